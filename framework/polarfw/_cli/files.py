@@ -11,8 +11,8 @@ from polarfw._cli.targets import F, named_values
 from polarfw._cli.terminal import print_text, progress_bar, warn
 from polarfw._files.codes import load
 from polarfw._files.exports import export_frozen, export_results
+from polarfw._files.outputs import check_apart
 from polarfw._files.results import read_results
-from polarfw._files.text import check_apart
 from polarfw._plots.curves import plot_results
 from polarfw._transfer.files import Files, decode_file, encode_file, transmit_file
 from polarfw._transfer.signals import SignalFile
@@ -103,35 +103,4 @@ def decode(
     print_text(f"{out} is whole: its SHA-256 matches the sender's")
 
 
-@click.command()
-@click.argument("paths", nargs=-1, required=True, metavar="RESULTS.jsonl...")
-@_out("FIGURE")
-@click.option("--x", metavar="NAME", help="The parameter on the x axis.  [default: the swept one]")
-@click.option("--y", type=click.Choice(["fer", "ber", "rate"]), help="[default: fer and ber]")
-@click.option("--title", default="", help="A title.")
-@click.option(
-    "--gap",
-    type=click.FloatRange(0, 1, min_open=True),
-    metavar="RATE",
-    help="Mark the gaps at this error rate.",
-)
-def plot(paths: Sequence[str], out: str, **options: Any) -> None:
-    """Draw error rates with their intervals, as .png, .svg or .pdf."""
-    plot_results(read_results(*paths), out, **options)
-
-
-@click.command()
-@click.argument("paths", nargs=-1, required=True, metavar="RESULTS.jsonl... | CODE.json")
-@_out("TABLE.csv")
-def export(paths: Sequence[str], out: str) -> None:
-    """Write results as CSV, or a code's frozen set for AFF3CT (.pc) or Sionna (.csv)."""
-    check_apart(out, *paths)
-    if len(paths) == 1 and paths[0].lower().endswith(".json"):
-        export_frozen(load(paths[0]), out)
-    elif records := read_results(*paths):
-        export_results(records, out)
-    else:
-        raise InputError("there are no results to export")
-
-
-COMMANDS = (plot, export, encode, transmit, decode)
+COMMANDS = (encode, transmit, decode)
