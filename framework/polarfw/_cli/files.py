@@ -1,4 +1,4 @@
-"""`polarfw encode`, `transmit`, `decode`, `plot` and `export`."""
+"""`polarfw encode`, `transmit` and `decode`."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -6,14 +6,10 @@ from typing import Any
 
 import click
 
-from polarfw._base.errors import InputError
 from polarfw._cli.targets import F, named_values
 from polarfw._cli.terminal import print_text, progress_bar, warn
 from polarfw._files.codes import load
-from polarfw._files.exports import export_frozen, export_results
 from polarfw._files.outputs import check_apart
-from polarfw._files.results import read_results
-from polarfw._plots.curves import plot_results
 from polarfw._transfer.files import Files, decode_file, encode_file, transmit_file
 from polarfw._transfer.signals import SignalFile
 

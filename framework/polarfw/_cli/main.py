@@ -21,7 +21,8 @@ def _version(context: click.Context, _: object, asked: bool) -> None:
 _MODULES = {
     "catalogue": ("list", "show"),
     "studies": ("limits", "design", "run"),
-    "files": ("plot", "export", "encode", "transmit", "decode"),
+    "results": ("plot", "export"),
+    "files": ("encode", "transmit", "decode"),
     "kit": ("new", "check"),
 }
 

@@ -8,8 +8,8 @@ import click
 from polarfw._base.errors import InputError
 from polarfw._files.codes import load
 from polarfw._files.exports import export_frozen, export_results
+from polarfw._files.outputs import check_apart
 from polarfw._files.results import read_results
-from polarfw._files.text import check_apart
 from polarfw._plots.curves import plot_results
 
 

@@ -1,15 +1,34 @@
 """The TARGET, NAME=VALUE and --sweep arguments that several commands share."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import click
 
 from polarfw._base.errors import InputError, brief
+from polarfw._base.values import MismatchError, coerce
 from polarfw._files.experiments import experiment
 from polarfw._simulation.experiment import Experiment
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _Whole(click.ParamType):
+    """A whole number from 0 up, written as in a parameter: 1000, 1e3 or 2^10."""
+
+    name = "whole number"
+
+    def convert(
+        self, value: object, param: click.Parameter | None, ctx: click.Context | None
+    ) -> int:
+        with contextlib.suppress(MismatchError):
+            if (number := int(coerce(value, int))) >= 0:
+                return number
+        raise click.BadParameter(f"{brief(value)} is no whole number from 0 up, such as 7 or 1e3")
+
+
+WHOLE = _Whole()
 
 
 def target_arguments(command: F) -> F:

@@ -27,6 +27,7 @@ class _Run:
     seconds: Any = None
     seed: int = 1
     decoder: str = "sc"
+    eve_decoder: str | None = None
 
 
 @attrs.frozen
@@ -86,6 +87,7 @@ def read_experiment(path: PathLike) -> Experiment:
             stop=Stop(frames=file.run.frames, errors=file.run.errors, seconds=file.run.seconds),
             seed=file.run.seed,
             decoder=file.run.decoder,
+            eve_decoder=file.run.eve_decoder,
             picture=file.plot,
         )
     except PolarError as error:

@@ -47,6 +47,8 @@ class Point:
     scheme: Scheme
     decoder: Decoder
     saved: Code | None = None
+    eve_decoder: Decoder | None = None
+    """The eavesdroppers' decoder, where one was asked for."""
 
     @functools.cached_property
     def code(self) -> Code:
@@ -76,6 +78,7 @@ class Experiment:
     stop: Stop = Stop()
     seed: int = 1
     decoder: str | Decoder = "sc"
+    eve_decoder: str | Decoder | None = None
     picture: Picture = Picture()
 
     def amended(
@@ -117,12 +120,24 @@ class Experiment:
 
     def _point(self, series: Series, swept: dict[str, Any]) -> Point:
         values = {**self.parameters, **series.parameters, **swept}
-        own = {name: values.pop(name) for name in list(values) if name.split(".")[0] == "decoder"}
-        chosen: Any = specs.expand(own, {"decoder": self.decoder}).get("decoder", self.decoder)
-        decoder = specs.decoder(chosen)
+        decoder = specs.decoder(_taken(values, "decoder", self.decoder))
+        asked = _taken(values, "eve_decoder", self.eve_decoder)
+        eve_decoder = None if asked is None else specs.decoder(asked)
         if (name := series.scheme or self.scheme) is not None:
-            return Point(series.label, swept, find_scheme(name, **values), decoder)
-        if self.code is None:
+            scheme, saved = find_scheme(name, **values), None
+        elif (saved := self.code) is not None:
+            scheme = saved.scheme_on(values) if values else saved.scheme
+        else:
             raise InputError("the experiment names no scheme and no saved code; give one")
-        scheme = self.code.scheme_on(values) if values else self.code.scheme
-        return Point(series.label, swept, scheme, decoder, self.code)
+        # A scheme that is made of pieces decodes blocks shorter than its n.
+        if isinstance(n := getattr(scheme, "n", None), int) and not hasattr(scheme, "pieces"):
+            for each in (decoder, eve_decoder):
+                if check := getattr(each, "check_length", None):
+                    check(n)
+        return Point(series.label, swept, scheme, decoder, saved, eve_decoder)
+
+
+def _taken(values: dict[str, Any], name: str, default: str | Decoder | None) -> Any:
+    """Take a decoder's settings, dotted ones included, out of `values`, and return the decoder."""
+    own = {key: values.pop(key) for key in list(values) if key.partition(".")[0] == name}
+    return specs.expand(own, {name: default or "sc"}).get(name, default)

@@ -49,7 +49,7 @@ def advance(
     if workers is not None and (not isinstance(workers, int) or not 1 <= workers <= 1024):
         raise InputError(f"workers={workers!r} must be an integer from 1 to 1024")
     stop = stop.or_default(result.code)
-    job = Job(result.code, result.decoder, result.seed, tuple(result.receivers))
+    job = Job(result.code, result.decoder, result.seed, tuple(result.receivers), result.eve_decoder)
     origin = time.perf_counter() - result.seconds
     if stop.reason(result) is None:
         with contextlib.closing(
@@ -58,7 +58,7 @@ def advance(
             for frames, tally in done:
                 counts = {name: result.receivers[name] + tally[name] for name in tally}
                 seconds = time.perf_counter() - origin
-                result = Result(job.code, job.decoder, job.seed, frames, seconds, counts)
+                result = attrs.evolve(result, frames=frames, seconds=seconds, receivers=counts)
                 if progress is not None:
                     progress(result)
                 if stop.reason(result) is not None:
