@@ -13,7 +13,7 @@ from polarfw._cli import reports
 from polarfw._cli.targets import open_target, target_arguments
 from polarfw._cli.terminal import print_json, progress_bar, warn
 from polarfw._coding.code import FORMAT
-from polarfw._files.text import check_writable
+from polarfw._files.outputs import check_writable
 from polarfw._plots.canvas import check_picture_path
 from polarfw._plots.curves import plot_results
 from polarfw._plots.regions import plot_limits

@@ -11,8 +11,9 @@ from polarfw._base.registry import registry
 from polarfw._coding.code import FORMAT, Code
 from polarfw._coding.figures import Figure, Figures
 from polarfw._coding.partition import Chain, IndexSet, Partition
+from polarfw._files.outputs import replacing
 from polarfw._files.records import check_format, parse_record, structure
-from polarfw._files.text import PathLike, read_text, replacing
+from polarfw._files.text import PathLike, read_text
 from polarfw._schemes.scheme import Scheme
 
 MAX_CODE_BYTES = 512 << 20

@@ -12,7 +12,8 @@ import numpy as np
 from polarfw._base.errors import InputError
 from polarfw._coding.code import Code
 from polarfw._coding.partition import Role
-from polarfw._files.text import PathLike, replacing
+from polarfw._files.outputs import replacing
+from polarfw._files.text import PathLike
 from polarfw._simulation.traces import Record, settings
 
 

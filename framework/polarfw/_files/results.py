@@ -20,7 +20,8 @@ from polarfw._coding.code import FORMAT
 from polarfw._coding.figures import Figure
 from polarfw._files.codes import identity
 from polarfw._files.records import check_format, parse_record, structure
-from polarfw._files.text import PathLike, decode_text, file_errors, read_bytes, replacing
+from polarfw._files.outputs import replacing
+from polarfw._files.text import PathLike, decode_text, file_errors, read_bytes
 from polarfw._simulation.counts import Counts
 from polarfw._simulation.result import Result
 from polarfw._simulation.traces import Record

@@ -1,11 +1,12 @@
-"""Reading users' files whatever saved them, and writing files so that nothing is lost."""
+"""Reading users' files, whatever saved them."""
 
 import codecs
 import contextlib
+import contextvars
 import errno
 import os
 import re
-import secrets
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, TypeAlias
@@ -14,6 +15,13 @@ from polarfw._base.errors import InputError, RunError
 from polarfw._base.sizes import MAX_INPUT_BYTES
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+STANDARD = "-"
+"""The name of standard input, and of standard output."""
+PENDING_OUTPUTS: contextvars.ContextVar[tuple[PathLike, ...]] = contextvars.ContextVar(
+    "outputs", default=()
+)
+"""The files that the work in hand will replace, and so must not read."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,6 +37,8 @@ def file_errors(verb: str, path: PathLike) -> Iterator[None]:
     """Turn the system's refusal into an error that names the file."""
     try:
         yield
+    except BrokenPipeError:  # the reader has gone, which is no fault of the file
+        raise
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
         raise (RunError if full else InputError)(
@@ -36,12 +46,44 @@ def file_errors(verb: str, path: PathLike) -> Iterator[None]:
         ) from None
 
 
-def read_bytes(path: PathLike, limit: int = MAX_INPUT_BYTES) -> bytes:
-    """A whole file of at most `limit` bytes."""
+def located(path: PathLike) -> Path:
+    """A user's path, in which `~` is their home."""
     if "\0" in str(path):
         raise InputError(f"{str(path)!r} is no file name")
-    with file_errors("read", path), Path(os.path.expanduser(path)).open("rb") as file:  # noqa: PTH111
-        size = os.fstat(file.fileno()).st_size
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
+def refuse_same(out: PathLike, given: PathLike) -> None:
+    """Refuse an output that is this input, under any name."""
+    with contextlib.suppress(OSError):
+        if (
+            out != STANDARD != given
+            and located(out).is_file()
+            and located(out).samefile(located(given))
+        ):
+            raise InputError(f"{out} is also an input, and would be lost; write to another file")
+
+
+@contextlib.contextmanager
+def reading(path: PathLike) -> Iterator[IO[bytes]]:
+    """A user's file, or standard input."""
+    for out in PENDING_OUTPUTS.get():
+        refuse_same(out, path)
+    if path == STANDARD:
+        if sys.stdin is None:
+            raise InputError("standard input is closed; give a file in place of -")
+        yield sys.stdin.buffer
+        return
+    with file_errors("read", path):
+        file = located(path).open("rb")
+    with file:
+        yield file
+
+
+def read_bytes(path: PathLike, limit: int = MAX_INPUT_BYTES) -> bytes:
+    """A whole file of at most `limit` bytes."""
+    with reading(path) as file, file_errors("read", path):
+        size = 0 if path == STANDARD else os.fstat(file.fileno()).st_size
         data = b"" if size > limit else file.read((size or limit) + 1)
     if max(size, len(data)) > limit:
         raise InputError(f"{path} is past the limit of {limit >> 20} MB for such a file")
@@ -67,53 +109,3 @@ def decode_text(data: bytes, path: PathLike) -> str:
 def read_text(path: PathLike, limit: int = MAX_INPUT_BYTES) -> str:
     """A user's text file."""
     return decode_text(read_bytes(path, limit), path)
-
-
-def check_apart(out: PathLike, *inputs: PathLike) -> None:
-    """Refuse an output that cannot be written, or that would replace an input."""
-    check_writable(out)
-    if any(Path(out).exists() and Path(p).exists() and Path(out).samefile(p) for p in inputs):
-        raise InputError(f"{out} is also an input, and would be lost; give another --out")
-
-
-def check_writable(path: PathLike) -> None:
-    """Refuse, before long work, a path that could not be written after it."""
-    target = Path(os.path.expanduser(path))  # noqa: PTH111
-    with file_errors("write", path):
-        if target.is_dir():
-            raise InputError(f"cannot write {path}: it is a folder; give a file name")
-        if not target.parent.is_dir():
-            raise InputError(f"cannot write {path}: there is no folder {target.parent}")
-        if not os.access(target if target.exists() else target.parent, os.W_OK):
-            raise InputError(f"cannot write {path}: permission denied")
-
-
-@contextlib.contextmanager
-def replacing(
-    path: PathLike, salvage: tuple[type[Exception], str] | None = None
-) -> Iterator[IO[bytes]]:
-    """A file to write, which takes the place of `path` only once it is whole.
-
-    `salvage` names an error after which the draft is kept, and the ending to keep it under.
-    """
-    target = Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111
-    with file_errors("write", path):
-        if Path(path).exists() and not Path(path).is_file():  # a pipe or a device
-            with Path(path).open("wb") as file:
-                yield file
-            return
-        draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
-        try:
-            with draft.open("xb") as file:
-                if target.exists():
-                    draft.chmod(target.stat().st_mode)
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
-        except Exception as error:
-            if salvage is not None and isinstance(error, salvage[0]):
-                draft.replace(f"{path}{salvage[1]}")
-            raise
-        finally:
-            draft.unlink(missing_ok=True)

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from polarfw._base.errors import InputError, brief, printable
-from polarfw._files.text import PathLike, check_writable, replacing
+from polarfw._files.outputs import check_writable, replacing
+from polarfw._files.text import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -55,6 +55,7 @@ class Job:
     decoder: Decoder
     seed: int
     receivers: tuple[str, ...]
+    eve_decoder: Decoder
 
     def run(self, start: int, stop: int) -> list[tuple[int, Tally]]:
         """The counts of frames `start` to `stop`, batch by batch, each with its last frame.
@@ -82,8 +83,9 @@ class Job:
         for name in self.receivers:
             receiver = code.receivers[name]
             y = heard[receiver.hears]
+            decoder = self.eve_decoder if receiver.eavesdrops else self.decoder
             decoded = code.decode(
-                name, y, first_frame=first, key=keys, state=state, decoder=self.decoder
+                name, y, first_frame=first, key=keys, state=state, decoder=decoder
             )
             scored = code.scored(decoded, state)
             pairs = [(messages[m], scored[m], lengths[m]) for m in receiver.messages]

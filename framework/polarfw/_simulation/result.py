@@ -4,7 +4,8 @@ from typing import Any
 
 import attrs
 
-from polarfw._base.parameters import Component, param, spec_of
+from polarfw._base import specs
+from polarfw._base.parameters import Component, name_of, param, spec_of
 from polarfw._base.protocols import Decoder
 from polarfw._coding.code import Code
 from polarfw._simulation.counts import Counts
@@ -59,6 +60,13 @@ class Result:
     """The measured leakage to each eavesdropper, where that was asked for."""
     stop: str | None = None
     """Which rule ended the run: `frames`, `errors` or `seconds`. None while it goes on."""
+    eve_decoder: Decoder = attrs.field(kw_only=True)
+    """The eavesdroppers' decoder. Unless asked for it is SC, as a list would take most of the time."""
+    eve_asked: bool = attrs.field(default=False, kw_only=True)
+
+    @eve_decoder.default
+    def _usual_eve(self) -> Decoder:
+        return self.decoder if name_of(type(self.decoder)) == "sc" else specs.decoder("sc")
 
     @property
     def errors(self) -> int:
@@ -70,7 +78,10 @@ class Result:
         """The record that `polarfw run --json` prints."""
         record = self.code.summary()
         if not self.decoder.keeps_bounds:
-            record["fer"] = {k: {**v, "kind": "estimate"} for k, v in record["fer"].items()}
+            record["fer"] = {
+                name: {"decoder": "sc", **figure, "kind": "estimate"}
+                for name, figure in record["fer"].items()
+            }
         record["run"] = {
             "seed": self.seed,
             "decoder": spec_of(self.decoder),
@@ -82,6 +93,8 @@ class Result:
                 for name, counts in self.receivers.items()
             },
         }
+        if any(party.eavesdrops for party in self.code.receivers.values()):
+            record["run"]["eve_decoder"] = spec_of(self.eve_decoder)
         if self.leakage:
             record["run"]["leakage"] = {name: m.summary() for name, m in self.leakage.items()}
         return record

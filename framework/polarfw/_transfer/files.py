@@ -17,7 +17,8 @@ from polarfw._base.arrays import Array, Bits, Mask, Seed, generator
 from polarfw._base.errors import InputError, RunError, unknown
 from polarfw._base.protocols import Decoder
 from polarfw._coding.code import Code
-from polarfw._files.text import PathLike, check_apart, file_errors, replacing
+from polarfw._files.outputs import check_apart, replacing
+from polarfw._files.text import PathLike, file_errors
 from polarfw._transfer.framing import Framing, Incoming, Outgoing
 from polarfw._transfer.keys import key_bits, reserve
 from polarfw._transfer.signals import Label, SignalFile, writing

@@ -8,7 +8,8 @@ import numpy as np
 
 from polarfw._base.arrays import Bits
 from polarfw._base.errors import InputError
-from polarfw._files.text import PathLike, file_errors, read_text, replacing
+from polarfw._files.outputs import replacing
+from polarfw._files.text import PathLike, file_errors, read_text
 
 
 def reserve(path: PathLike, frames: int, bits: int) -> int:

@@ -18,8 +18,9 @@ from polarfw._base.arrays import Array
 from polarfw._base.errors import InputError
 from polarfw._coding.code import FORMAT
 from polarfw._files import npy
+from polarfw._files.outputs import replacing
 from polarfw._files.records import check_format, parse_record, structure
-from polarfw._files.text import PathLike, file_errors, replacing
+from polarfw._files.text import PathLike, file_errors
 
 
 @attrs.frozen
