@@ -1,0 +1,1 @@
+"""The guard of both promises of compatibility (docs/CONTRIBUTING.md)."""
