@@ -53,6 +53,31 @@ def test_pruning_equals_its_twin(simd, rng, paths):
     assert np.array_equal(found, np.array(expected)[:, unknown])
 
 
+@pytest.mark.parametrize("size", [1e30, np.inf])
+@pytest.mark.parametrize("exact", [True, False])
+def test_certainties_do_not_hide_the_cost_of_a_repetition(simd, rng, size, exact):
+    unknown = np.isin(np.arange(32), [7, 15, 23, 30, 31])
+    u = np.zeros((32, 32), np.uint8)
+    u[:, unknown] = enumeration.words(5)
+    words = twins.transform(u)
+    sent = words[rng.integers(0, 32, 300)]
+    llr, certain = rng.normal(0, 1, sent.shape), rng.random(sent.shape) < 0.15
+    costs = ((words[:, None] != sent) & certain).sum(axis=2) * 1e6 + words @ (llr * ~certain).T
+    llr[certain] = size * (1 - 2.0 * sent[certain])
+    schedule = Schedule(np.where(unknown, Action.DECIDE, Action.KNOWN))
+    found = kernels.list_decode(schedule, 32, llr, exact=exact)
+    assert np.array_equal(found, u[costs.argmin(axis=0)][:, unknown])
+
+
+def test_eight_bit_decoding_keeps_the_sign_of_all_but_zero(simd):
+    llr = np.resize(np.float32([-1e-30, 1e-30, -0.0, 0.0, -0.2, 0.2, -9]), (70, 128))
+    found = Schedule([Action.DECIDE] * 128).run_bytes(llr, scale=1, systematic=True)
+    assert np.array_equal(found, llr < 0)
+    pairs = np.float32([[-0.0, 0], [0, -0.0], [1e-9, -1], [0, -1e-9]])
+    found = Schedule([Action.KNOWN, Action.DECIDE]).run_bytes(pairs, scale=1)
+    assert found.ravel().tolist() == [0, 0, 0, 1]
+
+
 def test_a_full_list_finds_the_likeliest_shaped_word(simd, rng):
     actions = np.array([8, 1, 8, 2, 4, 2, 8, 2, 8, 2, 2, 8, 8, 4, 8, 8])
     known, decided = rng.integers(0, 2, (30, 16), np.uint8), actions == Action.DECIDE
@@ -89,7 +114,7 @@ def test_eight_bit_decoding_equals_its_twin(simd, rng, n, share, systematic):
     for frames in (0, 1, 17, 150):
         unknown, schedule, known, llr = case(rng, frames, n, share, spread=8)
         found = schedule.run_bytes(awkward(llr), known[:, ~unknown], scale=2, systematic=systematic)
-        steps = awkward(np.rint(2 * llr).clip(-128, 127).astype(np.int8))
+        steps = awkward(twins.whole_steps(2 * llr))
         assert np.array_equal(
             found, schedule.run_bytes(steps, known[:, ~unknown], scale=1, systematic=systematic)
         )
@@ -100,7 +125,7 @@ def test_eight_bit_decoding_equals_its_twin(simd, rng, n, share, systematic):
 def test_eight_bit_decoding_equals_its_twin_over_several_stripes(simd, rng):
     unknown, schedule, known, llr = case(rng, 70, 4096, 0.5, spread=30)
     expected = twins.transform(twins.successive_bytes(llr, unknown, known))[:, unknown]
-    for given in (llr, np.rint(llr).clip(-128, 127).astype(np.int8)):
+    for given in (llr, twins.whole_steps(llr)):
         assert np.array_equal(schedule.run_bytes(given, known[:, ~unknown], scale=1), expected)
 
 

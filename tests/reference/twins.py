@@ -151,6 +151,11 @@ def list_minsum(llr, known, unknown, paths):
     return u[0]
 
 
+def whole_steps(steps):
+    """The nearest int8 values, where only 0 becomes 0."""
+    return (np.sign(steps) * np.rint(abs(steps)).clip(1, 127)).astype(np.int8)
+
+
 def successive_bytes(steps, unknown, known):
     """The codeword, from LLRs rounded and held within 63."""
 
@@ -164,4 +169,4 @@ def successive_bytes(steps, unknown, known):
         return np.hstack([left ^ right, right])
 
     offset = transform(known * ~unknown)
-    return node(np.clip(np.rint(steps), -63, 63) * (1 - 2.0 * offset), unknown) ^ offset
+    return node(np.clip(whole_steps(steps), -63, 63) * (1 - 2.0 * offset), unknown) ^ offset

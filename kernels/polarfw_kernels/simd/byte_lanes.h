@@ -19,21 +19,43 @@ INLINE void pack_steps(const char *const *row, size_t start, size_t width, vu *o
     UNROLLED for (int k = 0; k < 4; k++) out[k] = v[k];
 }
 
-/* Four vectors of LLRs, scaled, as their rounded steps. NaN gives any value. */
-INLINE vu rounded_steps(const vf *llr) {
-    vi v[4];
-#if LANES == 16 /* Too large a size converts to the least integer, and packing saturates. */
-    UNROLLED for (int b = 0; b < 4; b++) v[b] = (vi)_mm512_cvtps_epi32(vmin(llr[b], splat(127)));
-    __m512i bytes = _mm512_packs_epi16(_mm512_packs_epi32((__m512i)v[0], (__m512i)v[1]),
-                                       _mm512_packs_epi32((__m512i)v[2], (__m512i)v[3]));
-    __m512i across = _mm512_set4_epi32(0x0f0b0703, 0x0e0a0602, 0x0d090501, 0x0c080400);
-    return (vu)_mm512_shuffle_epi8(bytes, across);
-#else /* The sum rounds, into its lowest byte. */
-    UNROLLED for (int b = 0; b < 4; b++)
-        v[b] = (vi)(vmax(vmin(llr[b], splat(127)), splat(-127)) + 12582912.0f) & 255;
-    return (vu)v[0] | (vu)v[1] << 8 | (vu)v[2] << 16 | (vu)v[3] << 24;
+/* `rounded_steps` gives four vectors of LLRs, scaled, as their nearest steps. Only 0 becomes 0,
+ * so the weakest LLR keeps its sign. NaN gives any value. */
+#if LANES > 4
+#if LANES == 16
+#define WIDEST(operation, a, b) (vi) _mm512_##operation((__m512i)(a), (__m512i)(b))
+INLINE vi nearest(vf a) { return (vi)_mm512_cvtps_epi32(a); }
+#else
+#define WIDEST(operation, a, b) (vi) _mm256_##operation((__m256i)(a), (__m256i)(b))
+INLINE vi nearest(vf a) { return (vi)_mm256_cvtps_epi32(a); }
 #endif
+
+/* Packing saturates, so it keeps the sign of any integer, and of a float's bits. */
+INLINE vb narrowed(const vi *v) {
+    return (vb)WIDEST(packs_epi16, WIDEST(packs_epi32, v[0], v[1]), WIDEST(packs_epi32, v[2], v[3]));
 }
+
+INLINE vu rounded_steps(const vf *llr) {
+    vi whole[4], raw[4];
+    UNROLLED for (int b = 0; b < 4; b++) {
+        whole[b] = nearest(vmin(llr[b], splat(127))); /* too large a size gives the least integer */
+        raw[b] = (vi)(llr[b] + 0.0f);                 /* the sum turns -0 into 0 */
+    }
+    vb steps = narrowed(whole), signs = bmax(bmin(narrowed(raw), 1 - (vb){0}), -1 - (vb){0});
+    const vi across = 0x0c080400 + ((vi){LANE_NUMBERS} & 3) * 0x01010101;
+    return (vu)WIDEST(shuffle_epi8, steps | (signs & (steps == 0)), across);
+}
+#else
+INLINE vu rounded_steps(const vf *llr) {
+    vu steps = {0};
+    UNROLLED for (int b = 0; b < 4; b++) {
+        vu size = (vu)vmin(vmax(vabs(llr[b]), splat(1)), splat(127)) & (vu)(llr[b] != 0);
+        vf sum = (vf)(size | ((vu)llr[b] & SIGN)) + 12582912.0f; /* rounds, into its lowest byte */
+        steps |= ((vu)sum & 255) << 8 * b;
+    }
+    return steps;
+}
+#endif
 
 /* This one leaves columns j + k LANES in lane j of out[k LANES]. It tells if an LLR was NaN. */
 INLINE int pack_floats(const char *const *row, size_t start, size_t width, float scale, vu *out) {

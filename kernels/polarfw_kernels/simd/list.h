@@ -5,8 +5,12 @@
  * from, and its parent reads its own rows through that. Codeword bits are packed 32 indices to a
  * lane. As in successive.h every known bit is 0, and a node of size n uses the n rows after its own.
  *
- * A metric is -ln P(path), or its min-sum form; unused lanes hold infinity. Metrics are never
- * negative, so they order as integers do, and their lowest bits can carry the path's number.
+ * A metric is -ln P(path), less that of the frame's best path, or else its min-sum form. Unused
+ * lanes hold infinity. Metrics are never negative, so they order as integers do, and their lowest
+ * bits can carry the path's number.
+ *
+ * Paths may differ by 1e-18 and an LLR may be 2^100. So no cost includes a constant, and none is
+ * found by taking one sum of LLRs from another.
  */
 enum { MOST_PARTS = MOST_PATHS / LANES };
 
@@ -18,6 +22,7 @@ typedef struct {
     vi dead[MOST_PARTS];  /* all ones past the list's size */
     vi frame[MOST_PARTS]; /* each lane's frame among those loaded */
     vf metric[MOST_PARTS];
+    vi unopposed; /* all ones in a frame's first lane, until its path goes against an LLR */
     const vu *dither;
 } path_list;
 
@@ -63,11 +68,46 @@ INLINE vi worst(const path_list *list, size_t parts) {
     return ~least(list, parts, keys);
 }
 
-/* -ln P(bit is 0), for an LLR. */
-INLINE vf cost_of_zero(int exact, vf llr) {
-    vf cost = vmax(-llr, splat(0));
-    if (!exact) return cost;
-    return cost + log_ratio(splat(1), exp_minus_one(vmin(vabs(llr), splat(40))) + 1.0f);
+/* ln 2P(the likelier bit) = ln(1 + tanh |llr / 2|), which is as small as a small LLR.
+ * A bit costs its `opposition` less this. The ln 2 that is left out is the same for every path. */
+INLINE vf confidence(vf llr) {
+    vf odds = exp_minus_one(vmin(vabs(llr), splat(20)));
+    return log_ratio(odds, odds + 2.0f);
+}
+
+/* The size of an LLR that speaks against the bit 0. */
+INLINE vf opposition(vf llr) { return vmax(-llr, splat(0)); }
+
+/* Take each frame's least metric from all of them. A path that has followed every LLR is the
+ * channel's hard decisions, than which none is likelier, whatever the rounding says. */
+INLINE void rebase(path_list *list, size_t parts) {
+    vf best = list->metric[0];
+    for (size_t p = 1; p < parts; p++) best = vmin(best, list->metric[p]);
+#pragma GCC unroll 4
+    for (int step = 1; step < LANES; step *= 2)
+        if (parts > 1 || step < list->width)
+            best = vmin(best, (vf)PERMUTE((vi)best, list->lane[0] ^ step));
+    EACH_PART list->metric[p] -= best;
+    list->metric[0] = (vf)((vi)list->metric[0] & ~list->unopposed);
+}
+
+/* Charge each path for its likeliest word in a node of that `kind`: all known, all decided, or a
+ * repetition. For a repetition, `sum` gets the LLR of its one bit. */
+INLINE void charge(path_list *list, size_t parts, int kind, const vf *llr, size_t n, vf *sum) {
+    int exact = list->job->sc.exact;
+    EACH_PART {
+        vf zeros = splat(0), ones = splat(0), gain = splat(0);
+        for (size_t i = 0; i < n && kind != DECIDE; i++) {
+            zeros += opposition(llr[i * parts + p]);
+            ones += vmax(llr[i * parts + p], splat(0));
+        }
+        for (size_t i = 0; i < n && exact; i++) gain += confidence(llr[i * parts + p]);
+        vf against = kind == KNOWN ? zeros : vmin(zeros, ones);
+        if (p == 0) list->unopposed &= against == 0;
+        list->metric[p] += against - gain;
+        sum[p] = ones - zeros;
+    }
+    if (exact) rebase(list, parts);
 }
 
 /* Let each path also take the other value of one bit, at the extra cost `price`, and keep the
@@ -125,20 +165,19 @@ INLINE void decide_bits(path_list *list, size_t parts, const vf *llr, size_t cou
 /* A shaped bit follows from the path, so the prior's part of its cost is taken back. */
 INLINE void shape_bit(path_list *list, size_t parts, int sampled, const vf *llr, const vf *prior,
                       vi *x) {
-    int exact = list->job->sc.exact;
-    vi keys[MOST_PARTS];
     EACH_PART {
         vf threshold = splat(0);
         if (sampled) threshold = logistic((vu)PERMUTE(*(const vi *)list->dither, list->frame[p]));
         vi one = prior[p] < threshold, sign = one & INT32_MIN;
         x[p] = one & 1;
-        vf refund = vmin(cost_of_zero(exact, (vf)((vi)prior[p] ^ sign)), splat(32));
-        list->metric[p] += cost_of_zero(exact, (vf)((vi)llr[p] ^ sign)) + (32.0f - refund);
-        keys[p] = (vi)list->metric[p];
+        vf refund = vmin(opposition((vf)((vi)prior[p] ^ sign)), splat(32));
+        vf cost = opposition((vf)((vi)llr[p] ^ sign)) - refund;
+        if (list->job->sc.exact) cost += confidence(prior[p]) - confidence(llr[p]);
+        list->metric[p] += cost;
     }
     list->dither += sampled;
-    vf best = vmin((vf)least(list, parts, keys), splat(0x1p126f));
-    EACH_PART list->metric[p] -= best;
+    list->unopposed = (vi){0};
+    rebase(list, parts);
 }
 
 INLINE void second_rows(size_t parts, const vf *in, size_t half, const vi *x, const vi *origin,
@@ -162,18 +201,7 @@ INLINE void list_body(list_node *child, size_t parts, path_list *list, size_t no
     EACH_PART origin[p] = list->lane[p];
     if (kind == KNOWN || kind == DECIDE || list->job->repeats[node]) {
         vf sum[MOST_PARTS];
-        EACH_PART {
-            vf zeros = splat(0), total = splat(0);
-            for (size_t i = 0; i < n && (exact || kind != DECIDE); i++) {
-                vf a = llr[i * parts + p];
-                zeros += cost_of_zero(exact, kind == DECIDE ? vabs(a) : a);
-                total += a;
-            }
-            /* In a repetition the word of all ones costs `total` more than that of all zeros. */
-            if (kind == (KNOWN | DECIDE)) zeros = vmax(zeros + vmin(total, splat(0)), splat(0));
-            list->metric[p] += zeros;
-            sum[p] = total;
-        }
+        charge(list, parts, kind, llr, n, sum);
         if (kind == DECIDE) decide_bits(list, parts, llr, n, x, origin);
         else if (kind != KNOWN) decide_bits(list, parts, sum, 1, x, origin);
         uint32_t ones = ~0u >> (32 - smaller(n, 32));
@@ -277,6 +305,7 @@ static int list_decode(const list_job *job) {
             EACH_PART {
                 list.frame[p] = (list.lane[p] >> __builtin_ctzl(width)) + (int)frame;
                 vi unused = (list.lane[p] & (list.width - 1)) != 0;
+                if (p == 0) list.unopposed = ~unused;
                 list.metric[p] = blend(unused, splat(__builtin_inff()), splat(0));
                 for (size_t i = 0; i < n; i++)
                     llr[i * parts + p] = (vf)PERMUTE(((vi *)sc->llr_space)[i], list.frame[p]);
