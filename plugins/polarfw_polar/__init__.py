@@ -1,6 +1,7 @@
 """The point-to-point polar code, for any binary-input channel and input law."""
 
-from typing import ClassVar, Literal
+import os
+from typing import Any, ClassVar, Literal
 
 import attrs
 import numpy as np
@@ -10,15 +11,22 @@ from polarfw import Chain, Channel, IndexSet, InputError, Partition, Role, param
 from polarfw.channels import at_rate
 from polarfw.information import capacity, capacity_limits
 from polarfw.sets import (
+    Ranking,
+    bit_reversal,
     crc_polynomial,
     crc_width,
     message_sets,
     plain_block,
     read_sequence,
+    read_set,
     with_crc,
     within,
 )
 from polarfw.typing import Array, Mask
+from polarfw_polar.hints import Given, HintedCode
+
+_OWN = ("frozen", "information", "sequence")
+_OPTIONAL = ("frozen", "information", "bit_reversed", "count_from", "ranking")
 
 
 @attrs.frozen(kw_only=True)
@@ -46,11 +54,23 @@ class Polar(polarfw.LayeredScheme):
     )
     crc: int | str | None = param(None, "a CRC beside the k bits: a width, a name or a polynomial")
     systematic: bool = param(False, "whether the message appears in the codeword")
-    sequence: str | None = param(None, "a file that ranks the indices, in place of the polarizer")
+    sequence: object | None = param(
+        None, "a file or list that ranks the indices, in place of the polarizer"
+    )
+    frozen: object | None = param(None, "your frozen indices: a list, a 0/1 mask or a file; sets k")
+    information: object | None = param(None, "your unfrozen indices, in place of frozen")
+    bit_reversed: bool = param(False, "whether your set or sequence is in bit-reversed order")
+    count_from: int | None = param(None, "1 if your set or sequence counts from 1", low=0, high=1)
+    ranking: Ranking | None = param(None, "how the sequence runs, where its numbers do not tell")
 
     def validate(self) -> None:
         if self.k is not None and self.fer is not None:
             raise InputError("k and fer both set the message's size; give one of them")
+        self._check_own()
+        if self.own == "sequence":
+            self._settle_sequence()
+        elif self.own is not None:
+            self._settle_set(self.own)
         if self.k is None and self.fer is None:
             self.settle(fer=1e-3)
         if (self.k or 0) > (room := self.n - crc_width(self._crc)):
@@ -59,8 +79,79 @@ class Polar(polarfw.LayeredScheme):
             raise InputError(f"{what} is more than n={self.n}; {mend}")
         if self.p1 == "optimal":
             self.settle(p1=capacity(self._channel).p1)
-        if self.p1 != 0.5 and (self.systematic or self.sequence is not None):
-            raise InputError(f"systematic and sequence need a uniform input, not p1={self.p1}")
+        if self.p1 != 0.5 and (self.systematic or self.own):
+            raise InputError(f"{self.own or 'systematic'} needs a uniform input, not p1={self.p1}")
+
+    def parameters(self) -> dict[str, Any]:
+        # Stored results are found by a hash of these, which unused options must not change.
+        values = super().parameters()
+        unused = [name for name in _OPTIONAL if values[name] is None or values[name] is False]
+        return {name: value for name, value in values.items() if name not in unused}
+
+    @property
+    def own(self) -> str | None:
+        """The parameter that holds the user's own set or sequence, if one does."""
+        return next((name for name in _OWN if getattr(self, name) is not None), None)
+
+    def _check_own(self) -> None:
+        if len(given := [name for name in _OWN if getattr(self, name) is not None]) > 1:
+            raise InputError(f"{given[0]} and {given[1]} both choose the indices; give one of them")
+        if not given and (self.bit_reversed or self.count_from is not None):
+            raise InputError(
+                f"{'bit_reversed' if self.bit_reversed else 'count_from'} describes indices of "
+                "your own; give frozen, information or sequence too, or leave it out"
+            )
+        if self.ranking is not None and self.sequence is None:
+            raise InputError("ranking says how a sequence runs; give sequence, or leave it out")
+
+    def _settle_sequence(self) -> None:
+        """A file is read only to design, since a saved code may outlive it."""
+        if isinstance(self.sequence, str | os.PathLike):
+            self.settle(sequence=os.fspath(self.sequence))
+        else:
+            self.settle(sequence=tuple(self._written(self._order()).tolist()), ranking="best-first")
+
+    def _settle_set(self, name: str) -> None:
+        """Keep the set as a list of indices, so that a saved code needs no file."""
+        if self.fer is not None:
+            raise InputError(f"{name} and fer both set the message's size; leave fer out")
+        members, checks = self._members(name), crc_width(self._crc)
+        unfrozen = int(self.n - members.sum() if name == "frozen" else members.sum())
+        leaves = f"{name} leaves {unfrozen} of n={self.n} indices unfrozen"
+        if unfrozen < checks:
+            raise InputError(f"{leaves}, too few for the {checks} bits of the CRC; unfreeze more")
+        if self.k not in (None, unfrozen - checks):
+            raise InputError(
+                f"{leaves}{f', {checks} of them for the CRC' * bool(checks)}, so k is "
+                f"{unfrozen - checks} and not k={self.k}; leave k out, or correct the set"
+            )
+        indices = np.sort(self._written(np.flatnonzero(members)))
+        self.settle(k=unfrozen - checks, **{name: tuple(indices.tolist())})
+
+    def _members(self, name: str) -> Mask:
+        size = None if self.k is None else self.k + crc_width(self._crc)
+        return read_set(
+            getattr(self, name),
+            self.n,
+            name=name,
+            size=self.n - size if size is not None and name == "frozen" else size,
+            count_from=self.count_from,
+            bit_reversed=self.bit_reversed,
+        )
+
+    def _order(self) -> Array:
+        return read_sequence(
+            self.sequence,
+            self.n,
+            ranking=self.ranking,
+            count_from=self.count_from,
+            bit_reversed=self.bit_reversed,
+        )
+
+    def _written(self, indices: Array) -> Array:
+        """Indices as the user writes them."""
+        reordered = bit_reversal(self.n)[indices] if self.bit_reversed else indices
+        return reordered + (self.count_from or 0)
 
     @property
     def _channel(self) -> Channel:
@@ -94,14 +185,20 @@ class Polar(polarfw.LayeredScheme):
         block = with_crc(block, self._crc, masked=not symmetric)
         return {"x": Chain([block], systematic=self.systematic, crc=self._crc)}
 
+    def build(self, sets: polarfw.Sets) -> polarfw.Code:
+        if self.own is None:
+            return super().build(sets)
+        return HintedCode(self, sets, Given(self.own, self.bit_reversed, self.count_from))
+
     def limits(self) -> polarfw.Limits:
         return capacity_limits(self.asymptotic_rates(), bob=self._channel)
 
     def _most_reliable(self) -> Mask:
-        if self.sequence is None:
-            order = self.profile("x", "bob").ranking
-        else:
-            order = read_sequence(self.sequence, self.n)
+        if self.frozen is not None:
+            return ~self._members("frozen")
+        if self.information is not None:
+            return self._members("information")
+        order = self.profile("x", "bob").ranking if self.sequence is None else self._order()
         if self.fer is not None:
             return within(self.profile("x", "bob").error.upper, self.fer, order=order)
         return self._first(order)

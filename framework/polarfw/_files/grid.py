@@ -1,19 +1,28 @@
 """The numbers in a text table, as spreadsheets and people write one."""
 
+import collections
 import csv
+import io
+import itertools
 import math
 import re
 from typing import NamedTuple
 
 from polarfw._base.errors import InputError, brief
+from polarfw._base.sizes import MAX_ALPHABET
 from polarfw._files.text import PathLike
+
+MAX_LINES = 4 * MAX_ALPHABET
+"""The rows of the largest table, and room for its titles and notes."""
 
 _NUMBER = re.compile(r"([+-]?(?=\.?\d)\d*(?:\.(\d*))?)(?:[eE]([+-]?\d{1,3}))?\s*(%?)")
 _FRACTION = re.compile(r"(\d{1,30})\s*/\s*([1-9]\d{0,30})")
 # A spreadsheet's #DIV/0! or #N/A is a bad cell, not a comment.
 _COMMENT = r"(^\s*\"?(%|//)|(^\s*\"?|\s)#(?![A-Z/0]+[!?]|N/A)).*"
+# The commas of a label such as (1,0) or P(y|0,1) part no cells.
+_TUPLE = re.compile(r"^[^\d(]{0,40}\([^()]{1,80}\)(?=\"?\s*[,;|\s]\s*\"?[\d.])")
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009"), " ")
-_TYPOGRAPHY = {**_SPACES, 0x2212: "-", 0x200B: None, 0xFEFF: None, 0x201C: '"', 0x201D: '"'}
+TYPOGRAPHY = {**_SPACES, 0x2212: "-", 0x200B: None, 0xFEFF: None, 0x201C: '"', 0x201D: '"'}
 
 
 class Cell(NamedTuple):
@@ -46,13 +55,16 @@ def parse_cell(text: str) -> Cell:
 
 
 def split_rows(text: str, path: PathLike) -> list[Row]:
-    """The lines of a table, without comments, blank lines and empty cells at the edges."""
-    lines = [
-        (number, line)
-        for number, raw in enumerate(text.translate(_TYPOGRAPHY).split("\n"), 1)
-        if (line := re.sub(_COMMENT, "", raw)).strip(' \t,;"')
+    """The lines of a table, without comments, blank lines, and empty cells at the edges."""
+    filled = (
+        (number, _TUPLE.sub(lambda label: re.sub(r"[,;|\s]+", ":", label[0].strip()), line))
+        for number, raw in enumerate(io.StringIO(text.translate(TYPOGRAPHY)), 1)
+        if (line := re.sub(_COMMENT, "", raw.rstrip("\n"))).strip(' \t,;"')
         and not re.fullmatch(r"\"?sep=.\"?\s*", line)
-    ]
+    )
+    lines = list(itertools.islice(filled, MAX_LINES + 1))
+    if len(lines) > MAX_LINES:
+        raise too_many_rows(path)
     # The separator is the one that makes the most numbers of a sample, with the fewest left over.
     sample = [line[:4000] for _, line in lines[:20] + lines[20:][-20:]]
     separator = max((";", "\t", " ", "|", ","), key=lambda mark: _score(sample, mark))
@@ -65,16 +77,48 @@ def split_rows(text: str, path: PathLike) -> list[Row]:
     for row in rows:
         while row.cells and not row.cells[-1].text:
             row.cells.pop()
-    rows = [row for row in rows if row.cells]
+    rows = _without_remarks([row for row in rows if row.cells])
     numeric = [row for row in rows if row.cells[-1].value is not None] or rows
     indent = min((next(i for i, c in enumerate(r.cells) if c.text) for r in numeric), default=0)
     return [Row(row.line, row.cells[indent:] or row.cells) for row in rows]
+
+
+def too_many_rows(what: PathLike) -> InputError:
+    """The error for a table that is too long."""
+    return InputError(
+        f"{what} is past the limit of {MAX_ALPHABET} rows; give a row for each input, "
+        "and a column for each output"
+    )
 
 
 def not_a_number(path: PathLike, row: Row, cell: Cell) -> InputError:
     """The error for a cell that should hold a number."""
     what = f"{brief(cell.text)!r} is not a number" if cell.text else "a cell is empty"
     return InputError(f"{path}, line {row.line}: {what}; write a number such as 0, 0.25 or 1/3")
+
+
+def _numbers_end(cells: list[Cell]) -> int:
+    """Where the first run of two or more numbers ends, or 0 if there is none."""
+    end = 0
+    for numeric, run in itertools.groupby(cell.value is not None for cell in cells):
+        end += (length := len(list(run)))
+        if numeric and length > 1:
+            return end
+    return 0
+
+
+def _without_remarks(rows: list[Row]) -> list[Row]:
+    """The rows without a column of text after their numbers."""
+    ends = collections.Counter(end for row in rows if (end := _numbers_end(row.cells)))
+    width = max(ends, key=lambda end: (ends[end], end), default=0)
+    kept = []
+    for place, row in enumerate(rows):
+        after = next((cell for cell in row.cells[width:] if cell.text), None)
+        # Above an even number of rows, "0, 1, note" is a header, and its last word shows that.
+        header = not place and len(rows) % 2 and [c.value for c in row.cells[:2]] == [0, 1]
+        remark = after and after.value is None and _numbers_end(row.cells) == width > 0
+        kept.append(Row(row.line, row.cells[:width]) if remark and not header else row)
+    return kept
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -84,12 +128,17 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _score(lines: list[str], separator: str) -> tuple[int, int]:
-    """How many lines end in numbers and hold no fused ones, and then how many are split."""
+    """How many lines have numbers and no fused ones, and then how many are split."""
     clean = split = 0
     for line in lines:
         cells = [parse_cell(cell) for cell in _split(line, separator) if cell.strip()]
+        end = _numbers_end(cells)
+        if end and end < len(cells) and not re.match(r"[\d.]+[,;|]", cells[end].text):
+            cells = cells[:end]  # a remark follows
         fused = any(c.value is None and re.fullmatch(r"[-+\d.,;|/%eE\s]+", c.text) for c in cells)
-        fused |= separator == " " and any(c.text.endswith(",") for c in cells)
+        fused |= separator == " " and any(
+            re.search(r",$|[\d.][,;][\d.]+[,;]", c.text) for c in cells
+        )
         if cells and cells[-1].value is not None and not fused:
             clean += 1
             split += len(cells) > 1

@@ -1,10 +1,7 @@
 """Transition tables from files, JSON text or arrays."""
 
 import contextlib
-import io
-import math
 import os
-import re
 
 import numpy as np
 
@@ -13,27 +10,44 @@ from polarfw._base.errors import InputError, brief
 from polarfw._base.sizes import MAX_ALPHABET, MAX_INPUT_BYTES
 from polarfw._base.values import MismatchError, coerce, parse_json
 from polarfw._files import npy
-from polarfw._files.grid import Row, not_a_number, split_rows
+from polarfw._files.containers import json_lists, only
+from polarfw._files.grid import Row, not_a_number, split_rows, too_many_rows
+from polarfw._files.labels import MOST_ROUNDING, label_columns, label_order
 from polarfw._files.text import PathLike, decode_text, read_bytes
-
-MOST_ROUNDING = 0.02
-"""However few its digits, a row that is further than this from 1 is a mistake."""
 
 
 def transition_table(given: object) -> Floats:
     """A table whose rows sum to 1, from a path, JSON text or an array."""
     if isinstance(given, os.PathLike | str) and not str(given).lstrip().startswith("["):
         data = read_bytes(given)
-        if not data.startswith(npy.MAGIC):
-            return _from_text(decode_text(data, given), given)
-        file = io.BytesIO(data)
-        shape, fortran, dtype = npy.read_header(file, len(data), given)
-        flat = np.frombuffer(data, dtype, math.prod(shape), file.tell())
-        return _from_array(flat.reshape(shape, order="F" if fortran else "C"), str(given))
+        if data.startswith(npy.MAGIC):
+            return _from_array(npy.read_array(data, given), str(given))
+        text = decode_text(data, given)
+        if (lists := json_lists(text)) is not None:
+            return _from_array(_json_table(lists, str(given)), str(given))
+        if text.lstrip().startswith(("[[", "[\n", '{"', "{\n")):  # fractions, or else a fault
+            try:
+                return _from_array(parse_json(text), str(given))
+            except InputError as error:
+                raise InputError(f"{given}: {error}") from None
+        return _from_text(text, given)
     return _from_array(parse_json(given) if isinstance(given, str) else given, "the table")
 
 
+def _json_table(lists: dict[str, object], path: str) -> object:
+    """The list of rows in a JSON file, or its lists taken as rows with their names for labels."""
+    nested = {k: v for k, v in lists.items() if isinstance(v, list) and v and type(v[0]) is list}
+    if nested or len(lists) < 2:
+        return only(nested or lists, path, "table", 'keep one, or call it "table"')
+    if len(lists) > MAX_ALPHABET:
+        raise too_many_rows(path)
+    rows = list(lists.values())
+    return [rows[row] for row in label_order([[name] for name in lists], path)]
+
+
 def _from_array(given: object, what: str) -> Floats:
+    if isinstance(given, list | tuple) and len(given) > MAX_ALPHABET and np.iterable(given[0]):
+        raise too_many_rows(what)
     if isinstance(given, list | tuple) and any(isinstance(row, list | tuple) for row in given):
         with contextlib.suppress(MismatchError):  # more axes, or no numbers: see below
             given = coerce(given, tuple[tuple[float, ...], ...])
@@ -50,7 +64,7 @@ def _from_array(given: object, what: str) -> Floats:
 
 def _from_text(text: str, path: PathLike) -> Floats:
     rows = split_rows(text, path)
-    labelled = _labels_first_column(rows)
+    labelled = label_columns(rows)
     while rows and _is_heading(rows[0], rows[1:], labelled):
         rows.pop(0)
     while rows and all(cell.value is None for cell in rows[-1].cells) and len(rows[-1].cells) == 1:
@@ -80,31 +94,12 @@ def _from_text(text: str, path: PathLike) -> Floats:
     )
     places = [f"{path}, line {row.line}" for row in body]
     if labelled:
-        order = _label_order([row.cells[0].text for row in rows])
+        order = label_order([[cell.text for cell in row.cells[:labelled]] for row in rows], path)
         table, slack, places = table[order], slack[order], [places[row] for row in order]
     return _normalized(table, slack + 1e-9, str(path), places)
 
 
-def _total(row: Row, skip: int = 0) -> float:
-    return sum(cell.value or 0 for cell in row.cells[skip:])
-
-
-def _labels_first_column(rows: list[Row]) -> bool:
-    """Whether each row starts with the name or the number of its input."""
-    data = [row for row in rows if len(row.cells) > 1 and row.cells[-1].value is not None]
-    if len(data) < 2:
-        return False
-    if all(row.cells[0].value is None and row.cells[0].text for row in data[1:]):
-        return True
-    fitting = [row for row in data if abs(_total(row, 1) - 1) <= MOST_ROUNDING]
-    labels = [row.cells[0].text for row in fitting if row.cells[0].value is not None]
-    counted = all(re.fullmatch(r"\d+([.,]0+)?", label) for label in labels) and len(
-        set(labels)
-    ) == len(labels)
-    return counted and len(labels) >= max(2, len(data) - 1)
-
-
-def _is_heading(row: Row, below: list[Row], labelled: bool) -> bool:
+def _is_heading(row: Row, below: list[Row], labelled: int) -> bool:
     """A title, or a header row. A row of numbers with a slip in it is neither."""
     cells = row.cells[labelled:]
     values = [cell.value for cell in cells]
@@ -125,14 +120,6 @@ def _is_heading(row: Row, below: list[Row], labelled: bool) -> bool:
     return counting or (len(cells) < len(below[-1].cells) - labelled and None in values)
 
 
-def _label_order(labels: list[str]) -> list[int]:
-    """Rows labelled by number are put in that order; other labels say nothing of it."""
-    rows = range(len(labels))
-    if all(re.fullmatch(r"\d+([.,]0+)?", label) for label in labels):
-        return sorted(rows, key=lambda row: float(labels[row].replace(",", ".")))
-    return list(rows)
-
-
 def _normalized(table: Floats, slack: Floats, what: str, places: list[str]) -> Floats:
     if not 2 <= len(table) <= MAX_ALPHABET:
         raise InputError(
@@ -144,7 +131,9 @@ def _normalized(table: Floats, slack: Floats, what: str, places: list[str]) -> F
     sums = table.sum(axis=1)
     for total, allowed, place in zip(sums, slack, places, strict=True):
         if abs(total - 1) > allowed:
-            turned = np.allclose(table.sum(axis=0), 1, atol=MOST_ROUNDING)
+            # Columns count as summing to 1 only by the standard that the rows have failed.
+            off = abs(table.sum(axis=0) - 1).max()
+            turned = off <= min(slack.min() * len(table) / table.shape[1], abs(total - 1) / 2)
             mend = "its columns do, so transpose it" if turned else "correct it, or add digits"
             raise InputError(f"{place}: the row sums to {total:.8g}, but must sum to 1; {mend}")
     # A table that is already normalized keeps its digits, so saving and loading changes nothing.
