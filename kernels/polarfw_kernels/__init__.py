@@ -13,6 +13,7 @@ from polarfw_kernels.dispatch import (
     instruction_sets,
     use_instruction_set,
 )
+from polarfw_kernels.erasures import cauchy
 from polarfw_kernels.joint import base_llrs, log_odds, pair_successive, to_weights
 from polarfw_kernels.lists import list_decode
 from polarfw_kernels.noise import SEED_WORDS, gaussian, lookup, pick, uniform_words
@@ -29,6 +30,7 @@ __all__ = [
     "UnsupportedError",
     "base_llrs",
     "bit_channels",
+    "cauchy",
     "crc_columns",
     "detect",
     "distances",
