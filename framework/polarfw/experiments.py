@@ -6,9 +6,8 @@ from polarfw._plots.curves import plot_results
 from polarfw._plots.regions import plot_limits
 from polarfw._plots.sets import plot_sets
 from polarfw._simulation.campaign import run_experiment
-from polarfw._simulation.counts import Counts
+from polarfw._simulation.counts import Counts, Measurement
 from polarfw._simulation.experiment import Experiment
-from polarfw._simulation.leakage import Measurement
 
 __all__ = [
     "Counts",

@@ -79,9 +79,8 @@ class HashedCode(polarfw.Code):
             f"the leakage to eve is up to {value:.4g} bits, over leakage={self.scheme.leakage:g}"
         ]
         leakage = {"eve": Figure(value, "bound")}
-        return Figures(
-            self.links["bob"].figures.fer, leakage, tuple(notes * (value > self.scheme.leakage))
-        )
+        inner = self.links["bob"].figures
+        return Figures(inner.fer, leakage, (*inner.notes, *notes * (value > self.scheme.leakage)))
 
     def send(
         self,

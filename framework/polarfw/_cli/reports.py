@@ -7,6 +7,7 @@ from typing import Any
 from polarfw._channels.resolve import at_rate
 from polarfw._cli.terminal import print_table, print_text, shown
 from polarfw._coding.code import Code
+from polarfw._coding.figures import rounded
 from polarfw._schemes.scheme import Scheme
 from polarfw._simulation.traces import Gap, Record
 
@@ -31,6 +32,8 @@ def print_design(code: Code) -> None:
         given: Any = getattr(code.scheme, name, None)
         if remark := getattr(at_rate(given, rate), "remark", None):
             print_text(f"{name}: {remark(rate)}")
+    for polynomial in {chain.crc for chain in code.sets.values() if chain.crc}:
+        print_text(f"CRC: {polynomial.bit_length() - 1} check bits, polynomial {polynomial:#x}")
     rows = [
         [
             name,
@@ -66,9 +69,11 @@ def print_figures(record: Record) -> None:
     ]
     print_table(["eavesdropper", "leakage, bits a frame", "at least", "measured [95%]"], rows)
     if run:
+        eve = run.get("eve_decoder", run["decoder"])
         print_text()
         print_text(
-            f"{run['frames']} frames in {run['seconds']:.1f} s; decoder {run['decoder']}, "
+            f"{run['frames']} frames in {run['seconds']:.1f} s; decoder {run['decoder']}"
+            f"{f' (eavesdroppers: {eve})' * (eve != run['decoder'])}, "
             f"seed {run['seed']}, stopped by {run['stop']}"
         )
 
@@ -138,21 +143,18 @@ def _fact(value: object) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def _rounded(value: float, rounding: str) -> str:
-    """Three digits, rounded to the side on which a bound stays true."""
-    return f"{float(decimal.Context(3, rounding).create_decimal(repr(value))):.3g}"
-
-
 def _figure(figure: Record | None) -> str:
     if figure is None:
         return ""
     if figure["kind"] == "bound":
-        return f"<= {_rounded(figure['value'], decimal.ROUND_CEILING)} bound"
-    return f"{figure['value']:.3g} {figure['kind']}"
+        text = f"<= {rounded(figure['value']):.3g} bound"
+        return f"{text}, CONTRADICTED" if figure.get("contradicted") else text
+    whose = f" for {figure['decoder']}" if "decoder" in figure else ""
+    return f"{figure['value']:.3g} {figure['kind']}{whose}"
 
 
 def _least(figure: Record) -> str:
-    return _rounded(figure["lower"], decimal.ROUND_FLOOR) if "lower" in figure else ""
+    return f"{rounded(figure['lower'], decimal.ROUND_FLOOR):.3g}" if "lower" in figure else ""
 
 
 def _interval(value: float, interval: Sequence[float]) -> str:

@@ -8,6 +8,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -24,7 +25,7 @@ from polarfw._base.arrays import (
 )
 from polarfw._base.errors import InputError, unknown
 from polarfw._base.protocols import Decoder
-from polarfw._coding.figures import Figures
+from polarfw._coding.figures import Figures, FileBudget
 from polarfw._coding.parties import Decoded, Exposure, Message, Receiver, Reception
 from polarfw._coding.partition import Sets
 from polarfw._coding.randomness import Private, Public
@@ -49,6 +50,9 @@ class Code(abc.ABC):
     Most schemes get theirs from `LayeredScheme`. A subclass implements the abstract methods,
     which receive checked arrays.
     """
+
+    file_budget: FileBudget | None = None
+    """For a code from `design_for_file`, the largest file and the budgets for all of it."""
 
     def __init__(
         self,
@@ -236,6 +240,7 @@ class Code(abc.ABC):
     def summary(self) -> dict[str, Any]:
         """The record that `polarfw design --json` prints."""
         figures = self.figures
+        widths = {chain.crc.bit_length() - 1 for chain in self.sets.values() if chain.crc}
         return {
             "format": FORMAT,
             "scheme": self.scheme.name,
@@ -250,11 +255,19 @@ class Code(abc.ABC):
             "fer": {name: figure.record() for name, figure in figures.fer.items()},
             "leakage": {name: figure.record() for name, figure in figures.leakage.items()},
             "notes": list(figures.notes),
+            **({"crc_bits": widths.pop()} if len(widths) == 1 else {}),
+            **({"file": attrs.asdict(self.file_budget)} if self.file_budget else {}),
         }  # fmt: skip
 
     def on(self, **channels: object) -> Code:
         """The same sets on other channels, with every figure computed again."""
-        return self.scheme_on(channels).build(self.sets) if channels else self
+        return self.rebuilt(self.scheme_on(channels)) if channels else self
+
+    def rebuilt(self, scheme: Scheme) -> Code:
+        """The code of another scheme that has these sets."""
+        code = scheme.build(self.sets)
+        code.file_budget = self.file_budget
+        return code
 
     def scheme_on(self, channels: Mapping[str, object]) -> Scheme:
         """The scheme of `on`, with the changes checked."""
@@ -268,8 +281,8 @@ class Code(abc.ABC):
         save(self, path)
 
     def __reduce__(self) -> tuple[object, ...]:
-        figures = {"figures": self.figures} if "figures" in vars(self) else None
-        return self.scheme.build, (self.sets,), figures
+        kept = {name: vars(self)[name] for name in ("figures", "file_budget") if name in vars(self)}
+        return self.scheme.build, (self.sets,), kept or None
 
     def __repr__(self) -> str:
         bits = {name: message.bits for name, message in self.messages.items()}

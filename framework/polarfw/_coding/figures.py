@@ -1,5 +1,6 @@
 """Error and leakage figures, each with its kind."""
 
+import decimal
 from typing import Any
 
 import attrs
@@ -16,6 +17,8 @@ class Figure:
     """`bound` only if proved for this very code, with exact SC, over the public randomness."""
     lower: float | None = None
     """A figure from the other side, of the same kind, where one is known."""
+    decoder: str | None = None
+    """The decoder that an error rate was measured with. Any other figure is exact SC's."""
 
     def record(self) -> dict[str, Any]:
         """The figure as JSON holds it."""
@@ -29,3 +32,17 @@ class Figures:
     fer: dict[str, Figure] = attrs.Factory(dict)
     leakage: dict[str, Figure] = attrs.Factory(dict)
     notes: tuple[str, ...] = ()
+
+
+@attrs.frozen
+class FileBudget:
+    """What a code was designed to keep over a whole file of `size` bytes."""
+
+    size: int
+    fer: float
+    leakage: float | None = None
+
+
+def rounded(value: float, rounding: str = decimal.ROUND_CEILING, digits: int = 3) -> float:
+    """A few digits, rounded to the side on which a bound stays true."""
+    return float(decimal.Context(digits, rounding).create_decimal(repr(value)))

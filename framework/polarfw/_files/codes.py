@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from typing import Any, Literal
 
 import attrs
@@ -9,9 +10,9 @@ import attrs
 from polarfw._base.errors import InputError, PolarError, brief
 from polarfw._base.registry import registry
 from polarfw._coding.code import FORMAT, Code
-from polarfw._coding.figures import Figure, Figures
+from polarfw._coding.figures import Figure, Figures, FileBudget
 from polarfw._coding.partition import Chain, IndexSet, Partition
-from polarfw._files.outputs import replacing
+from polarfw._files.outputs import check_apart, replacing
 from polarfw._files.records import check_format, parse_record, structure
 from polarfw._files.text import PathLike, read_text
 from polarfw._schemes.scheme import Scheme
@@ -47,10 +48,12 @@ class _SavedCode:
     fer: dict[str, Figure] = attrs.Factory(dict)
     leakage: dict[str, Figure] = attrs.Factory(dict)
     notes: list[str] = attrs.Factory(list)
+    file: FileBudget | None = None
 
 
 def save(code: Code, path: PathLike) -> None:
     """Write a code. It is first checked to be one that `load` can make again."""
+    check_apart(path)
     record = {**code.summary(), "sets": {k: _chain_record(c) for k, c in code.sets.items()}}
     try:
         type(code.scheme).create(record["parameters"])
@@ -83,8 +86,15 @@ def load_as(path: PathLike, cls: type[Scheme] | None) -> Code:
     except PolarError as error:
         raise InputError(f"{path}: {error}") from None
     if record.get("digest") == _digest(record):
-        code.figures = Figures(saved.fer, saved.leakage, tuple(saved.notes))
+        code.figures = Figures(_with_decoder(saved), saved.leakage, tuple(saved.notes))
+    code.file_budget = saved.file
     return code
+
+
+def _with_decoder(saved: _SavedCode) -> dict[str, Figure]:
+    """A fitted code of release 0.1.0 names the decoder of its error figures only in a note."""
+    fitted = re.search(r"holds for the decoder (\S+) alone", " ".join(saved.notes))
+    return {k: attrs.evolve(f, decoder=fitted[1]) if fitted else f for k, f in saved.fer.items()}
 
 
 def identity(code: Code) -> str:
@@ -93,6 +103,12 @@ def identity(code: Code) -> str:
     return _digest(
         {"scheme": code.scheme.name, "parameters": code.scheme.parameters(), "sets": sets}
     )
+
+
+def fingerprint(code: Code) -> str:
+    """A name for what a sender and a receiver must share: all but the channels."""
+    sets = {name: _chain_record(chain) for name, chain in code.sets.items()}
+    return _digest({"scheme": code.scheme.name, "sets": sets})[:16]
 
 
 def _digest(record: dict[str, Any]) -> str:

@@ -28,7 +28,7 @@ def is_stdout(path: PathLike | None) -> bool:
 
 
 def is_stream(path: PathLike) -> bool:
-    """Whether a name stands for a pipe, a device or an open descriptor, which cannot be replaced."""
+    """Whether a name is that of a pipe, a device or a descriptor, which cannot be replaced."""
     descriptor = re.fullmatch(r"/dev/std(out|err)|/(dev|proc/self)/fd/\d+", str(path))
     place = located(path)
     return path == STANDARD or bool(descriptor) or (place.exists() and not place.is_file())
@@ -55,7 +55,7 @@ def check_apart(out: PathLike, *inputs: PathLike) -> None:
         refuse_same(out, given)
     if is_stream(out) or not (target := located(out).resolve()).exists():
         return
-    counts_a_key = target.suffix == ".used" and target.with_suffix("").exists()
+    counts_a_key = target.suffix in (".used", ".uses") and target.with_suffix("").exists()
     if counts_a_key or Path(f"{target}.used").exists():
         raise InputError(f"{out} belongs to a key, and would be lost; write to another file")
     with contextlib.suppress(OSError), target.open("rb") as file:

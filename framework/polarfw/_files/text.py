@@ -53,15 +53,18 @@ def located(path: PathLike) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
-def refuse_same(out: PathLike, given: PathLike) -> None:
-    """Refuse an output that is this input, under any name."""
-    with contextlib.suppress(OSError):
-        if (
-            out != STANDARD != given
-            and located(out).is_file()
-            and located(out).samefile(located(given))
-        ):
-            raise InputError(f"{out} is also an input, and would be lost; write to another file")
+def refuse_same(
+    out: PathLike,
+    given: PathLike,
+    fault: str = "is also an input, and would be lost; write to another file",
+) -> None:
+    """Refuse an output that is this input, under any name, even if it is still to be made."""
+    if STANDARD not in (out, given):
+        first, second = located(out), located(given)
+        with contextlib.suppress(OSError, RuntimeError):
+            unmade = not first.exists() and first.resolve() == second.resolve()
+            if unmade or (first.is_file() and first.samefile(second)):
+                raise InputError(f"{out} {fault}")
 
 
 @contextlib.contextmanager

@@ -2,11 +2,13 @@
 
 import contextlib
 import time
+import warnings
 from collections.abc import Callable
 from typing import Any, Self
 
 import attrs
 
+from polarfw._base import specs
 from polarfw._base.errors import InputError
 from polarfw._base.protocols import Decoder
 from polarfw._coding.code import Code
@@ -14,7 +16,7 @@ from polarfw._files.results import Journal, run_id
 from polarfw._files.text import PathLike
 from polarfw._simulation.backends import Executor, cluster
 from polarfw._simulation.experiment import Experiment, Point
-from polarfw._simulation.leakage import eavesdroppers, measure_leakage
+from polarfw._simulation.leakage import eavesdroppers, leakages
 from polarfw._simulation.result import Result, Stop
 from polarfw._simulation.runner import advance, begin
 from polarfw._simulation.traces import Record
@@ -54,6 +56,8 @@ class Campaign:
         if self.leakage:
             eavesdroppers(point.code)
         latest, journal = begin(point.code, point.decoder, seed), self._journal
+        if point.eve_decoder is not None:
+            latest = attrs.evolve(latest, eve_decoder=point.eve_decoder, eve_asked=True)
         name = "" if journal is None else run_id(latest)
         latest = saved = latest if journal is None else journal.resume(latest)
         last = time.monotonic()
@@ -78,7 +82,7 @@ class Campaign:
             latest = advance(latest, stop, self.workers, self.executor, step)
             if self.leakage:
                 save()
-                latest = attrs.evolve(latest, leakage=measure_leakage(point.code, seed=seed))
+                latest = attrs.evolve(latest, leakage=leakages(point.code, None, seed, None))
         finally:
             save()
         return latest
@@ -92,6 +96,7 @@ def simulate(
     seconds: float | None = None,
     seed: int = 1,
     decoder: str | Decoder = "sc",
+    eve_decoder: str | Decoder | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
     out: PathLike | None = None,
@@ -102,13 +107,15 @@ def simulate(
     The first stop rule met ends the run; `errors` counts the intended receivers' frame errors.
     The work goes to `executor` (concurrent.futures or Dask), or else to `workers` of its own,
     by default one for each core. With `out`, counts are saved as they come, and resumed there.
+    Eavesdroppers use `eve_decoder`, by default SC. Counts that contradict a bound are warned of.
     """
     if not isinstance(code, Code):
         raise InputError("simulate takes a code; make one with polarfw.design or polarfw.load")
     stop = Stop(frames=frames, errors=errors, seconds=seconds)
-    point = Point("", {}, code.scheme, begin(code, decoder, seed).decoder, code)
+    eve = None if eve_decoder is None else specs.decoder(eve_decoder)
+    point = Point("", {}, code.scheme, begin(code, decoder, seed).decoder, code, eve)
     with Campaign(workers=workers, executor=executor, out=out) as campaign:
-        return campaign.run(point, stop, seed, progress)
+        return _warned(campaign.run(point, stop, seed, progress))
 
 
 def run_experiment(
@@ -121,6 +128,12 @@ def run_experiment(
     """Run every point of an experiment, and return the records that `polarfw run` prints."""
     with Campaign(workers=workers, executor=executor, out=out) as campaign:
         return [
-            point.record(campaign.run(point, experiment.stop, experiment.seed))
+            point.record(_warned(campaign.run(point, experiment.stop, experiment.seed)))
             for point in experiment.designed()
         ]
+
+
+def _warned(result: Result) -> Result:
+    for contradiction in result.contradictions:
+        warnings.warn(contradiction.message, stacklevel=3)
+    return result

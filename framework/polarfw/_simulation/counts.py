@@ -1,8 +1,10 @@
-"""Raw error counts, and the rates and 95% intervals derived from them."""
+"""What is measured: raw error counts and leakage, with their rates and 95% intervals."""
 
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import attrs
+
+Method: TypeAlias = Literal["rank", "log-loss"]
 
 
 @attrs.frozen
@@ -62,6 +64,23 @@ class Counts:
             "fer_interval": list(self.fer_interval),
             "ber_interval": list(self.ber_interval),
         }
+
+
+@attrs.frozen
+class Measurement:
+    """A mean over frames, in bits a frame, with its 95% interval.
+
+    By `rank` it is the leakage itself. By `log-loss` it is the sum that bounds the leakage.
+    """
+
+    value: float
+    interval: tuple[float, float]
+    method: Method
+    frames: int
+
+    def summary(self) -> dict[str, Any]:
+        """The measurement as JSON holds it."""
+        return {**attrs.asdict(self), "interval": list(self.interval), "kind": "estimate"}
 
 
 def clopper_pearson(hits: float, trials: float) -> tuple[float, float]:

@@ -70,7 +70,7 @@ def fit_k(
         raise DesignError(f"no message meets fer={fer:g} with {spec_of(chosen)}; try a larger n")
     result = trial(best, seed + 1, None)
     measured = {
-        name: Figure(counts.fer or counts.fer_interval[1], "estimate")
+        name: Figure(counts.fer or counts.fer_interval[1], "estimate", decoder=spec_of(chosen))
         for name, counts in result.receivers.items()
     }
     note = (

@@ -1,8 +1,8 @@
 """Measuring what an eavesdropper learns, to set beside the design's figure."""
 
 import math
+import warnings
 from collections.abc import Iterator
-from typing import Any, Literal, TypeAlias
 
 import attrs
 import numpy as np
@@ -13,9 +13,9 @@ from polarfw._coding.code import Code
 from polarfw._coding.parties import Exposure, Receiver
 from polarfw._coding.randomness import Private
 from polarfw._simulation.batches import batch_frames, draw
+from polarfw._simulation.contradictions import of_leakage
+from polarfw._simulation.counts import Measurement, Method
 from polarfw_kernels import pivot_columns
-
-Method: TypeAlias = Literal["rank", "log-loss"]
 
 MAX_RANK_BITS = 1 << 16
 """Elimination takes cubic time, which is seconds for each frame of this many coded bits."""
@@ -24,31 +24,25 @@ USUAL_RANK_BITS = 1 << 14
 _PURPOSE = (1,)
 
 
-@attrs.frozen
-class Measurement:
-    """A mean over frames, in bits a frame, with its 95% interval.
-
-    By `rank` it is the leakage itself. By `log-loss` it is the sum that bounds the leakage.
-    """
-
-    value: float
-    interval: tuple[float, float]
-    method: Method
-    frames: int
-
-    def summary(self) -> dict[str, Any]:
-        """The measurement as JSON holds it."""
-        return {**attrs.asdict(self), "interval": list(self.interval), "kind": "estimate"}
-
-
 def measure_leakage(
     code: Code, *, frames: int | None = None, seed: int = 1, method: Method | None = None
 ) -> dict[str, Measurement]:
     """The leakage to each eavesdropper, measured on the real encoder's output.
 
     It is by GF(2) rank for erasures of a linear code, and otherwise by the eavesdropper's
-    log-loss. With no `frames`, it takes as many as fit in seconds.
+    log-loss. With no `frames`, it takes as many as fit in seconds. A measurement that contradicts
+    the code's bound is warned of.
     """
+    measured = leakages(code, frames, seed, method)
+    for contradiction in of_leakage(code, measured):
+        warnings.warn(contradiction.message, stacklevel=2)
+    return measured
+
+
+def leakages(
+    code: Code, frames: int | None, seed: int, method: Method | None
+) -> dict[str, Measurement]:
+    """`measure_leakage`, with no warning."""
     if method not in (None, "rank", "log-loss"):
         raise unknown("method", method, ("rank", "log-loss"))
     if frames is not None and (not isinstance(frames, int) or frames < 2):

@@ -8,8 +8,8 @@ from polarfw._base import specs
 from polarfw._base.parameters import Component, name_of, param, spec_of
 from polarfw._base.protocols import Decoder
 from polarfw._coding.code import Code
-from polarfw._simulation.counts import Counts
-from polarfw._simulation.leakage import Measurement
+from polarfw._simulation.contradictions import Contradiction, of_errors, of_leakage
+from polarfw._simulation.counts import Counts, Measurement
 
 
 @attrs.frozen(kw_only=True)
@@ -61,7 +61,7 @@ class Result:
     stop: str | None = None
     """Which rule ended the run: `frames`, `errors` or `seconds`. None while it goes on."""
     eve_decoder: Decoder = attrs.field(kw_only=True)
-    """The eavesdroppers' decoder. Unless asked for it is SC, as a list would take most of the time."""
+    """The eavesdroppers' decoder. Unless asked for it is SC: a list would take most of the time."""
     eve_asked: bool = attrs.field(default=False, kw_only=True)
 
     @eve_decoder.default
@@ -73,6 +73,12 @@ class Result:
         """The frame errors of the intended receivers, summed."""
         parties = self.code.receivers
         return sum(c.frame_errors for k, c in self.receivers.items() if not parties[k].eavesdrops)
+
+    @property
+    def contradictions(self) -> list[Contradiction]:
+        """The bounds of the code that these measurements refute."""
+        counts = self.receivers if self.decoder.keeps_bounds else {}
+        return [*of_errors(self.code, counts), *of_leakage(self.code, self.leakage)]
 
     def summary(self) -> dict[str, Any]:
         """The record that `polarfw run --json` prints."""
@@ -95,6 +101,9 @@ class Result:
         }
         if any(party.eavesdrops for party in self.code.receivers.values()):
             record["run"]["eve_decoder"] = spec_of(self.eve_decoder)
+        record["run"]["contradictions"] = [attrs.asdict(each) for each in self.contradictions]
+        for each in self.contradictions:
+            record[each.figure][each.receiver]["contradicted"] = True
         if self.leakage:
             record["run"]["leakage"] = {name: m.summary() for name, m in self.leakage.items()}
         return record
