@@ -1,31 +1,41 @@
 """`polarfw encode`, `transmit` and `decode`."""
 
+import contextlib
 import re
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import click
 
-from polarfw._cli.targets import F, named_values
+from polarfw._base.errors import InputError, brief
+from polarfw._cli.targets import WHOLE, F, named_values
 from polarfw._cli.terminal import print_text, progress_bar, warn
+from polarfw._cli.transfers import print_transfer, warn_of_transfer
 from polarfw._files.codes import load
-from polarfw._files.outputs import check_apart
-from polarfw._transfer.files import Files, decode_file, encode_file, transmit_file
-from polarfw._transfer.signals import SignalFile
+from polarfw._files.outputs import guarding, is_stdout
+from polarfw._transfer.arguments import Files
+from polarfw._transfer.planning import plan_for_frames
+from polarfw._transfer.raw import decode_array, encode_array
+from polarfw._transfer.receiving import decode_file
+from polarfw._transfer.sending import encode_file, transmit_file
 
 _CODE = click.argument("saved", metavar="CODE.json")
 _SETTINGS = click.argument("settings", nargs=-1, metavar="[CHANNEL=SPEC]...")
 _KEY = click.option("--key", multiple=True, metavar="[MESSAGE=]FILE", help="Shared random bytes.")
+_RAW = click.option(
+    "--raw", is_flag=True, help="Plain .npy arrays, a row a frame, with no framing."
+)
+_FIRST_FRAME = click.option(
+    "--first-frame",
+    type=WHOLE,
+    metavar="N",
+    help="With --raw, the first row's number.  [default: 0]",
+)
 
 
 def _out(metavar: str) -> Callable[[F], F]:
-    return click.option("--out", required=True, metavar=metavar, help="The file to write.")
-
-
-def _files(given: Sequence[str]) -> Files | None:
-    if len(given) == 1 and not re.match(r"w\d*=", given[0]):
-        return given[0]
-    return named_values(given) or None
+    return click.option("--out", required=True, metavar=metavar, help="The file to write, or -.")
 
 
 @click.command()
@@ -33,24 +43,44 @@ def _files(given: Sequence[str]) -> Files | None:
 @click.argument("sources", nargs=-1, required=True, metavar="[MESSAGE=]FILE...")
 @_out("SENT.npy")
 @_KEY
-def encode(saved: str, sources: Sequence[str], out: str, key: Sequence[str]) -> None:
+@click.option("--pad-to", metavar="SIZE", help="Make as many frames as a file of this size does.")
+@click.option("--label", metavar="LABEL.json", help="Also write the transfer's public facts here.")
+@_RAW
+@_FIRST_FRAME
+def encode(
+    saved: str,
+    sources: Sequence[str],
+    out: str,
+    key: Sequence[str],
+    pad_to: str | None,
+    label: str | None,
+    raw: bool,
+    first_frame: int | None,
+) -> None:
     """Encode a file, or one for each message."""
-    code = load(saved)
-    check_apart(out, saved)
-    with progress_bar("encoding"):
-        encode_file(code, _files(sources) or {}, out, key=_files(key))
-    frames, figures = SignalFile(out).shape[0], code.figures
-    print_text(f"{frames} frames of {code.channel_uses} channel uses")
-    for name, figure in figures.leakage.items():
-        print_text(
-            f"leakage to {name} over all of them: {frames * figure.value:.3g} bits ({figure.kind})"
-        )
-    for note in figures.notes:
+    _check_mode(raw, first_frame, {"--pad-to": pad_to, "--label": label})
+    with guarding(out, label), progress_bar("encoding"):
+        code, given, keys = load(saved), _files(sources) or {}, _files(key)
+        if raw:
+            frames = encode_array(code, given, out, key=keys, first_frame=first_frame or 0)
+        else:
+            frames = encode_file(code, given, out, key=keys, pad_to=pad_to, label=label).frames
+    for note in code.figures.notes:
         warn(note)
-    if (risk := frames * sum(figure.value for figure in figures.fer.values())) > 0.05:
+    with _status(out, label):
+        print_text(f"{frames} frames of {code.channel_uses} channel uses")
+        if not raw:
+            print_transfer(code, plan := plan_for_frames(code, frames), pad_to)
+            warn_of_transfer(code, plan)
+        elif code.figures.leakage:
+            print_text(
+                "The leakage bound needs new frame numbers: go on with "
+                f"--first-frame {(first_frame or 0) + frames}."
+            )
+    if any(party.eavesdrops for party in code.receivers.values()):
         warn(
-            f"about {min(risk, frames):.2g} frames may fail under sc; "
-            f"for a safe transfer, design with fer={0.001 / frames:.0e}"
+            "send this signal only once, since an eavesdropper who hears it twice learns far more; "
+            "to send again, encode again"
         )
 
 
@@ -60,7 +90,7 @@ def encode(saved: str, sources: Sequence[str], out: str, key: Sequence[str]) -> 
 @_SETTINGS
 @_out("HEARD.npy")
 @click.option("--receiver", metavar="NAME", help="Whose channel to use.  [default: the first]")
-@click.option("--seed", type=click.IntRange(min=0), metavar="N", help="Makes the noise repeatable.")
+@click.option("--seed", type=WHOLE, metavar="N", help="Makes the noise repeatable.")
 def transmit(
     saved: str,
     signal: str,
@@ -70,11 +100,9 @@ def transmit(
     seed: int | None,
 ) -> None:
     """Pass an encoded file through one receiver's channel."""
-    check_apart(out, saved)
-    with progress_bar("transmitting"):
-        transmit_file(
-            load(saved).on(**named_values(settings)), signal, out, receiver=receiver, rng=seed
-        )
+    with guarding(out), progress_bar("transmitting"):
+        code = load(saved).on(**named_values(settings))
+        transmit_file(code, signal, out, receiver=receiver, rng=seed)
 
 
 @click.command()
@@ -86,17 +114,62 @@ def transmit(
 @click.option("--receiver", metavar="NAME", help="Who decodes.  [default: who heard it]")
 @click.option("--message", metavar="NAME", help="Which message.  [default: the receiver's first]")
 @click.option("--decoder", default="sc", show_default=True, metavar="SPEC", help="The decoder.")
-@click.option("--like", metavar="SENT.npy", help="Take the frame numbers from this file.")
+@click.option("--label", metavar="LABEL.json", help="The sender's label, for bare samples.")
+@click.option("--like", metavar="SENT.npy", help="Take the label from this signal file.")
+@click.option("--llr", is_flag=True, help="The samples are LLRs, ln P(y|0)/P(y|1).")
+@_RAW
+@_FIRST_FRAME
 def decode(
-    saved: str, signal: str, settings: Sequence[str], out: str, key: Sequence[str], **options: Any
+    saved: str,
+    signal: str,
+    settings: Sequence[str],
+    out: str,
+    key: Sequence[str],
+    label: str | None,
+    like: str | None,
+    raw: bool,
+    first_frame: int | None,
+    **options: Any,
 ) -> None:
     """Decode and check a file. A damaged one gets exit status 1, and its failed frames."""
-    check_apart(out, saved)
-    with progress_bar("decoding"):
-        decode_file(
-            load(saved).on(**named_values(settings)), signal, out, key=_files(key), **options
-        )
-    print_text(f"{out} is whole: its SHA-256 matches the sender's")
+    _check_mode(raw, first_frame, {"--label": label, "--like": like})
+    with guarding(out), progress_bar("decoding"):
+        code, options["key"] = load(saved).on(**named_values(settings)), _files(key)
+        if raw:
+            frames, failed = decode_array(
+                code, signal, out, first_frame=first_frame or 0, **options
+            )
+        else:
+            failed = decode_file(code, signal, out, like=like, label=label, **options)
+    if raw and failed:
+        warn(f"{len(failed)} of {frames} frames failed their CRC: {brief(failed, 200)}")
+    elif not raw:
+        with _status(out):
+            name = "the file" if is_stdout(out) else out
+            print_text(f"{name} is whole: its SHA-256 matches the sender's")
+            if failed:
+                print_text(f"frames lost, and made up for by the outer code: {len(failed)}")
+
+
+def _files(given: Sequence[str]) -> Files | None:
+    if len(given) == 1 and not re.match(r"w\d*=", given[0]):
+        return given[0]
+    return named_values(given) or None
+
+
+def _check_mode(raw: bool, first_frame: int | None, framed: dict[str, str | None]) -> None:
+    if first_frame is not None and not raw:
+        raise InputError("--first-frame goes with --raw; a file's label numbers its frames")
+    for flag, value in framed.items():
+        if raw and value is not None:
+            raise InputError(f"{flag} is for files, and --raw arrays have no framing; drop one")
+
+
+@contextlib.contextmanager
+def _status(*outputs: str | None) -> Iterator[None]:
+    """What is printed must not join the data."""
+    with contextlib.redirect_stdout(sys.stderr if any(map(is_stdout, outputs)) else sys.stdout):
+        yield
 
 
 COMMANDS = (encode, transmit, decode)

@@ -1,6 +1,8 @@
 """`polarfw limits`, `design` and `run`."""
 
 import contextlib
+import functools
+import os
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -9,21 +11,27 @@ import attrs
 import click
 
 from polarfw._base.errors import DesignError, InputError
+from polarfw._base.parameters import plain
 from polarfw._cli import reports
-from polarfw._cli.targets import open_target, target_arguments
-from polarfw._cli.terminal import print_json, progress_bar, warn
-from polarfw._coding.code import FORMAT
-from polarfw._files.outputs import check_writable
+from polarfw._cli.targets import WHOLE, open_target, target_arguments
+from polarfw._cli.terminal import print_json, print_text, progress_bar, warn
+from polarfw._cli.transfers import print_transfer
+from polarfw._coding.code import FORMAT, Code
+from polarfw._files.outputs import check_apart, guarding, is_stdout
+from polarfw._files.text import refuse_same
 from polarfw._plots.canvas import check_picture_path
 from polarfw._plots.curves import plot_results
 from polarfw._plots.regions import plot_limits
 from polarfw._plots.sets import plot_sets
 from polarfw._schemes.limits import Curve
+from polarfw._schemes.scheme import Scheme
 from polarfw._simulation.campaign import Campaign
 from polarfw._simulation.experiment import Experiment, Point
 from polarfw._simulation.fitting import fit_k
 from polarfw._simulation.result import Result, Stop
 from polarfw._simulation.traces import Record, arrange, gaps
+from polarfw._transfer.budgets import designed_for_file
+from polarfw._transfer.planning import plan_transfer, size_text
 
 
 @click.command()
@@ -58,6 +66,9 @@ def limits(
 @target_arguments
 @click.option("--out", metavar="CODE.json", help="Save the code, with its index sets.")
 @click.option("--fit", metavar="DECODER", help="Find the largest k that meets fer, by simulation.")
+@click.option(
+    "--size", metavar="SIZE", help="Make fer and leakage the budgets of such a file: 5MB."
+)
 def design(
     target: str,
     settings: Sequence[str],
@@ -66,27 +77,42 @@ def design(
     as_json: bool,
     out: str | None,
     fit: str | None,
+    size: str | None,
 ) -> None:
     """Design a code, and print its rates and its error and leakage figures.
 
     TARGET is a scheme, a preset, an experiment (.toml) or a saved code (.json).
     """
-    experiment = _open(target, settings, sweeps, plot)
+    experiment = _open(target, settings, sweeps, plot, out)
     report = _Report(experiment, as_json)
     if out is not None:
         if not report.single:
             raise InputError("--out saves one code, but this is a sweep; design one of its points")
-        check_writable(out)
-    for point in experiment.designed():
-        if fit is not None:
-            point = _fitted(point, fit)
-        report.begin(point)
-        if out is not None:
-            point.code.save(out)
-        report.add(point.record())
-        if plot and report.single:
-            plot_sets(point.code, plot)
-    report.end()
+        check_apart(out)
+    if plot and not report.single:
+        _check_axis(experiment, simulated=False)
+    if size is not None and experiment.code is not None:
+        raise InputError("a saved code's sets are fixed; give --size with its scheme's name")
+    fitted = None if fit is None else functools.partial(_fitted, decoder=fit)
+    # A code on standard output must be all that is there.
+    with contextlib.redirect_stdout(sys.stderr if is_stdout(out) else sys.stdout):
+        for point in experiment.points() if size or fit else experiment.designed():
+            if size is not None:
+                with progress_bar(f"designing for {size}"):
+                    point = _holding(point, designed_for_file(point.scheme, size, fitted))
+            elif fitted is not None:
+                point = _holding(point, fitted(point.scheme))
+            report.begin(point)
+            if out is not None and not is_stdout(out):
+                point.code.save(out)
+            report.add(_with_transfer(point))
+            if point.code.file_budget and report.single and not as_json:
+                _print_transfer(point.code, point.code.file_budget.size)
+            if plot and report.single:
+                plot_sets(point.code, plot)
+        report.end()
+    if out is not None and is_stdout(out):
+        point.code.save(out)
     if plot and not report.single:
         _plot(
             experiment, report.records, plot, "rates" if experiment.picture.y == "rates" else "rate"
@@ -96,11 +122,12 @@ def design(
 @click.command()
 @target_arguments
 @click.option("--decoder", metavar="SPEC", help="The decoder, as in sc:rule=minsum.  [default: sc]")
-@click.option("--seed", type=click.IntRange(min=0), metavar="N", help="The seed.  [default: 1]")
+@click.option("--eve-decoder", metavar="SPEC", help="The eavesdroppers' decoder.  [default: sc]")
+@click.option("--seed", type=WHOLE, metavar="N", help="The seed.  [default: 1]")
 @click.option("--frames", metavar="N", help="Stop after N frames.")
 @click.option("--errors", metavar="N", help="Stop after N frame errors at intended receivers.")
 @click.option("--seconds", metavar="S", help="Stop after S seconds.")
-@click.option("--workers", type=int, metavar="N", help="Workers.  [default: one for each core]")
+@click.option("--workers", type=WHOLE, metavar="N", help="Workers.  [default: one for each core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 @click.option("--out", metavar="RESULTS.jsonl", help="Save the counts, and resume from them.")
 @click.option("--leakage", is_flag=True, help="Also measure what each eavesdropper learns.")
@@ -117,21 +144,22 @@ def run(
     plot: str | None,
     as_json: bool,
     decoder: str | None,
+    eve_decoder: str | None,
     seed: int | None,
     frames: Any,
     errors: Any,
     seconds: Any,
     gap: float | None,
     **options: Any,
-) -> None:
+) -> int:
     """Design a code and simulate it.
 
     The first stop rule met ends a point. With none, it ends at 100 frame errors, or after as
-    many frames as take a few seconds.
+    many frames as take a few seconds. The exit status is 1 if a measurement contradicts a bound.
     """
-    experiment = _open(
-        target, [*settings, *[f"decoder={decoder}"] * (decoder is not None)], sweeps, plot
-    )
+    decoders = {"decoder": decoder, "eve_decoder": eve_decoder}
+    given = [*settings, *(f"{name}={spec}" for name, spec in decoders.items() if spec is not None)]
+    experiment = _open(target, given, sweeps, plot, options["out"])
     stop = Stop(frames=frames, errors=errors, seconds=seconds)
     experiment = attrs.evolve(
         experiment,
@@ -139,6 +167,8 @@ def run(
         seed=experiment.seed if seed is None else seed,
         picture=attrs.evolve(experiment.picture, gap=gap or experiment.picture.gap),
     )
+    if plot or experiment.picture.gap is not None:
+        _check_axis(experiment, simulated=True)
     report = _Report(experiment, as_json)
     with Campaign(**options) as campaign, contextlib.closing(report):
         for point in experiment.designed():
@@ -152,6 +182,7 @@ def run(
             reports.print_gaps(found, quantity, picture.gap)
     if plot:
         _plot(experiment, report.records, plot, picture.y)
+    return int(any(record["run"]["contradictions"] for record in report.records))
 
 
 class _Report:
@@ -180,6 +211,8 @@ class _Report:
             print_json(record)
         elif self.single:
             reports.print_figures(record)
+        for contradiction in record.get("run", {}).get("contradictions", ()):
+            warn(contradiction["message"])
 
     def end(self) -> None:
         if not self.as_json and not self.single:
@@ -188,15 +221,38 @@ class _Report:
     close = end
 
 
-def _fitted(point: Point, decoder: str) -> Point:
+def _fitted(scheme: Scheme, decoder: str) -> Code:
     with progress_bar("fitting k", moves=False) as show:
 
         def progress(result: Result) -> None:
             k = result.code.scheme.parameters()["k"]
             show(None, f"k={k}: {result.frames} frames, {result.errors} errors")
 
-        code = fit_k(point.scheme, decoder, progress=progress)
+        return fit_k(scheme, decoder, progress=progress)
+
+
+def _holding(point: Point, code: Code) -> Point:
     return attrs.evolve(point, scheme=code.scheme, saved=code)
+
+
+def _with_transfer(point: Point) -> Record:
+    """A design's record. That of a code for a file also has the figures over all its frames."""
+    record = point.record()
+    if budget := point.code.file_budget:
+        plan = plan_transfer(point.code, budget.size)
+        record["transfer"] = {
+            "frames": plan.frames,
+            "failure": plan.failure and plan.failure.record(),
+            "leakage": {name: figure.record() for name, figure in plan.leakage.items()},
+        }
+    return record
+
+
+def _print_transfer(code: Code, size: int) -> None:
+    plan = plan_transfer(code, size)
+    print_text()
+    print_text(f"A file of {size_text(size)} takes {plan.frames} frames.", bold=True)
+    print_transfer(code, plan)
 
 
 def _run_point(campaign: Campaign, experiment: Experiment, point: Point, report: _Report) -> None:
@@ -219,11 +275,40 @@ def _run_point(campaign: Campaign, experiment: Experiment, point: Point, report:
 
 
 def _open(
-    target: str, settings: Sequence[str], sweeps: Sequence[str], plot: str | None
+    target: str,
+    settings: Sequence[str],
+    sweeps: Sequence[str],
+    plot: str | None,
+    out: str | None = None,
 ) -> Experiment:
+    """The experiment. From here to the command's end, none of its outputs may be read."""
     if plot is not None:
         check_picture_path(plot)
-    return open_target(target, settings, sweeps)
+        check_apart(plot)
+    click.get_current_context().with_resource(guarding(out, plot))
+    experiment = open_target(target, settings, sweeps)
+    # A file that a parameter names may be read only when its point is designed.
+    for point in experiment.points() if out or plot else ():
+        for value in point.scheme.parameters().values():
+            if isinstance(value, str) and os.path.isfile(value):  # noqa: PTH113
+                for output in filter(None, (out, plot)):
+                    refuse_same(output, value)
+    return experiment
+
+
+def _check_axis(experiment: Experiment, *, simulated: bool) -> None:
+    """Refuse a misspelt x axis before the work."""
+    if experiment.picture.x is not None:
+        stubs = [
+            {
+                "scheme": point.scheme.name,
+                "parameters": point.scheme.parameters(),
+                "point": {"label": point.label, "swept": plain(point.swept)},
+                **({"run": {"decoder": "", "seed": 0}} if simulated else {}),
+            }
+            for point in experiment.points()
+        ]
+        arrange(stubs, experiment.picture.x)
 
 
 def _marks(records: Sequence[Record], axes: Sequence[str]) -> list[Curve]:

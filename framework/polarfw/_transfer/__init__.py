@@ -1,1 +1,1 @@
-"""Users' files through a code: framing, keys and signal files."""
+"""Users' files and arrays through a code (docs/transfer.md)."""
