@@ -147,7 +147,8 @@ def test_rank_stays_under_the_bound_and_catches_a_broken_code(monkeypatch):
     )
     # The same fault inside the encoder, where the sets do not show it.
     monkeypatch.setattr(code.wirings["v"], "private", np.empty(0, np.int32))
-    assert polarfw.measure_leakage(code, frames=20)["eve"].interval[0] > 20 * bound
+    with pytest.warns(UserWarning, match="contradicts its bound"):
+        assert polarfw.measure_leakage(code, frames=20)["eve"].interval[0] > 20 * bound
 
 
 def test_the_papers_rule_leaks_and_says_so():

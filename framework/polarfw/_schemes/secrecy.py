@@ -1,9 +1,9 @@
 """The base of chained secrecy schemes. It designs for any law and any receivers."""
 
 import abc
-import contextlib
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Literal
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Literal, Self
 
 import attrs
 
@@ -12,19 +12,17 @@ from polarfw._base.parameters import param
 from polarfw._coding.code import Code
 from polarfw._coding.figures import Figures
 from polarfw._coding.partition import Chain, Role, Sets
-from polarfw._coding.wiring import Wiring
 from polarfw._schemes.layered import LayeredScheme
 from polarfw._schemes.secret_cells import (
     Stake,
     budget_cells,
     good_and_free,
+    public_cells,
     threshold_cells,
     threshold_for,
 )
 from polarfw._schemes.secret_chain import Cells, Opening, secret_chain
-
-LONGEST_TRIAL = 1 << 16
-"""A refusal looks for a longer block that would do up to here, which takes seconds."""
+from polarfw._schemes.secret_mends import Changes, MendSearch
 
 
 @attrs.frozen(kw_only=True)
@@ -55,6 +53,60 @@ class SecrecyScheme(LayeredScheme):
             raise InputError("delta is the threshold of rule=paper; add that, or drop delta")
         self.settle(shaping=self.shaping or ("argmax" if self.rule == "paper" else "sample"))
 
+    def settle(self, **values: object) -> None:
+        self._unset.update(name for name in values if getattr(self, name, None) is None)
+        super().settle(**values)
+
+    def given(self, name: str) -> object:
+        """A parameter's value, unless `validate` filled it in.
+
+        Args:
+            name: The parameter.
+
+        Returns:
+            The value, or None for a default that depends on other parameters.
+
+        Example:
+            >>> import polarfw
+            >>> scheme = polarfw.scheme("mac-wiretap", n=64)
+            >>> scheme.split, scheme.given("split")
+            (32, None)
+        """
+        return None if name in self._unset else getattr(self, name)
+
+    def lengthened(self, n: int) -> dict[str, int]:
+        """The changes that give this scheme a longer block. A refusal tries them as a mend.
+
+        Args:
+            n: The new block length.
+
+        Returns:
+            `n`, and any parameter that was given as a position in the block.
+
+        Example:
+            >>> import polarfw
+            >>> polarfw.scheme("mac-wiretap", n=64, split=16).lengthened(256)
+            {'n': 256, 'split': 64}
+        """
+        return {"n": n}
+
+    def as_part(self) -> Self:
+        """This scheme as one part of a longer frame, in which some users may send nothing.
+
+        Returns:
+            A scheme whose `design` needs bits for only one of its messages.
+
+        Example:
+            >>> import polarfw
+            >>> scheme = polarfw.scheme("ic-confidential", n=256, p1=[0.5, 0])
+            >>> scheme.as_part().design().messages["w2"].bits
+            0
+        """
+        part = self.variant()
+        part._unset.update(self._unset)
+        object.__setattr__(part, "_is_part", True)
+        return part
+
     @property
     def brackets_leakage(self) -> bool:
         return self.rule == "paper"
@@ -68,13 +120,12 @@ class SecrecyScheme(LayeredScheme):
         ]
 
     def design(self) -> Code:
-        for name, rate in self.asymptotic_rates().items():
-            if rate <= 1e-9:
-                raise DesignError(self.hopeless(name))
+        self._refuse_hopeless()
         try:
             return self.build(self.choose())
         except DesignError as error:
-            raise DesignError(f"{error}. {self._mends()}") from None
+            search = MendSearch(self.parameters(), self._works_with, self.lengthened)
+            raise search.refusal(str(error), self.polarizer, self.receivers()) from None
 
     def hopeless(self, message: str) -> str:
         """Why a message has no secret rate at any length, and what to change."""
@@ -98,7 +149,8 @@ class SecrecyScheme(LayeredScheme):
                 failures.append(error)
         if not designs:
             raise failures[-1 if self.blocks > 1 else 0]
-        return max(designs, key=_net_bits)
+        whole = [sets for sets in designs if all(c.count(Role.MESSAGE) for c in sets.values())]
+        return max(whole or designs, key=_net_bits)
 
     def _stakes(self) -> dict[str, Stake]:
         readers, spies, knowing = {}, {}, {}
@@ -133,8 +185,11 @@ class SecrecyScheme(LayeredScheme):
             for masks in good_and_free(list(stakes.values()), *shares, argmax)
         )
         cells: dict[str, Cells] = {}
+        idle = set(self._idle() if self._is_part else ())
         for receiver in self.receivers():
-            if receiver.eavesdrops:
+            if receiver.eavesdrops and idle.issuperset(receiver.messages):
+                cells.update({k: public_cells(stakes[k]) for k in receiver.readings[-1].layers})
+            elif receiver.eavesdrops:
                 names = receiver.readings[-1].layers
                 own = [stakes[k] for k in names], [good[k] for k in names], [free[k] for k in names]
                 found = budget_cells(*own, self.leakage, blocks, opening, argmax)
@@ -162,7 +217,7 @@ class SecrecyScheme(LayeredScheme):
             if not stake.recomputable and (cells[name].shaped_link.any() or printed)
             for parent in self.joint_law.variables[name].parents
         }
-        sets = {}
+        sets, empty = {}, []
         for name, message in self.layers().items():
             lead = [cells[name].public_block()] * (name in exposed)
             blocks = self.blocks - len(lead)
@@ -174,55 +229,48 @@ class SecrecyScheme(LayeredScheme):
             if blocks < 1 + (own == "block"):
                 raise DesignError(f"the chain's ends leave no block for {message}")
             chain = secret_chain(cells[name], message, blocks, own, as_printed=self.rule == "paper")
-            if not chain.count(Role.MESSAGE):
+            empty += [message] * (not chain.count(Role.MESSAGE))
+            if empty and (not self._is_part or len(empty) == len(stakes)):
                 raise DesignError(
-                    f"no index is both reliable and secret for {message} at n={self.n}, "
+                    f"no index is both reliable and secret for {empty[0]} at n={self.n}, "
                     f"fer={self.fer:g} and leakage={self.leakage:g}"
                 )
             sets[name] = Chain([*lead, *chain.blocks])
         return sets
 
-    def _mends(self) -> str:
-        """Only changes that were tried, and worked, are offered."""
-        mends: list[str] = []
-        longest = self.n
-        for trials in self._trials():
-            for changes in trials:
-                if "start" in changes and "start=key" in mends:
-                    continue
-                with contextlib.suppress(DesignError, InputError):
-                    longest = max(longest, changes.get("n", 0))
-                    if _net_bits(self.variant(**changes).choose()) > 0:
-                        mends.append(
-                            " ".join(
-                                f"{k}={v:g}" if k == "leakage" else f"{k}={v}"
-                                for k, v in changes.items()
-                            )
-                        )
-                        break
-        advice = [f"Any one of these would do: {', or '.join(mends)}."] if mends else []
-        if not any(mend.startswith("n=") for mend in mends):
-            tried = f" (none up to {longest} does)" if longest > self.n else ""
-            keyed = "" if self.start == "key" else " with start=key"
-            if not mends or tried:
-                advice.append(
-                    f"A larger n alone does not, up to {longest}."
-                    if mends
-                    else f"A larger n{keyed} may do{tried}."
-                )
-        return " ".join(advice)
+    def _refuse_hopeless(self) -> None:
+        idle = self._idle()
+        if idle and (not self._is_part or len(idle) == len(self.asymptotic_rates())):
+            raise DesignError(self.hopeless(idle[0]))
 
-    def _trials(self) -> Iterator[list[dict[str, Any]]]:
-        keyed = {} if self.start == "key" else {"start": "key"}
-        yield [keyed] * bool(keyed) + [{**keyed, "blocks": b} for b in (4, 1) if b != self.blocks]
-        lengths = [self.n << k for k in range(1, 17) if self.n << k <= LONGEST_TRIAL]
-        yield [{"n": n, **more} for n in lengths for more in ([{}, keyed] if keyed else [{}])]
-        steps = [float(f"{m}e{e}") for e in range(-12, 5) for m in (1, 2, 5)]
-        if self.rule == "budget":
-            yield [{"leakage": step} for step in steps if self.leakage < step <= self.n / 100]
-        yield [{"fer": step} for step in steps[::3] if self.fer < step <= 0.1]
+    def _idle(self) -> list[str]:
+        return [name for name, rate in self.asymptotic_rates().items() if rate <= 1e-9]
+
+    def _works_with(self, changes: Changes) -> bool:
+        """Whether the user's own values, with these changes, give a code that is of use."""
+        try:
+            trial = self.variant(**{**dict.fromkeys(self._unset), **changes})
+            object.__setattr__(trial, "_is_part", self._is_part)
+            trial._refuse_hopeless()
+            return _net_bits(trial.choose()) > 0
+        except (DesignError, InputError):
+            return False
+
+    @functools.cached_property
+    def _unset(self) -> set[str]:
+        """The parameters that `validate` filled in, and must fill in anew after a change."""
+        return set()
+
+    @functools.cached_property
+    def _is_part(self) -> bool:
+        return False
 
 
 def _net_bits(sets: Sets) -> int:
-    wirings = [Wiring(chain) for chain in sets.values()]
-    return sum(len(at) - w.key_bits(name) for w in wirings for name, at in w.messages.items())
+    """Message bits less key bits."""
+    return sum(
+        len(each) * ((each.role is Role.MESSAGE) - (each.role is Role.KEY) - (each.mask == "key"))
+        for chain in sets.values()
+        for block in chain.blocks
+        for each in block.sets
+    )

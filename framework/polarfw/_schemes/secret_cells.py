@@ -112,6 +112,16 @@ def budget_cells(
     return cells
 
 
+def public_cells(stake: Stake) -> Cells:
+    """The cells of a layer that has nothing to hide."""
+    uniform = np.full(stake.reader.n, stake.prior is None)
+    none = np.zeros_like(uniform)
+    return Cells(
+        frozen=uniform, sampled=~uniform,
+        secret=none, random=none, drawn=none, link=none, shaped_link=none, argmax=none,
+    )  # fmt: skip
+
+
 def threshold_for(readers: Sequence[Profile], errors: float) -> float:
     """The largest Bhattacharyya threshold whose indices' errors sum to at most `errors`."""
     joined = Profile.join(readers)
