@@ -28,9 +28,13 @@ class MultipleAccess(polarfw.LayeredScheme):
     def aimed(self) -> Self:
         """This scheme with its order chosen, in place of `rates`."""
 
+    def finer_aim(self) -> str:
+        """How to reach more points than `rates` chooses among, or nothing if there is no way."""
+        return ""
+
     def design(self) -> polarfw.Code:
         scheme = self.aimed()
-        return with_shortfall(scheme.build(scheme.choose()), self.rates)
+        return with_shortfall(scheme.build(scheme.choose()), self.rates, self.finer_aim(), self)
 
     def receivers(self) -> list[polarfw.Receiver]:
         reading = self.reading()

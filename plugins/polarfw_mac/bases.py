@@ -1,6 +1,7 @@
 """Any number of users, through a polarization base."""
 
 import math
+from collections.abc import Mapping
 from typing import ClassVar, Self
 
 import attrs
@@ -12,8 +13,14 @@ from polarfw.information import Curve
 from polarfw.multiuser import Ordered, independent_users
 from polarfw.typing import Floats
 from polarfw_mac.access import MultipleAccess
+from polarfw_mac.doubts import all_doubts
+from polarfw_mac.halves import nearer_order
 from polarfw_mac.orders import Order, listed_orders, nearest_order
 from polarfw_mac.region import Region
+
+MOST_BITS = 16
+TIE = 1e-8
+"""Orders whose distances from a target differ by less than this are equally near."""
 
 
 @attrs.frozen(kw_only=True)
@@ -32,6 +39,15 @@ class MacBases(MultipleAccess):
 
     base: int | None = param(None, "the length L of the base; 2, or what order implies", low=1)
     order: tuple[int, ...] | None = param(None, "the decoding order; user j has j*L to j*L+L-1")
+
+    @classmethod
+    def create(cls, values: Mapping[str, object]) -> Self:
+        if "p1" in values:
+            raise InputError(
+                "mac-bases has uniform inputs, and no p1; for two users the scheme mac-monotone "
+                "takes p1, and for more, a user with an adder gain of 0 is silent"
+            )
+        return super().create(values)
 
     def validate(self) -> None:
         users = len(self.layers)
@@ -72,8 +88,13 @@ class MacBases(MultipleAccess):
     def aimed(self) -> Self:
         if self.order is not None:
             return self
-        target = Region.of(self.joint_law, self.layers).aim(self.rates)
-        return self.variant(order=nearest_order(self._rates, target, self.base or 1), rates=None)
+        order = self.joint_law.memo(("order", self.base, self.rates), self._best_order)
+        return self.variant(order=order, rates=None)
+
+    def finer_aim(self) -> str:
+        longer = 2 * (self.base or 1)
+        fits = longer * len(self.layers) <= MOST_BITS and longer <= self.n
+        return f"try base={longer}, which has more points" * fits
 
     def limits(self) -> polarfw.Limits:
         scheme, users = self.aimed(), len(self.layers)
@@ -87,6 +108,22 @@ class MacBases(MultipleAccess):
         return attrs.evolve(
             found, facts={**found.facts, "order": scheme.order, "points": len(points)}
         )
+
+    def _best_order(self) -> Order:
+        """The quick search's order, unless `rates` is given and another is strictly nearer."""
+        law = self.joint_law
+        target = Region.of(law, self.layers).aim(self.rates)
+
+        def miss(order: Order) -> float:
+            return float(np.linalg.norm(self._rates(order) - target))
+
+        quick = nearest_order(self._rates, target, self.base or 1)
+        if self.rates is None or miss(quick) <= TIE:
+            return quick
+        reading = Ordered(self.layers, quick)
+        doubts = law.memo(("doubts", self.base), lambda: all_doubts(reading, law))
+        best = nearer_order(doubts, target, miss(quick)) or quick
+        return best if miss(best) < miss(quick) - TIE else quick
 
     def _rates(self, order: Order) -> Floats:
         return Ordered(self.layers, order).rates(self.joint_law, "bob")

@@ -69,6 +69,9 @@ class MacMonotone(MultipleAccess):
         split = min(points, key=lambda s: max(float(np.linalg.norm(points[s] - target)), 1e-3))
         return self.variant(split=split, rates=None)
 
+    def finer_aim(self) -> str:
+        return "give split in place of rates, which tries only steps of n/32"
+
     def limits(self) -> polarfw.Limits:
         scheme = self.aimed()
         reached = [Curve("splits at steps of n/32", list(self._points().values()), "dots")]

@@ -1,5 +1,6 @@
 """A multiple-access rate region: a bound on the sum of every subset of the users' rates."""
 
+import contextlib
 import itertools
 from collections.abc import Callable, Sequence
 
@@ -91,10 +92,36 @@ def by_message(rates: Floats) -> dict[str, float]:
     return {f"w{user}": float(rate) for user, rate in enumerate(rates, 1)}
 
 
-def with_shortfall(code: polarfw.Code, wanted: Sequence[float] | None) -> polarfw.Code:
-    """The code, with a warning if its finite length leaves it under the rates asked for."""
-    rates = [round(code.rate(name), 4) for name in code.messages]
-    if wanted is not None and (np.array(rates) < wanted).any():
-        note = f"at this length the code has rates {rates}, short of {list(wanted)}; raise n"
-        code.figures = attrs.evolve(code.figures, notes=(*code.figures.notes, note))
+def with_shortfall(
+    code: polarfw.Code,
+    wanted: Sequence[float] | None,
+    finer: str = "",
+    asked: polarfw.LayeredScheme | None = None,
+) -> polarfw.Code:
+    """The code, with a warning if it is under the rates that the scheme `asked` aimed at.
+
+    `finer` tells how to reach more points, for when the length is not the cause.
+    """
+    rates = np.array([round(code.rate(name), 4) for name in code.messages])
+    if wanted is None or not (short := rates < wanted).any():
+        return code
+    limits = np.array([message.limit for message in code.messages.values()])
+    note = f"at this length the code has rates {rates.tolist()}, short of {list(wanted)}; "
+    if (limits - wanted)[short].min() > 1e-9:
+        note += "raise n"
+    else:
+        mends = "; or ".join(filter(None, (asked and _lower_rates(asked, limits), finer)))
+        note += f"no length reaches those, as its limit is {limits.round(4).tolist()}. {mends}"
+    code.figures = attrs.evolve(code.figures, notes=(*code.figures.notes, note))
     return code
+
+
+def _lower_rates(asked: polarfw.LayeredScheme, limits: Floats) -> str:
+    """Rates a little under the limits, checked to select a point that lies above them."""
+    for margin in (1e-3, 1e-2, 1e-1):
+        lower = np.maximum(np.floor((limits - margin) * 1e3) / 1e3, 0)
+        with contextlib.suppress(polarfw.DesignError):
+            reached = asked.variant(rates=tuple(lower)).asymptotic_rates()
+            if ((lower < list(reached.values())) | (lower == 0)).all():
+                return f"Ask for less, such as rates={','.join(map(str, lower.tolist()))}"
+    return "Ask for lower rates"

@@ -1,5 +1,6 @@
 """Two users, one receiver and one eavesdropper."""
 
+import contextlib
 import itertools
 from typing import ClassVar, Self
 
@@ -13,6 +14,9 @@ from polarfw.multiuser import Monotone, independent_users
 from polarfw.typing import Floats
 from polarfw_mac.monotone import LAYERS, PAPER, check_split, splits
 from polarfw_mac.region import Region, by_message, with_shortfall
+
+IDLE = 1e-4
+"""The rates at a split are good to about this, so a smaller one is none."""
 
 
 @attrs.frozen(kw_only=True)
@@ -63,7 +67,33 @@ class MacWiretap(polarfw.SecrecyScheme):
         return by_message(np.maximum(self._point(scheme.split or 0, scheme.eve_split or 0), 0))
 
     def design(self) -> polarfw.Code:
-        return with_shortfall(polarfw.SecrecyScheme.design(self.aimed()), self.rates)
+        finer = "give split and eve_split in place of rates, which tries only some pairs"
+        return with_shortfall(super().design(), self.rates, finer, self)
+
+    def build(self, sets: polarfw.Sets) -> polarfw.Code:
+        return polarfw.SecrecyScheme.build(self.aimed(), sets)
+
+    def lengthened(self, n: int) -> dict[str, int]:
+        given = {name: self.given(name) for name in ("split", "eve_split")}
+        return {
+            "n": n,
+            **{k: v * n // self.n for k, v in given.items() if isinstance(v, int) and v},
+        }
+
+    def as_part(self) -> Self:
+        """A user with nothing to send keeps still, or Eve's view of it would count as leakage."""
+        limits = list(self.asymptotic_rates().values())
+        idle = (np.array(limits) < IDLE) | (np.array(self.rates or (1, 1)) == 0)
+        if not idle.any() or idle.all():
+            return super().as_part()
+        if min(limits) > 1e-9:
+            with contextlib.suppress(polarfw.DesignError):
+                self.choose()
+                return self
+        seen = [self.joint_law.information(a, "eve", b) > 1e-9 for a, b in (LAYERS, LAYERS[::-1])]
+        p1 = np.where(idle & seen, 0, self.p1).tolist()
+        still = attrs.evolve(self, p1=p1, split=self.given("split"))  # type: ignore[arg-type]
+        return polarfw.SecrecyScheme.as_part(still)
 
     def aimed(self) -> Self:
         """This scheme with both splits set. Eve's is one at which the leakage has a tight bound."""
@@ -72,6 +102,17 @@ class MacWiretap(polarfw.SecrecyScheme):
         if self.split is not None:
             given = self.split
             return self.variant(eve_split=min(self._eve_splits(), key=lambda s: abs(s - given)))
+        split, eve_split = self.joint_law.memo(("splits", self.n, self.rates), self._nearest_pair)
+        return self.variant(split=split, eve_split=eve_split, rates=None)
+
+    def limits(self) -> polarfw.Limits:
+        scheme, points = self.aimed(), [p for p in self._points().values() if (p >= 0).all()]
+        reached = [Curve("pairs of splits", points, "dots")] if points else []
+        found = Region.of(self.joint_law, LAYERS, "eve").limits(scheme.asymptotic_rates(), reached)
+        chosen = {"split": scheme.split, "eve_split": scheme.eve_split}
+        return attrs.evolve(found, facts={**found.facts, **chosen})
+
+    def _nearest_pair(self) -> tuple[int, int]:
         target, points = Region.of(self.joint_law, LAYERS, "eve").aim(self.rates), self._points()
 
         def cost(pair: tuple[int, int]) -> float:
@@ -81,15 +122,7 @@ class MacWiretap(polarfw.SecrecyScheme):
                 + 0.02 * abs(pair[0] - pair[1]) / self.n
             )
 
-        split, eve_split = min(points, key=cost)
-        return self.variant(split=split, eve_split=eve_split, rates=None)
-
-    def limits(self) -> polarfw.Limits:
-        scheme, points = self.aimed(), [p for p in self._points().values() if (p >= 0).all()]
-        reached = [Curve("pairs of splits", points, "dots")] if points else []
-        found = Region.of(self.joint_law, LAYERS, "eve").limits(scheme.asymptotic_rates(), reached)
-        chosen = {"split": scheme.split, "eve_split": scheme.eve_split}
-        return attrs.evolve(found, facts={**found.facts, **chosen})
+        return min(points, key=cost)
 
     def _eve_splits(self) -> range:
         return Monotone(LAYERS, 0, self.n).proved_splits(self.joint_law, "eve")
