@@ -10,9 +10,10 @@ import attrs
 import numpy as np
 
 import polarfw
-from polarfw import InputError, param
+from polarfw import DesignError, InputError, SecrecyScheme, param
 from polarfw.information import Curve
 from polarfw_timesharing.code import SharedCode
+from polarfw_timesharing.silence import design_part
 
 MAX_PIECES = 64
 CORNERS = tuple({"scheme": "mac-bases", "share": 1, "order": order} for order in ([0, 1], [1, 0]))
@@ -58,7 +59,12 @@ class TimeSharing(polarfw.Scheme):
         self.settle(parts=tuple(parts))
 
     def design(self) -> polarfw.Code:
-        codes = [piece.design() for piece in self.pieces()]
+        codes: list[polarfw.Code] = []
+        for place, piece in enumerate(self.pieces()):
+            try:
+                codes.append(design_part(piece))
+            except DesignError as error:
+                raise self._refusal(place, piece, error) from None
         parts = tuple(
             {"scheme": code.scheme.name, "share": code.channel_uses, **code.scheme.parameters()}
             for code in codes
@@ -110,6 +116,29 @@ class TimeSharing(polarfw.Scheme):
         lengths = list(self._lengths(counts, unit))
         budgets = {"fer": self.fer / len(lengths), "leakage": self.leakage / len(lengths)}
         return [_scheme(part, {"n": n, **budgets}) for part, n in lengths]
+
+    def _refusal(self, place: int, piece: polarfw.Scheme, error: DesignError) -> DesignError:
+        """A piece's mends are for its share of n and of the budgets, so scale and try them."""
+        own, count = piece.parameters(), len(self.pieces())
+        where = f"piece {place} ({piece.name}, n={own.get('n')})"
+        if (cause := getattr(error, "cause", None)) is None:
+            return DesignError(f"{where}: {error}")
+        scales = {"n": self.n // own["n"], "fer": count, "leakage": count}
+        mends = []
+        for mend in getattr(error, "mends", ()):
+            texts = {k: f"{v * scales[k]:.10g}" if k in scales else v for k, v in mend.items()}
+            with contextlib.suppress(DesignError, InputError):
+                for each in self.create({**self.parameters(), **texts}).pieces():
+                    if isinstance(each, SecrecyScheme):
+                        each.as_part().choose()
+                mends.append(" ".join(f"{name}={text}" for name, text in texts.items()))
+        if mends:
+            return DesignError(
+                f"{where}: {cause}. Any one of these would do: {', or '.join(mends)}."
+            )
+        return DesignError(
+            f"{where}: {cause}. Try a key, longer blocks or larger budgets in parts."
+        )
 
     def _lengths(self, counts: list[int], unit: int) -> Iterator[tuple[dict[str, Any], int]]:
         for part, count in zip(self.parts, counts, strict=True):

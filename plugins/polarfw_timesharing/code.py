@@ -11,6 +11,7 @@ import polarfw
 from polarfw import Code, InputError
 from polarfw.coding import Decoded, Figure, Figures, Message, Private, Public, Reception, weakest
 from polarfw.typing import Array, Bits
+from polarfw_timesharing.silence import error_figures
 
 
 class SharedCode(Code):
@@ -47,9 +48,11 @@ class SharedCode(Code):
         """Error rates add by the union bound, and leakages because the pieces are independent."""
         figures = [piece.figures for piece in self.pieces]
         return Figures(
-            _summed([each.fer for each in figures], 1),
+            _summed([error_figures(piece) for piece in self.pieces], 1),
             _summed([each.leakage for each in figures], np.inf),
-            tuple(f"piece {k}: {note}" for k, each in enumerate(figures) for note in each.notes),
+            tuple(
+                f"piece {k}: {note}" for k, p in enumerate(self.pieces) for note in self._notes(p)
+            ),
         )
 
     def send(
@@ -96,6 +99,15 @@ class SharedCode(Code):
 
     def independent_parts(self) -> Sequence[Code]:
         return self.pieces
+
+    def _notes(self, piece: Code) -> list[str]:
+        """A user that is silent on purpose, and sends in another piece, needs no warning."""
+        silent = tuple(
+            f"message {name} has no bits"
+            for name, message in piece.messages.items()
+            if (message.limit or 0) < 1e-4 and self.messages[name].bits
+        )
+        return [note for note in piece.figures.notes if not note.startswith(silent)]
 
     def _spans(self) -> Iterator[tuple[Code, int, int]]:
         ends = itertools.accumulate(piece.channel_uses for piece in self.pieces)

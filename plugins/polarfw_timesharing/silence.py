@@ -1,0 +1,62 @@
+"""Designing a part in which some users send nothing, which a scheme on its own may refuse."""
+
+import numpy as np
+
+import polarfw
+from polarfw import DesignError, LayeredScheme, SecrecyScheme
+from polarfw.coding import Figure
+from polarfw.sets import message_sets, plain_block
+from polarfw.typing import Mask
+
+
+def design_part(scheme: polarfw.Scheme) -> polarfw.Code:
+    """The scheme's own code where it has one, and else a code for the users that have a rate."""
+    if isinstance(scheme, SecrecyScheme):
+        return scheme.as_part().design()
+    try:
+        return scheme.design()
+    except DesignError:
+        if not isinstance(scheme, LayeredScheme) or not (fer := getattr(scheme, "fer", None)):
+            raise
+        active = [name for name, rate in scheme.asymptotic_rates().items() if rate > 1e-9]
+        if len(active) != 1 or len(scheme.asymptotic_rates()) == 1:
+            raise
+    code = scheme.build(_lone_sets(scheme, active[0], fer))
+    if sum(figure.value for figure in error_figures(code).values()) > fer:
+        raise DesignError(
+            f"the codeword of {active[0]} depends on that of a user who has no rate; "
+            "to silence that user, give it a constant input"
+        )
+    return code
+
+
+def error_figures(code: polarfw.Code) -> dict[str, Figure]:
+    """A code's error figures. A receiver that is sent no bits cannot get any wrong."""
+    return {
+        name: figure
+        if any(code.messages[message].bits for message in code.receivers[name].messages)
+        else Figure(0.0, "bound")
+        for name, figure in code.figures.fer.items()
+    }
+
+
+def _lone_sets(scheme: LayeredScheme, message: str, fer: float) -> polarfw.Sets:
+    """One message, on the last layer that its receiver reads. The other layers are public."""
+    readers: dict[str, list[polarfw.Profile]] = {}
+    for receiver in scheme.receivers():
+        for reading in receiver.readings:
+            for name, profile in scheme.profiles(receiver.hears, reading).items():
+                readers.setdefault(name, []).append(profile)
+        if message in receiver.messages:
+            own = receiver.readings[-1].layers[-1]
+    blocks = getattr(scheme, "blocks", None) or 1
+    share = fer / blocks / len(readers[own])
+    divergence = getattr(scheme, "divergence", None)
+    sets = {}
+    for name, profiles in readers.items():
+        freedom = scheme.freedom(name)
+        chosen: Mask = np.full(scheme.n, name == own)
+        for profile in profiles:
+            chosen &= message_sets({name: profile}, {name: freedom}, share, divergence)[name]
+        sets[name] = polarfw.Chain([plain_block(chosen, freedom, message)] * blocks)
+    return sets
