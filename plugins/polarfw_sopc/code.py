@@ -65,7 +65,12 @@ class SopcCode(polarfw.Code):
             "SOPC gives no information-theoretic secrecy, so Eve's error rate holds only for the "
             f"Eve assumed. Here she has {gain}, and {'; '.join(eves)}."
         )
-        return Figures(notes=(note,))
+        modem = self.scheme.modem
+        grouped = (
+            f"Bob and Eve detect {modem.joint_streams} of the {modem.streams} streams at a time, "
+            "and take the rest as noise. A full search would do better, for either of them."
+        )
+        return Figures(notes=(note, grouped) if modem.joint_streams < modem.streams else (note,))
 
     def draw_state(self, frames: int, rng: Seed = None) -> dict[str, Any]:
         state: dict[str, Any] = self.scheme.draw_gains(frames, np.random.default_rng(rng))
@@ -95,7 +100,11 @@ class SopcCode(polarfw.Code):
     ) -> dict[str, Array]:
         gains = self._view(state, "alice", public.frames)
         codeword = transform(self.book.inputs(messages["w"], self.scheme.choice(gains)))
-        x = self.scheme.radiate(self.scheme.modem.modulate(codeword), gains, private)
+        modem = self.scheme.modem
+        if spare := -self.scheme.n % modem.bits_per_use:
+            # Uniform padding keeps the symbols' mean energy, and the detector's prior true.
+            codeword = np.hstack([codeword, public.bits("padding", spare)])
+        x = self.scheme.radiate(modem.modulate(codeword), gains, private)
         return {"x": x if self.scheme.gain_shape("bob") else x[..., 0]}
 
     def carry(
@@ -138,9 +147,8 @@ class SopcCode(polarfw.Code):
                 )
             return np.asarray(np.clip(heard.values, -1e30, 1e30), np.float32)
         y = self._samples(heard.values, "the channel output", scheme.gain_shape(party)[:1])
-        return modem.llrs(
-            y, scheme.amplitude * gains[..., : modem.streams], 10 ** (-scheme.snr / 10)
-        )
+        gains = scheme.amplitude * gains[..., : modem.streams]
+        return np.ascontiguousarray(modem.llrs(y, gains, 10 ** (-scheme.snr / 10))[:, : scheme.n])
 
     def _samples(self, values: Array, what: str, antennas: tuple[int, ...]) -> Array:
         if values.shape[1:] != (wanted := (self.channel_uses, *antennas)):

@@ -77,8 +77,7 @@ class Sopc(polarfw.Scheme):
     def validate(self) -> None:
         if not self.attack or len(set(self.attack)) < len(self.attack):
             raise polarfw.InputError("name at least one attack, and each only once")
-        if self.n.bit_count() == 1:
-            self.modem.uses(self.n)
+        Qam(self.qam)  # refuses an order that is not offered
 
     def surroundings(self) -> tuple[str, ...]:
         world = ("snr", "attack", "exhaustive", "eve_gain", "correlation", "eve_rx", "csi_error")
@@ -116,7 +115,7 @@ class Sopc(polarfw.Scheme):
     def ergodic_rate(self) -> float:
         """The mean information in Bob's bit LLRs, for each channel use, by sampling."""
         modem, rng = self.modem, np.random.default_rng(0)
-        frames = int(np.clip((1 << 22) // modem.order**modem.streams, 256, 1 << 16))
+        frames = int(np.clip((1 << 22) // modem.order**modem.joint_streams, 256, 1 << 16))
         bits = rng.integers(0, 2, (frames, modem.bits_per_use), np.uint8)
         gains = self.amplitude * complex_normal((frames, modem.streams, modem.streams), rng)
         variance, y = 10 ** (-self.snr / 10), modem.modulate(bits) @ gains.transpose(0, 2, 1)

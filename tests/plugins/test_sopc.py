@@ -128,9 +128,7 @@ def test_the_gap_is_measured_and_drawn(cli, tmp_path):
     ("line", "words"),
     [
         ("sopc-mimo beta=0.8", "spare antenna"),
-        ("sopc-siso qam=64", "whole symbols"),
-        ("sopc-mimo rx=3", "whole symbols"),
-        ("sopc-mimo qam=16 rx=8 tx=8", "past the limit"),
+        ("sopc-siso qam=32", "not offered"),
         ("sopc-mimo attack=search exhaustive=true", "2^40 patterns"),
         ("sopc-siso attack=clever", "blind or guess"),
         ("sopc-siso sizes=1,99", "more than n=64"),

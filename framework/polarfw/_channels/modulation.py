@@ -1,4 +1,4 @@
-"""Gray-mapped QAM, block fading, and exact detection with one antenna or several."""
+"""Gray-mapped QAM, block fading, and detection with one antenna or several."""
 
 import functools
 import math
@@ -11,7 +11,11 @@ from polarfw._base.errors import InputError
 from polarfw._channels.finite import noise_seed
 from polarfw_kernels import detect, gaussian
 
+MAX_STREAMS = 16
 MAX_CANDIDATES = 1 << 16
+"""Up to this many vectors of symbols, detection sums over all of them."""
+GROUP_BITS = 12
+"""Past that, it takes as many streams at a time as have this many bits."""
 
 
 def complex_normal(shape: tuple[int, ...], rng: np.random.Generator, variance: float = 1) -> Array:
@@ -34,12 +38,15 @@ class Qam:
     def __attrs_post_init__(self) -> None:
         if self.order not in (2, 4, 16, 64):
             raise InputError(f"qam={self.order} is not offered; give 2, 4, 16 or 64")
-        if self.order ** min(self.streams, 99) > MAX_CANDIDATES:
-            raise InputError(
-                f"detecting {self.streams} streams of qam={self.order} sums over "
-                f"{self.order}^{self.streams} vectors for each use, past the limit of 2^16; "
-                "use fewer antennas or a smaller qam"
-            )
+        if not 1 <= self.streams <= MAX_STREAMS:
+            raise InputError(f"{self.streams} streams are past the limit; give 1 to {MAX_STREAMS}")
+
+    @property
+    def joint_streams(self) -> int:
+        """How many streams `llrs` detects together. It is exact when that is all of them."""
+        if self.order**self.streams <= MAX_CANDIDATES:
+            return self.streams
+        return GROUP_BITS // (self.order.bit_length() - 1)
 
     @property
     def bits_per_use(self) -> int:
@@ -60,20 +67,16 @@ class Qam:
         return np.asarray(points / np.sqrt(np.mean(abs(points) ** 2)), np.complex64)
 
     def uses(self, n: int) -> int:
-        """How many channel uses n coded bits fill."""
-        if n % self.bits_per_use:
-            mend = (
-                f"try n={self.bits_per_use} or more"
-                if self.bits_per_use.bit_count() == 1
-                else "no power of two does, so use qam=2, 4 or 16 on 1, 2, 4 or 8 streams"
-            )
-            raise InputError(
-                f"n={n} does not fill whole symbols of {self.bits_per_use} bits a use; {mend}"
-            )
-        return n // self.bits_per_use
+        """How many channel uses n coded bits need. They may not fill the last one."""
+        return -(-n // self.bits_per_use)
 
     def modulate(self, bits: Bits) -> Array:
         """Symbols shaped (frames, uses, streams), from consecutive bits."""
+        if spare := -bits.shape[1] % self.bits_per_use:
+            raise InputError(
+                f"{bits.shape[1]} bits do not fill whole symbols of {self.bits_per_use} bits a "
+                f"use; append {spare} random bits"
+            )
         shape = len(bits), self.uses(bits.shape[1]), self.streams, self.order.bit_length() - 1
         grouped = bits.reshape(shape)
         labels = grouped[..., 0]
@@ -82,12 +85,30 @@ class Qam:
         return self.points.take(labels)
 
     def llrs(self, y: Array, gains: Array, variance: float) -> Llrs:
-        """Exact LLRs, (frames, bits), from y (frames, uses, antennas) in complex noise.
+        """LLRs, (frames, bits), from y (frames, uses, antennas) in complex noise.
 
-        `gains` is each frame's matrix, shaped (frames, antennas, streams).
+        `gains` is each frame's matrix, shaped (frames, antennas, streams). Where the streams
+        are detected in groups, each group takes the others as Gaussian noise.
         """
         if not (np.isfinite(y).all() and np.isfinite(gains).all()):
             raise InputError("the samples or the gains hold NaN or infinity; give finite values")
         if max(abs(y).max(initial=0), abs(gains).max(initial=0)) > 1e15:
             raise InputError("the samples or the gains are over 1e15; scale them to the noise")
-        return detect(y, gains, self.points, variance)
+        if (size := self.joint_streams) == self.streams:
+            return detect(y, gains, self.points, variance)
+        groups = []
+        for first in range(0, self.streams, size):
+            own = slice(first, first + size)
+            white = _whitener(np.delete(gains, own, axis=2), variance)
+            llrs = detect(y @ white.swapaxes(1, 2), white @ gains[..., own], self.points, variance)
+            groups.append(llrs.reshape(*y.shape[:2], llrs.shape[1] // max(y.shape[1], 1)))
+        return np.concatenate(groups, axis=2).reshape(len(y), y.shape[1] * self.bits_per_use)
+
+
+def _whitener(others: Array, variance: float) -> Array:
+    """Matrices that turn noise plus the streams with these gains into noise of that variance."""
+    directions, strengths, _ = np.linalg.svd(others.astype(np.complex128))
+    powers = np.zeros(directions.shape[:2])
+    powers[:, : strengths.shape[1]] = strengths**2
+    scales = (1 + powers / max(variance, 1e-30)) ** -0.5
+    return np.asarray(scales[..., None] * directions.conj().swapaxes(1, 2))
