@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from polarfw._base.errors import InputError, brief, printable
 from polarfw._files.outputs import check_writable, replacing
 from polarfw._files.text import PathLike
+from polarfw._plots.fonts import cover_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,11 +54,21 @@ def canvas(path: PathLike, width: float = 6.0, height: float = 4.2) -> Iterator[
     from matplotlib.figure import Figure
 
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+        # One warning below stands for matplotlib's, which come for each glyph and each pass.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure
+        missing = cover_text(figure)
         with replacing(path) as file:
             figure.savefig(file, format=suffix)
+    if missing:
+        named = ", ".join(f"{each} (U+{ord(each):04X})" for each in missing[:20])
+        warnings.warn(
+            f"no installed font has {named}{' and more' * (len(missing) > 20)}, so {path} may "
+            "show boxes; install a font that has them, such as Noto Sans, or change the text",
+            UserWarning,
+            stacklevel=4,
+        )
 
 
 def literal(text: object, width: int = 90) -> str:

@@ -1,9 +1,8 @@
 """Error rates and code rates against a parameter, from the records of runs or designs."""
 
-import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
@@ -11,24 +10,29 @@ import numpy as np
 from polarfw._base.errors import InputError, unknown
 from polarfw._files.text import PathLike
 from polarfw._plots.canvas import COLOURS, MARKERS, canvas, literal
-from polarfw._simulation.traces import Record, Trace, arrange, gaps
+from polarfw._plots.words import party_words, trace_words, value_words
+from polarfw._simulation.traces import Record, Trace, arrange, gaps, settings
 
 _NO_ERRORS = "no errors: 95% upper limit"
 _UNITS = {"ebn0": "Eb/N0 (dB)", "esn0": "Es/N0 (dB)", "snr": "SNR (dB)"}
 _TITLES = {"fer": "frame error rate", "ber": "bit error rate", "rate": "rate (bits a use)"}
+_Drawn: TypeAlias = tuple[Trace, str, dict[str, Any]]
+"""One party's curve in a trace, and its style."""
 
 
 @attrs.frozen
 class _Axis:
     label: str
-    names: list[str] | None
-    """The values, where they are not numbers."""
+    names: dict[str, str] | None
+    """Where the values are not numbers, the words for each one's repr."""
     powers: bool
     shift: float = 0
     """Beside a name, each curve has a place of its own."""
 
     def place(self, value: Any) -> float:
-        return float(value if self.names is None else self.names.index(str(value)) + self.shift)
+        if self.names is None:
+            return float(value)
+        return list(self.names).index(repr(value)) + self.shift
 
 
 def plot_results(
@@ -60,7 +64,7 @@ def plot_results(
             f" of {x.partition('.')[0]}"
             * ("." in x and x[:7] != "channel" and x.rpartition(".")[2] in _UNITS)
         ),
-        None if numeric else list(dict.fromkeys(map(str, values))),
+        None if numeric else value_words(values),
         numeric
         and min(values) > 0
         and max(values) >= 8 * min(values)
@@ -71,9 +75,10 @@ def plot_results(
         for axes, quantity in zip(
             figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True
         ):
-            _panel(axes, traces, axis, quantity)
+            drawn = list(_styles(traces, quantity))
+            _panel(axes, drawn, axis, quantity)
             if gap is not None and quantity != "rate" and numeric:
-                _mark_gaps(axes, traces, quantity, gap, " dB" * ("dB" in axis.label))
+                _mark_gaps(axes, drawn, quantity, gap, " dB" * ("dB" in axis.label))
         handles = {
             label: handle
             for axes in figure.axes
@@ -99,22 +104,27 @@ def _parties(trace: Trace, quantity: str) -> list[str]:
     return list(dict.fromkeys(name for group in groups for name in group))
 
 
-def _styles(traces: list[Trace], quantity: str) -> Iterator[tuple[Trace, str, dict[str, Any]]]:
+def _styles(traces: list[Trace], quantity: str) -> Iterator[_Drawn]:
     """Colour tells traces apart, or parties where there is one trace; dashes tell parties."""
     dashes = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))]
-    for row, trace in enumerate(traces):
+    points = [list(map(settings, trace.records)) for trace in traces]
+    for row, (trace, words) in enumerate(zip(traces, trace_words(traces), strict=True)):
+        twins = points[:row].count(points[row])
         for column, party in enumerate(_parties(trace, quantity)):
-            style = {
+            style: dict[str, Any] = {
                 "color": COLOURS[(row if len(traces) > 1 else column) % len(COLOURS)],
                 "marker": MARKERS[(column + row // len(COLOURS)) % len(MARKERS)],
                 "linestyle": dashes[column % len(dashes)],
-                "label": literal(", ".join(filter(None, (trace.label, party)))),
+                "label": literal(", ".join(filter(None, (words, party_words(party))))),
             }
+            if twins:  # it lies on an earlier trace, which must show through
+                style.update(
+                    markersize=4.5 + 3.5 * twins, markerfacecolor="none", linestyle=(twins, (2, 4))
+                )
             yield trace, party, style
 
 
-def _panel(axes: Any, traces: list[Trace], axis: _Axis, quantity: str) -> None:
-    curves = list(_styles(traces, quantity))
+def _panel(axes: Any, curves: list[_Drawn], axis: _Axis, quantity: str) -> None:
     for place, (trace, party, style) in enumerate(curves, 1):
         if axis.names is not None:
             style["linestyle"] = "none"
@@ -134,7 +144,7 @@ def _panel(axes: Any, traces: list[Trace], axis: _Axis, quantity: str) -> None:
         )
         axes.grid(True, "minor", color="#F0F0F0")
     if axis.names is not None:
-        names = [literal(name, 24) for name in axis.names]
+        names = [literal(name, 24) for name in axis.names.values()]
         axes.set_xticks(range(len(names)), names, rotation=20 * (len(names) > 4))
         axes.set_xlim(-0.5, len(names) - 0.5)
     elif axis.powers:
@@ -188,12 +198,19 @@ def _errors(
         )
 
 
-def _mark_gaps(axes: Any, traces: list[Trace], quantity: str, level: float, unit: str) -> None:
+def _mark_gaps(axes: Any, curves: list[_Drawn], quantity: str, level: float, unit: str) -> None:
+    """Gaps often end close together, so their widths go in a key, beside each curve's sign."""
+    from matplotlib.lines import Line2D
+
     axes.axhline(level, color="#555555", linewidth=0.6)
-    found = [gap for gap in gaps(traces, quantity, level) if gap.width is not None]
-    for gap, lift in zip(found[:6], itertools.count(), strict=False):
-        axes.plot([gap.start, gap.end], [level, level], "|-", color="black", markersize=8)
-        text = f"{gap.width:.1f}{unit}"
-        axes.annotate(
-            text, (gap.end, level), (3, 3 + 9 * lift), textcoords="offset points", fontsize=8
+    key = []
+    for trace, party, style in curves:
+        for gap in gaps([trace], quantity, level):
+            if gap.eavesdropper == party and gap.width is not None:
+                axes.plot([gap.start, gap.end], [level, level], "|-", color="black", markersize=8)
+                key.append(Line2D([], [], **{**style, "label": f"{gap.width:.1f}{unit}"}))
+    if key:
+        title, columns = f"gap at {level:g}", 1 + (len(key) > 8)
+        axes.legend(
+            handles=key[:40], title=title, title_fontsize=8, ncols=columns, loc="lower left"
         )

@@ -13,6 +13,7 @@ from polarfw._base.registry import registry
 from polarfw._base.values import split_list
 
 Record: TypeAlias = dict[str, Any]
+_OF_A_RUN = ("decoder", "seed")
 
 
 @attrs.frozen
@@ -22,6 +23,9 @@ class Trace:
     label: str
     x: list[Any]
     records: list[Record]
+    series: str = ""
+    apart: dict[str, Any] = attrs.Factory(dict)
+    """The settings that tell it from the other traces of its series. `label` holds both."""
 
     def counts(self, receiver: str) -> Iterator[tuple[Any, Record]]:
         """A receiver's counts at each x."""
@@ -57,7 +61,10 @@ def settings(record: Record) -> dict[str, Any]:
 
 
 def arrange(records: Sequence[Record], x: str | None) -> tuple[str, list[Trace]]:
-    """The parameter on the x axis, and a trace for each setting of the others."""
+    """The parameter on the x axis, and a trace for each setting of the others.
+
+    A record needs only "scheme", "parameters" and "point", so x can be checked before a run.
+    """
     rows = [settings(record) for record in records]
     swept = [record.get("point", {}).get("swept", {}) for record in records]
     for row, own in zip(rows, swept, strict=True):
@@ -73,8 +80,10 @@ def arrange(records: Sequence[Record], x: str | None) -> tuple[str, list[Trace]]
 
     if x is None:
         x = max(common, key=merit)
+    elif x in _OF_A_RUN:
+        rows = [{x: "not run", **row} for row in rows]
     elif x not in common:
-        raise unknown("parameter", x, common, " for the x axis")
+        raise unknown("parameter", x, dict.fromkeys([*common, *_OF_A_RUN]), " for the x axis")
     # A setting that moves in step with the x axis, such as k with n, splits no curve.
     groups: dict[object, list[int]] = {}
     labels = [record.get("point", {}).get("label", "") for record in records]
@@ -88,11 +97,12 @@ def arrange(records: Sequence[Record], x: str | None) -> tuple[str, list[Trace]]
         label, row = labels[places[0]], rows[places[0]]
         peers = [other for other, own in zip(rows, labels, strict=True) if own == label]
         telling = [k for k in others if k in row and len({repr(p[k]) for p in peers if k in p}) > 1]
-        words = [label, *(f"{name}={brief(row[name], 30)}" for name in telling)]
+        words = [label, *(f"{name}={brief(_typed(row[name]), 30)}" for name in telling)]
         if all(type(rows[place][x]) in (int, float) for place in places):
             places.sort(key=lambda place: rows[place][x])
         values = [rows[place][x] for place in places]
-        traces.append(Trace(", ".join(filter(None, words)), values, [records[p] for p in places]))
+        own_records, apart = [records[p] for p in places], {name: row[name] for name in telling}
+        traces.append(Trace(", ".join(filter(None, words)), values, own_records, label, apart))
     return x, traces
 
 
@@ -109,6 +119,13 @@ def gaps(traces: Sequence[Trace], quantity: str, level: float) -> list[Gap]:
             if counts.get("eavesdrops")
         ]
     return found
+
+
+def _typed(value: object) -> object:
+    """A list of words as it is typed on the command line."""
+    if isinstance(value, list) and all(isinstance(item, str) for item in value):
+        return ",".join(value)
+    return value
 
 
 def _crossing(trace: Trace, receiver: str, quantity: str, level: float) -> float | None:
