@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from polarfw._base.arrays import Floats, Mask
+from polarfw._coding.crc import crc_notes
 from polarfw._coding.figures import Figure, Figures
 from polarfw._coding.parties import Receiver
 from polarfw._coding.partition import SHAPED, Role
@@ -43,6 +44,8 @@ def assess(code: LayeredCode) -> Figures:
                 f"this code is not secret: {name} learns {least}up to {figure.value:.4g} "
                 f"of its {bits} message bits ({figure.kind})"
             )
+    for polynomial in sorted({chain.crc for chain in code.sets.values() if chain.crc}):
+        notes += crc_notes(polynomial, getattr(code.scheme, "crc", None))
     figures = Figures(fer, leakage)
     return Figures(fer, leakage, (*notes, *code.scheme.remarks(figures)))
 

@@ -19,16 +19,20 @@ from polarfw._base.arrays import (
     as_bits,
     as_symbols,
     check_shape,
+    numbers,
 )
 from polarfw._base.errors import InputError, unknown
-from polarfw._base.protocols import Decoder
+from polarfw._base.protocols import Channel, Decoder
+from polarfw._base.soft import refuse_unsigned
 from polarfw._coding.accounting import assess
 from polarfw._coding.code import Arrays, Code
 from polarfw._coding.consistency import check_layers, check_receiver
 from polarfw._coding.direct import Direct, direct
 from polarfw._coding.eavesdropping import exposure, log_loss_gains
 from polarfw._coding.encoder import ChainEncoder
+from polarfw._coding.evidence import confirmed
 from polarfw._coding.figures import Figures
+from polarfw._coding.hard import with_hard_decisions
 from polarfw._coding.ledger import Ledger
 from polarfw._coding.parties import Decoded, Exposure, Message, Receiver, Reception
 from polarfw._coding.partition import Role, Sets
@@ -170,14 +174,7 @@ class LayeredCode(Code):
         if (short := self._directs[party.name]) is not None:
             self._check_heard(party, reception.heard)
             return short.receive(reception)
-        ledgers, ok = self._read(reception, {})
-        decoded = {}
-        for name in party.messages:
-            decoded[name] = np.empty((reception.public.frames, 0), np.uint8)
-            for ledger in ledgers.values():
-                if name in ledger.wiring.messages:
-                    decoded[name] = ledger.message(name)
-        return Decoded(decoded, ok)
+        return with_hard_decisions(self.law, reception, lambda each: self._read(each, {}))
 
     def erasures(self, receiver: Receiver) -> Exposure | None:
         return exposure(self, receiver)
@@ -263,6 +260,7 @@ class LayeredCode(Code):
     ) -> tuple[dict[str, Ledger], Mask | None]:
         receiver, public = reception.receiver, reception.public
         self._check_heard(receiver, reception.heard)
+        channel = self.law.outputs[receiver.hears].channel
         ledgers: dict[str, Ledger] = {}
         ok = None
         for place, reading in enumerate(receiver.readings):
@@ -289,7 +287,8 @@ class LayeredCode(Code):
                 view = View(self.law, receiver.hears, heard, known)
                 for name, decision in reading.decide(view, blocks, reception.decoder).items():
                     at[name].record(ledgers[name], decision.bits)
-                    if (passed := blocks[name].passes(decision.bits)) is not None:
+                    passed = confirmed(blocks[name], decision.bits, heard, channel)
+                    if passed is not None:
                         ok = passed if ok is None else ok & passed
         return ledgers, ok
 
@@ -332,18 +331,26 @@ class LayeredCode(Code):
         channel = self.law.outputs[receiver.hears].channel
         symbols = math.prod(channel.inputs)
         if not heard.soft:
-            # A channel's output may have axes of its own; a sample of it shows which.
-            own = self.law.memo(
-                ("axes", receiver.hears),
-                lambda: channel.sample(np.zeros((1, 1), np.uint8), np.random.default_rng(0)).shape,
-            )
-            allowed = [(uses, *own[2:])]
+            # A sample shows what kind of values the channel gives, and on which axes of its own.
+            axes, real, signed = self.law.memo(("output", receiver.hears), lambda: _probe(channel))
+            if real:
+                numbers(heard.values, "the channel output")
+            if signed:
+                refuse_unsigned(heard.values, "the channel output")
+            allowed = [(uses, *axes)]
         else:
             allowed = [(uses,), (uses, 2)] if symbols == 2 else [(uses, symbols)]
         if shape[1:] not in allowed:
             what = "the LLR array" if heard.soft else "the channel output"
             wanted = ", ".join(map(str, allowed[0]))
             raise InputError(f"{what} has shape {shape}, but must be (frames, {wanted})")
+
+
+def _probe(channel: Channel) -> tuple[tuple[int, ...], bool, bool]:
+    """The axes of one output, whether it is real, and whether it can be negative."""
+    symbols = np.arange(min(math.prod(channel.inputs), 256), dtype=np.uint8)
+    y = channel.sample(np.tile(symbols, (1, 16)), np.random.default_rng(0))
+    return y.shape[2:], y.dtype.kind != "c", bool((y.real < 0).any())
 
 
 def _genie_bits(reception: Reception, count: int) -> Bits:

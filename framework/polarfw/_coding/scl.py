@@ -30,6 +30,14 @@ class ListDecoder(Component):
     def keeps_bounds(self) -> bool:
         return self.size == 1 and self.rule == "exact"
 
+    def check_length(self, n: int) -> None:
+        """Refuse a block length at which the list would not fit in memory."""
+        if self.size * n > MAX_LIST_CELLS:
+            raise InputError(
+                f"n={n} times the list size {self.size} is past the limit of 2^27; "
+                f"use a shorter list, such as scl:{MAX_LIST_CELLS // n}"
+            )
+
     def decode(self, block: Block, llr: Llrs) -> Decision:
         if self.adaptive and block.plan.checks is None:
             raise InputError("adaptive=true needs a code with a CRC; add one, or drop adaptive")
@@ -44,8 +52,7 @@ class ListDecoder(Component):
 
     def _listed(self, block: Block, llr: Llrs, size: int) -> Bits:
         plan = block.plan
-        if self.size * len(plan.actions) > MAX_LIST_CELLS:
-            raise InputError("n times the list size is past the limit of 2^27; use a shorter list")
+        self.check_length(len(plan.actions))
         return list_decode(
             plan.schedule, size, llr, block.known, block.prior, block.dither,
             exact=self.rule == "exact", systematic=plan.systematic,

@@ -11,6 +11,7 @@ import numpy as np
 from polarfw._base.arrays import Array, Bits, Floats, Llrs, as_llrs, numbers, refuse_nan
 from polarfw._base.errors import InputError
 from polarfw._base.protocols import Channel, Polarizer
+from polarfw._base.soft import refuse_unsigned
 from polarfw._channels.awgn import Awgn
 from polarfw._channels.finite import FiniteChannel, checked_table, noise_seed
 from polarfw._construction.profile import Profile
@@ -92,7 +93,10 @@ class Heard:
             if set(given) - {"genie"} != {"y"}:
                 raise InputError(f"{what} is a dict of {list(given)}; give this receiver's entry")
             given, genie = given["y"], given.get("genie")
-        return cls(numbers(given, what, kinds="buif" if soft else "buifc"), soft, genie)
+        values = numbers(given, what, kinds="buif" if soft else "buifc")
+        if soft and values.ndim < 3:
+            refuse_unsigned(values, what)
+        return cls(values, soft, genie)
 
     def uses(self, start: int, stop: int) -> "Heard":
         """A range of channel uses."""
@@ -267,14 +271,17 @@ def _mixed(likelihoods: Llrs, rows: Floats, state: Array | None) -> Llrs:
 def _own_llrs(channel: Channel, heard: Heard) -> Llrs | None:
     """The LLRs of a binary channel input, where they can be had without the general sum."""
     if heard.soft:
-        return as_llrs(heard.values) if heard.values.ndim == 2 else None
+        if heard.values.ndim == 2:
+            return as_llrs(heard.values)
+        refuse_nan(heard.values, "the LLR array")
+        return _difference(*np.moveaxis(heard.values.astype(np.float64), 2, 0))
     method = getattr(channel, "llr", None)
     return None if method is None else as_llrs(method(heard.values))
 
 
 def _difference(zero: Floats, one: Floats) -> Llrs:
     """An event that neither bit can cause says nothing."""
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", over="ignore"):
         return as_llrs(np.where(zero == one, 0, zero - one))
 
 
