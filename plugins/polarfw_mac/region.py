@@ -110,7 +110,8 @@ def with_shortfall(
     if (limits - wanted)[short].min() > 1e-9:
         note += "raise n"
     else:
-        mends = "; or ".join(filter(None, (asked and _lower_rates(asked, limits), finer)))
+        lower = "Ask for lower rates" if asked is None else _lower_rates(asked, limits)
+        mends = "; or ".join(filter(None, (lower, finer)))
         note += f"no length reaches those, as its limit is {limits.round(4).tolist()}. {mends}"
     code.figures = attrs.evolve(code.figures, notes=(*code.figures.notes, note))
     return code
