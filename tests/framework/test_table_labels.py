@@ -54,6 +54,7 @@ def test_rows_are_sorted_by_their_labels(table, labels, mark, remark):
         "0,1,note\n0.7,0.3,a\n0.2,0.8,b\n",
         "x,0,1,note\n1,0.2,0.8,one\n0,0.7,0.3,zero\n",
         "x = 1,0.2,0.8\nx = 0,0.7,0.3\n",
+        "0.2,0.8,x=1\n0.7,0.3,x=0\n",
         "low,0.7,0.3\nhigh,0.2,0.8\n",
         "[[0.7, 0.3],\n [0.2, 0.8]]",
         "[[7/10, 3/10], [1/5, 4/5]]",

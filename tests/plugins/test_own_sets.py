@@ -93,6 +93,26 @@ def test_a_set_in_a_file_outlives_it(cli, content):
     assert unfrozen(polarfw.load("c.json").scheme.design()) == OPEN
 
 
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("frozen\n#N/A\n1\n2\n", "line 2: '#N/A'"),
+        ("0 1 2 x", "'x' is not a number"),
+        ("index,frozen\n0,\n1,\n2,\n", "empty"),
+        ("0 3\n1 5\n2 6\n", "row numbers"),
+        ("[0, 1, 2", "cut short"),
+        ('{"frozen": [0, 1', "cut short"),
+        ("F = setdiff([0 1 2], 1);", "never run"),
+        ("", "empty list"),
+        ('{"n": 16, "notes": []}', "no array of numbers"),
+    ],
+)
+def test_a_spoilt_file_gives_no_smaller_set(tmp_path, content, words):
+    (tmp_path / "set").write_text(content)
+    with pytest.raises(InputError, match=words):
+        design(frozen=tmp_path / "set")
+
+
 def test_a_code_outlives_its_sequence_file(cli):
     Path("s.txt").write_text(str(bit_reversal(16)[FROZEN + OPEN]))
     assert cli("design polar n=16 k=7 sequence=s.txt --out c.json").status == 0
@@ -125,7 +145,7 @@ def test_the_smallest_and_fullest_sets():
         ({"frozen": [0, 2, 2]}, "more than once"),
         ({"frozen": [0, 1.5]}, "not an index"),
         ({"frozen": MASK[:8]}, "n=8"),
-        ({"frozen": ["a"]}, "numbers"),
+        ({"frozen": ["a"]}, "not a number"),
         ({"frozen": range(10**30)}, "limit"),
         ({"frozen": [0, 1], "n": 2}, "mask.*list.*give k"),
         ({"bit_reversed": True}, "indices of your own"),

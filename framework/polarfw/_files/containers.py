@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Iterator, Mapping, Set, Sized
+from collections.abc import Iterator, Mapping, Set
 from typing import TypeVar
 
 import numpy as np
@@ -12,6 +12,7 @@ from polarfw._base.arrays import numbers
 from polarfw._base.errors import InputError, brief, unknown
 from polarfw._files import matlab, npy, programs
 from polarfw._files.listings import Listing, check_count, from_lines, from_text, split_line
+from polarfw._files.records import parse_record
 from polarfw._files.text import STANDARD, decode_text, read_bytes
 
 T = TypeVar("T")
@@ -74,7 +75,7 @@ def _from_file(path: str, what: str) -> Listing:
     named = re.fullmatch(r"(.+\.\w+):(\w+)", path)
     if named and not os.path.exists(path):  # noqa: PTH110
         path, variable = named[1], named[2]
-    found = _contents(read_bytes(path, MAX_LIST_BYTES), path)
+    found = _contents(read_bytes(path, MAX_LIST_BYTES), path, variable or what)
     if variable is None:
         mend = f"choose one, as in {what}={path}:{brief(next(iter(found), ''))}"
         content = only(found, path, what, mend)
@@ -87,25 +88,35 @@ def _from_file(path: str, what: str) -> Listing:
     return content if isinstance(content, Listing) else _from_object(content, path)
 
 
-def _contents(data: bytes, path: str) -> Mapping[str, object]:
+def _contents(data: bytes, path: str, wanted: str) -> Mapping[str, object]:
     """A file's arrays by name. Its content says what kind it is, whatever it is called."""
     if data.startswith(npy.MAGIC):
         return {"": npy.read_array(data, path)}
     if (data.startswith(matlab.MAGIC) and b"MAT-file" in data[:30]) or _is_old_mat(data, path):
         found = matlab.variables(data, path)
-        return {key: array for key, array in found.items() if array.size != 1} or found
+        return {
+            key: array for key, array in found.items() if array.size > 1 or key == wanted
+        } or found
     if data.startswith((b"PK\x03\x04", b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")):
         raise InputError(f"{path} is an archive, a workbook or a pickle; save it as .npy or .csv")
     text = decode_text(data, path)
+    check_count(max(map(text.count, "\n,;")) - 1, path)  # before the slow work of splitting
     if len(re.findall(r"^# name: ", text, re.MULTILINE)) > 1:
         raise InputError(f"{path} holds several of Octave's variables; save one, or use -v7")
     if (lists := json_lists(text)) is not None:
-        return lists
+        # An empty list or a list of words under another name, such as notes, is not the data.
+        return {key: each for key, each in lists.items() if key in ("", wanted) or _numeric(each)}
     if assigned := programs.arrays(text, path):
         return assigned
+    if re.search(r'"\s*:\s*\[', text):
+        parse_record(text, path)  # meant as JSON, so this names the fault
     if re.match(r"\s*[\[{]", text) and sum(map(text.count, "[{")) > sum(map(text.count, "]}")):
         raise InputError(f"{path}: the bracket is never closed; is the file cut short?")
     return {"": from_text(text, path)}
+
+
+def _numeric(items: object) -> bool:
+    return bool(items) and bool(re.match(r"[\['\s]*([-\d]|True|False)", str(items)))
 
 
 def _is_old_mat(data: bytes, path: str) -> bool:
@@ -118,9 +129,12 @@ def _from_object(given: object, name: str) -> Listing:
         check_count(len(given[: 1 << 40]), name)
     if isinstance(given, Iterator | Mapping | bytes):
         raise InputError(f"{name} is a {type(given).__name__}; give a list, an array or a file")
-    if isinstance(given, Sized) and getattr(given, "ndim", 1):
-        check_count(getattr(given, "size", len(given)), name)
+    if isinstance(given, list | tuple | Set):
+        check_count(len(given), name)
+    if isinstance(given, list | tuple) and given and all(type(item) is str for item in given):
+        return from_lines([split_line(1, " ".join(given))], name)
     array = numbers(list(given) if isinstance(given, Set) else given, name)  # type: ignore[arg-type]
+    check_count(array.size, name)
     shape = [length for length in array.shape if length != 1]
     if len(shape) > 2:
         raise InputError(f"{name} has shape {array.shape}; give one row of numbers")

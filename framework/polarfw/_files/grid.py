@@ -18,7 +18,7 @@ MAX_LINES = 4 * MAX_ALPHABET
 _NUMBER = re.compile(r"([+-]?(?=\.?\d)\d*(?:\.(\d*))?)(?:[eE]([+-]?\d{1,3}))?\s*(%?)")
 _FRACTION = re.compile(r"(\d{1,30})\s*/\s*([1-9]\d{0,30})")
 # A spreadsheet's #DIV/0! or #N/A is a bad cell, not a comment.
-_COMMENT = r"(^\s*\"?(%|//)|(^\s*\"?|\s)#(?![A-Z/0]+[!?]|N/A)).*"
+_COMMENT = r"(^\s*\"?(%|//|```)|(^\s*\"?|\s)#(?![A-Z/0]+[!?]|N/A)).*"
 # The commas of a label such as (1,0) or P(y|0,1) part no cells.
 _TUPLE = re.compile(r"^[^\d(]{0,40}\([^()]{1,80}\)(?=\"?\s*[,;|\s]\s*\"?[\d.])")
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009"), " ")
@@ -38,6 +38,7 @@ class Row(NamedTuple):
 
     line: int
     cells: list[Cell]
+    remark: str = ""
 
 
 def parse_cell(text: str) -> Cell:
@@ -80,7 +81,7 @@ def split_rows(text: str, path: PathLike) -> list[Row]:
     rows = _without_remarks([row for row in rows if row.cells])
     numeric = [row for row in rows if row.cells[-1].value is not None] or rows
     indent = min((next(i for i, c in enumerate(r.cells) if c.text) for r in numeric), default=0)
-    return [Row(row.line, row.cells[indent:] or row.cells) for row in rows]
+    return [row._replace(cells=row.cells[indent:] or row.cells) for row in rows]
 
 
 def too_many_rows(what: PathLike) -> InputError:
@@ -98,12 +99,12 @@ def not_a_number(path: PathLike, row: Row, cell: Cell) -> InputError:
 
 
 def _numbers_end(cells: list[Cell]) -> int:
-    """Where the first run of two or more numbers ends, or 0 if there is none."""
+    """Where the first run of two or more probabilities ends, or 0 if there is none."""
     end = 0
     for numeric, run in itertools.groupby(cell.value is not None for cell in cells):
         end += (length := len(list(run)))
-        if numeric and length > 1:
-            return end
+        if numeric and length > 1:  # the numbers in a title are seldom probabilities
+            return end * all(0 <= (cell.value or 0) <= 1 for cell in cells[end - 2 : end])
     return 0
 
 
@@ -117,7 +118,8 @@ def _without_remarks(rows: list[Row]) -> list[Row]:
         # Above an even number of rows, "0, 1, note" is a header, and its last word shows that.
         header = not place and len(rows) % 2 and [c.value for c in row.cells[:2]] == [0, 1]
         remark = after and after.value is None and _numbers_end(row.cells) == width > 0
-        kept.append(Row(row.line, row.cells[:width]) if remark and not header else row)
+        text = " ".join(cell.text for cell in row.cells[width:]).strip()
+        kept.append(Row(row.line, row.cells[:width], text) if remark and not header else row)
     return kept
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from polarfw._base.arrays import Floats, Mask
 from polarfw._base.errors import InputError
 from polarfw._base.sizes import check_length
+from polarfw._files.columns import Columns, one_list
 from polarfw._files.containers import is_file_name, read_listing
-from polarfw._files.listings import Columns, Listing, one_list
+from polarfw._files.listings import Listing
 from polarfw._files.polar_order import bit_reversal
 
 
@@ -72,6 +73,10 @@ def read_set(
 
 def _check_layout(listing: Listing, columns: Columns, n: int, size: int | None) -> None:
     """Refuse a sequence in place of a set, and a column that may or may not hold members."""
+    if listing.doubt:  # a set, unlike a sequence, does not show that it has lost a member
+        raise InputError(
+            f"{listing.name}, {listing.doubt} is not a number; correct it, or put # before a title"
+        )
     values = columns.values
     whole = len(values) >= n and len(np.unique(values)) == len(values) and values.max() > 1
     ordered = columns.numbered or listing.remarks or (np.diff(values) < 0).any()

@@ -12,6 +12,7 @@ from polarfw._files.text import PathLike
 MOST_ROUNDING = 0.02
 """However few its digits, a row that is further than this from 1 is a mistake."""
 
+_INPUT = re.compile(r"(\b(x\d?|in|input) ?[=_]? ?[+-]?\d+\b[ ,]*)+|\([-+\d, ]+\)", re.IGNORECASE)
 _NUMBER = re.compile(r"(?:(?<!\w)[+-])?\d{1,30}(?:\.\d+)?")
 
 
@@ -31,6 +32,15 @@ def label_columns(rows: list[Row]) -> int:
         if len(labels) >= max(2, len(data) - 1) and len(set(labels)) > 1:
             return count
     return worded
+
+
+def row_labels(rows: list[Row], columns: int) -> list[list[str]]:
+    """Each row's labels. If none with a number stands before the rows, they may stand after."""
+    before = [[cell.text for cell in row.cells[:columns]] for row in rows]
+    after = [match[0] for row in rows if (match := _INPUT.search(row.remark))]
+    if len(after) == len(rows) and not all(_NUMBER.search(" ".join(each)) for each in before):
+        return [[label] for label in after]
+    return before
 
 
 def label_order(labels: list[list[str]], path: PathLike) -> list[int]:

@@ -17,11 +17,14 @@ MAX_NUMBERS = 2 * MAX_N
 
 _WORD = re.compile(r"[^\s,;|\[\](){}\"']+")
 _PLAIN = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)[uUlLfF]{0,3}", re.ASCII)
-_COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A)|//|(?<![\d ])%|(?<= )%(?= *[^\W\d])|^ *%).*", re.M)
-_LABEL = re.compile(r"\A\s*[^\W\d][\w ]*[:=](?=([ ,;\t]*[\d.]+\b){3}[\d ,;.\t]*$)", re.M)
+_COMMENT = re.compile(
+    r"(#(?![A-Z/0]+[!?]|N/A)|//|(?<![\d ])%|(?<= )%(?= *+[^\W\d])|^ *%|^```).*", re.M
+)
+_LABEL = re.compile(r"\A\s*+[^\W\d][\w ]*+[:=](?=([ ,;\t]*+[\d.]++){3}[\d ,;.\t]*+$)", re.M)
 _BOOLEAN = re.compile(r"\W*(true|false)", re.IGNORECASE)
-_INDEX = re.compile(r"ind(ex|ic)|idx|channel|^(bit|i)$")
-_RANK = re.compile(r"rank|reliab|^w(\W|$)")
+_HEADER = re.compile(r"(?=.*[,;\t|])(.*[,;\t|])?\W*(rank|index)\W*([,;\t|]|$)", re.IGNORECASE)
+INDEX = re.compile(r"ind(ex|ic)|idx|channel|^(bit|i)$")
+RANK = re.compile(r"rank|reliab|^w(\W|$)")
 
 
 @attrs.frozen(eq=False)
@@ -39,6 +42,9 @@ class Listing:
     remarks: bool = False
     """Whether a column of text was passed over."""
     aff3ct: bool = False
+    semicolons: bool = False
+    doubt: str = ""
+    """A line that was taken for a header, but may be a spoilt first number."""
 
 
 class Line(NamedTuple):
@@ -52,7 +58,7 @@ class Line(NamedTuple):
 
 def split_line(number: int, text: str) -> Line:
     """A line, split at every usual separator."""
-    bits = re.fullmatch(r"\W*([01]{8,})\W*", text)  # a mask written without separators
+    bits = re.fullmatch(r"\W*+([01]{8,}+)\W*+", text)  # a mask written without separators
     words = list(bits[1]) if bits else _WORD.findall(text)
     values = list(itertools.takewhile(lambda value: value is not None, map(_number, words)))
     return Line(number, text, values, words[len(values) :])  # type: ignore[arg-type]
@@ -74,7 +80,7 @@ def from_lines(lines: list[Line], name: str, header: tuple[str, ...] = ()) -> Li
                 f"{name}, line {line.number}: {brief(line.rest[0])!r} is not a number; "
                 "correct it, or put # before a comment"
             )
-    if header and len(header) > 1 and any(map(_RANK.search, header)) and 1 in widths:
+    if header and len(header) > 1 and any(map(RANK.search, header)) and 1 in widths:
         place = lines[widths.index(1)].number
         raise InputError(f"{name}, line {place}: a cell is missing; give a rank and an index")
     values = np.array([value for line in lines for value in line.values], np.float64)
@@ -87,6 +93,7 @@ def from_lines(lines: list[Line], name: str, header: tuple[str, ...] = ()) -> Li
         header,
         boolean=bool(lines and _BOOLEAN.match(lines[0].text)),
         wrapped=True,
+        semicolons=bool(lines) and ";" in lines[0].text,
         remarks=any(line.rest for line in lines),
     )
 
@@ -100,16 +107,24 @@ def from_text(text: str, name: str) -> Listing:
     lines = [line for line in lines if line.values or line.rest]
     start = next((at for at, line in enumerate(lines) if not _is_title(line, lines[-1])), None)
     if start is None:
-        raise InputError(f"{name} holds no row of numbers; for an empty list, write []")
+        raise InputError(
+            f"{name} has no line that starts with a number; write [] for an empty list"
+        )
     above, lines = lines[:start], lines[start:]
-    kind = lines[1] if len(lines) > 2 and len(lines[0].values) == 1 else None
-    if kind and re.fullmatch(r"\W*[a-z]\w{2,}\W*", kind.text, re.IGNORECASE) and not kind.values:
+    one_then_word = len(lines) > 2 and len(lines[0].values) == 1 and not lines[1].values
+    if one_then_word and lines[1].rest[0][0].isalpha() and lines[0].values[0]:
         return _aff3ct(lines, name)
     while not lines[-1].values and len(lines[-1].rest) > 1 and lines[-1].rest[0].isalpha():
         lines.pop()  # a note under the list
-    header = _names(above[-1].text) if above else ()
-    if header:  # a long table repeats its header on each page
-        lines = [line for line in lines if line.values or line.rest != above[-1].rest]
+    header: tuple[str, ...] = ()
+    if above:  # a row of units may follow the header, and a long table repeats it on each page
+        heading = next((line for line in above[::-1] if _HEADER.match(line.text[:999])), above[-1])
+        header = _names(heading.text)
+        lines = [line for line in lines if line.values or line.rest != heading.rest]
+    if len(lines) > 2 and all(re.fullmatch(r"\W*+[\d.]++\W*[,;\t]", row.text) for row in lines[1:]):
+        top = above[-1] if above else lines[0]
+        if re.search(r"[,;\t]\"?\w+\"?$", top.text):
+            raise InputError(f"{name}: the last column of line {top.number} is empty below it")
     if len(lines) > 1 and lines[0].values == [0] and _BOOLEAN.match(lines[1].text):
         lines = lines[not _BOOLEAN.match(lines[0].text) :]  # pandas calls a column 0
     if len(lines) > 1 and len(lines[0].values) < len(lines[1].values) and not lines[0].rest:
@@ -118,79 +133,12 @@ def from_text(text: str, name: str) -> Listing:
             header, lines = tuple(map(str, range(width - 1))), lines[1:]  # pandas numbers columns
         elif first == [sum(len(line.values) for line in lines[1:])]:
             lines = lines[1:]  # the count of what follows
-    return from_lines(lines, name, header)
-
-
-class Columns(NamedTuple):
-    """A listing as one list, in the order of its row numbers if it has them."""
-
-    values: Floats
-    numbered: bool = False
-    meaning: str = ""
-    """What a header says that the values are: "indices", "ranks" or nothing."""
-
-
-def one_list(listing: Listing, n: int) -> Columns:
-    """The list that a listing holds, where it may stand in columns beside row numbers."""
-    values, width, names = listing.values, listing.width, listing.header
-    across = len(values) == 2 * width > 4 and (np.diff(values[:width]) == 1).all()
-    if across and len(np.unique(values)) < len(values):  # the first row numbers the second
-        values, width = values.reshape(2, -1).T.ravel(), 2
-    if width > 1 and len(values) % width == 0 and len(names) == width - 1:
-        counter = values[::width]
-        if width > 2 and (np.diff(counter) == 1).all():  # pandas' row numbers have no name
-            values, width = values.reshape(-1, width)[:, 1:].ravel(), width - 1
-        elif width == 2 and not _is_counter(counter):
-            return Columns(values[1::2] if names[0].isdigit() else values)
-        elif width == 2:
-            names = ("", *names)
-    names = names[:width] if len(names) >= width > 1 else ()
-    ranks = [at for at, name in enumerate(names) if _RANK.search(name)]
-    indices = [at for at, name in enumerate(names) if _INDEX.search(name) and at not in ranks]
-    if width > 2 and len(ranks) == len(indices) == 1 and len(values) % width == 0:
-        values = values.reshape(-1, width)[:, ranks + indices].ravel()
-        width, ranks, indices = 2, [0], [1]
-    keys, items = values[0::2], values[1::2]
-    if width % 2 == 0:
-        if 0 in indices and 1 in ranks and _is_counter(items):
-            return _sorted(items, keys, listing, "indices")
-        if 1 in ranks and 0 not in ranks and (0 in indices or "rank" in names[1]):
-            return _sorted(keys, items, listing, "ranks")
-        if 0 in ranks and not _is_counter(keys) and (keys % 1).any():
-            return _sorted(items, keys, listing, "ranks")
-        if 0 in ranks:
-            return _sorted(keys, items, listing, "indices")
-        alone = len(np.unique(values)) == len(values) and not (values % 1).any()
-        mask = len(values) == n and values.max() <= 1
-        if _is_counter(keys) and (names or not (alone or mask)):
-            return _sorted(keys, items, listing, "")
-    if n == 1 and values.tolist() == [0, 0]:
-        return Columns(values[:1])
-    if width > 1 and (ranks or indices or not listing.wrapped):
-        raise InputError(
-            f"{listing.name} has {width} columns; keep one, or head two of them rank and index"
-        )
-    return Columns(values)
-
-
-def _is_counter(keys: Floats) -> bool:
-    """Whether these number the rows, but perhaps for a few that are lost or repeated."""
-    distinct = len(np.unique(keys))
-    return not (keys % 1).any() and distinct >= 0.75 * max(len(keys), np.ptp(keys) + 1)
-
-
-def _sorted(keys: Floats, items: Floats, listing: Listing, meaning: str) -> Columns:
-    order = np.argsort(keys, kind="stable")
-    steps = np.diff(keys[order])
-    if (steps != 1).any():
-        at = int((steps != 1).argmax())
-        key = keys[order][at]
-        fault = f"lacks the row numbered {key + 1:.9g}" if steps[at] else f"has two rows {key:.9g}"
-        raise InputError(f"{listing.name} {fault}; give each row once")
-    return Columns(items[order], True, meaning)
+    return attrs.evolve(from_lines(lines, name, header), doubt=_bad_cell(above))
 
 
 def _number(word: str) -> float | None:
+    if word.isdecimal():  # by far the most usual
+        return float(word)
     if match := _PLAIN.fullmatch(word):
         return float(match[1])
     if re.fullmatch(r"0[xX][\da-fA-F]{1,8}", word):
@@ -203,7 +151,7 @@ def _has_decimal_commas(text: str) -> bool:
     sample = "\n".join(re.findall(r"^[ \t\";|]*[-+]?\d.*", text[:20_000], re.MULTILINE))
     if re.search(r"\d,\d+,\d|\d\.\d|\d,\s", sample) or not re.search(r"\d,\d", sample):
         return False
-    wholes = re.findall(r"^\W*(\d+),\d", sample, re.MULTILINE)
+    wholes = re.findall(r"^\W*+(\d+),\d", sample, re.MULTILINE)
     alone = len(set(wholes)) <= len(wholes) / 2 and re.search(r",(\d\d|[2-9])", sample)
     return bool(alone or re.search(r"\d%? *[;\t| ] *-?\d|\"-?\d+,\d+\"", sample))
 
@@ -212,6 +160,15 @@ def _is_title(line: Line, last: Line) -> bool:
     """A title may start with a number, as in "1024 sorted indices"."""
     worded = len(line.rest) > 1 and not last.rest and re.match(r"\s*\d+ +[^\W\d]", line.text)
     return not line.values or bool(worded)
+
+
+def _bad_cell(above: list[Line]) -> str:
+    if not above:
+        return ""
+    text = above[-1].text.strip(' \t",;')
+    spoilt = re.fullmatch(r"#.*|-?(nan|inf|infinity|n/?a|null|none|o|l|\W*|\W+\d+)", text, re.I)
+    worded = len(above) > 1 and len(above[-2].rest) == 1 and re.fullmatch(r"\w+ \d+", text)
+    return f"line {above[-1].number}: {brief(text)!r}" if spoilt or worded else ""
 
 
 def _names(text: str) -> tuple[str, ...]:

@@ -18,12 +18,12 @@ _START = re.compile(
     re.IGNORECASE,
 )
 _SAME_NUMBERS = re.compile(r"(\w+\.)?((as)?array|tensor|u?int\d+|double|single|logical|set)\(\s*")
-_END = re.compile(r"(?:\.?')?(?: *, *dtype *= *[\w.\"']+)?[ )]*(?:([-+]) *1)?[ \t]*(?:;|$)", re.M)
+_END = re.compile(r"(?:\.?')?(?: *, *dtype *= *[\w.\"']+)?[ )]*+(?:([-+]) *1)?[ \t]*+(?:;|$)", re.M)
 
 
 def arrays(text: str, name: str) -> dict[str, Listing | InputError]:
     """Each array that is assigned to a name, or why it cannot be read."""
-    if not re.search(r"=\s*[\w.]*\(?\s*[\[{(]", text):
+    if not re.search(r"=\s*+[\w.]*+\s*+[\[{(]", text):
         return {}
     text = _COMMENT.sub("", _BLOCK_COMMENT.sub(lambda m: "\n" * m[0].count("\n"), text))
     found: dict[str, Listing | InputError] = {}

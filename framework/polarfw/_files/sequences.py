@@ -9,8 +9,9 @@ import numpy as np
 from polarfw._base.arrays import Array, Floats, Indices
 from polarfw._base.errors import InputError, unknown
 from polarfw._construction.profile import Profile
+from polarfw._files.columns import Columns, one_list
 from polarfw._files.containers import read_listing
-from polarfw._files.listings import Columns, Listing, one_list
+from polarfw._files.listings import Listing
 from polarfw._files.polar_order import bit_reversal, order_violations
 
 Ranking: TypeAlias = Literal["best-first", "worst-first", "lowest-best", "highest-best"]
@@ -144,7 +145,8 @@ def _fixed_direction(listing: Listing, columns: Columns, values: Floats) -> Rank
     if listing.aff3ct:
         return "best-first"
     exported = columns.numbered and not listing.header and (np.diff(values) < 0).sum() <= 1
-    return "worst-first" if exported else None
+    # Any order of two indices has that shape.
+    return "worst-first" if exported and (len(values) > 2 or listing.semicolons) else None
 
 
 def _check_is_order(places: Floats, width: int, name: str) -> None:
@@ -178,6 +180,7 @@ def _rises(scores: Floats, per_index: bool, name: str) -> bool:
 
     Index 0 is the worst of any polar code and the last index the best. Where noise or ties have
     moved those two from the ends, the trend decides: an index with more 1 digits is better.
+    A trend counts if it is strong, or three standard deviations from chance.
     """
     ends = float(scores[0]), float(scores[-1])
     if len(scores) == 1 or (ends[0] != ends[1] and {*ends} == {scores.min(), scores.max()}):
@@ -185,7 +188,7 @@ def _rises(scores: Floats, per_index: bool, name: str) -> bool:
     if ends[0] != ends[1]:
         ones = sum(np.arange(len(scores)) >> digit & 1 for digit in range(len(scores).bit_length()))
         trend = np.corrcoef(ones, np.unique(scores, return_inverse=True)[1])[0, 1]
-        if trend * (1 if ends[0] < ends[1] else -1) >= 0.5:
+        if trend * (1 if ends[0] < ends[1] else -1) >= min(0.5, 3 / len(scores) ** 0.5):
             return ends[0] < ends[1]
     choice = (
         "ranking=lowest-best for error rates, or ranking=highest-best for reliabilities"

@@ -12,7 +12,7 @@ from polarfw._base.values import MismatchError, coerce, parse_json
 from polarfw._files import npy
 from polarfw._files.containers import json_lists, only
 from polarfw._files.grid import Row, not_a_number, split_rows, too_many_rows
-from polarfw._files.labels import MOST_ROUNDING, label_columns, label_order
+from polarfw._files.labels import MOST_ROUNDING, label_columns, label_order, row_labels
 from polarfw._files.text import PathLike, decode_text, read_bytes
 
 
@@ -93,9 +93,8 @@ def _from_text(text: str, path: PathLike) -> Floats:
         np.maximum(np.minimum(finest, 0.005) * table.shape[1], coarse), 0, MOST_ROUNDING
     )
     places = [f"{path}, line {row.line}" for row in body]
-    if labelled:
-        order = label_order([[cell.text for cell in row.cells[:labelled]] for row in rows], path)
-        table, slack, places = table[order], slack[order], [places[row] for row in order]
+    order = label_order(row_labels(rows, labelled), path)
+    table, slack, places = table[order], slack[order], [places[row] for row in order]
     return _normalized(table, slack + 1e-9, str(path), places)
 
 
