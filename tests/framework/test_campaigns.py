@@ -118,7 +118,10 @@ def test_a_second_run_on_one_file_is_refused(cli):
         assert "another run" in cli(f"{RUN} --out r.jsonl").err
 
 
-def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(cli, python, start, tmp_path):
+@pytest.fixture
+def cluster(python, tmp_path):
+    """Starts a scheduler and some workers on this machine, and gives its address and them."""
+
     def dask(log, ready, *command):
         local = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
         with log.open("w") as file:
@@ -126,10 +129,19 @@ def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(cli, python, star
         wait_for(lambda: re.search(ready, log.read_text()))
         return process, re.search(ready, log.read_text())
 
-    _, found = dask(tmp_path / "s.log", r"Scheduler at: +(\S+)\n", "scheduler", "--port", 0)
-    worker = ["worker", found[1], "--nthreads", 1, "--no-nanny"]
-    workers = [dask(tmp_path / f"{k}.log", "Registered to", *worker)[0] for k in range(2)]
-    path, run = tmp_path / "r.jsonl", start(f"{ENDLESS} --scheduler {found[1]}")
+    def start(count, *options):
+        ready = r"Scheduler at: +(\S+)\n"
+        scheduler, found = dask(tmp_path / "s.log", ready, "scheduler", "--port", 0)
+        worker = ["worker", found[1], "--nthreads", 1, "--no-nanny", *options]
+        logs = [tmp_path / f"{k}.log" for k in range(count)]
+        return found[1], scheduler, [dask(log, "Registered to", *worker)[0] for log in logs]
+
+    return start
+
+
+def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(cli, cluster, start, tmp_path):
+    address, _, workers = cluster(2)
+    path, run = tmp_path / "r.jsonl", start(f"{ENDLESS} --scheduler {address}")
     wait_for(lambda: saved(path))
     workers[0].kill()
     # Counts are added in order, so the run passes the tasks under way only if they are done again.
@@ -138,6 +150,39 @@ def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(cli, python, star
     run.terminate()
     assert run.wait(120) == 130
     assert resumes_exactly(cli, path)
+
+
+def test_a_lost_cluster_is_named_and_the_counts_are_kept(cli, cluster, python, tmp_path):
+    address, scheduler, (worker,) = cluster(1)
+    script = f"import polarfw._simulation.backends as b; b.WAIT_SECONDS = 3\n{EAGER}"
+    rules = {"timed": "--seconds 4", "untimed": "--errors 1e12", "patient": "--seconds 1000"}
+    runs = {}
+    for name, rule in rules.items():
+        line = f"{RUN} {rule} --out {name} --scheduler {address}".split()
+        runs[name] = python("-c", script, *line, stderr=subprocess.PIPE, text=True)
+    wait_for(lambda: all(saved(tmp_path / name) for name in rules))
+    worker.kill()
+
+    def ending(name):
+        err = runs[name].communicate(timeout=120)[1]
+        assert all(line.startswith(("warning:", "error:")) for line in err.splitlines())
+        (record,) = polarfw.experiments.read_results(name)
+        return runs[name].returncode, record["run"]["stop"], err
+
+    assert ending("timed")[:2] == (0, "seconds")
+    status, stop, err = ending("untimed")
+    assert (status, stop) == (1, None)
+    assert re.match("warning: .* lost its last worker.*\nerror: the cluster has no workers", err)
+    scheduler.kill()
+    status, _, err = ending("patient")
+    assert (status, "error: lost the connection to the scheduler" in err) == (1, True)
+
+
+def test_a_worker_of_another_version_is_named(cli, cluster, start):
+    address, *_ = cluster(1, "--preload", "import polarfw; polarfw.__version__ = '0.0.3'")
+    run = start(f"{RUN} --scheduler {address}", stderr=subprocess.PIPE)
+    assert b"has version 0.0.3 of polarfw" in run.communicate(timeout=120)[1]
+    assert run.returncode == 1
 
 
 def test_an_unreachable_scheduler_is_named(cli, start):

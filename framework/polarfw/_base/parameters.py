@@ -1,8 +1,10 @@
 """Value classes whose attrs fields are their parameters, and their `KIND:ARG,name=value` specs."""
 
+import contextlib
 import functools
 import inspect
 import json
+import re
 import typing
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, TypeVar
@@ -11,7 +13,7 @@ import attrs
 import numpy as np
 
 from polarfw._base.errors import InputError, brief, unknown
-from polarfw._base.values import MismatchError, coerce, split_list
+from polarfw._base.values import MismatchError, coerce, split_list, without_decibels
 
 T = TypeVar("T")
 _FIELD = type(attrs.field())
@@ -83,10 +85,13 @@ def convert(cls: type, field: "attrs.Attribute[Any]", value: object) -> Any:
     """One parameter's value, of its type and within its range."""
     if field.converter is not None:
         return value
+    kind = annotations(cls).get(field.name)
+    in_decibels = isinstance(value, str) and " in dB" in field.metadata.get("doc", "")
     try:
-        result = coerce(value, annotations(cls).get(field.name))
+        result = coerce(without_decibels(str(value)) if in_decibels else value, kind)
     except MismatchError as error:
-        raise InputError(f"{field.name}={brief(value)} is not valid; give {error}") from None
+        mend = _mend(field.name, value, kind) or f"give {error}"
+        raise InputError(f"{field.name}={brief(value)} is not valid; {mend}") from None
     except InputError as error:
         raise InputError(f"{field.name}: {error}") from None
     low, high = field.metadata.get("low"), field.metadata.get("high")
@@ -98,6 +103,25 @@ def convert(cls: type, field: "attrs.Attribute[Any]", value: object) -> Any:
             span = f"of at most {high}" if low is None else span
             raise InputError(f"{field.name}={brief(value)} is out of range; give a value {span}")
     return result
+
+
+def _mend(name: str, value: object, kind: object) -> str | None:
+    """What to write for a number that has a comma in it, or a unit that it does not take."""
+    if not isinstance(value, str):
+        return None
+    number = without_decibels(value).strip()
+    readings = (
+        (r"[-+]?\d+,\d+([eE][-+]?\d+)?", ".", "write a decimal point, not a comma"),
+        (r"[1-9]\d{0,2}(,\d{3})+", "", "leave out the commas"),
+    )
+    whole = int in (kind, *typing.get_args(kind))
+    for pattern, mark, words in readings[whole:]:
+        if re.fullmatch(pattern, number):
+            return f"{words}: {name}={brief(number.replace(',', mark))}"
+    with contextlib.suppress(MismatchError):
+        coerce(number, kind)
+        return f"{name} is not in dB, so give it as a plain number"
+    return None
 
 
 def create(cls: type[T], values: Mapping[str, object]) -> T:

@@ -28,11 +28,15 @@ def from_spec(kind: str, spec: object) -> Any:
         raise InputError(f"in {brief(spec)}, {error}") from None
 
 
-def amend(spec: object, changes: Mapping[str, object]) -> Any:
-    """A channel, polarizer or decoder with some of its parameters set anew."""
+def amend(spec: object, changes: Mapping[str, object], likely: str = "channel") -> Any:
+    """A channel, polarizer or decoder with some of its parameters set anew.
+
+    Its name is first looked for among those of the `likely` kind.
+    """
     if isinstance(spec, str) and not re.search(r"\+\s*[a-z][\w-]*:", spec):
         name, _, arguments = spec.strip().partition(":")
-        kind = next((kind for kind in KINDS if name in registry().entries[kind]), "channel")
+        name = name.strip().lower()
+        kind = next((k for k in (likely, *KINDS) if name in registry().entries[k]), likely)
         cls = registry().find(kind, name)
         values: dict[str, object] = {**parse_arguments(cls, arguments)}
     elif parameter_fields(cls := type(spec)) and hasattr(cls, "name"):
@@ -57,8 +61,9 @@ def expand(values: Mapping[str, object], base: Mapping[str, object]) -> dict[str
     for name, changes in parts.items():
         if name not in base:
             raise unknown("parameter", name, base)
+        likely = next((kind for kind in KINDS if name.endswith(kind)), "channel")
         try:
-            whole[name] = amend(whole.get(name, base[name]), changes)
+            whole[name] = amend(whole.get(name, base[name]), changes, likely)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
     return whole

@@ -1,5 +1,6 @@
 """Turning what a user typed or passed into a value of a parameter's annotated type."""
 
+import contextlib
 import json
 import math
 import numbers
@@ -8,6 +9,7 @@ import re
 import types
 import typing
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
@@ -16,6 +18,12 @@ from polarfw._base.errors import InputError, brief
 
 CONVERTERS: dict[object, Callable[[Any], object]] = {}
 """Converters for further types, such as Channel. The modules that own those types add them."""
+
+
+_DECIMAL = r"\d{1,30}(?:\.\d{0,30})?"
+_POWER = re.compile(
+    rf"([-+]?)(?:({_DECIMAL})[*x\xd7])?({_DECIMAL})(?:\^|\*\*)[({{]?([-+]?\d{{1,3}}(?:\.\d{{1,30}})?)[)}}]?"
+)
 
 
 class MismatchError(Exception):
@@ -49,8 +57,8 @@ def coerce(value: object, kind: Any) -> Any:
 
 
 def parse_json(text: str) -> Any:
-    """A list or table written as in JSON, where a fraction such as 1/3 is a number too."""
-    quoted = re.sub(r"(?<=[\[,])\s*(\d+(?:\.\d+)?/\d+)\s*(?=[\],])", r'"\1"', text)
+    """A list or table written as in JSON, where 1/3 and 2^-6 are numbers too."""
+    quoted = re.sub(r"(?<=[\[,])\s*(\d+(?:\.\d+)?(?:/|\^-?)\d+)\s*(?=[\],])", r'"\1"', text)
     try:
         return json.loads(quoted)
     except (ValueError, RecursionError):
@@ -81,6 +89,20 @@ def split_items(text: str) -> list[str]:
     return [item.strip("\"'") for item in items]
 
 
+def without_decibels(text: str) -> str:
+    """Text without the unit dB after its numbers."""
+    return re.sub(r"(?i)(?<=[\d.])\s*dB\b", "", text)
+
+
+def check_commas(text: str) -> None:
+    """Refuse a list such as `0,05`: no item starts with a zero, so that comma is a decimal one."""
+    if found := re.search(r"(?<![\w.])(0|[1-9]\d*),(0\d+)(?![\w.])", text):
+        raise InputError(
+            f"{found[0]} would be two values, as a comma parts a list; "
+            f"for one number use a decimal point, as in {found[1]}.{found[2]}"
+        )
+
+
 def _union(value: object, kinds: tuple[Any, ...]) -> Any:
     absent = value is None or (isinstance(value, str) and value.lower() in ("none", "null"))
     if absent and types.NoneType in kinds:
@@ -98,6 +120,8 @@ def _union(value: object, kinds: tuple[Any, ...]) -> Any:
 def _sequence(value: object, kinds: tuple[Any, ...]) -> tuple[Any, ...]:
     if isinstance(value, str):
         text = value.strip()
+        if kinds[0] is float and "[" not in text:
+            check_commas(text)
         if scaled := re.fullmatch(r"(\[.*\])\s*/\s*(\d+)", text):  # [[1,1],[0,1]]/3
             text = re.sub(r"[\d.]+", rf"\g<0>/{scaled[2]}", scaled[1])
         if text.startswith("[") and text.endswith("]") and len(split_list(text)) == 1:
@@ -120,7 +144,7 @@ def _real(value: object) -> float:
     try:
         if isinstance(value, str):
             top, slash, bottom = value.partition("/")
-            value = float(top) / float(bottom) if slash else float(top)
+            value = _float(top) / _float(bottom) if slash else _float(top)
         if isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
             return float(value)
     except (ValueError, ArithmeticError):
@@ -128,10 +152,24 @@ def _real(value: object) -> float:
     raise MismatchError("a finite number")
 
 
+def _float(text: str) -> float:
+    text = text.replace("\N{MINUS SIGN}", "-")
+    return float(text if (power := _power(text)) is None else power)
+
+
+def _power(text: str) -> Fraction | None:
+    """A number such as 2^-10 or 5*10^-3, exact where the exponent is whole."""
+    if found := _POWER.fullmatch("".join(text.split())):
+        sign, factor, base, exponent = found.groups()
+        with contextlib.suppress(ArithmeticError):
+            return Fraction(sign + (factor or "1")) * Fraction(Fraction(base) ** Fraction(exponent))
+    return None
+
+
 def _integer(value: object) -> int:
     if isinstance(value, str):
-        if power := re.fullmatch(r"\s*2(?:\^|\*\*)(\d{1,3})\s*", value):
-            return 1 << int(power[1])
+        if (power := _power(value)) is not None and power.denominator == 1 and abs(power) < 2**1000:
+            return int(power)
         if re.fullmatch(r"\s*[+-]?\d[\d_]{0,60}(?<!_)\s*", value):
             return int(value.replace("_", ""))
     if isinstance(value, int) and not isinstance(value, bool):

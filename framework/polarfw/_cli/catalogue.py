@@ -55,6 +55,7 @@ def show(name: str, as_json: bool) -> None:
         text = read_text(presets()[name])
         print_json({"name": name, "toml": text}) if as_json else click.echo(text, nl=False)
         return
+    name = name if name in registry().entries["scheme"] else name.lower()
     kind = next((kind for kind in KINDS if name in registry().entries[kind]), "scheme")
     cls = registry().find(kind, name)
     record: dict[str, Any] = {

@@ -1,16 +1,21 @@
 """`polarfw plot` and `export`."""
 
+import shlex
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import click
 
 from polarfw._base.errors import InputError
+from polarfw._cli.terminal import warn
 from polarfw._files.codes import load
 from polarfw._files.exports import export_frozen, export_results
-from polarfw._files.outputs import check_apart
+from polarfw._files.lines import holds_code
+from polarfw._files.outputs import check_apart, is_stream
 from polarfw._files.results import read_results
 from polarfw._plots.curves import plot_results
+from polarfw._simulation.traces import Record
 
 
 @click.command()
@@ -27,21 +32,33 @@ from polarfw._plots.curves import plot_results
 )
 def plot(paths: Sequence[str], out: str, **options: Any) -> None:
     """Draw error rates with their intervals, as .png, .svg or .pdf."""
-    plot_results(read_results(*paths), out, **options)
+    check_apart(out, *paths)
+    plot_results(_records(paths), out, **options)
 
 
 @click.command()
 @click.argument("paths", nargs=-1, required=True, metavar="RESULTS.jsonl... | CODE.json")
-@click.option("--out", required=True, metavar="TABLE.csv", help="The file to write.")
+@click.option("--out", required=True, metavar="TABLE.csv", help="The file to write, or -.")
 def export(paths: Sequence[str], out: str) -> None:
     """Write results as CSV, or a code's frozen set for AFF3CT (.pc) or Sionna (.csv)."""
     check_apart(out, *paths)
-    if len(paths) == 1 and paths[0].lower().endswith(".json"):
-        export_frozen(load(paths[0]), out)
-    elif records := read_results(*paths):
-        export_results(records, out)
+    ending, first = Path(out).suffix.lower(), paths[0]
+    # A pipe can be read only once, so there the output's name tells what it holds.
+    if len(paths) == 1 and (ending == ".pc" if is_stream(first) else holds_code(first)):
+        export_frozen(load(first), out)
+    elif ending in (".csv", "") or is_stream(out):
+        export_results(_records(paths), out)
     else:
-        raise InputError("there are no results to export")
+        raise InputError(
+            f"cannot write {out}: results are exported as CSV, not as {ending}; "
+            f"give --out {shlex.quote(str(Path(out).with_suffix('.csv')))}, which spreadsheets open"
+        )
+
+
+def _records(paths: Sequence[str]) -> list[Record]:
+    if records := read_results(*paths, note=warn):
+        return records
+    raise InputError(f"there are no results in {', '.join(paths)}; save some with `run --out`")
 
 
 COMMANDS = (plot, export)

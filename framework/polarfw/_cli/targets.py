@@ -14,7 +14,7 @@ from polarfw._simulation.experiment import Experiment
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class _Whole(click.ParamType):
+class _Whole(click.ParamType):  # type: ignore[type-arg]  # click 8.2 takes no argument here
     """A whole number from 0 up, written as in a parameter: 1000, 1e3 or 2^10."""
 
     name = "whole number"
@@ -53,11 +53,11 @@ def named_values(pairs: Sequence[str]) -> dict[str, str]:
     values: dict[str, str] = {}
     for pair in pairs:
         name, equals, value = pair.partition("=")
-        if not equals or not name:
+        if not equals or not (name := name.strip()):
             raise InputError(f"{brief(pair)!r} is not NAME=VALUE; write it as in n=1024")
         if name in values:
             raise InputError(f"{name} is given twice; keep one")
-        values[name] = value
+        values[name] = value.lstrip()
     return values
 
 

@@ -36,8 +36,9 @@ def print_text(text: str = "", *, bold: bool = False, indent: str = "") -> None:
 
 
 def warn(text: str) -> None:
-    """A warning beside the results."""
-    click.echo(f"warning: {printable(text)}", err=True)
+    """A warning beside the results. The work goes on even if it cannot be shown."""
+    with contextlib.suppress(OSError):
+        click.echo(f"warning: {printable(text)}", err=True)
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

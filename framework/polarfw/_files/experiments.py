@@ -11,11 +11,13 @@ import attrs
 from polarfw._base.errors import InputError, PolarError, unknown
 from polarfw._base.registry import registry
 from polarfw._files.codes import load
+from polarfw._files.lines import holds_code
 from polarfw._files.presets import presets
 from polarfw._files.records import check_format, parse_toml, structure
 from polarfw._files.text import PathLike, read_text
 from polarfw._simulation.experiment import Experiment, Picture, Series
 from polarfw._simulation.result import Stop
+from polarfw._simulation.runner import checked_seed
 
 FORMAT = 1
 
@@ -25,7 +27,7 @@ class _Run:
     frames: Any = None
     errors: Any = None
     seconds: Any = None
-    seed: int = 1
+    seed: Any = 1
     decoder: str = "sc"
     eve_decoder: str | None = None
 
@@ -53,6 +55,8 @@ def experiment(target: PathLike) -> Experiment:
     if name in (known := presets()):
         return read_experiment(known[name])
     if name not in registry().entries["scheme"] and Path(name[:255]).is_file():
+        if holds_code(target):
+            return Experiment(code=load(target))
         raise InputError(f"{name} must end in .toml (an experiment) or .json (a saved code)")
     if "/" in name:
         raise unknown("preset", name, known)
@@ -85,7 +89,7 @@ def read_experiment(path: PathLike) -> Experiment:
                 attrs.evolve(s, parameters=_settings(s.parameters, folder)) for s in file.series
             ),
             stop=Stop(frames=file.run.frames, errors=file.run.errors, seconds=file.run.seconds),
-            seed=file.run.seed,
+            seed=checked_seed(file.run.seed),
             decoder=file.run.decoder,
             eve_decoder=file.run.eve_decoder,
             picture=file.plot,

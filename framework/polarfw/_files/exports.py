@@ -12,16 +12,18 @@ import numpy as np
 from polarfw._base.errors import InputError
 from polarfw._coding.code import Code
 from polarfw._coding.partition import Role
-from polarfw._files.outputs import replacing
+from polarfw._files.outputs import is_stream, replacing
 from polarfw._files.text import PathLike
 from polarfw._simulation.traces import Record, settings
 
 
 def export_results(records: Sequence[Record], path: PathLike) -> None:
-    """Write a CSV row for each point and receiver, in UTF-8 with a byte-order mark."""
+    """Write a CSV row for each point and receiver, in UTF-8. A file gets a byte-order mark."""
     rows = []
     for record in records:
         common = {"series": record["point"]["label"], **settings(record), **record["parameters"]}
+        if "eve_decoder" in record["run"]:
+            common["eve_decoder"] = record["run"]["eve_decoder"]
         common["channel_uses"] = record["channel_uses"]
         for name, message in record["messages"].items():
             common.update(
@@ -49,8 +51,9 @@ def export_results(records: Sequence[Record], path: PathLike) -> None:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerows([map(_cell, names), *(map(_cell, map(row.get, names)) for row in rows)])
+    encoding = "utf-8" if is_stream(path) else "utf-8-sig"  # spreadsheets need the mark
     with replacing(path) as file:
-        file.write(text.getvalue().encode("utf-8-sig", errors="backslashreplace"))
+        file.write(text.getvalue().encode(encoding, errors="backslashreplace"))
 
 
 def _cell(value: object) -> object:
@@ -78,7 +81,7 @@ def export_frozen(code: Code, path: PathLike) -> None:
     suffix = Path(path).suffix.lower()
     if suffix == ".pc":
         text = f"{len(order)}\nawgn\n*\n{' '.join(map(str, order[::-1]))}\n"
-    elif suffix == ".csv":
+    elif suffix == ".csv" or is_stream(path):
         text = "".join(f"{rank};{index}\n" for rank, index in enumerate(order))
     else:
         raise InputError(f"cannot write a frozen set to {path}; end the name in .pc or .csv")

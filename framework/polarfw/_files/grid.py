@@ -110,13 +110,16 @@ def _numbers_end(cells: list[Cell]) -> int:
 
 def _without_remarks(rows: list[Row]) -> list[Row]:
     """The rows without a column of text after their numbers."""
-    ends = collections.Counter(end for row in rows if (end := _numbers_end(row.cells)))
+    numeric = [row for row in rows if _numbers_end(row.cells)]
+    ends = collections.Counter(_numbers_end(row.cells) for row in numeric)
     width = max(ends, key=lambda end: (ends[end], end), default=0)
     kept = []
-    for place, row in enumerate(rows):
+    for row in rows:
         after = next((cell for cell in row.cells[width:] if cell.text), None)
         # Above an even number of rows, "0, 1, note" is a header, and its last word shows that.
-        header = not place and len(rows) % 2 and [c.value for c in row.cells[:2]] == [0, 1]
+        header = (
+            len(numeric) % 2 and row is numeric[0] and [c.value for c in row.cells[:2]] == [0, 1]
+        )
         remark = after and after.value is None and _numbers_end(row.cells) == width > 0
         text = " ".join(cell.text for cell in row.cells[width:]).strip()
         kept.append(Row(row.line, row.cells[:width], text) if remark and not header else row)

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import math
 import re
 from typing import Any, NoReturn, TypeVar
 
@@ -18,8 +19,11 @@ def parse_record(text: str, place: str) -> dict[str, Any]:
     def refuse(constant: str) -> NoReturn:
         raise InputError(f"{place} holds {constant}, which is not a finite number")
 
+    def finite(number: str) -> float:
+        return value if math.isfinite(value := float(number)) else refuse(brief(number))
+
     try:
-        record = json.loads(text, parse_constant=refuse)
+        record = json.loads(text, parse_constant=refuse, parse_float=finite)
     except json.JSONDecodeError as error:
         line = f", line {error.lineno}" if "\n" in text else ""
         cut = (

@@ -1,33 +1,35 @@
 """Results files: a line of JSON for each point, appended as a run goes on (docs/files.md).
 
 A line holds a point's counts so far, so the fullest line of each point is all that is needed.
+Counts are never added across lines, and so no frame is counted twice.
 """
 
 import contextlib
 import fcntl
-import hashlib
 import json
 import os
-import stat
-from pathlib import Path
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Iterator
+from typing import IO, Any, Self
 
 import attrs
 
-from polarfw._base.errors import InputError
+from polarfw._base import specs
+from polarfw._base.errors import InputError, PolarError
 from polarfw._base.parameters import spec_of
 from polarfw._coding.code import FORMAT
 from polarfw._coding.figures import Figure
-from polarfw._files.codes import identity
+from polarfw._files.identities import former_ids, names_of
+from polarfw._files.identities import run_id as run_id
+from polarfw._files.lines import whole_lines
+from polarfw._files.outputs import check_writable, is_stream, replacing
 from polarfw._files.records import check_format, parse_record, structure
-from polarfw._files.outputs import replacing
-from polarfw._files.text import PathLike, decode_text, file_errors, read_bytes
+from polarfw._files.text import PathLike, file_errors, located, reading
 from polarfw._simulation.counts import Counts
 from polarfw._simulation.result import Result
 from polarfw._simulation.traces import Record
 
-MAX_RESULTS_BYTES = 1 << 30
-_START = b'{"format": '
+SLACK_BYTES = 1 << 20
+"""A file is compacted once it is this much more than twice as large as it last was after that."""
 
 
 @attrs.frozen
@@ -38,6 +40,8 @@ class _Run:
     frames: int
     seconds: float
     receivers: dict[str, Counts]
+    eve_decoder: str | None = None
+    former_ids: list[str] = attrs.Factory(list)
 
 
 @attrs.frozen
@@ -65,46 +69,60 @@ class _Line:
     point: _Place
 
 
-def run_id(result: Result) -> str:
-    """A name for all that decides the counts: the code, its channels, the decoder and the seed."""
-    text = f"{identity(result.code)} {spec_of(result.decoder)} {result.seed}"
-    return hashlib.sha256(text.encode()).hexdigest()[:24]
+class _Points:
+    """The fullest record of each point in each series."""
+
+    def __init__(self) -> None:
+        self._records: dict[tuple[str, str], Record] = {}
+        self._labels: dict[str, dict[str, None]] = {}
+        self._renamed: dict[tuple[str, str], str] = {}
+
+    def __iter__(self) -> Iterator[Record]:
+        return iter(self._records.values())
+
+    def with_ids(self, ids: Iterable[str]) -> list[Record]:
+        keys = [(name, label) for name in ids for label in self._labels.get(name, ())]
+        return [self._records[key] for key in keys if key in self._records]
+
+    def add(self, record: Record) -> None:
+        run, label = record["run"], record["point"]["label"]
+        key = self._renamed.get((run["id"], label), run["id"]), label
+        rivals = [self._records.get(key)]
+        for name in run.get("former_ids", ()):
+            self._renamed[name, label] = key[0]
+            if name != key[0]:
+                rivals.append(self._records.pop((name, label), None))
+        self._records[key] = max([record, *filter(None, rivals)], key=_frames)
+        self._labels.setdefault(key[0], {})[label] = None
+
+    def read(
+        self, file: IO[bytes], path: PathLike, note: Callable[[str], None] | None = None
+    ) -> None:
+        for line, place in whole_lines(file, path, note):
+            self.add(_checked(line, place))
 
 
-def read_results(*paths: PathLike) -> list[Record]:
-    """The fullest record of each point in some files. A torn last line is passed over."""
-    records: dict[str, Record] = {}
+def read_results(*paths: PathLike, note: Callable[[str], None] | None = None) -> list[Record]:
+    """The fullest record of each point of each series in some files.
+
+    A torn last line is passed over, and `note` is told of it.
+    """
+    points = _Points()
     for path in paths:
-        _gather(records, read_bytes(path, MAX_RESULTS_BYTES), path)
-    return list(records.values())
+        with reading(path) as file:
+            points.read(file, path, note)
+    return list(points)
 
 
-def _gather(records: dict[str, Record], data: bytes, path: PathLike) -> None:
-    # A crash can leave a partial line, and some file systems pad it with zeros.
-    head, _, tail = data.rpartition(b"\n")
-    if (
-        (b"\0" not in head[:200] or not head)
-        and _is_torn(tail.rstrip(b"\0"))
-        and tail[1:2] != b"\0"
-    ):
-        data = head
-    for number, line in enumerate(decode_text(data, path).split("\n"), 1):
-        if line.strip():
-            record = _checked(line, f"{path}, line {number}")
-            known = records.get(record["run"]["id"])
-            if known is None or known["run"]["frames"] <= record["run"]["frames"]:
-                records[record["run"]["id"]] = record
-
-
-def _is_torn(line: bytes) -> bool:
-    try:
-        json.loads(line)
-    except (ValueError, RecursionError):
-        return _START.startswith(line[: len(_START)])
-    return False
+def _frames(record: Record) -> int:
+    return int(record["run"]["frames"])
 
 
 def _checked(line: str, place: str) -> Record:
+    if line in ("{", "["):
+        raise InputError(
+            f"{place}: results have one record a line, and this is a saved code or indented JSON"
+        )
     record = parse_record(line, place)
     check_format(record, FORMAT, place)
     run = structure(record, _Line, place).run
@@ -121,14 +139,24 @@ def _checked(line: str, place: str) -> Record:
 
 
 class Journal:
-    """A results file that one run holds locked. Lines are only appended while it is open."""
+    """A results file that one run holds locked. It is appended to, or replaced whole."""
 
     def __init__(self, path: PathLike) -> None:
-        self.path = Path(os.path.expanduser(path))  # noqa: PTH111
-        self._records: dict[str, Record] = {}
-        self._written = False
+        check_writable(path)
+        if is_stream(path):
+            raise InputError(
+                f"cannot keep results in {path}, since they are read back to resume; "
+                "give an ordinary file, or print them with --json"
+            )
+        self.path = located(path)
+        self._points = _Points()
+        self._former: dict[str, list[str]] = {}
+        self._written = self._appendable = False
+        self._compact = 0
+        """The file's size when it was last written whole."""
         while not self._open():
             pass
+        self._names = {names_of(record["parameters"]) for record in self._points}
 
     def __enter__(self) -> Self:
         return self
@@ -136,25 +164,39 @@ class Journal:
     def __exit__(self, failure: object, *details: object) -> None:
         try:
             if self._written and failure is None:
-                self._tidy()
+                self._rewrite()
         finally:
             os.close(self._file)
 
     def resume(self, start: Result) -> Result:
-        """A new result with the saved counts of the same point, if there are any."""
-        if (record := self._records.get(run_id(start))) is None:
+        """A new result with the saved counts of the same point, in any series, if there are any."""
+        name, former = run_id(start), former_ids(start, self._names)
+        self._former[name] = sorted(each for each in set(former) if self._points.with_ids([each]))
+        if not (records := self._points.with_ids([name, *former])):
             return start
-        run = structure(record["run"], _Run, str(self.path))
+        run = structure(max(records, key=_frames)["run"], _Run, str(self.path))
         if set(run.receivers) != set(start.receivers):
             raise InputError(f"{self.path}: the saved point has other receivers than its code")
-        counts = {name: run.receivers[name] for name in start.receivers}
-        return attrs.evolve(start, frames=run.frames, seconds=run.seconds, receivers=counts)
+        # The eavesdroppers keep the decoder of the saved counts, which must stay of one kind.
+        own = {spec_of(each): each for each in (start.decoder, start.eve_decoder)}
+        eve = spec_of(start.eve_decoder) if start.eve_asked else run.eve_decoder or run.decoder
+        return attrs.evolve(
+            start,
+            frames=run.frames,
+            seconds=run.seconds,
+            receivers={party: run.receivers[party] for party in start.receivers},
+            eve_decoder=own[eve] if eve in own else specs.decoder(eve),
+        )
 
     def add(self, record: Record) -> None:
         """Save a record. If the disk is full, the file is left as it was."""
-        line = _line(record)
+        record = self._inheriting(record)
+        self._points.add(record)
+        if not self._appendable:  # torn, or saved again by an editor
+            self._rewrite()
+            return
+        line, size, self._written = _line(record), os.fstat(self._file).st_size, True
         with file_errors("write", self.path):
-            size = os.fstat(self._file).st_size
             try:
                 while line:
                     line = line[os.write(self._file, line) :]
@@ -163,35 +205,65 @@ class Journal:
                 with contextlib.suppress(OSError):
                     os.ftruncate(self._file, size)
                 raise
-        self._records[record["run"]["id"]], self._written = record, True
+        if size > 2 * self._compact + SLACK_BYTES:
+            with contextlib.suppress(PolarError):  # with no room for a copy, appending goes on
+                self._rewrite()
+
+    def _inheriting(self, record: Record) -> Record:
+        """A record that names the ids which it replaces, and keeps what else their records held."""
+        name, run = record["run"]["id"], dict(record["run"])
+        record, former = {**record, "run": run}, set(self._former.get(name, ()))
+        for old in self._points.with_ids([name, *former]):
+            if old["point"]["label"] == record["point"]["label"]:
+                former.update(old["run"].get("former_ids", ()))
+                for new, fields in ((record, old), (run, old["run"])):
+                    new.update({key: value for key, value in fields.items() if key not in new})
+        if former:
+            run["former_ids"] = sorted(former)
+        return record
 
     def _open(self) -> bool:
-        """Lock and read the file. False if it had to be replaced, and so must be opened again."""
+        """Lock and read the file. False if another run replaced it meanwhile."""
         with file_errors("write", self.path), contextlib.ExitStack() as stack:
             self._file = os.open(self.path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
             stack.callback(os.close, self._file)
-            if not stat.S_ISREG(os.fstat(self._file).st_mode):
-                raise InputError(f"cannot keep results in {self.path}; give an ordinary file")
             try:
                 fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 raise InputError(
                     f"another run is writing {self.path}; wait for it, or give another --out"
                 ) from None
-            if not os.path.samestat(os.fstat(self._file), self.path.stat()):
+            if not self._is_current(self._file):
                 return False
-            data = read_bytes(self.path, MAX_RESULTS_BYTES)
-            _gather(self._records, data, self.path)
-            if data and not (data.startswith(b'{"') and data.endswith(b"\n")):
-                self._tidy()  # torn, or saved again by an editor
-                return False
+            torn: list[str] = []
+            with os.fdopen(self._file, "rb", closefd=False) as file:
+                self._points.read(file, self.path, torn.append)
+            size = os.fstat(self._file).st_size
+            ends = os.pread(self._file, 2, 0) + os.pread(self._file, 1, max(size - 1, 0))
+            self._appendable = not torn and ends in (b"", b'{"\n')
             stack.pop_all()
             return True
 
-    def _tidy(self) -> None:
-        with replacing(self.path) as file:
-            file.writelines(map(_line, self._records.values()))
+    def _is_current(self, descriptor: int) -> bool:
+        return self.path.exists() and os.path.samestat(os.fstat(descriptor), self.path.stat())
+
+    def _rewrite(self) -> None:
+        """Replace the file by one with a line a point, which is locked before it takes the name."""
+        spare = None
+        try:
+            with replacing(self.path) as file:
+                spare = os.dup(file.fileno())
+                fcntl.flock(spare, fcntl.LOCK_EX)
+                fcntl.fcntl(spare, fcntl.F_SETFL, os.O_APPEND)
+                file.writelines(map(_line, self._points))
+        finally:  # an interrupt may come just after the renaming
+            if spare is not None:
+                if self._is_current(spare):
+                    self._file, spare = spare, self._file
+                    self._compact, self._appendable = os.fstat(self._file).st_size, True
+                os.close(spare)
 
 
 def _line(record: Record) -> bytes:
-    return (json.dumps(record, allow_nan=False) + "\n").encode()
+    """The format comes first, since that is how a torn line is known."""
+    return (json.dumps({"format": FORMAT, **record}, allow_nan=False) + "\n").encode()

@@ -104,6 +104,7 @@ def _is_heading(row: Row, below: list[Row], labelled: int) -> bool:
     values = [cell.value for cell in cells]
     if not any(value is not None for value in values):
         return True
+    below = [each for each in below if any(cell.value is not None for cell in each.cells)]
     if not below or any(value is not None and value % 1 for value in values):
         return False
     if labelled:

@@ -16,7 +16,7 @@ from polarfw._base.protocols import Decoder
 from polarfw._coding.code import Code
 from polarfw._schemes.scheme import Scheme
 from polarfw._simulation.result import Result, Stop
-from polarfw._simulation.sweeps import check_points, sweep_values
+from polarfw._simulation.sweeps import check_points, sweep_values, without_unit
 
 
 @attrs.frozen
@@ -101,13 +101,20 @@ class Experiment:
 
     def points(self) -> list[Point]:
         """Every point, its parameters checked but its code not yet designed."""
-        values = {name: sweep_values(name, given) for name, given in self.sweep.items()}
+        named = (self.scheme, self.code and self.code.scheme.name, *(s.scheme for s in self.series))
+        schemes = [name for name in named if name]
+        values = {name: sweep_values(name, given, schemes) for name, given in self.sweep.items()}
         check_points(math.prod(map(len, values.values())) * max(len(self.series), 1))
-        return [
-            self._point(series, dict(zip(values, chosen, strict=True)))
-            for series in self.series or [Series()]
-            for chosen in itertools.product(*values.values())
-        ]
+        sweep = [dict(zip(values, row, strict=True)) for row in itertools.product(*values.values())]
+        curves: list[list[Point]] = []
+        for place, series in enumerate(self.series or [Series()], 1):
+            curve = [self._point(series, swept) for swept in sweep]
+            # Only its label tells a series from an equal one, in a results file or a picture.
+            if any(_setting(other[0]) == _setting(curve[0]) for other in curves):
+                label = f"{series.label} (series {place})".lstrip()
+                curve = [attrs.evolve(point, label=label) for point in curve]
+            curves.append(curve)
+        return [point for curve in curves for point in curve]
 
     def designed(self) -> Iterator[Point]:
         """The points in turn. None is kept, and a change of decoder alone keeps the code."""
@@ -134,7 +141,12 @@ class Experiment:
             for each in (decoder, eve_decoder):
                 if check := getattr(each, "check_length", None):
                     check(n)
+        swept = {key: without_unit(value) for key, value in swept.items()}
         return Point(series.label, swept, scheme, decoder, saved, eve_decoder)
+
+
+def _setting(point: Point) -> tuple[object, ...]:
+    return point.label, point.scheme, point.decoder, point.eve_decoder
 
 
 def _taken(values: dict[str, Any], name: str, default: str | Decoder | None) -> Any:

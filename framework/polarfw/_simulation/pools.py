@@ -97,10 +97,11 @@ _job: Job
 
 
 def _adopt(job: Job) -> None:
-    """A worker leaves Ctrl-C to its parent, and ends with it however that ends."""
+    """A worker leaves Ctrl-C and hang-ups to its parent, and ends with it however that ends."""
     global _job
     _job = job
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
 

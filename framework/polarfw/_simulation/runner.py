@@ -14,11 +14,12 @@ from typing import Any
 import attrs
 
 from polarfw._base import specs
-from polarfw._base.errors import InputError
+from polarfw._base.errors import InputError, brief
 from polarfw._base.machine import cores
 from polarfw._base.protocols import Decoder
+from polarfw._base.values import MismatchError, coerce
 from polarfw._coding.code import Code
-from polarfw._simulation.backends import Executor, Remote
+from polarfw._simulation.backends import Executor, StalledError, remote
 from polarfw._simulation.batches import Job, Tally, batch_frames
 from polarfw._simulation.counts import Counts
 from polarfw._simulation.pools import Pool, processes, threads
@@ -30,12 +31,18 @@ THREAD_SECONDS, WORTH_SECONDS = 0.1, 0.3
 """A run leaves its threads after the first, if it still has the second's work in short batches."""
 
 
+def checked_seed(seed: object) -> int:
+    """A seed, written as any whole parameter may be."""
+    with contextlib.suppress(MismatchError):
+        if 0 <= (number := int(coerce(seed, int))) < 1 << 64:
+            return number
+    raise InputError(f"seed={brief(seed)} must be an integer from 0 to 2^64 - 1")
+
+
 def begin(code: Code, decoder: str | Decoder, seed: int) -> Result:
     """A result with no frames yet."""
-    if isinstance(seed, bool) or not hasattr(seed, "__index__") or not 0 <= seed < 1 << 64:
-        raise InputError(f"seed={seed!r} must be an integer from 0 to 2^64 - 1")
     empty = dict.fromkeys(code.receivers, Counts())
-    return Result(code, specs.decoder(decoder), int(seed), receivers=empty)
+    return Result(code, specs.decoder(decoder), checked_seed(seed), receivers=empty)
 
 
 def advance(
@@ -52,9 +59,9 @@ def advance(
     job = Job(result.code, result.decoder, result.seed, tuple(result.receivers), result.eve_decoder)
     origin = time.perf_counter() - result.seconds
     if stop.reason(result) is None:
-        with contextlib.closing(
-            _batches(job, result.frames, stop.frames, workers, executor)
-        ) as done:
+        deadline = math.inf if stop.seconds is None else origin + stop.seconds
+        done = _batches(job, result.frames, stop.frames, workers, executor, deadline)
+        try:
             for frames, tally in done:
                 counts = {name: result.receivers[name] + tally[name] for name in tally}
                 seconds = time.perf_counter() - origin
@@ -63,15 +70,26 @@ def advance(
                     progress(result)
                 if stop.reason(result) is not None:
                     break
+        except StalledError:
+            result = attrs.evolve(result, seconds=time.perf_counter() - origin)
+            if stop.reason(result) is None:
+                raise
+        finally:
+            done.close()
     return attrs.evolve(result, stop=stop.reason(result))
 
 
 def _batches(
-    job: Job, start: int, end: int | None, workers: int | None, executor: Executor | None
+    job: Job,
+    start: int,
+    end: int | None,
+    workers: int | None,
+    executor: Executor | None,
+    deadline: float,
 ) -> Generator[tuple[int, Tally], None, None]:
     size, limit = batch_frames(job.code), end or 10**18
     if executor is not None:
-        yield from _queued(Remote(executor, job, workers), size, start, limit)
+        yield from _queued(remote(executor, job, workers, deadline), size, start, limit)
         return
     if workers is None:
         # Each worker holds a batch and its decoder's trees, some 32 bytes for each channel use.
@@ -116,5 +134,6 @@ def _queued(
             yield from batches
     finally:
         for future, _, _ in pending:
-            future.cancel()
+            with contextlib.suppress(Exception):  # its cluster may be gone
+                future.cancel()
     return start
