@@ -1,19 +1,19 @@
 """The examples of the README and the manual, run as written."""
 
 import doctest
+import importlib
 import inspect
 import re
 import shlex
+import subprocess
 from pathlib import Path
 
 import attrs
+import numpy as np
 import pytest
 
 import polarfw
-from polarfw import _api
 from polarfw._base.registry import registry
-from polarfw._coding import primitives
-from polarfw._construction import law
 from polarfw._files.presets import presets
 
 ROOT = Path(__file__).parents[1]
@@ -33,6 +33,8 @@ def test_examples_run_and_links_lead_somewhere(cli, page):
         if command := line.partition("polarfw ")[2]:
             outcome = cli("", *shlex.split(command))
             assert outcome.status == 0, f"{line}\n{outcome.err}"
+        elif line.startswith(("echo ", "(umask ")):
+            subprocess.run(line, shell=True, check=True)
     exec("".join(blocks(page, "python")), {})
     for text in blocks(page, "toml"):
         Path("example.toml").write_text(text)
@@ -74,9 +76,18 @@ def test_every_public_name_is_in_the_manual_and_has_a_docstring():
     }
 
 
-@pytest.mark.parametrize("module", [_api, primitives, law])
-def test_docstring_examples(module):
-    failed, tried = doctest.testmod(module, extraglobs={"channel": polarfw.channel})
+WITH_EXAMPLES = [
+    ".".join(path.with_suffix("").parts[len(ROOT.parts) + 1 :]).removesuffix(".__init__")
+    for path in sorted([*ROOT.glob("framework/**/*.py"), *ROOT.glob("plugins/**/*.py")])
+    if ">>> " in path.read_text("utf-8")
+]
+
+
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
+def test_docstring_examples(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    usual = {"polarfw": polarfw, "np": np, "Path": Path, "channel": polarfw.channel}
+    failed, tried = doctest.testmod(importlib.import_module(name), extraglobs=usual)
     assert (failed, tried > 0) == (0, True)
 
 

@@ -60,6 +60,22 @@ def test_the_library_warns_too():
         polarfw.measure_leakage(code, frames=200)
 
 
+@pytest.mark.parametrize(("claimed", "true"), [("bec:0.8", "bec:0.7"), ("bsc:0.5", "bsc:0.2")])
+def test_a_table_that_is_false_throughout_is_caught_by_the_samples(claimed, true):
+    class Smooth(polarfw.FiniteChannel):
+        table = polarfw.channel(claimed).table
+        sample = polarfw.channel(true).sample
+
+    code = polarfw.design("wiretap", n=256, bob="bec:0.05", eve=Smooth())
+    with pytest.warns(UserWarning, match="A BOUND IS FALSE"):
+        assert "upgraded" in polarfw.measure_leakage(code, frames=200)["eve"].fault
+
+
+def test_a_loss_too_rare_to_be_seen_refutes_nothing(cli):
+    cli("design wiretap n=2 bob=bec:0 eve=bec:1 --out code.json")
+    assert cli("run code.json eve=bsc:0.00002 --leakage --frames 10").status == 0
+
+
 def test_a_tight_bound_is_not_called_false_by_chance():
     code = polarfw.design("polar", n=1, k=1, channel="bsc:0.1")
     results = [polarfw.simulate(code, frames=500, seed=seed) for seed in range(200)]

@@ -41,6 +41,32 @@ def test_each_transfer_takes_new_key_bytes(cli, send):
     assert int(Path("alice.used").read_text()) == second.stop
 
 
+def test_a_lost_or_stale_count_frees_no_bytes_but_a_new_key_starts_afresh(send, rng):
+    first = send("alice")
+    Path("alice.used").unlink()
+    second = send("alice")
+    Path("alice.used").write_text("3")
+    assert (second.start, send("alice").start) == (first.stop, second.stop)
+    Path("alice").write_bytes(rng.bytes(4000))
+    Path("alice.used").unlink()
+    assert send("alice").start == 0
+
+
+def test_a_key_that_repeats_from_far_back_is_refused(cli, send, rng):
+    Path("twice").write_bytes(rng.bytes(100_000) * 2)
+    Path("twice.used").write_text("100000")
+    assert "repeats itself" in cli("encode code.json in.bin --out x.npy --key twice").err
+
+
+def test_a_second_name_and_a_wrong_key_are_named(cli, send, rng):
+    Path("link").hardlink_to("alice")
+    Path("in.bin").write_bytes(bytes(3000))
+    assert "hard link" in cli("encode code.json in.bin --out x.npy --key alice").err
+    cli("transmit code.json x.npy --out y.npy --seed 1")
+    Path("other").write_bytes(rng.bytes(4000))
+    assert "A wrong key" in cli("decode code.json y.npy --key other --out o").err
+
+
 def test_a_reply_takes_later_bytes(cli, send):
     question = send("alice")
     for _ in range(2):

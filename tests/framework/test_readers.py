@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -118,9 +119,8 @@ def test_an_exported_frozen_set_makes_the_same_code(cli, name):
 def test_the_stored_samples_of_format_1_open(tmp_path):
     code = polarfw.load(SAMPLES / "code-1.json")
     assert (code.scheme.name, code.figures.leakage["eve"].kind) == ("wiretap", "bound")
-    polarfw.files.decode_file(
-        code, SAMPLES / "heard-1.npy", tmp_path / "out", key=SAMPLES / "key-1.txt"
-    )
+    key = shutil.copy(SAMPLES / "key-1.txt", tmp_path)
+    polarfw.files.decode_file(code, SAMPLES / "heard-1.npy", tmp_path / "out", key=key)
     assert (tmp_path / "out").read_bytes() == b"polar\n"
     (record,) = polarfw.experiments.run_experiment(
         polarfw.experiments.experiment(SAMPLES / "experiment-1.toml")

@@ -244,6 +244,12 @@ def test_a_size_that_cannot_be_met_is_refused(cli, line, words):
     assert (outcome.status, words in outcome.err) == (2, True)
 
 
+def test_a_refused_size_advises_what_holds_for_the_file(cli):
+    line = "design wiretap eve=bsc:0.25 --size 300kB"
+    mend = re.search(r"\. ([^.]*) would do", cli(f"{line} n=128").err)[1]
+    assert cli(f"{line} {mend}{' n=128' * ('n=' not in mend)}").status == 0
+
+
 def test_the_stored_signal_of_format_2_decodes_and_mends(cli):
     shutil.copytree(Path(__file__).parents[1] / "samples", ".", dirs_exist_ok=True)
     code, y = polarfw.load("code-1.json"), np.load("heard-2.npy")
@@ -251,4 +257,4 @@ def test_the_stored_signal_of_format_2_decodes_and_mends(cli):
     np.save("bare.npy", y)
     for signal, label in (("heard-2.npy", None), ("bare.npy", "label-2.json")):
         lost = decode_file(code, signal, "out", key="key-2.bin", label=label)
-        assert (Path("out").read_bytes(), lost) == (b"polar\n", [0] * bool(label))
+        assert (Path("out").read_bytes(), lost) == (b"polar\n", [0, 1] * bool(label))

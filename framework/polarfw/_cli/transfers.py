@@ -1,5 +1,6 @@
 """What the command line says of a whole file's transfer: its figures, and advice that was tried."""
 
+import decimal
 import json
 import shlex
 
@@ -8,7 +9,7 @@ from polarfw._cli.terminal import print_text, warn
 from polarfw._coding.code import Code
 from polarfw._coding.figures import Figure, rounded
 from polarfw._schemes.scheme import Scheme
-from polarfw._transfer.budgets import safer_scheme
+from polarfw._transfer.budgets import changes_text, safer_scheme
 from polarfw._transfer.planning import FAILURE, TransferPlan, size_text
 
 LOUD_LEAKAGE, USUAL_LEAKAGE = 1.0, 0.01
@@ -48,15 +49,13 @@ def warn_of_transfer(code: Code, plan: TransferPlan) -> None:
         return
     size = max(layout.room(plan.frames) for layout in plan.layouts.values())
     size, goal = int(rounded(size)), min(budget or USUAL_LEAKAGE, USUAL_LEAKAGE)
-    advice = f"No code near this one keeps it within {goal:g} bit; try a far larger n"
+    most = rounded(goal / plan.frames, decimal.ROUND_FLOOR, 2)
+    advice = f"For {goal:g} bit in all, a frame may leak about {most:g}, which takes a larger n"
     if found := safer_scheme(code.scheme, size, goal):
         scheme, share = found
-        old, new = code.scheme.parameters(), scheme.parameters()
-        changes = "".join(
-            f" {k}={new[k]}" for k in ("n", "rule", "start") if new.get(k) != old.get(k)
-        )
+        changes = f"{changes_text(code.scheme, scheme)} leakage={share:g}".lstrip()
         advice = (
-            f"With{changes} leakage={share:g} for each frame, it stays within {goal:g} bit. "
+            f"With {changes} for each frame, it stays within {goal:g} bit. "
             f"For that, run: polarfw design {_arguments(scheme)} --size {size_text(size)} "
             "--out safer.json"
         )

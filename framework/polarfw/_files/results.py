@@ -24,7 +24,7 @@ from polarfw._files.lines import whole_lines
 from polarfw._files.outputs import check_writable, is_stream, replacing
 from polarfw._files.records import check_format, parse_record, structure
 from polarfw._files.text import PathLike, file_errors, located, reading
-from polarfw._simulation.counts import Counts
+from polarfw._simulation.counts import Counts, Measurement
 from polarfw._simulation.result import Result
 from polarfw._simulation.traces import Record
 
@@ -42,6 +42,7 @@ class _Run:
     receivers: dict[str, Counts]
     eve_decoder: str | None = None
     former_ids: list[str] = attrs.Factory(list)
+    leakage: dict[str, Measurement] = attrs.Factory(dict)
 
 
 @attrs.frozen
@@ -185,6 +186,7 @@ class Journal:
             frames=run.frames,
             seconds=run.seconds,
             receivers={party: run.receivers[party] for party in start.receivers},
+            leakage=run.leakage,
             eve_decoder=own[eve] if eve in own else specs.decoder(eve),
         )
 

@@ -5,6 +5,7 @@ The error bound is nearly tight, and a 95% interval would often lie above it: th
 far stricter.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Literal
 
@@ -58,9 +59,17 @@ def of_leakage(code: Code, measured: Mapping[str, Measurement]) -> Iterator[Cont
         if figure is None or figure.kind == "estimate":
             continue
         least, most = (found.value + REACH * (end - found.value) for end in found.interval)
+        if found.method == "log-loss":  # a rare large loss may be missing from the sample
+            least *= max(1 + math.log(CHANCE) * math.log2(found.frames) / found.frames, 0.5)
         # A log-loss sum may pass the message's size, where the bound stops; and it is rounded.
         bits = sum(code.messages[message].bits for message in code.receivers[name].messages)
         if min(least, bits) > figure.value * (1 + 1e-4) + 1e-8 * code.channel_uses:
             yield Contradiction("leakage", name, figure.value, found.value)
         elif found.method == "rank" and figure.lower and most < figure.lower * (1 - 1e-4):
             yield Contradiction("leakage", name, figure.lower, found.value)
+        elif found.fault is not None:
+            message = (
+                f"A BOUND IS FALSE: the leakage bound of {name} rests on a table that its "
+                f"channel's samples refute. Do not trust this code: {found.fault}"
+            )
+            yield Contradiction("leakage", name, figure.value, found.value, message)

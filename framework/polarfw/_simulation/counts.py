@@ -77,10 +77,13 @@ class Measurement:
     interval: tuple[float, float]
     method: Method
     frames: int
+    fault: str | None = None
+    """How the channel's samples refute its `upgraded` table, on which the bound rests."""
 
     def summary(self) -> dict[str, Any]:
         """The measurement as JSON holds it."""
-        return {**attrs.asdict(self), "interval": list(self.interval), "kind": "estimate"}
+        record = attrs.asdict(self, filter=lambda _, value: value is not None)
+        return {**record, "interval": list(self.interval), "kind": "estimate"}
 
 
 def clopper_pearson(hits: float, trials: float) -> tuple[float, float]:

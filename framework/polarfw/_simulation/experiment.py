@@ -55,9 +55,7 @@ class Point:
         """The code: the saved one on this point's channels, or a new design."""
         if self.saved is None:
             return self.scheme.design()
-        return (
-            self.saved if self.scheme is self.saved.scheme else self.scheme.build(self.saved.sets)
-        )
+        return self.saved if self.scheme is self.saved.scheme else self.saved.rebuilt(self.scheme)
 
     def record(self, result: Result | None = None) -> dict[str, Any]:
         """The record of the design or of a run, with the point's place in its experiment."""

@@ -9,7 +9,10 @@ import numpy as np
 
 from polarfw._base.arrays import Bits, Floats
 from polarfw._base.errors import InputError, unknown
+from polarfw._base.protocols import Channel
+from polarfw._channels.audit import table_faults
 from polarfw._coding.code import Code
+from polarfw._coding.layered import LayeredCode
 from polarfw._coding.parties import Exposure, Receiver
 from polarfw._coding.randomness import Private
 from polarfw._simulation.batches import batch_frames, draw
@@ -49,14 +52,17 @@ def leakages(
         raise InputError(f"frames={frames!r} gives no interval; measure at least 2 frames")
     measured = {}
     for spy in eavesdroppers(code):
+        fault = next(filter(None, (_fault(part, spy) for part in code.independent_parts())), None)
+        # Rank takes the erasures from the table, and so would repeat its fault.
+        own = "log-loss" if fault and method is None else method
         parts = [
-            _measure(part, part.receivers[spy.name], frames, seed + (place << 64), method)
+            _measure(part, part.receivers[spy.name], frames, seed + (place << 64), own)
             for place, part in enumerate(code.independent_parts())
         ]
         low, high = (sum(part.interval[end] for part in parts) for end in (0, 1))
         how: Method = "rank" if all(part.method == "rank" for part in parts) else "log-loss"
         value, least = sum(part.value for part in parts), min(part.frames for part in parts)
-        measured[spy.name] = Measurement(value, (low, high), how, least)
+        measured[spy.name] = Measurement(value, (low, high), how, least, fault)
     return measured
 
 
@@ -66,6 +72,12 @@ def eavesdroppers(code: Code) -> list[Receiver]:
     if not spies:
         raise InputError(f"a {code.scheme.name} code has no eavesdropper, so no leakage to measure")
     return spies
+
+
+def _fault(code: Code, spy: Receiver) -> str | None:
+    layered = isinstance(code, LayeredCode)
+    channel = code.law.outputs[spy.hears].channel if layered else getattr(code.scheme, spy.hears, 0)  # type: ignore[attr-defined]
+    return table_faults(channel).get("upgraded") if isinstance(channel, Channel) else None
 
 
 def _measure(

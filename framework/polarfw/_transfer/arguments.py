@@ -36,7 +36,7 @@ def key_files(code: Code, key: Files | None, names: Sequence[str]) -> dict[str, 
     if missing := set(keyed) - set(paths):
         raise InputError(f"{min(missing)} needs a pre-shared key; add --key FILE, of random bytes")
     if key is not None and not any(message.key_bits for message in code.messages.values()):
-        raise InputError("this code uses no key; drop --key, or design it with start=key")
+        raise InputError("this code takes no key bits, so a key would add nothing; drop --key")
     return {name: Key(path, code.messages[name].key_bits) for name, path in paths.items()}
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import decimal
+import re
 from collections.abc import Callable, Iterator
 
 import attrs
@@ -61,13 +62,27 @@ def designed_for_file(
         if best is not None:
             break
     if best is None:
-        raise DesignError(f"no code meets these budgets over {size_text(budget.size)}: {failure}")
+        # A scheme's own advice is for one frame, and need not hold for the file.
+        cause = re.split(r"[.;] ", str(failure))[0]
+        found = safer_scheme(scheme, budget.size, leakage, LONGEST_TRIAL // 4) if leakage else None
+        mend = f"{changes_text(scheme, found[0])} would do" if found else "A larger n may do"
+        size = size_text(budget.size)
+        raise DesignError(f"no code meets these budgets over {size}: in one frame, {cause}. {mend}")
     return best if refit is None else _tightened(best.scheme, budget, refit)[0]
 
 
-def safer_scheme(scheme: Scheme, size: int, leakage: float) -> tuple[Scheme, float] | None:
+def changes_text(old: Scheme, new: Scheme) -> str:
+    """What `safer_scheme` has changed, as it is typed."""
+    before, after = old.parameters(), new.parameters()
+    names = ("n", "split", "rule", "delta", "start")
+    return " ".join(f"{k}={after[k]}" for k in names if after.get(k) != before.get(k))
+
+
+def safer_scheme(
+    scheme: Scheme, size: int, leakage: float, longest: int = LONGEST_TRIAL
+) -> tuple[Scheme, float] | None:
     """A scheme near this one that keeps a file within `leakage`, and its budget for a frame."""
-    for changes in _mends(scheme):
+    for changes in _mends(scheme, longest):
         with contextlib.suppress(DesignError, InputError):
             trial = _changed(scheme, {**changes, "leakage": leakage})
             budget = FileBudget(size, trial.parameters().get("fer") or FAILURE, leakage)
@@ -75,14 +90,15 @@ def safer_scheme(scheme: Scheme, size: int, leakage: float) -> tuple[Scheme, flo
     return None
 
 
-def _mends(scheme: Scheme) -> Iterator[dict[str, object]]:
+def _mends(scheme: Scheme, longest: int) -> Iterator[dict[str, object]]:
     given = scheme.parameters()
     base: dict[str, object] = (
         {"rule": "budget", "delta": None} if given.get("rule") == "paper" else {}
     )
     keyed = [{}, {"start": "key"}] if given.get("start") == "public" else [{}]
     n = given.get("n", LONGEST_TRIAL)
-    lengths = [{}, *({"n": each} for each in (2 * n, 4 * n, 16 * n) if each <= LONGEST_TRIAL)]
+    lengthened = getattr(scheme, "lengthened", lambda each: {"n": each})
+    lengths = [{}, *(lengthened(each) for each in (2 * n, 4 * n, 16 * n) if each <= longest)]
     return ({**base, **longer, **key} for key in keyed for longer in lengths)
 
 

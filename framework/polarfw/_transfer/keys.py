@@ -1,7 +1,7 @@
 """Pre-shared key files, and the records beside each that keep its bytes from being used twice.
 
 KEY.used counts the bytes that are spent. KEY.uses lists the stretch of each transfer, sent or
-received, with the number of its first frame.
+received, with the number of its first frame and a checksum that ties the line to this key.
 """
 
 import contextlib
@@ -26,7 +26,7 @@ from polarfw._files.outputs import is_stream, replacing
 from polarfw._files.text import PathLike, file_errors, located, read_text, reading
 
 _CHUNK = 1 << 16
-MAKE_ONE = "`head -c 1000000 /dev/urandom > KEY` makes one"
+MAKE_ONE = "`(umask 077; head -c 1000000 /dev/urandom > KEY)` makes one"
 
 
 @attrs.frozen
@@ -69,7 +69,13 @@ class Key:
         """
         with self._locked() as (file, size):
             start = self._unspent(file, size, frames, offset)
-            self._record(start, start + self.length(frames), first_frame)
+            self._record(file, start, start + self.length(frames), first_frame)
+            if os.fstat(file.fileno()).st_nlink > 1:
+                warnings.warn(
+                    f"{self.path} has another name (a hard link), under which its spent bytes are "
+                    "not recorded; send only under this one",
+                    stacklevel=3,
+                )
         return start
 
     def receive(self, frames: int, first_frame: int, offset: int) -> None:
@@ -77,15 +83,15 @@ class Key:
         stop = offset + self.length(frames)
         self.rows(stop - self.length(1), 1)
         try:
-            with self._locked():
-                earlier = self._uses()
-                self._record(offset, stop, first_frame)
+            with self._locked() as (file, _):
+                earlier = self._uses(file)
+                self._record(file, offset, stop, first_frame)
         except PolarError as error:
             warnings.warn(
                 f"{error}. Do not reply with {self.path}: its bytes are spent", stacklevel=3
             )
             return
-        if any(a < stop and offset < b and other != first_frame for a, b, other in earlier):
+        if any(a < stop and offset < b and other != first_frame for a, b, other, _ in earlier):
             warnings.warn(
                 f"bytes {offset} to {stop} of {self.path} served another transfer too, so neither "
                 "is proved secret; give each direction a key of its own",
@@ -95,7 +101,7 @@ class Key:
     def shares_bytes_with(self, other: "Key") -> bool:
         """Whether this key's next bytes also lie in the other file."""
         with self._locked() as (file, size):
-            file.seek(max(min(self._spent(), size - 16), 0))
+            file.seek(max(min(self._spent(file), size - 16), 0))
             sample = file.read(16)
         with other._locked() as (file, _), mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as data:
             return data.find(sample) >= 0 if len(sample) >= 8 else data[:8] == sample
@@ -111,7 +117,7 @@ class Key:
             yield file, os.fstat(file.fileno()).st_size
 
     def _unspent(self, file: IO[bytes], size: int, frames: int, offset: int | None) -> int:
-        spent, count = self._spent(), self.length(frames)
+        spent, count = self._spent(file), self.length(frames)
         start = spent if offset is None else offset
         if start < spent:
             raise InputError(
@@ -130,27 +136,41 @@ class Key:
         for at, length in [(start, max(min(count, _CHUNK), 4096)), *chunks]:
             file.seek(at)
             check_random(file.read(length), f"the key {self.path}, from byte {at} on,")
+        for at in (start, start + count - 16) if count >= 16 else ():
+            with mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as data:
+                first = data.find(data[at : at + 16], 0, at + 15)
+            if first >= 0:
+                raise InputError(
+                    f"the key {self.path} repeats itself, at bytes {first} and {at}; "
+                    f"a key must be raw random bytes ({MAKE_ONE})"
+                )
         return start
 
-    def _spent(self) -> int:
+    def _spent(self, file: IO[bytes]) -> int:
         record = self.records[0]
         text = read_text(record).strip() if record.exists() else "0"
         if not re.fullmatch(r"\d{1,18}", text, re.ASCII):
             raise InputError(f"{record} is damaged, so the spent key is unknown; use a new key")
-        return int(text)
+        return max([int(text), *(stop for _, stop, _, _ in self._uses(file))])
 
-    def _uses(self) -> list[tuple[int, ...]]:
-        text = read_text(self.records[1]) if all(map(Path.exists, self.records)) else ""
-        return [
-            tuple(map(int, row)) for row in re.findall(r"(\d{1,20}) (\d{1,20}) (\d{1,20})", text)
-        ]
+    def _uses(self, file: IO[bytes]) -> list[tuple[int, ...]]:
+        """The lines of KEY.uses, less those of an earlier key that had this name."""
+        text = read_text(self.records[1]) if self.records[1].exists() else ""
+        lines = re.findall(r"(\d{1,18}) (\d{1,18}) (\d{1,20}) (\d{1,10})", text)
+        rows = (tuple(map(int, line)) for line in lines)
+        return [row for row in rows if row[3] == _checksum(file, row[0])]
 
-    def _record(self, start: int, stop: int, first_frame: int) -> None:
-        uses = dict.fromkeys([*self._uses()[-100_000:], (start, stop, first_frame)])
-        contents = [(max(self._spent(), stop),)], uses
+    def _record(self, file: IO[bytes], start: int, stop: int, first_frame: int) -> None:
+        latest = start, stop, first_frame, _checksum(file, start)
+        uses = dict.fromkeys([*self._uses(file)[-100_000:], latest])
+        contents = [(max(self._spent(file), stop),)], uses
         for path, rows in zip(self.records, contents, strict=True):
-            with replacing(path, private=True) as file:
-                file.writelines(f"{' '.join(map(str, row))}\n".encode() for row in rows)
+            with replacing(path, private=True) as record:
+                record.writelines(f"{' '.join(map(str, row))}\n".encode() for row in rows)
+
+
+def _checksum(file: IO[bytes], start: int) -> int:
+    return zlib.crc32(os.pread(file.fileno(), 16, start))
 
 
 def check_separate(keys: Mapping[str, Key]) -> None:

@@ -94,10 +94,10 @@ def decode_file(
             each.receive(len(file), facts.first_frame, facts.key_offsets[own])
         heard = _Heard(code, file, facts, party.name, name, keys, segments, llr)
         with replacing(out, private=True) as target:
-            whole, lost = heard.pour(target, decoder)
+            whole, mended, lost = heard.pour(target, decoder)
             if not whole:
                 kept = _salvage(target, out, [*inputs, *key_paths(keys)])
-                raise DamagedError(_damage(code, file, lost, facts) + kept, lost)
+                raise DamagedError(_damage(heard, lost, mended) + kept, lost)
     return lost
 
 
@@ -121,7 +121,10 @@ def _senders_label(
         raise InputError(f"{like or path} is the label of another signal than {file.path}")
     if label.format > 1 and len(file) != label.frames:
         fault = "is cut short, so frames are missing" if len(file) < label.frames else "is too long"
-        raise InputError(f"{file.path} {fault}: it has {len(file)}, and {label.frames} were sent")
+        raise InputError(
+            f"{file.path} {fault}: it has shape {file.shape}, "
+            f"and {label.frames} frames of {code.channel_uses} samples were sent"
+        )
     return own or label
 
 
@@ -138,8 +141,8 @@ class _Heard:
     segments: Segments | FirstFormatSegments
     llr: bool
 
-    def pour(self, target: IO[bytes], decoder: Decoder) -> tuple[bool, list[int]]:
-        """Write the file. Returns whether it is whole, and the frames that failed their checks."""
+    def pour(self, target: IO[bytes], decoder: Decoder) -> tuple[bool, bool, list[int]]:
+        """Write the file. Returns if it is whole, if parity was enough, and the frames lost."""
         layout, stream, lost, hopeful = self.segments.layout, Incoming(target), [], True
         for span in filter(None, layout.spans(len(self.file))):
             frames = range(span.start * layout.frames, span.stop * layout.frames)
@@ -150,7 +153,7 @@ class _Heard:
                 mend(group, intact, layout.parity)
             lost += (frames.start + np.flatnonzero(~intact.repeat(layout.frames))).tolist()
             stream.write(group[: len(group) - layout.parity].tobytes())
-        return stream.whole, lost
+        return stream.whole, hopeful, lost
 
     def _retry(self, first_frame: int, group: Bits, intact: Mask) -> bool:
         """Try a group's lost segments again, until parity can do the rest. False if it cannot."""
@@ -184,13 +187,16 @@ class _Heard:
         )
 
 
-def _damage(code: Code, file: ArrayFile, lost: list[int], label: Label) -> str:
+def _damage(heard: _Heard, lost: list[int], mended: bool) -> str:
+    code, file, label = heard.code, heard.file, heard.label
     listed = ", ".join(map(str, lost[:20])) + ", ..." * (len(lost) > 20)
     cause = f"{len(lost)} of {len(file)} frames failed ({listed})"
-    if not lost:
+    if mended:
         cause = "frames are missing" if label.format == 1 else "its SHA-256 is not the sender's"
     elif label.format > 1:
         cause += ", which is more than the outer code can mend"
+    if len(lost) == len(file) or heard.keys:
+        cause += f". A wrong {'key, ' * bool(heard.keys)}label or channel would do that too"
     again = ". Encode the file anew: a signal that is sent twice is not secret"
     return f"{file.path} is damaged: {cause}" + again * bool(code.figures.leakage)
 

@@ -93,9 +93,9 @@ def encode_file(
         first = secrets.randbits(63)
         offsets = {name: own.spend(plan.frames, first) for name, own in keys.items()}
         facts = Label(first, offsets, fingerprint(code), None, plan.frames, plan.layouts)
+        write = stack.enter_context(writing(out, plan.frames, facts))
         if label is not None:
             stack.enter_context(replacing(label)).write(facts.line())
-        write = stack.enter_context(writing(out, plan.frames, facts))
         rows = {k: _Rows(streams[k], layout, plan.frames) for k, layout in plan.layouts.items()}
         unit = math.lcm(*(layout.frames for layout in plan.layouts.values()))
         for start, stop in batches(code, range(plan.frames), unit):
