@@ -58,13 +58,14 @@ def test_a_key_that_repeats_from_far_back_is_refused(cli, send, rng):
     assert "repeats itself" in cli("encode code.json in.bin --out x.npy --key twice").err
 
 
-def test_a_second_name_and_a_wrong_key_are_named(cli, send, rng):
+def test_a_second_name_for_a_key_is_warned_of_and_damage_points_to_the_key(cli, send):
     Path("link").hardlink_to("alice")
     Path("in.bin").write_bytes(bytes(3000))
     assert "hard link" in cli("encode code.json in.bin --out x.npy --key alice").err
-    cli("transmit code.json x.npy --out y.npy --seed 1")
-    Path("other").write_bytes(rng.bytes(4000))
-    assert "A wrong key" in cli("decode code.json y.npy --key other --out o").err
+    with Path("x.npy").open("r+b") as file:
+        file.seek(1000)
+        file.write(bytes(500_000))
+    assert "A wrong key" in cli("decode code.json x.npy --key bob --out o").err
 
 
 def test_a_reply_takes_later_bytes(cli, send):

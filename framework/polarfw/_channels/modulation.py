@@ -8,6 +8,7 @@ import numpy as np
 
 from polarfw._base.arrays import Array, Bits, Llrs
 from polarfw._base.errors import InputError
+from polarfw._base.soft import refuse_unsigned
 from polarfw._channels.finite import noise_seed
 from polarfw_kernels import detect, gaussian
 
@@ -90,6 +91,7 @@ class Qam:
         `gains` is each frame's matrix, shaped (frames, antennas, streams). Where the streams
         are detected in groups, each group takes the others as Gaussian noise.
         """
+        refuse_unsigned(y, "the array of samples")
         if not (np.isfinite(y).all() and np.isfinite(gains).all()):
             raise InputError("the samples or the gains hold NaN or infinity; give finite values")
         if max(abs(y).max(initial=0), abs(gains).max(initial=0)) > 1e15:
