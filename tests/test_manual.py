@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 import polarfw
-from polarfw._base.registry import registry
-from polarfw._files.presets import presets
+from polarfw._model.registry import registry
+from polarfw._studies.presets import presets
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -6,4 +6,13 @@ is first used, which keeps the command line quick. Modules with a leading unders
 
 import lazy_loader
 
+from polarfw.core import services as _services
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+@_services.provider
+def _load_services() -> _services.Services:
+    import polarfw._model.services
+
+    return polarfw._model.services

@@ -1,28 +1,28 @@
 from . import channels, coding, experiments, files, information, multiuser, sets, testing, typing
-from ._api import design, instruction_set, limits, polarize, scheme
-from ._base.errors import DesignError, InputError, PolarError, RunError
-from ._base.hooks import hookimpl
-from ._base.parameters import param
-from ._base.protocols import Channel, Decoder, Encoder, Polarizer, SetPartition
-from ._base.specs import decoder
-from ._channels.finite import FiniteChannel
-from ._channels.resolve import channel
-from ._coding.code import Code
-from ._coding.parties import Receiver
-from ._coding.partition import Chain, IndexSet, Partition, Role, Sets
-from ._coding.reading import Single
-from ._construction.law import Law
-from ._construction.profile import Profile
-from ._files.codes import load
-from ._schemes.layered import LayeredScheme
-from ._schemes.limits import Limits
-from ._schemes.scheme import Scheme
-from ._schemes.secrecy import SecrecyScheme
-from ._simulation.campaign import simulate
-from ._simulation.fitting import fit_k
-from ._simulation.leakage import measure_leakage
-from ._simulation.result import Result
+from ._design.api import design, instruction_set, limits, polarize, scheme
+from ._design.layered import LayeredScheme
+from ._design.saved import load
+from ._design.secrecy import SecrecyScheme
+from ._engine.reading import Single
+from ._model.finite import FiniteChannel
+from ._model.law import Law
+from ._model.specs import channel, decoder, polarizer
+from ._studies.campaign import simulate
+from ._studies.fitting import fit_k
+from ._studies.leakage import measure_leakage
+from ._studies.result import Result
 from ._version import __version__
+from .core.chain import Chain, Partition, Sets
+from .core.code import Code
+from .core.errors import DesignError, InputError, PolarError, RunError
+from .core.hooks import hookimpl
+from .core.limits import Limits
+from .core.parameters import param
+from .core.parties import Receiver
+from .core.profile import Profile
+from .core.protocols import Channel, Decoder, Encoder, Polarizer, SetPartition
+from .core.roles import IndexSet, Role
+from .core.scheme import Scheme
 
 __all__ = [
     "Chain",
@@ -68,6 +68,7 @@ __all__ = [
     "multiuser",
     "param",
     "polarize",
+    "polarizer",
     "scheme",
     "sets",
     "simulate",

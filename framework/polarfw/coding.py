@@ -1,14 +1,20 @@
 """For writing a decoder, or a `Code` that a law and chains cannot describe."""
 
-from polarfw._coding.block import Block, Decision, Plan
-from polarfw._coding.figures import Figure, Figures
-from polarfw._coding.layered import LayeredCode
-from polarfw._coding.parties import Decoded, Exposure, Message, Reception
-from polarfw._coding.primitives import bit_llrs, toeplitz_hash, transform
-from polarfw._coding.randomness import Private, Public
-from polarfw._construction.profile import weakest
-from polarfw._construction.source import Heard
-from polarfw._simulation.batches import Draw
+from polarfw._engine.decoding import (
+    belief_propagation,
+    list_decoding,
+    run_decoder,
+    successive_cancellation,
+)
+from polarfw._engine.layered import LayeredCode
+from polarfw._engine.primitives import bit_llrs, toeplitz_hash, transform
+from polarfw._engine.probes import Draw, Exposure, LeakageProbe
+from polarfw._engine.wrapped import WrappedCode
+from polarfw.core.block import Block, Decision, Plan
+from polarfw.core.figures import Figure, Figures
+from polarfw.core.parties import Decoded, Heard, Message, Reception
+from polarfw.core.profile import weakest
+from polarfw.core.randomness import Private, Public
 
 __all__ = [
     "Block",
@@ -20,12 +26,18 @@ __all__ = [
     "Figures",
     "Heard",
     "LayeredCode",
+    "LeakageProbe",
     "Message",
     "Plan",
     "Private",
     "Public",
     "Reception",
+    "WrappedCode",
+    "belief_propagation",
     "bit_llrs",
+    "list_decoding",
+    "run_decoder",
+    "successive_cancellation",
     "toeplitz_hash",
     "transform",
     "weakest",

@@ -1,13 +1,13 @@
 """Experiments, their results, and pictures of those."""
 
-from polarfw._files.experiments import experiment
-from polarfw._files.results import read_results
-from polarfw._plots.curves import plot_results
-from polarfw._plots.regions import plot_limits
-from polarfw._plots.sets import plot_sets
-from polarfw._simulation.campaign import run_experiment
-from polarfw._simulation.counts import Counts, Measurement
-from polarfw._simulation.experiment import Experiment
+from polarfw._interfaces.plots.curves import plot_results
+from polarfw._interfaces.plots.regions import plot_limits
+from polarfw._interfaces.plots.sets import plot_sets
+from polarfw._studies.campaign import run_experiment
+from polarfw._studies.counts import Counts, Measurement
+from polarfw._studies.experiment import Experiment
+from polarfw._studies.experiment_files import experiment
+from polarfw._studies.result_files import read_results
 
 __all__ = [
     "Counts",

@@ -1,14 +1,14 @@
 """Capacities, comparisons of channels, and finite-length benchmarks."""
 
-from polarfw._construction.density import Density, random_coding_bits
-from polarfw._schemes.information import (
+from polarfw._model.density import Density, random_coding_bits
+from polarfw._model.information import (
     capacity,
     capacity_limits,
     compare,
     information_curve,
     secrecy_capacity,
 )
-from polarfw._schemes.limits import Curve
+from polarfw.core.limits import Curve
 
 __all__ = [
     "Curve",

@@ -1,9 +1,9 @@
 """Laws, receivers and joint readings of several users."""
 
-from polarfw._coding.reading import Reading, View
-from polarfw._joint.monotone import Monotone
-from polarfw._joint.ordered import Ordered
-from polarfw._schemes.users import confidential_rates, independent_users, mutual_eavesdroppers
+from polarfw._design.users import confidential_rates, independent_users, mutual_eavesdroppers
+from polarfw._engine.joint.monotone import Monotone
+from polarfw._engine.joint.ordered import Ordered
+from polarfw._engine.reading import Reading, View
 
 __all__ = [
     "Monotone",

@@ -1,14 +1,15 @@
 """Ways to choose index sets, and to lay them over a chain of blocks."""
 
-from polarfw._coding.crc import crc_polynomial, crc_width
-from polarfw._construction.freedom import MARGIN, Freedom, usual_divergence
-from polarfw._construction.profile import within
-from polarfw._files.index_sets import read_set
-from polarfw._files.polar_order import bit_reversal, order_violations
-from polarfw._files.sequences import Ranking, read_sequence
-from polarfw._schemes.secret_chain import Cells, secret_chain
-from polarfw._schemes.shaping import message_sets, plain_block, with_crc
-from polarfw._schemes.two_way import two_way_chain
+from polarfw._design.secret_chain import Cells, secret_chain
+from polarfw._design.shaping import message_sets, plain_block, with_crc
+from polarfw._design.two_way import two_way_chain
+from polarfw._model.crc import crc_polynomial
+from polarfw._model.files.index_sets import read_set
+from polarfw._model.files.polar_order import bit_reversal, order_violations
+from polarfw._model.files.sequences import Ranking, read_sequence
+from polarfw._model.freedom import MARGIN, Freedom, usual_divergence
+from polarfw.core.chain import crc_width
+from polarfw.core.profile import within
 
 __all__ = [
     "MARGIN",

@@ -6,8 +6,8 @@ def test_contract():
 
 from typing import Any
 
-from polarfw._kit.contract import Outcome, check_scheme
-from polarfw._schemes.scheme import Scheme
+from polarfw._interfaces.kit.contract import Outcome, check_scheme
+from polarfw.core.scheme import Scheme
 
 __all__ = ["Outcome", "assert_contract", "check_scheme"]
 

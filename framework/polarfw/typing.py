@@ -1,5 +1,6 @@
-"""The array types in the annotations of polarfw."""
+"""The types in the annotations of polarfw."""
 
-from polarfw._base.arrays import Array, Bits, Floats, Llrs, Mask, Seed
+from polarfw.core.arrays import Array, Bits, Floats, Llrs, Mask, Seed
+from polarfw.core.parties import State
 
-__all__ = ["Array", "Bits", "Floats", "Llrs", "Mask", "Seed"]
+__all__ = ["Array", "Bits", "Floats", "Llrs", "Mask", "Seed", "State"]

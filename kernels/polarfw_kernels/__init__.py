@@ -5,6 +5,7 @@ This package serves the framework. Programs and plugins import `polarfw`.
 
 from polarfw_kernels.actions import Action
 from polarfw_kernels.algebra import crc_columns, syndromes, toeplitz
+from polarfw_kernels.beliefs import propagate_beliefs
 from polarfw_kernels.bits import Tape, distances, transform
 from polarfw_kernels.detection import detect
 from polarfw_kernels.dispatch import (
@@ -44,6 +45,7 @@ __all__ = [
     "pair_successive",
     "pick",
     "pivot_columns",
+    "propagate_beliefs",
     "syndromes",
     "to_weights",
     "toeplitz",

@@ -16,7 +16,7 @@ cdef extern from "kernels.h" nogil:
         size_t n, frames, samples, known_count
         const uint8_t* tree
         int exact, systematic
-        matrix llr, prior, dither, known, out
+        matrix llr, prior, dither, known, flips, out
         const int32_t* order
         float* llr_space
         float* prior_space
@@ -71,6 +71,7 @@ cdef extern from "kernels.h" nogil:
         void (*base_llrs)(const base_job*) noexcept nogil
         int (*pair_successive)(const pair_job*) noexcept nogil
         int (*list_decode)(const list_job*) noexcept nogil
+        int (*propagate_beliefs)(const sc_job*, size_t, float*) noexcept nogil
         void (*detect)(const detect_job*) noexcept nogil
         void (*syndromes)(matrix, size_t, size_t, const uint32_t*, uint32_t*) noexcept nogil
         void (*multiply)(

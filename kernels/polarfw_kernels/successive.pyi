@@ -20,6 +20,7 @@ class Schedule:
         *,
         exact: bool = True,
         systematic: bool = False,
+        flips: ArrayLike | None = None,
     ) -> NDArray[np.uint8]: ...
     def run_bytes(
         self,

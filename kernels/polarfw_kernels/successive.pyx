@@ -40,12 +40,14 @@ cdef class Schedule:
     def __reduce__(self):
         return Schedule, (np.asarray(self.tree)[self.n:],)
 
-    def run(self, llr=None, known=None, prior=None, dither=None, *, exact=True, systematic=False):
+    def run(self, llr=None, known=None, prior=None, dither=None, *, exact=True, systematic=False,
+            flips=None):
         """The bits at the indices that are not known, ascending, for each frame.
 
         `llr` (frames, n) serves DECIDE, and `prior` (frames, n) serves ARGMAX and SAMPLE.
         `known` has a column for each KNOWN index (None for zeros), and `dither` a uniform
-        uint32 for each SAMPLE. With `systematic` the bits are the codeword's.
+        uint32 for each SAMPLE. With `systematic` the bits are the codeword's. `flips` is shaped
+        like the result, and inverts the decision at each DECIDE where it holds 1.
         """
         if llr is None and (prior is None or self.tree[1] & DECIDE):
             raise ValueError("this schedule needs LLRs")
@@ -54,6 +56,7 @@ cdef class Schedule:
         cdef sc_job job
         held = self.prepare(&job, table, frames, llr is not None, known, prior, dither)
         job.exact, job.systematic = bool(exact), bool(systematic)
+        job.flips = hold(held, flips, np.uint8, frames, self.n - self.known)
         cdef Rows soft, out = held[0]
         if llr is not None:
             soft = Rows(llr, np.float32).shaped(frames, self.n)
@@ -107,7 +110,7 @@ cdef class Schedule:
 
         # A tree that is absent is never read, and borrows the other's addresses.
         cdef size_t trees = decides + (prior is not None), tree_size = 2 * n * vector
-        cdef Space space = Space(trees * tree_size + self.samples * vector + 3 * n * sizeof(word))
+        cdef Space space = Space(trees * tree_size + self.samples * vector + 4 * n * sizeof(word))
         cdef char* start = <char*> space.data
         job.llr_space = <float*> start
         job.prior_space = <float*> (start + (trees == 2) * tree_size)

@@ -7,18 +7,29 @@ import attrs
 import numpy as np
 
 import polarfw
-from polarfw import Chain, Channel, DesignError, IndexSet, Partition, Polarizer, Role, param
+from polarfw import (
+    Chain,
+    Channel,
+    DesignError,
+    IndexSet,
+    Partition,
+    Polarizer,
+    Receiver,
+    Role,
+    Single,
+    param,
+)
 from polarfw.information import Curve, Density, random_coding_bits, secrecy_capacity
 from polarfw.sets import crc_polynomial, crc_width, with_crc
 from polarfw.typing import Array
 from polarfw_hashed.bound import leakage_bound, noise_needed
-from polarfw_hashed.code import HashedCode, Link
+from polarfw_hashed.code import NOISE, HashedCode
 
 LONGEST_TRIAL = 1 << 17
 
 
 @attrs.frozen(kw_only=True)
-class WiretapHashed(polarfw.Scheme):
+class WiretapHashed(polarfw.LayeredScheme):
     """More secret bits than wiretap at the same length, with no chain and no key.
 
     A polar code for Bob alone carries r private random bits R, and the message XORed with a
@@ -46,33 +57,36 @@ class WiretapHashed(polarfw.Scheme):
                 f"k={self.k or 0} does not fit; n={self.n} has room for {room}"
             )
 
-    def link(self, name: str) -> Link:
-        """The inner code as bob or eve hears it."""
-        return Link(n=self.n, polarizer=self.polarizer, channel=getattr(self, name), output=name)
+    def law(self) -> polarfw.Law:
+        law = polarfw.Law().draw("x", [0.5, 0.5])
+        return law.observe("bob", self.bob, "x").observe("eve", self.eve, "x")
 
-    def secret_rate(self) -> float:
-        """The asymptotic rate with a uniform input."""
-        heard, overheard = (self.link(k).joint_law.information("x", k) for k in ("bob", "eve"))
-        return max(heard - overheard, 0.0)
+    def receivers(self) -> list[Receiver]:
+        reads = [Single("x")]
+        return [Receiver("bob", "w", reads), Receiver("eve", "w", reads, eavesdrops=True)]
 
-    def design(self) -> polarfw.Code:
+    def asymptotic_rates(self) -> dict[str, float]:
+        law = self.joint_law
+        return {"w": max(law.information("x", "bob") - law.information("x", "eve"), 0.0)}
+
+    def choose(self) -> polarfw.Sets:
         inner, noise = self._sizes()
         if len(inner) - crc_width(self._crc) <= noise:
             raise DesignError(self._refusal(len(inner) - crc_width(self._crc), noise))
         # The random bits take the best indices, which Eve would read first.
         sets = [
-            IndexSet("random", inner[:noise], Role.MESSAGE, message="r"),
+            IndexSet("random", inner[:noise], Role.MESSAGE, message=NOISE),
             IndexSet("message", inner[noise:], Role.MESSAGE, mask="public"),
             IndexSet("frozen", np.setdiff1d(np.arange(self.n), inner), Role.PUBLIC),
         ]
         block = with_crc(Partition(self.n, sets), self._crc, masked=True)
-        return self.build({"x": Chain([block], crc=self._crc)})
+        return {"x": Chain([block], crc=self._crc)}
 
     def build(self, sets: polarfw.Sets) -> polarfw.Code:
-        return HashedCode(self, sets)
+        return HashedCode(self, sets, self.leakage)
 
     def limits(self) -> polarfw.Limits:
-        sources = [self.link(name).joint_law.source("x", name) for name in ("bob", "eve")]
+        sources = [self.joint_law.source("x", name) for name in ("bob", "eve")]
 
         def benchmark(n: int) -> int:
             return random_coding_bits(sources[0], sources[1], n, self.fer or 1e-3, self.leakage)
@@ -84,12 +98,12 @@ class WiretapHashed(polarfw.Scheme):
         ]
         facts = {"random_coding": {"bits": bits, "rate": bits / self.n}}
         return polarfw.Limits(
-            {"w": self.secret_rate()}, best.capacity, facts, ("log2 n", "secret bits a use"), curves
+            self.asymptotic_rates(), best.capacity, facts, ("log2 n", "secret bits a use"), curves
         )
 
     def density(self) -> Density:
         """The law of Eve's information density over a block."""
-        return Density.of(self.link("eve").joint_law.source("x", "eve"), self.n)
+        return Density.of(self.joint_law.source("x", "eve"), self.n)
 
     @property
     def _crc(self) -> int | None:
@@ -97,7 +111,7 @@ class WiretapHashed(polarfw.Scheme):
 
     def _sizes(self) -> tuple[Array, int]:
         """The inner code's indices, best first and with the CRC's, and how many must be random."""
-        profile = self.link("bob").profile("x", "bob")
+        profile = self.profile("x", "bob")
         if self.k is None:
             count = int(profile.decodable(self.fer or 0).sum())
         else:
@@ -105,7 +119,7 @@ class WiretapHashed(polarfw.Scheme):
         return profile.ranking[:count], noise_needed(self.density(), self.leakage, self.n)
 
     def _refusal(self, inner: int, noise: int) -> str:
-        if self.secret_rate() <= 1e-9:
+        if self.asymptotic_rates()["w"] <= 1e-9:
             return (
                 "eve's channel is as good as bob's, so no length has a secret bit; change a channel"
             )

@@ -1,9 +1,7 @@
-"""The inner polar code, and the hash around it."""
+"""The hash around the inner polar code."""
 
-from __future__ import annotations
-
+import functools
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -17,97 +15,60 @@ from polarfw.coding import (
     Figure,
     Figures,
     Heard,
-    Message,
+    LayeredCode,
     Private,
     Public,
     Reception,
+    WrappedCode,
     toeplitz_hash,
 )
-from polarfw.typing import Array, Bits, Floats
+from polarfw.information import Density
+from polarfw.typing import Bits, Floats
 from polarfw_hashed.bound import best_slack, leakage_bound
 
-if TYPE_CHECKING:
-    from polarfw_hashed import WiretapHashed
+NOISE = "r"
+"""The inner code's message that holds the random bits."""
 
 
-@attrs.frozen(kw_only=True)
-class Link(polarfw.LayeredScheme):
-    """A plain polar code that carries the random bits r and the hashed message w to one output."""
-
-    channel: polarfw.Channel
-    output: str
-
-    def law(self) -> polarfw.Law:
-        return polarfw.Law().draw("x", [0.5, 0.5]).observe(self.output, self.channel, "x")
-
-    def receivers(self) -> list[Receiver]:
-        return [Receiver(self.output, ("r", "w"), [polarfw.Single("x")])]
-
-    def asymptotic_rates(self) -> dict[str, float]:
-        return {"r": 0.0, "w": 0.0}
-
-    def choose(self) -> polarfw.Sets:
-        raise polarfw.InputError("a link takes its sets from wiretap-hashed")
-
-
-class HashedCode(polarfw.Code):
+class HashedCode(WrappedCode):
     """Sends (R, W xor T R). T is public, and fresh for each frame."""
 
-    scheme: WiretapHashed
+    inner: LayeredCode
 
-    def __init__(self, scheme: WiretapHashed, sets: polarfw.Sets) -> None:
-        self.links = {name: scheme.link(name).build(sets) for name in ("bob", "eve")}
-        inner = self.links["bob"].messages
-        self.noise, chain = inner["r"].bits, sets["x"]
+    def __init__(self, scheme: polarfw.LayeredScheme, sets: polarfw.Sets, budget: float) -> None:
+        readers = [attrs.evolve(each, messages=(NOISE, "w")) for each in scheme.receivers()]
+        inner = LayeredCode(scheme, sets, receivers=readers)
+        self.noise, self._budget, chain = inner.messages[NOISE].bits, budget, sets["x"]
         # The bound needs a uniform codeword, whatever the message.
         allowed = {(Role.PUBLIC, None), (Role.CHECK, "public"), (Role.MESSAGE, "public")}
-        others = [s for s in chain.blocks[0].sets if (s.role, s.message) != (Role.MESSAGE, "r")]
+        others = [s for s in chain.blocks[0].sets if (s.role, s.message) != (Role.MESSAGE, NOISE)]
         if (
             not self.noise
             or len(chain.blocks) > 1
-            or inner["r"].key_bits
+            or inner.messages[NOISE].key_bits
             or any((s.role, s.mask) not in allowed for s in others)
         ):
             raise polarfw.InputError("a hashed code is one block of random, masked and public bits")
-        message = Message(inner["w"].bits, limit=scheme.secret_rate())
-        parties = Receiver("bob", "w"), Receiver("eve", "w", eavesdrops=True)
-        super().__init__(scheme, sets, scheme.n, {"w": message}, parties)
+        super().__init__(scheme, inner, {"w": inner.messages["w"]}, scheme.receivers())
+
+    def wrap(
+        self, messages: Mapping[str, Bits], public: Public, private: Private
+    ) -> dict[str, Bits]:
+        noise = private.bits(self.noise)
+        return {NOISE: noise, "w": messages["w"] ^ self._hash(noise, public)}
+
+    def unwrap(self, decoded: Decoded, reception: Reception) -> dict[str, Bits]:
+        return {"w": decoded["w"] ^ self._hash(decoded[NOISE], reception.public)}
 
     def assess(self) -> Figures:
-        value = min(leakage_bound(self.scheme.density(), self.noise), self.messages["w"].bits)
-        notes = [
-            f"the leakage to eve is up to {value:.4g} bits, over leakage={self.scheme.leakage:g}"
-        ]
-        leakage = {"eve": Figure(value, "bound")}
-        inner = self.links["bob"].figures
-        return Figures(inner.fer, leakage, (*inner.notes, *notes * (value > self.scheme.leakage)))
-
-    def send(
-        self,
-        messages: Mapping[str, Bits],
-        keys: Mapping[str, Bits],
-        public: Public,
-        private: Private,
-        state: Any,
-    ) -> dict[str, Array]:
-        noise = private.bits(self.noise)
-        inner = {"r": noise, "w": messages["w"] ^ self._hash(noise, public)}
-        return self.links["bob"].send(inner, {}, public, private, None)
-
-    def carry(
-        self, signals: Mapping[str, Array], rng: np.random.Generator, state: Any
-    ) -> dict[str, Any]:
-        return {name: link.carry(signals, rng, None)[name] for name, link in self.links.items()}
-
-    def receive(self, reception: Reception) -> Decoded:
-        name = reception.receiver.name
-        link = self.links[name]
-        inner = link.receive(attrs.evolve(reception, receiver=link.receivers[name]))
-        return Decoded({"w": inner["w"] ^ self._hash(inner["r"], reception.public)}, inner.ok)
+        value = min(leakage_bound(self._density, self.noise), self.messages["w"].bits)
+        over = [f"the leakage to eve is up to {value:.4g} bits, over leakage={self._budget:g}"]
+        inner = self.inner.assess_errors()
+        notes = (*inner.notes, *over * (value > self._budget))
+        return Figures(inner.fer, {"eve": Figure(value, "bound")}, notes)
 
     def erasures(self, receiver: Receiver) -> Exposure | None:
-        link = self.links["eve"]
-        if (found := link.erasures(link.receivers["eve"])) is None:
+        if (found := self.inner.erasures(receiver)) is None:
             return None
         return attrs.evolve(
             found,
@@ -115,14 +76,18 @@ class HashedCode(polarfw.Code):
             fresh=True,
         )
 
-    def surprises(self, receiver: Receiver, draw: Draw) -> Floats:
+    def leakage_samples(self, receiver: Receiver, draw: Draw) -> Floats:
         """The bound's own expectation, sampled: the density is n less Eve's log-loss on x."""
         x = self.encode(draw.messages, first_frame=draw.first_frame, rng=draw.rng)["x"]
-        source = self.scheme.link("eve").joint_law.source("x", "eve")
-        llr = source.llr(x.shape, Heard(self.scheme.eve.sample(x, draw.rng)), None)
+        heard = Heard(self.inner.channel_of(receiver).sample(x, draw.rng))
+        llr = self.inner.law.source("x", "eve").llr(x.shape, heard, None)
         density = (1 - np.logaddexp(0, np.where(x, llr, -llr)) / np.log(2)).sum(axis=1)
-        t = best_slack(self.scheme.density(), self.noise)
+        t = best_slack(self._density, self.noise)
         return np.asarray(np.logaddexp2(0, density - self.noise + t) + 2**-t / np.log(2))
+
+    @functools.cached_property
+    def _density(self) -> Density:
+        return Density.of(self.inner.law.source("x", "eve"), self.channel_uses)
 
     def _hash(self, noise: Bits, public: Public) -> Bits:
         diagonals = public.bits("toeplitz", self.noise + self.messages["w"].bits - 1)

@@ -97,5 +97,6 @@ class HintedCode(LayeredCode):
     def assess(self) -> Figures:
         figures = super().assess()
         unfrozen = self.sets["x"].blocks[0].where(Role.MESSAGE, Role.CHECK)
-        notes = self._given.notes(unfrozen, self.scheme.profile("x", "bob").error.upper)
+        bob = self.receivers["bob"]
+        notes = self._given.notes(unfrozen, self.profiles(bob, bob.readings[0])["x"].error.upper)
         return attrs.evolve(figures, notes=(*figures.notes, *notes))

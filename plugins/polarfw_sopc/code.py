@@ -1,9 +1,6 @@
 """Sending and receiving over block fading. A party's state is the gains that it knows."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,11 +8,9 @@ import polarfw
 from polarfw import InputError, Receiver, Role
 from polarfw.channels import complex_normal
 from polarfw.coding import Decoded, Figures, Heard, Message, Private, Public, Reception, transform
-from polarfw.typing import Array, Bits, Llrs, Seed
+from polarfw.typing import Array, Bits, Llrs, Seed, State
 from polarfw_sopc.codebook import Codebook
-
-if TYPE_CHECKING:
-    from polarfw_sopc.scheme import Sopc
+from polarfw_sopc.link import FadingLink
 
 MAX_SEARCH = 1 << 20
 """The most patterns times n that an attack may try for each frame."""
@@ -32,9 +27,9 @@ EVES = {
 class SopcCode(polarfw.Code):
     """Messages are padded to the longest set, and `lengths` says how many bits count."""
 
-    scheme: Sopc
+    scheme: FadingLink
 
-    def __init__(self, scheme: Sopc, sets: polarfw.Sets) -> None:
+    def __init__(self, scheme: FadingLink, sets: polarfw.Sets) -> None:
         names = [f"interval {p + 1}" for p in range(len(scheme.edges()))]
         if set(sets) != set(names) or any(chain.n != scheme.n for chain in sets.values()):
             raise InputError(f"the scheme needs {len(names)} sets of length {scheme.n}")
@@ -72,17 +67,17 @@ class SopcCode(polarfw.Code):
         )
         return Figures(notes=(note, grouped) if modem.joint_streams < modem.streams else (note,))
 
-    def draw_state(self, frames: int, rng: Seed = None) -> dict[str, Any]:
-        state: dict[str, Any] = self.scheme.draw_gains(frames, np.random.default_rng(rng))
+    def draw_state(self, frames: int, rng: Seed = None) -> dict[str, State]:
+        state: dict[str, State] = {**self.scheme.draw_gains(frames, np.random.default_rng(rng))}
         for name, attack in self.attacks.items():
             if attack == "informed":
                 state[name] = {"gain": state["eve"], "told": state["alice"]}
         return state
 
-    def lengths(self, state: Any = None) -> dict[str, Any]:
+    def lengths(self, state: State = None) -> dict[str, Array]:
         return {"w": self.book.sizes[self.scheme.choice(self._view(state, "alice")).sets]}
 
-    def scored(self, decoded: Decoded, state: Any) -> Mapping[str, Bits]:
+    def scored(self, decoded: Decoded, state: State) -> Mapping[str, Bits]:
         """As in the paper, a genie fetches Eve's bits from the true information indices."""
         if decoded.inputs is None:
             return decoded
@@ -96,7 +91,7 @@ class SopcCode(polarfw.Code):
         keys: Mapping[str, Bits],
         public: Public,
         private: Private,
-        state: Any,
+        state: State,
     ) -> dict[str, Array]:
         gains = self._view(state, "alice", public.frames)
         codeword = transform(self.book.inputs(messages["w"], self.scheme.choice(gains)))
@@ -107,9 +102,9 @@ class SopcCode(polarfw.Code):
         x = self.scheme.radiate(modem.modulate(codeword), gains, private)
         return {"x": x if self.scheme.gain_shape("bob") else x[..., 0]}
 
-    def carry(
-        self, signals: Mapping[str, Array], rng: np.random.Generator, state: Any
-    ) -> dict[str, Any]:
+    def apply_channels(
+        self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
+    ) -> dict[str, Array]:
         if "x" not in signals or not isinstance(state, Mapping):
             raise InputError('transmit needs the signal "x" and state={"bob": h, "eve": g}')
         x = self._samples(signals["x"], "signal 'x'", self.scheme.gain_shape("bob")[1:])
@@ -155,7 +150,7 @@ class SopcCode(polarfw.Code):
             raise InputError(f"{what} has shape {values.shape}, but each frame must be {wanted}")
         return values if antennas else values[..., None]
 
-    def _view(self, state: Any, party: str, frames: int | None = None) -> Array:
+    def _view(self, state: State, party: str, frames: int | None = None) -> Array:
         """A party's gains, shaped (frames, antennas, tx)."""
         for name in (party, "gain"):
             state = state[name] if isinstance(state, Mapping) and name in state else state

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from polarfw import Decoder
-from polarfw.coding import Block, Plan, bit_llrs, transform
+from polarfw.coding import Block, Plan, bit_llrs, run_decoder, transform
 from polarfw.typing import Array, Bits, Llrs, Mask
 
 
@@ -53,12 +53,12 @@ class Codebook:
         u = np.empty(llr.shape, np.uint8)
         for which, rows in self._groups(choice):
             block = Block(self._plans[which], self.patterns[which][choice.patterns[rows]])
-            u[rows] = block.merged(decoder.decode(block, llr[rows]).bits)
+            u[rows] = block.merged(run_decoder(decoder, block, llr[rows]).bits)
         return u
 
     def blind(self, llr: Llrs, decoder: Decoder) -> Bits:
         """Decide every bit, frozen or not (II-C-2)."""
-        return decoder.decode(self._everything, llr).bits
+        return run_decoder(decoder, self._everything, llr).bits
 
     def search(
         self, llr: Llrs, decoder: Decoder, *, likeliest: bool, exhaustive: bool
@@ -69,7 +69,7 @@ class Codebook:
         sets, llr = np.zeros(frames, np.intp), np.clip(llr, -1e20, 1e20)
         for which, pattern in self._candidates(exhaustive):
             block = Block(self._plans[which], np.broadcast_to(pattern, (frames, len(pattern))))
-            u = block.merged(decoder.decode(block, llr).bits)
+            u = block.merged(run_decoder(decoder, block, llr).bits)
             if likeliest:  # ln P(y | word) P(word): a longer message makes each word rarer
                 score = -(llr * transform(u)).sum(axis=1, dtype=np.float64)
                 score -= self.sizes[which] * np.log(2)

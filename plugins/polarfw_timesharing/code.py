@@ -10,7 +10,7 @@ import numpy as np
 import polarfw
 from polarfw import Code, InputError
 from polarfw.coding import Decoded, Figure, Figures, Message, Private, Public, Reception, weakest
-from polarfw.typing import Array, Bits
+from polarfw.typing import Array, Bits, State
 from polarfw_timesharing.silence import error_figures
 
 
@@ -61,7 +61,7 @@ class SharedCode(Code):
         keys: Mapping[str, Bits],
         public: Public,
         private: Private,
-        state: Any,
+        state: State,
     ) -> dict[str, Array]:
         shares = zip(
             self.pieces, self._split(messages, "bits"), self._split(keys, "key_bits"), strict=True
@@ -71,13 +71,13 @@ class SharedCode(Code):
             for place, (piece, own, key) in enumerate(shares)
         ])  # fmt: skip
 
-    def carry(
-        self, signals: Mapping[str, Array], rng: np.random.Generator, state: Any
+    def apply_channels(
+        self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
     ) -> dict[str, Any]:
         for name, signal in signals.items():
             self._check_uses(signal, f"signal {name!r}")
         return _joined([
-            piece.carry({name: x[:, start:stop] for name, x in signals.items()}, rng, None)
+            piece.apply_channels({name: x[:, start:stop] for name, x in signals.items()}, rng, None)
             for piece, start, stop in self._spans()
         ])  # fmt: skip
 

@@ -9,7 +9,7 @@ import numpy as np
 import polarfw
 import polarfw_kernels
 from benchmarks.timing import compare, decoding, half_rate, seconds, simulating
-from polarfw._base.registry import registry
+from polarfw._model.registry import registry
 
 MINSUM = "sc:rule=minsum"
 LARGE = """
@@ -95,7 +95,7 @@ def small(rounds):
     joint = min(seconds(lambda: code.decode("bob", y)) for _ in range(rounds)) / 512
     print(f"monotone chain, n=1024, split=333: {joint * 1e6:.1f} us a frame")
 
-    link = polarfw.design("wiretap-hashed", n=65536).links["bob"]
+    link = polarfw.design("wiretap-hashed", n=65536).inner
     noise, secret, bits = (
         link.messages["r"].bits,
         link.messages["w"].bits,

@@ -12,12 +12,12 @@ import time
 import pytest
 
 import polarfw
-from polarfw._files.results import Journal
+from polarfw._studies.result_files import Journal
 
 RUN = "run polar n=256 k=128 channel=awgn:ebn0=2 --json"
 ENDLESS = f"{RUN} --frames {10**12} --out r.jsonl"
 EAGER = """
-import signal, polarfw.__main__, polarfw._simulation.campaign as campaign
+import signal, polarfw.__main__, polarfw._studies.campaign as campaign
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
 campaign.SAVE_SECONDS = 0.01
 polarfw.__main__.main()
@@ -154,7 +154,7 @@ def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(cli, cluster, sta
 
 def test_a_lost_cluster_is_named_and_the_counts_are_kept(cli, cluster, python, tmp_path):
     address, scheduler, (worker,) = cluster(1)
-    script = f"import polarfw._simulation.backends as b; b.WAIT_SECONDS = 3\n{EAGER}"
+    script = f"import polarfw._studies.backends as b; b.WAIT_SECONDS = 3\n{EAGER}"
     rules = {"timed": "--seconds 4", "untimed": "--errors 1e12", "patient": "--seconds 1000"}
     runs = {}
     for name, rule in rules.items():

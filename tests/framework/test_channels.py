@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import polarfw
-from polarfw._base.parameters import spec_of
+from polarfw.core.parameters import spec_of
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import attrs
 import pytest
 
 import polarfw
-from polarfw._base.registry import Entry, registry
+from polarfw._model.registry import Entry, registry
 
 
 @attrs.frozen

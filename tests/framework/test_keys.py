@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import polarfw
-from polarfw._transfer.keys import check_random
+from polarfw._interfaces.transfer.keys import check_random
 
 KEYED = "n=1024 blocks=2 start=key fer=1e-6 leakage=1"
 

@@ -12,9 +12,9 @@ import pytest
 
 import polarfw
 import polarfw.testing
-from polarfw._base.registry import Registry, registry
-from polarfw._channels.awgn import Awgn
-from polarfw._cli import catalogue
+from polarfw._interfaces.cli import catalogue
+from polarfw._model.registry import Registry, registry
+from polarfw_channels.awgn import Awgn
 from polarfw_polar import Polar
 from polarfw_wiretap import Wiretap
 

@@ -202,7 +202,7 @@ def test_one_of_several_arrays_is_chosen_by_name(file, content):
 
 
 def test_a_mat_file_is_unpacked_only_to_its_limit(file, monkeypatch):
-    monkeypatch.setattr("polarfw._files.matlab.MAX_UNPACKED_BYTES", 1 << 20)
+    monkeypatch.setattr("polarfw._model.files.matlab.MAX_UNPACKED_BYTES", 1 << 20)
     packed = zlib.compress(bytes(2 << 20))
     with pytest.raises(InputError, match="unpacks to more than"):
         read_sequence(file(mat()[:128] + struct.pack("<II", 15, len(packed)) + packed), 8)

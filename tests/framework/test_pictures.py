@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import polarfw
-from polarfw._simulation.traces import arrange
+from polarfw._studies.traces import arrange
 from polarfw.experiments import plot_results
 
 

@@ -9,10 +9,10 @@ import attrs
 import pytest
 
 import polarfw
-from polarfw._files import results
-from polarfw._files.identities import former_ids, names_of, run_id
-from polarfw._simulation import campaign
-from polarfw._simulation.runner import begin
+from polarfw._studies import campaign
+from polarfw._studies import result_files as results
+from polarfw._studies.identities import former_ids, names_of, run_id
+from polarfw._studies.runner import begin
 from polarfw.experiments import read_results
 
 RUN = "run polar n=32 channel=bec:0.4 --json"

@@ -9,7 +9,7 @@ import warnings
 import pytest
 
 import polarfw
-from polarfw._base.sizes import check_length
+from polarfw.core.sizes import check_length
 
 AWGN = "design polar n=32 k=8 channel=awgn --json"
 
@@ -149,7 +149,7 @@ def test_a_warning_of_the_library_is_one_plain_line(cli, monkeypatch):
             warnings.warn("mind the step", stacklevel=2)
         return {}
 
-    monkeypatch.setattr("polarfw._cli.catalogue.presets", presets)
+    monkeypatch.setattr("polarfw._interfaces.cli.catalogue.presets", presets)
     assert cli("list").err == "warning: mind the step\n"
 
 

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux fork
 SCRIPT = """
 import json, os, signal, sys, threading
 import attrs, polarfw
-import polarfw._simulation.runner as runner
+import polarfw._studies.runner as runner
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits it ignored
 runner.THREAD_SECONDS = runner.WORTH_SECONDS = 0

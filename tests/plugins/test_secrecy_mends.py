@@ -5,7 +5,7 @@ import re
 import pytest
 
 import polarfw
-from polarfw._construction.tal_vardy import TalVardy
+from polarfw_polarizers.tal_vardy import TalVardy
 
 ERASURES = {"bob": "bec:0.25+bec:0.25", "eve": "bec:0.55+bec:0.55", "n": 64}
 TURNS = [{"scheme": "ic-confidential", "p1": p1} for p1 in ([0.5, 0], [0, 0.5])]

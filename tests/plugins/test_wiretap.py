@@ -8,7 +8,7 @@ import pytest
 
 import polarfw
 from polarfw import Chain, Role
-from polarfw._schemes.secret_chain import Cells, secret_chain
+from polarfw._design.secret_chain import Cells, secret_chain
 from reference import enumeration
 from reference.trials import guesses, inputs, within_budget
 
@@ -146,7 +146,7 @@ def test_rank_stays_under_the_bound_and_catches_a_broken_code(monkeypatch):
         > 20 * bound
     )
     # The same fault inside the encoder, where the sets do not show it.
-    monkeypatch.setattr(code.wirings["v"], "private", np.empty(0, np.int32))
+    monkeypatch.setattr(code.layouts["v"], "private", np.empty(0, np.int32))
     with pytest.warns(UserWarning, match="contradicts its bound"):
         assert polarfw.measure_leakage(code, frames=20)["eve"].interval[0] > 20 * bound
 

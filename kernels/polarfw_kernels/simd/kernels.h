@@ -32,12 +32,12 @@ typedef struct {
     size_t n, frames, samples;
     const uint8_t *tree; /* heap order: node 1 is the root, node n + i is index i */
     int exact, systematic;
-    matrix llr, prior, dither, known, out;
+    matrix llr, prior, dither, known, flips, out;
     size_t known_count;
     const int32_t *order; /* the known indices, then the others, each ascending */
     float *llr_space, *prior_space; /* 2n vectors each, 64-byte aligned */
     float *dither_space;            /* `samples` vectors, 64-byte aligned */
-    word *words;                    /* 3n */
+    word *words;                    /* 4n */
 } sc_job;
 
 typedef struct {
@@ -88,6 +88,7 @@ typedef struct {
     void (*base_llrs)(const base_job *job);
     int (*pair_successive)(const pair_job *job);
     int (*list_decode)(const list_job *job);
+    int (*propagate_beliefs)(const sc_job *job, size_t iterations, float *space);
     void (*detect)(const detect_job *job);
     void (*syndromes)(matrix bits, size_t frames, size_t count, const uint32_t *columns,
                       uint32_t *out);

@@ -68,18 +68,30 @@ INLINE vf logistic(vu draw) {
     return (vf)((vu)log_ratio(1.0f - 2.0f * tail, tail) | (draw & SIGN));
 }
 
-/* A second tree carries the prior, and sets the shaped bits. It always takes the exact rule,
+/* Whether any lane flips a decision under this node. The last n words have a bit for each flip. */
+INLINE word flips_under(const sc_job *job, size_t node, size_t n) {
+    word any = 0;
+    if (job->flips.data && job->tree[node] & DECIDE)
+        for (size_t i = 0; i < n; i++) any |= job->words[2 * job->n + node * n + i];
+    return any;
+}
+
+/* The walk through nodes with a shaped or a flipped bit.
+ *
+ * A second tree carries the prior, and sets the shaped bits. It always takes the exact rule,
  * as the encoder did. Each tree is followed only into subtrees that read it. */
 static void shape(const sc_job *job, size_t node, size_t n, vf *llr, vf *prior,
                   const vu **dither, word *x) {
     const uint8_t *tree = job->tree;
     size_t half = n / 2;
-    if (!(tree[node] & (ARGMAX | SAMPLE))) {
+    word flips = flips_under(job, node, n);
+    if (!(tree[node] & (ARGMAX | SAMPLE)) && !flips) {
         decode(job, &(walk){.tree = tree}, node, n, llr, x);
         return;
     }
     if (n == 1) {
-        *x = below(*prior, tree[node] == SAMPLE ? logistic(*(*dither)++) : splat(0));
+        if (flips) *x = below(*llr, splat(0)) ^ flips;
+        else *x = below(*prior, tree[node] == SAMPLE ? logistic(*(*dither)++) : splat(0));
         return;
     }
     if (tree[2 * node] & DECIDE) first_llrs(job->exact, llr, half, llr + n);
@@ -101,6 +113,13 @@ static int start_frames(const sc_job *job, size_t first, size_t frames) {
         slice(from_frame(job->known, first), frames, job->known_count, packed);
         for (size_t j = 0; j < job->known_count; j++) offset[job->order[j]] = packed[j];
         transform(offset, n);
+    }
+    if (job->flips.data) {
+        size_t open = n - job->known_count;
+        word *flips = packed + n;
+        memset(flips, 0, n * sizeof *flips);
+        slice(from_frame(job->flips, first), frames, open, packed);
+        for (size_t j = 0; j < open; j++) flips[job->order[job->known_count + j]] = packed[j];
     }
     if (job->samples)
         load_values(from_frame(job->dither, first), frames, job->samples, (vf *)job->dither_space);
@@ -129,7 +148,7 @@ static int successive(const sc_job *job) {
         const vu *dither = (const vu *)job->dither_space;
         vf *llr = (vf *)job->llr_space;
         walk w = walk_before(job, first + frames, LANES, sizeof(float));
-        if (job->tree[1] & (ARGMAX | SAMPLE))
+        if (job->tree[1] & (ARGMAX | SAMPLE) || job->flips.data)
             shape(job, 1, job->n, llr, (vf *)job->prior_space, &dither, job->words + job->n);
         else decode(job, &w, 1, job->n, llr, job->words + job->n);
         finish_frames(job, first, frames);

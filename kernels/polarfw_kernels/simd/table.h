@@ -9,6 +9,7 @@
 #include "successive.h"
 
 #include "algebra.h"
+#include "beliefs.h"
 #include "bytes.h"
 #include "detection.h"
 #include "joint.h"
@@ -31,6 +32,7 @@ const kernel_table TABLE = {
     .base_llrs = base_llrs,
     .pair_successive = pair_successive,
     .list_decode = list_decode,
+    .propagate_beliefs = propagate_beliefs,
     .detect = detect,
     .syndromes = syndromes,
     .multiply = multiply,

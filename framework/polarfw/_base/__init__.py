@@ -1,1 +1,0 @@
-"""Errors, arrays, size limits and parameters: what every other part rests on."""

@@ -1,1 +1,0 @@
-"""From index sets to an encoder and its receivers."""

@@ -1,1 +1,0 @@
-"""From a joint law to a profile of every index."""

@@ -1,0 +1,1 @@
+"""Choosing sets, and the base classes of schemes."""

@@ -1,0 +1,104 @@
+"""The base of schemes that say who fills which index, and what each receiver knows."""
+
+import abc
+import functools
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Self
+
+import attrs
+
+from polarfw._engine.layered import LayeredCode
+from polarfw._engine.reading import Reading
+from polarfw._model.freedom import Freedom
+from polarfw._model.law import Law
+from polarfw.core.chain import Sets
+from polarfw.core.code import Code
+from polarfw.core.figures import Figures
+from polarfw.core.limits import Limits
+from polarfw.core.parameters import param
+from polarfw.core.parties import Names, Receiver
+from polarfw.core.profile import Profile
+from polarfw.core.protocols import Polarizer
+from polarfw.core.scheme import Scheme
+
+
+@attrs.frozen(kw_only=True)
+class LayeredScheme(Scheme):
+    """A scheme given by a joint law, its receivers and a choice of sets.
+
+    The encoder, the decoders and every error and leakage figure follow from those.
+    """
+
+    n: int = param(1024, "block length, a power of two")
+    polarizer: Polarizer = param("tal-vardy", "how the indices are rated")
+
+    @abc.abstractmethod
+    def law(self) -> Law:
+        """The joint law of one channel use. Its channel inputs are the code's signals."""
+
+    @abc.abstractmethod
+    def receivers(self) -> Iterable[Receiver]:
+        """Who reads what."""
+
+    @abc.abstractmethod
+    def asymptotic_rates(self) -> Mapping[str, float]:
+        """Each message's asymptotic rate at this law."""
+
+    @abc.abstractmethod
+    def choose(self) -> Sets:
+        """A chain for each coded variable."""
+
+    def design(self) -> Code:
+        return self.build(self.choose())
+
+    def build(self, sets: Sets) -> Code:
+        return LayeredCode(self, sets)
+
+    def limits(self) -> Limits:
+        return Limits(self.asymptotic_rates())
+
+    def remarks(self, figures: Figures) -> Sequence[str]:
+        """Warnings of the scheme's own, to go beside the figures."""
+        return ()
+
+    @property
+    def brackets_leakage(self) -> bool:
+        """Whether to bound even a small leakage from below, which takes a second profile."""
+        return False
+
+    @functools.cached_property
+    def joint_law(self) -> Law:
+        """`law()`, made once. It keeps the profiles computed from it."""
+        return self.law()
+
+    def profile(self, variable: str, given: Names = ()) -> Profile:
+        """The profile of a variable, given other variables and at most one output."""
+        return self.joint_law.profile(variable, given, self.n, self.polarizer)
+
+    def prior_profile(self, variable: str) -> Profile:
+        """The profile of a variable as the encoder meets it: given its parents."""
+        return self.profile(variable, self.joint_law.variables[variable].parents)
+
+    def freedom(self, variable: str) -> Freedom:
+        """What a uniform bit costs at each index of a variable."""
+        if self.is_uniform(variable):
+            return Freedom.uniform(self.n)
+        prior = self.joint_law.source(variable, self.joint_law.variables[variable].parents)
+        return Freedom.of(prior, self.prior_profile(variable))
+
+    def is_uniform(self, variable: str) -> bool:
+        """Whether a variable is uniform given its parents, and so needs no shaping."""
+        law = self.joint_law
+        parents = law.variables[variable].parents
+        return law.memo(("uniform", variable), lambda: law.source(variable, parents).is_uniform)
+
+    def profiles(self, output: str, reading: Reading) -> dict[str, Profile]:
+        """The profile of each variable in a reading of an output."""
+        law, key = self.joint_law, (output, repr(reading), self.n, repr(self.polarizer))
+        return law.memo(key, lambda: reading.profiles(law, output, self.n, self.polarizer))
+
+    def variant(self, **changes: object) -> Self:
+        """This scheme with changes that leave its law alone. It reuses the profiles."""
+        other = attrs.evolve(self, **changes)  # type: ignore[arg-type]
+        object.__setattr__(other, "joint_law", self.joint_law)
+        return other

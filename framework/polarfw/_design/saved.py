@@ -1,0 +1,100 @@
+"""Opening saved codes: JSON with the parameters, the index sets and the figures (docs/files.md)."""
+
+import re
+from typing import Any, Literal
+
+import attrs
+
+from polarfw._model.files.records import check_format, parse_record, structure
+from polarfw._model.files.text import PathLike, read_text
+from polarfw._model.registry import registry
+from polarfw.core.chain import Chain, Partition
+from polarfw.core.code import FORMAT, Code, digest_of
+from polarfw.core.errors import InputError, PolarError, brief
+from polarfw.core.figures import Figure, Figures, FileBudget
+from polarfw.core.roles import IndexSet
+from polarfw.core.scheme import Scheme
+
+MAX_CODE_BYTES = 512 << 20
+
+
+@attrs.frozen
+class _SavedSet:
+    name: str
+    role: str
+    indices: list[int]
+    message: str = "w"
+    source: str | None = None
+    offset: int = 0
+    mask: Literal["public", "key"] | None = None
+    genie: bool = False
+
+
+@attrs.frozen
+class _SavedChain:
+    n: int
+    partitions: list[list[_SavedSet]]
+    blocks: list[int]
+    options: dict[str, Any] = attrs.Factory(dict)
+
+
+@attrs.frozen
+class _SavedCode:
+    scheme: str
+    parameters: dict[str, Any]
+    sets: dict[str, _SavedChain]
+    fer: dict[str, Figure] = attrs.Factory(dict)
+    leakage: dict[str, Figure] = attrs.Factory(dict)
+    notes: list[str] = attrs.Factory(list)
+    file: FileBudget | None = None
+
+
+def load(path: PathLike) -> Code:
+    """Open a saved code. If the file was edited, its figures are computed again."""
+    return load_as(path, None)
+
+
+def load_as(path: PathLike, cls: type[Scheme] | None) -> Code:
+    """`load`, for a scheme class that need not be installed."""
+    record = parse_record(read_text(path, MAX_CODE_BYTES), str(path))
+    check_format(record, FORMAT, str(path))
+    if "sets" not in record:
+        raise InputError(f"{path} holds no index sets; save a code with `polarfw design --out`")
+    saved = structure(record, _SavedCode, str(path))
+    try:
+        scheme = (cls or registry().find("scheme", saved.scheme)).create(saved.parameters)
+        code: Code = scheme.build({k: _chain(k, chain) for k, chain in saved.sets.items()})
+    except PolarError as error:
+        raise InputError(f"{path}: {error}") from None
+    if record.get("digest") == digest_of(record):
+        code.figures = Figures(_with_decoder(saved), saved.leakage, tuple(saved.notes))
+    code.file_budget = saved.file
+    return code
+
+
+def _with_decoder(saved: _SavedCode) -> dict[str, Figure]:
+    """A fitted code of release 0.1.0 names the decoder of its error figures only in a note."""
+    fitted = re.search(r"holds for the decoder (\S+) alone", " ".join(saved.notes))
+    return {k: attrs.evolve(f, decoder=fitted[1]) if fitted else f for k, f in saved.fer.items()}
+
+
+def fingerprint(code: Code) -> str:
+    """A name for what a sender and a receiver must share: all but the channels."""
+    sets = {name: chain.record() for name, chain in code.sets.items()}
+    return digest_of({"scheme": code.scheme.name, "sets": sets})[:16]
+
+
+def _chain(name: str, saved: _SavedChain) -> Chain:
+    partitions = []
+    for place, sets in enumerate(saved.partitions):
+        try:
+            made = [IndexSet(**attrs.asdict(each, recurse=False)) for each in sets]
+            partitions.append(Partition(saved.n, made))
+        except PolarError as error:
+            raise InputError(f"sets.{name}.partitions[{place}]: {error}") from None
+    if not all(0 <= place < len(partitions) for place in saved.blocks):
+        raise InputError(f"sets.{name}.blocks names a partition that is not there")
+    try:
+        return Chain([partitions[place] for place in saved.blocks], **saved.options)
+    except (PolarError, TypeError) as error:
+        raise InputError(f"sets.{name}: {brief(error, 200)}") from None

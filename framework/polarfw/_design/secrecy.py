@@ -1,0 +1,277 @@
+"""The base of chained secrecy schemes. It designs for any law and any receivers."""
+
+import abc
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Literal, Self
+
+import attrs
+
+from polarfw._design.layered import LayeredScheme
+from polarfw._design.secret_cells import (
+    LayerProfiles,
+    budget_cells,
+    good_and_free,
+    public_cells,
+    threshold_cells,
+    threshold_for,
+)
+from polarfw._design.secret_chain import Cells, Opening, secret_chain
+from polarfw._design.secret_mends import Changes, MendSearch
+from polarfw.core.chain import Chain, Sets
+from polarfw.core.code import Code
+from polarfw.core.errors import DesignError, InputError
+from polarfw.core.figures import Figures
+from polarfw.core.parameters import param
+from polarfw.core.roles import Role
+
+
+@attrs.frozen(kw_only=True)
+class SecrecyScheme(LayeredScheme):
+    """Hides each message where its receiver can decode and its eavesdropper learns nothing."""
+
+    n: int = param(4096, "block length, a power of two")
+    fer: float = param(1e-3, "budget for the receivers' frame error rates, summed", low=0, high=1)
+    leakage: float = param(0.01, "budget in bits a frame, for each eavesdropper", low=0)
+    blocks: int = param(1, "blocks chained in a frame", low=1)
+    start: Literal["public", "key"] = param("public", "what fills the first block's links")
+    rule: Literal["budget", "paper"] = param(
+        "budget", "meet both budgets, or take the paper's sets and report what they leak"
+    )
+    delta: float | None = param(
+        None, "Bhattacharyya threshold of rule=paper; else the largest within fer", low=0, high=0.5
+    )
+    shaping: Literal["sample", "argmax"] | None = param(
+        None, "how public shaped bits are set: sample, or argmax under rule=paper"
+    )
+
+    @abc.abstractmethod
+    def layers(self) -> Mapping[str, str]:
+        """The message that each coded variable carries."""
+
+    def validate(self) -> None:
+        if self.delta is not None and self.rule != "paper":
+            raise InputError("delta is the threshold of rule=paper; add that, or drop delta")
+        self.settle(shaping=self.shaping or ("argmax" if self.rule == "paper" else "sample"))
+
+    def settle(self, **values: object) -> None:
+        self._unset.update(name for name in values if getattr(self, name, None) is None)
+        super().settle(**values)
+
+    def given(self, name: str) -> object:
+        """A parameter's value, unless `validate` filled it in.
+
+        Args:
+            name: The parameter.
+
+        Returns:
+            The value, or None for a default that depends on other parameters.
+
+        Example:
+            >>> import polarfw
+            >>> scheme = polarfw.scheme("mac-wiretap", n=64)
+            >>> scheme.split, scheme.given("split")
+            (32, None)
+        """
+        return None if name in self._unset else getattr(self, name)
+
+    def lengthened(self, n: int) -> dict[str, int]:
+        """The changes that give this scheme a longer block. A refusal tries them as a mend.
+
+        Args:
+            n: The new block length.
+
+        Returns:
+            `n`, and any parameter that was given as a position in the block.
+
+        Example:
+            >>> import polarfw
+            >>> polarfw.scheme("mac-wiretap", n=64, split=16).lengthened(256)
+            {'n': 256, 'split': 64}
+        """
+        return {"n": n}
+
+    def as_part(self) -> Self:
+        """This scheme as one part of a longer frame, in which some users may send nothing.
+
+        Returns:
+            A scheme whose `design` needs bits for only one of its messages.
+
+        Example:
+            >>> import polarfw
+            >>> scheme = polarfw.scheme("ic-confidential", n=256, p1=[0.5, 0])
+            >>> scheme.as_part().design().messages["w2"].bits
+            0
+        """
+        part = self.variant()
+        part._unset.update(self._unset)
+        object.__setattr__(part, "_is_part", True)
+        return part
+
+    @property
+    def brackets_leakage(self) -> bool:
+        return self.rule == "paper"
+
+    def remarks(self, figures: Figures) -> Sequence[str]:
+        return [
+            f"the leakage to {name} is up to {figure.value:.4g} bits, over leakage={self.leakage:g}"
+            + ("; rule=paper ignores that budget" if self.rule == "paper" else "")
+            for name, figure in figures.leakage.items()
+            if figure.value > self.leakage
+        ]
+
+    def design(self) -> Code:
+        self._refuse_hopeless()
+        try:
+            return self.build(self.choose())
+        except DesignError as error:
+            search = MendSearch(self.parameters(), self._works_with, self.lengthened)
+            raise search.refusal(str(error), self.polarizer, self.receivers()) from None
+
+    def hopeless(self, message: str) -> str:
+        """Why a message has no secret rate at any length, and what to change."""
+        return (
+            f"no secret rate is left for {message}: at this input law the eavesdropper's channel "
+            "is at least as good as the receiver's; change the law or the channels"
+        )
+
+    def choose(self) -> Sets:
+        layers = self._layer_profiles()
+        if self.rule == "paper":
+            return self._by_threshold(layers)
+        openings: list[Opening] = [self.start]
+        if self.start == "key" and any(layer.prior is not None for layer in layers.values()):
+            openings.append("block")
+        designs, failures = [], []
+        for opening in openings:
+            try:
+                designs.append(self._by_budget(layers, opening))
+            except DesignError as error:
+                failures.append(error)
+        if not designs:
+            raise failures[-1 if self.blocks > 1 else 0]
+        whole = [sets for sets in designs if all(c.count(Role.MESSAGE) for c in sets.values())]
+        return max(whole or designs, key=_net_bits)
+
+    def _layer_profiles(self) -> dict[str, LayerProfiles]:
+        readers, spies, knowing = {}, {}, {}
+        for receiver in self.receivers():
+            if receiver.eavesdrops:
+                spies.update(self.profiles(receiver.hears, receiver.readings[-1]))
+                continue
+            for reading in receiver.readings:
+                readers.update(self.profiles(receiver.hears, reading))
+                knowing.update(dict.fromkeys(reading.layers, reading.given))
+        layers = {}
+        for name in self.layers():
+            if name not in readers or name not in spies:
+                party = "a receiver" if name not in readers else "a receiver with eavesdrops=True"
+                raise InputError(
+                    f"layers() names {name!r}, so receivers() needs {party} to read it"
+                )
+            prior = None if self.is_uniform(name) else self.prior_profile(name)
+            parents = self.joint_law.variables[name].parents
+            recomputable = prior is None or set(parents) <= set(knowing[name])
+            layers[name] = LayerProfiles(
+                readers[name], spies[name], prior, recomputable, self.freedom(name)
+            )
+        return layers
+
+    def _by_budget(self, layers: Mapping[str, LayerProfiles], opening: Opening) -> Sets:
+        blocks, argmax = self.blocks, self.shaping == "argmax"
+        receivers = sum(not receiver.eavesdrops for receiver in self.receivers())
+        shares = self.fer / blocks, self.leakage / blocks, receivers
+        good, free = (
+            dict(zip(layers, masks, strict=True))
+            for masks in good_and_free(list(layers.values()), *shares, argmax)
+        )
+        cells: dict[str, Cells] = {}
+        idle = set(self._idle() if self._is_part else ())
+        for receiver in self.receivers():
+            if receiver.eavesdrops and idle.issuperset(receiver.messages):
+                cells.update({k: public_cells(layers[k]) for k in receiver.readings[-1].layers})
+            elif receiver.eavesdrops:
+                names = receiver.readings[-1].layers
+                own = [layers[k] for k in names], [good[k] for k in names], [free[k] for k in names]
+                found = budget_cells(*own, self.leakage, blocks, opening, argmax)
+                cells.update(zip(names, found, strict=True))
+        return self._chains(layers, cells, opening)
+
+    def _by_threshold(self, layers: Mapping[str, LayerProfiles]) -> Sets:
+        delta = self.delta
+        if delta is None:
+            delta = threshold_for([s.reader for s in layers.values()], self.fer / self.blocks)
+        cells = {}
+        for name, layer in layers.items():
+            alone = None if self.joint_law.source(name).is_uniform else self.profile(name)
+            cells[name] = threshold_cells(layer, delta, self.shaping == "argmax", alone)
+        return self._chains(layers, cells, self.start)
+
+    def _chains(
+        self, layers: Mapping[str, LayerProfiles], cells: Mapping[str, Cells], opening: Opening
+    ) -> Sets:
+        # The first block's shaped link is recomputed, so there the prior's parents are public.
+        printed = self.rule == "paper" and self.blocks > 1
+        exposed = {
+            parent
+            for name, layer in layers.items()
+            if not layer.recomputable and (cells[name].shaped_link.any() or printed)
+            for parent in self.joint_law.variables[name].parents
+        }
+        sets, empty = {}, []
+        for name, message in self.layers().items():
+            lead = [cells[name].public_block()] * (name in exposed)
+            blocks = self.blocks - len(lead)
+            own = (
+                "key"
+                if lead and opening == "block" and not cells[name].shaped_link.any()
+                else opening
+            )
+            if blocks < 1 + (own == "block"):
+                raise DesignError(f"the chain's ends leave no block for {message}")
+            chain = secret_chain(cells[name], message, blocks, own, as_printed=self.rule == "paper")
+            empty += [message] * (not chain.count(Role.MESSAGE))
+            if empty and (not self._is_part or len(empty) == len(layers)):
+                raise DesignError(
+                    f"no index is both reliable and secret for {empty[0]} at n={self.n}, "
+                    f"fer={self.fer:g} and leakage={self.leakage:g}"
+                )
+            sets[name] = Chain([*lead, *chain.blocks])
+        return sets
+
+    def _refuse_hopeless(self) -> None:
+        idle = self._idle()
+        if idle and (not self._is_part or len(idle) == len(self.asymptotic_rates())):
+            raise DesignError(self.hopeless(idle[0]))
+
+    def _idle(self) -> list[str]:
+        return [name for name, rate in self.asymptotic_rates().items() if rate <= 1e-9]
+
+    def _works_with(self, changes: Changes) -> bool:
+        """Whether the user's own values, with these changes, give a code that is of use."""
+        try:
+            trial = self.variant(**{**dict.fromkeys(self._unset), **changes})
+            object.__setattr__(trial, "_is_part", self._is_part)
+            trial._refuse_hopeless()
+            return _net_bits(trial.choose()) > 0
+        except (DesignError, InputError):
+            return False
+
+    @functools.cached_property
+    def _unset(self) -> set[str]:
+        """The parameters that `validate` filled in, and must fill in anew after a change."""
+        return set()
+
+    @functools.cached_property
+    def _is_part(self) -> bool:
+        return False
+
+
+def _net_bits(sets: Sets) -> int:
+    """Message bits less key bits."""
+    return sum(
+        len(each) * ((each.role is Role.MESSAGE) - (each.role is Role.KEY) - (each.mask == "key"))
+        for chain in sets.values()
+        for block in chain.blocks
+        for each in block.sets
+    )

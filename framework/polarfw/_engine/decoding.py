@@ -1,0 +1,97 @@
+"""Running a decoder, and the decoding kernels that decoders are built from."""
+
+import numpy as np
+
+from polarfw.core.arrays import Bits, Llrs
+from polarfw.core.block import Block, Decision
+from polarfw.core.errors import InputError
+from polarfw.core.parameters import spec_of
+from polarfw.core.protocols import Decoder
+from polarfw_kernels import list_decode, propagate_beliefs
+
+
+def run_decoder(decoder: Decoder, block: Block, llr: Llrs) -> Decision:
+    """A decoder's answer. It is refused if it cannot follow the block, or breaks its protocol.
+
+    >>> block = Block(polarfw.coding.Plan.deciding([False, True]))  # a repetition code
+    >>> run_decoder(polarfw.decoder("sc"), block, [[1, -2]]).bits
+    array([[1]], dtype=uint8)
+    """
+    plan = block.plan
+    for kind, needed in (("systematic", plan.systematic), ("shaped", plan.shapes)):
+        if needed and kind not in getattr(decoder, "handles", ()):
+            raise InputError(f"the decoder {spec_of(decoder)} takes no {kind} code; use sc or scl")
+    answer, shape = decoder.decode(block, llr), (len(llr), len(plan.columns[1]))
+    if not isinstance(answer, Decision) or np.shape(answer.bits) != shape:
+        raise InputError(
+            f"the decoder {spec_of(decoder)} must return a Decision whose bits are shaped {shape}: "
+            "a column for each index that is not known"
+        )
+    return answer
+
+
+def successive_cancellation(
+    block: Block,
+    llr: Llrs,
+    *,
+    exact: bool = True,
+    step: float | None = None,
+    flips: Bits | None = None,
+) -> Bits:
+    """Decide the bits one after another, each by its likelier value.
+
+    Args:
+        block: The block, which may be systematic or shaped.
+        llr: Its LLRs, shaped (frames, n).
+        exact: The exact check rule, or else min-sum.
+        step: Round the LLRs to multiples of this, and work by min-sum in 8 bits.
+        flips: Shaped like the result. Where it holds 1, the decision goes the other way.
+
+    Returns:
+        A column of bits for each index that is not known.
+
+    Example:
+        >>> block = Block(polarfw.coding.Plan.deciding([False, True]))  # a repetition code
+        >>> successive_cancellation(block, [[1, -2]], flips=[[1]])
+        array([[0]], dtype=uint8)
+    """
+    plan = block.plan
+    if step is None:
+        given = block.known, block.prior, block.dither
+        return plan.schedule.run(llr, *given, exact=exact, systematic=plan.systematic, flips=flips)
+    if exact or plan.shapes or flips is not None:
+        raise InputError("step needs exact=False, and takes no shaped code and no flips")
+    return plan.schedule.run_bytes(llr, block.known, scale=1 / step, systematic=plan.systematic)
+
+
+def list_decoding(block: Block, llr: Llrs, size: int, *, exact: bool = True) -> Bits:
+    """Keep the `size` likeliest paths, and return the best that passes the CRC, or else the best.
+
+    The other arguments and the result are those of `successive_cancellation`.
+
+    >>> block = Block(polarfw.coding.Plan.deciding([False, True]))  # a repetition code
+    >>> list_decoding(block, [[1, -2]], 2)
+    array([[1]], dtype=uint8)
+    """
+    plan = block.plan
+    return list_decode(
+        plan.schedule, size, llr, block.known, block.prior, block.dither,
+        exact=exact, systematic=plan.systematic, checks=plan.checks, targets=block.syndromes,
+    )  # fmt: skip
+
+
+def belief_propagation(block: Block, llr: Llrs, iterations: int, *, exact: bool = True) -> Bits:
+    """Pass LLRs to and fro over the transform's graph, until its two ends agree or time is up.
+
+    The block may not be shaped. All else is as in `successive_cancellation`.
+
+    >>> block = Block(polarfw.coding.Plan.deciding([False, True]))  # a repetition code
+    >>> belief_propagation(block, [[1, -2]], 10)
+    array([[1]], dtype=uint8)
+    """
+    plan = block.plan
+    if plan.shapes or iterations < 1:
+        raise InputError("belief propagation needs an iteration or more, and takes no shaped code")
+    return propagate_beliefs(
+        plan.schedule, iterations, llr, block.known, exact=exact, systematic=plan.systematic
+    )

@@ -1,0 +1,77 @@
+"""Whether a word that passes its CRC rests on what was heard.
+
+A decoder that has no evidence for a bit guesses. A CRC catches a random guess, but a tie always
+gives 0, and the all-zero word passes. A list can also go on guessing until the CRC holds.
+"""
+
+import numpy as np
+
+from polarfw._model.finite import FiniteChannel
+from polarfw._model.source import holds_llrs
+from polarfw.core.arrays import Array, Bits, Mask, as_llrs
+from polarfw.core.block import Block, Plan
+from polarfw.core.parties import Heard
+from polarfw.core.protocols import Channel
+from polarfw_kernels import Action
+
+
+def confirmed(block: Block, bits: Bits, heard: Heard, channel: Channel) -> Mask | None:
+    """Whether each frame's bits pass a CRC that truly tests them; None if there is no CRC."""
+    ok = block.passes(bits)
+    if ok is None:
+        return None
+    signed = holds_llrs(heard, channel)
+    silent = _zeros(heard.values) if signed else _silent_uses(heard, channel)
+    if not silent.any():
+        return ok
+    rows, erased = _guessed_frames(block.plan, silent)
+    check_bits = int(np.bitwise_or.reduce(np.asarray(block.plan.checks))).bit_length()
+    ok[rows] &= bits[rows].any(axis=1) & (_open_guesses(block.plan, erased) < check_bits)
+    if signed:  # Hard bits, taken for soft values, look like the all-zero word with erasures.
+        rows = np.flatnonzero(ok & _only_bits(heard.values[:, :16]))  # a glance clears most frames
+        ok[rows] = ~(_only_bits(heard.values[rows]) & silent[rows].any(axis=1))
+    return ok
+
+
+def _only_bits(values: Array) -> Mask:
+    return np.asarray(((values == 0) | (values == 1)).all(axis=1))
+
+
+def _zeros(values: Array) -> Mask:
+    """Where a decoder sees 0. It works in single precision, which drops the least doubles."""
+    return np.asarray((as_llrs(values) if values.itemsize > 4 else values) == 0)
+
+
+def _silent_uses(heard: Heard, channel: Channel) -> Mask:
+    """The channel uses at which every input is as likely as any other."""
+    if isinstance(channel, FiniteChannel) and not heard.soft:
+        silent = np.zeros(heard.values.shape, np.bool_)
+        for output in np.flatnonzero(np.ptp(channel.table, axis=0) == 0).tolist():
+            silent |= heard.values == output
+        return silent
+    logs = heard.values if heard.soft else channel.log_likelihoods(heard.values)
+    first, *others = np.moveaxis(logs, 2, 0)
+    return np.asarray(np.all([first == other for other in others], axis=0))
+
+
+def _guessed_frames(plan: Plan, silent: Mask) -> tuple[Array, Mask]:
+    """The frames in which silence leaves a bit to a guess, and their indices whose LLR is 0."""
+    half = (n := silent.shape[1]) // 2
+    erased: Array = np.packbits(silent, axis=1).T.copy()  # eight indices a byte, and frames last
+    while half >= 8:
+        first, second = erased.reshape(-1, 2, half // 8 * len(silent)).swapaxes(0, 1)
+        first[...], second[...] = first | second, first & second
+        half //= 2
+    for shift, firsts in ((4, 0xF0), (2, 0xCC), (1, 0xAA)):
+        if shift <= half:
+            first, second = erased & firsts, erased * (1 << shift) & firsts
+            erased = first | second | (first & second) >> shift
+    decided = np.packbits(plan.actions == Action.DECIDE)[:, None]
+    rows = np.flatnonzero(np.bitwise_or.reduce(erased & decided))
+    return rows, np.unpackbits(erased.T[rows], axis=1, count=n).view(np.bool_)
+
+
+def _open_guesses(plan: Plan, erased: Mask) -> Array:
+    """The fewest guesses that stay open. Each later known bit that was heard can settle one."""
+    steps = np.where(plan.actions == Action.DECIDE, erased, erased.view(np.int8) - 1)
+    return np.asarray(steps[:, ::-1].cumsum(axis=1, dtype=np.int32).max(axis=1))

@@ -1,0 +1,160 @@
+"""Reading two users along the monotone chain (U1[:split], U2, U1[split:])."""
+
+import functools
+import math
+from collections.abc import Mapping
+from typing import cast
+
+import attrs
+import numpy as np
+
+from polarfw._engine.decoding import run_decoder
+from polarfw._engine.joint.bases import Base
+from polarfw._engine.reading import View
+from polarfw._model import specs
+from polarfw._model.law import Law
+from polarfw._model.source import TupleSource, polarize_samples
+from polarfw.core.arrays import Array, Bits, Floats, Llrs
+from polarfw.core.block import Block, Decision, Plan
+from polarfw.core.errors import InputError
+from polarfw.core.parameters import spec_of
+from polarfw.core.profile import Profile
+from polarfw.core.protocols import Decoder, Polarizer
+from polarfw_kernels import genie_margins, pair_successive, transform
+
+SAMPLED_BASE = 32
+"""Where no table reaches the split, user 2 is rated by sampling a base of this length."""
+
+
+@attrs.frozen
+class Monotone:
+    """Follows `Reading`, in O(n log n) time for any split.
+
+    User 1's bits always have tables. User 2's have them only where the split falls on the
+    boundary of a short base. Elsewhere they are sampled, for an estimate; or with `proved`,
+    bracketed between the two nearest such boundaries, for a looser bound.
+    """
+
+    layers: tuple[str, str]
+    split: int
+    n: int
+    proved: bool = False
+    given: tuple[str, ...] = attrs.field(default=(), init=False)
+
+    def proved_splits(self, law: Law, output: str) -> range:
+        """The splits at which both users have tables."""
+        length = 1
+        while length < min(self.n, 4) and Base.of(law, output, self.layers, 2 * length).has_table:
+            length *= 2
+        return range(0, self.n + 1, self.n // length)
+
+    def rates(self, law: Law, output: str) -> Floats:
+        """Each user's rate, by (34) of Wei and Ulukus."""
+        first, second = self.layers
+        length = min(self.n // math.gcd(self.split, self.n), 256)
+
+        fine = specs.polarizer("tal-vardy:32")
+
+        def reached(given: tuple[str, ...]) -> float:
+            """The information in user 1's bits before the split, for each use."""
+            if length == 1:
+                return law.information(first, given) * self.split / self.n
+            sides = (law.profile(first, g, length, fine).capacity for g in (given, ()))
+            gain = np.subtract(*((side.lower + side.upper) / 2 for side in sides))
+            totals = np.append(0, gain.cumsum()) / length
+            return float(np.interp(self.split / self.n * length, range(length + 1), totals))
+
+        known = (output, second)
+        own = reached((output,)) + law.information(first, known) - reached(known)
+        return np.maximum([own, law.information(self.layers, output) - own], 0)
+
+    def profiles(self, law: Law, output: str, n: int, polarizer: Polarizer) -> dict[str, Profile]:
+        first, second = self.layers
+        spans = [((output,), 0, self.split), ((output, second), self.split, n)]
+        parts = [law.profile(first, g, n, polarizer).part(a, b) for g, a, b in spans if a < b]
+        return {first: Profile.join(parts), second: self._second_profile(law, output, polarizer)}
+
+    def decide(
+        self, view: View, blocks: Mapping[str, Block], decoder: Decoder
+    ) -> dict[str, Decision]:
+        first, second = self.layers if self.split else self.layers[::-1]
+        one, two = blocks[first], blocks[second]
+        head = one.up_to(self.split or self.n, len(view.heard.values))
+        early = run_decoder(decoder, head, view.llr(first, ())).bits
+        inputs = head.merged(early)
+        if self.split in (0, self.n):
+            view = attrs.evolve(view, known={first: transform(inputs)})
+            return {
+                first: Decision(early),
+                second: run_decoder(decoder, two, view.llr(second, (first,))),
+            }
+        if "joint" not in getattr(decoder, "handles", ()):
+            raise InputError(
+                f"the decoder {spec_of(decoder)} is for one user, but a chain split inside the "
+                "block is decoded jointly; use sc, or a split of 0 or n"
+            )
+        soft = two.plan.schedule, self._weights(view), transform(inputs), self.split
+        middle = pair_successive(
+            *soft,
+            two.known,
+            two.prior,
+            two.dither,
+            exact=getattr(decoder, "rule", "exact") == "exact",
+        )
+        view = attrs.evolve(view, known={second: transform(two.merged(middle))})
+        late = run_decoder(
+            decoder, one.after(inputs[:, : self.split]), view.llr(first, (second,))
+        ).bits
+        return {first: Decision(np.hstack([early, late])), second: Decision(middle)}
+
+    def margins(self, view: View, codewords: Mapping[str, Bits]) -> dict[str, Llrs]:
+        first, second = self.layers
+        view = attrs.evolve(view, known=codewords)
+        early, late = (genie_margins(view.llr(first, g), codewords[first]) for g in ((), (second,)))
+        if self.split == self.n:
+            middle = genie_margins(view.llr(second, (first,)), codewords[second])
+        else:
+            words = codewords[first], codewords[second]
+            middle = _second_margins(self._weights(view), *words, self.split)
+        return {first: np.hstack([early[:, : self.split], late[:, self.split :]]), second: middle}
+
+    def _weights(self, view: View) -> Llrs:
+        return TupleSource.of(*view.law.weights(self.layers, view.output)).weights_of(view.heard)
+
+    def _second_profile(self, law: Law, output: str, polarizer: Polarizer) -> Profile:
+        (first, second), n, split = self.layers, self.n, self.split
+        if split in (0, n):
+            return law.profile(second, (output, first) if split else output, n, polarizer)
+        letter = TupleSource.of(*law.weights(self.layers, output))
+        if hasattr(polarizer, "average"):
+            sampler = functools.partial(_sample, letter, n, split)
+            return cast(Profile, polarizer.average(sampler, n))
+        step = self.proved_splits(law, output).step
+        if split % step == 0:
+            length = n // math.gcd(split, n)
+            base, known = Base.of(law, output, self.layers, length), range(split * length // n)
+            steps = (
+                (length + slot, [*known, *range(length, length + slot)]) for slot in range(length)
+            )
+            return Profile.join([base.profile(*each, n // length, polarizer) for each in steps])
+        if self.proved:
+            ends = (attrs.evolve(self, split=(split // step + up) * step) for up in (0, 1))
+            return Profile.between(*(end._second_profile(law, output, polarizer) for end in ends))
+        length = min(n // math.gcd(split, n), SAMPLED_BASE)
+        frames = (1 << 22) // max(length, 16)
+        llrs = _sample(letter, length, split * length // n, frames, np.random.default_rng(0))
+        return Profile.join([polarize_samples(own, n // length, polarizer) for own in llrs.T])
+
+
+def _sample(letter: TupleSource, n: int, split: int, frames: int, rng: np.random.Generator) -> Llrs:
+    tuples, heard = letter.sample((frames, n), rng)
+    return _second_margins(letter.weights_of(heard), tuples >> 1, tuples & 1, split)
+
+
+def _second_margins(weights: Llrs, first: Array, second: Array, split: int) -> Llrs:
+    inputs = transform(first)
+    inputs[:, split:] = 0
+    schedule = Plan.deciding(np.zeros(first.shape[1], np.bool_)).schedule
+    return pair_successive(
+        schedule, weights, transform(inputs), split, transform(second), margins=True
+    )

@@ -1,0 +1,97 @@
+"""Reading several users through a polarization base, in any order of its bits."""
+
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from polarfw._engine.decoding import run_decoder
+from polarfw._engine.joint.bases import Base
+from polarfw._engine.reading import View
+from polarfw._model.law import Law
+from polarfw.core.arrays import Bits, Floats, Llrs
+from polarfw.core.block import Block, Decision
+from polarfw.core.errors import InputError
+from polarfw.core.profile import Profile
+from polarfw.core.protocols import Decoder, Polarizer
+from polarfw_kernels import genie_margins, transform
+
+
+@attrs.frozen
+class Ordered:
+    """Follows `Reading`. Each base bit, in `order`, is a single-user code of length n / L."""
+
+    layers: tuple[str, ...]
+    order: tuple[int, ...]
+    given: tuple[str, ...] = attrs.field(default=(), init=False)
+
+    def __attrs_post_init__(self) -> None:
+        count, users = len(self.order), len(self.layers)
+        if sorted(self.order) != list(range(count)):
+            raise InputError(
+                f"order={list(self.order)} is no permutation; list each of 0 to {count - 1} once"
+            )
+        if count % users or self.length.bit_count() != 1:
+            raise InputError(
+                f"order has {count} entries, but {users} users need {users} times a power of two"
+            )
+
+    @property
+    def length(self) -> int:
+        """The length L of the base."""
+        return len(self.order) // len(self.layers)
+
+    def base(self, law: Law, output: str) -> Base:
+        """The base that this order belongs to."""
+        return Base.of(law, output, self.layers, self.length)
+
+    def rates(self, law: Law, output: str) -> Floats:
+        """Each user's asymptotic rate with uniform inputs. They sum to the channel's sum rate."""
+        rates = np.maximum(self.base(law, output).rates(self.order), 0)
+        return rates * law.information(self.layers, output) / max(rates.sum(), 1e-300)
+
+    def profiles(self, law: Law, output: str, n: int, polarizer: Polarizer) -> dict[str, Profile]:
+        base, length = self.base(law, output), self.length
+        parts = [
+            base.profile(bit, self.order[: self.order.index(bit)], n // length, polarizer)
+            for bit in range(base.bits)
+        ]
+        return {
+            name: Profile.join(parts[user * length : (user + 1) * length])
+            for user, name in enumerate(self.layers)
+        }
+
+    def decide(
+        self, view: View, blocks: Mapping[str, Block], decoder: Decoder
+    ) -> dict[str, Decision]:
+        base, length = self.base(view.law, view.output), self.length
+        weights = base.letter.weights_of(view.heard)
+        known, size = np.zeros(weights.shape[1:], np.uint8), weights.shape[2] // length
+        found = {}
+        for place, bit in enumerate(self.order):
+            user, slot = divmod(bit, length)
+            block = blocks[self.layers[user]].part(slot * size, (slot + 1) * size)
+            found[bit] = run_decoder(
+                decoder, block, base.llrs(weights, known, bit, self.order[:place])
+            ).bits
+            if place + 1 < base.bits:
+                base.add(known, bit, transform(block.merged(found[bit])))
+        return {
+            name: Decision(np.hstack([found[user * length + slot] for slot in range(length)]))
+            for user, name in enumerate(self.layers)
+        }
+
+    def margins(self, view: View, codewords: Mapping[str, Bits]) -> dict[str, Llrs]:
+        base, length = self.base(view.law, view.output), self.length
+        weights = base.letter.weights_of(view.heard)
+        known = np.zeros(weights.shape[1:], np.uint8)
+        inputs = [u for name in self.layers for u in np.hsplit(transform(codewords[name]), length)]
+        found = {}
+        for place, bit in enumerate(self.order):
+            values = transform(inputs[bit])
+            found[bit] = genie_margins(base.llrs(weights, known, bit, self.order[:place]), values)
+            base.add(known, bit, values)
+        return {
+            name: np.hstack([found[user * length + slot] for slot in range(length)])
+            for user, name in enumerate(self.layers)
+        }

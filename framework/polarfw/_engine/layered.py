@@ -1,0 +1,409 @@
+"""The code of any scheme that a joint law, chains and readings describe."""
+
+import functools
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from polarfw._engine.accounting import Accounting, Decisions
+from polarfw._engine.blueprint import Blueprint
+from polarfw._engine.consistency import check_heard, check_layers, check_receiver
+from polarfw._engine.eavesdropping import erasure_outcomes, log_loss_gains
+from polarfw._engine.encoder import ChainEncoder
+from polarfw._engine.evidence import confirmed
+from polarfw._engine.frame_bits import FrameBits
+from polarfw._engine.hard import Findings, with_hard_decisions
+from polarfw._engine.layout import FrameLayout
+from polarfw._engine.probes import Draw, Exposure
+from polarfw._engine.reading import Reading, View
+from polarfw._engine.schedule import ChainSchedule
+from polarfw._model.crc import crc_notes
+from polarfw.core.arrays import Array, Bits, Floats, Llrs, Mask, as_bits, as_symbols, check_shape
+from polarfw.core.block import Block
+from polarfw.core.chain import Sets
+from polarfw.core.code import Code
+from polarfw.core.errors import InputError, unknown
+from polarfw.core.figures import Figures
+from polarfw.core.parties import Arrays, Decoded, Heard, Message, Receiver, Reception, State
+from polarfw.core.profile import Profile
+from polarfw.core.protocols import Channel, Decoder
+from polarfw.core.randomness import Private, Public
+from polarfw.core.roles import Role
+from polarfw_kernels import pick
+
+GENIE = "genie"
+
+
+class LayeredCode(Code):
+    """Each variable of the law that has a chain is a polar codeword: a layer.
+
+    The sender goes through the variables in order. A layer is shaped by its law given its
+    parents, and any other variable is drawn privately, use by use.
+
+    Args:
+        scheme: A `LayeredScheme`.
+        sets: The chain of each layer.
+        receivers: In place of the scheme's, for a code inside a `WrappedCode`. They may want
+            further messages, which the scheme's users never see.
+    """
+
+    scheme: Blueprint
+
+    def __init__(
+        self, scheme: Blueprint, sets: Sets, *, receivers: Iterable[Receiver] | None = None
+    ) -> None:
+        self.law = scheme.joint_law
+        self.layouts = self.wirings = {name: FrameLayout(chain) for name, chain in sets.items()}
+        self.encoders = {name: ChainEncoder(layout) for name, layout in self.layouts.items()}
+        self._schedules: dict[object, dict[str, ChainSchedule]] = {}
+        self._plain_blocks: dict[str, Block | None] = {}
+        parties = tuple(scheme.receivers() if receivers is None else receivers)
+        limits: dict[str, float | None] = {**scheme.asymptotic_rates()}
+        if receivers is not None:
+            limits = {name: limits.get(name) for party in parties for name in party.messages}
+        check_layers(self.layouts, parties, limits, (scheme.n, getattr(scheme, "blocks", None)))
+        layouts = list(self.layouts.values())
+        messages = {
+            name: Message(
+                sum(len(layout.messages.get(name, ())) for layout in layouts),
+                sum(layout.key_bits(name) for layout in layouts),
+                limit,
+                sum(len(layout.genies.get(name, ())) for layout in layouts),
+            )
+            for name, limit in limits.items()
+        }
+        super().__init__(scheme, sets, layouts[0].size, messages, parties)
+        for party in parties:
+            check_receiver(self.layouts, party, self.keys_of(party))
+
+    def assess(self) -> Figures:
+        errors, accounting, leakage, notes = self.assess_errors(), self._accounting(), {}, []
+        for name, party in self.receivers.items():
+            if not party.eavesdrops:
+                continue
+            attacked = self.profiles(party, party.readings[-1])
+            bits = sum(self.messages[message].bits for message in party.messages)
+            figure = accounting.leakage(party, attacked, bits)
+            if figure.value >= min(1, bits / 10) or self.scheme.brackets_leakage:
+                least = accounting.least_leakage(party, attacked, bits, self._decisions(party))
+                figure = attrs.evolve(figure, lower=min(least, figure.value))
+            if figure.value >= 1 or figure.value >= bits / 10 > 0:
+                span = f"at least {figure.lower:.4g} and " if figure.lower else ""
+                notes.append(
+                    f"this code is not secret: {name} learns {span}up to {figure.value:.4g} "
+                    f"of its {bits} message bits ({figure.kind})"
+                )
+            leakage[name] = figure
+        remarks = self.scheme.remarks(Figures(errors.fer, leakage))
+        return Figures(errors.fer, leakage, (*errors.notes, *notes, *remarks))
+
+    def assess_errors(self) -> Figures:
+        """The figures without the leakage, for a code around this one that has its own."""
+        accounting, notes = self._accounting(), []
+        fer = {
+            name: accounting.frame_errors(party, self._decisions(party))
+            for name, party in self.receivers.items()
+            if not party.eavesdrops
+        }
+        for name, message in self.messages.items():
+            if message.bits == 0:
+                notes.append(f"message {name} has no bits; a larger n or budget may give some")
+            elif message.key_bits >= message.bits:
+                notes.append(f"message {name} uses as much key as a one-time pad; try a larger n")
+        for polynomial in sorted({chain.crc for chain in self.sets.values() if chain.crc}):
+            notes += crc_notes(polynomial, getattr(self.scheme, "crc", None))
+        return Figures(fer, notes=tuple(notes))
+
+    def send(
+        self,
+        messages: Mapping[str, Bits],
+        keys: Mapping[str, Bits],
+        public: Public,
+        private: Private,
+        state: State,
+    ) -> dict[str, Array]:
+        values = self.variables(messages, keys, public, private)
+        signals = {name: values[name] for name in (*self.signals, GENIE) if name in values}
+        if not signals:
+            missing = [name for name in self.messages if name not in messages]
+            raise InputError(f"the signal also depends on the message {missing[0]!r}; add it")
+        return signals
+
+    def variables(
+        self,
+        messages: Mapping[str, Bits],
+        keys: Mapping[str, Bits],
+        public: Public,
+        private: Private,
+    ) -> dict[str, Array]:
+        """Every variable of the law that a sender with these messages can make."""
+        values: dict[str, Array] = {}
+        shape = (public.frames, self.channel_uses)
+        for name, variable in self.law.variables.items():
+            needed = self._messages_in(name)
+            if not (set(variable.parents) <= set(values) and needed <= set(messages)):
+                continue
+            if name in self.layouts:
+                prior = self.prior(name, values, public.frames)
+                own = {message: keys[message] for message in needed if message in keys}
+                encoder = self.encoders[name]
+                frame = encoder.fill(messages, own, public.within(name), private, prior)
+                values[name] = frame.codewords()
+                for positions in frame.layout.genies.values():
+                    values[GENIE] = frame.read(positions)
+                continue
+            rows = variable.table.reshape(-1, variable.table.shape[-1])
+            state = self.law.state(variable.parents, values)
+            state = np.zeros(shape, np.uint8) if state is None else state
+            if (rows.diagonal() == 1).sum() == len(rows):
+                values[name] = state
+            elif (rows.max(axis=1) == 1).all():
+                values[name] = rows.argmax(axis=1).astype(np.uint8).take(state)
+            else:
+                values[name] = pick(rows, state, private.words(self.channel_uses))
+        return values
+
+    def codewords(
+        self,
+        messages: Mapping[str, Bits],
+        keys: Mapping[str, Bits],
+        public: Public,
+        private: Private,
+    ) -> list[Bits]:
+        """The layers alone."""
+        values = self.variables(messages, keys, public, private)
+        return [values[name] for name in self.layouts]
+
+    def apply_channels(
+        self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
+    ) -> dict[str, Any]:
+        checked: dict[str, Array] = {}
+        frames = None
+        for name in self.signals:
+            if name not in signals:
+                raise InputError(
+                    f"the signal {name!r} is missing; the channel needs {self.signals}"
+                )
+            check_shape(signals[name], f"signal {name!r}", self.channel_uses, frames)
+            checked[name] = as_symbols(signals[name], f"signal {name!r}", *self.law.sizes(name))
+            frames = len(checked[name])
+        heard: dict[str, Any] = {
+            name: output.channel.sample(np.asarray(self.law.state(output.inputs, checked)), rng)
+            for name, output in self.law.outputs.items()
+        }
+        for receiver in self.receivers.values():
+            if GENIE in signals and any(self.messages[m].genie_bits for m in receiver.messages):
+                heard[receiver.hears] = {"y": heard[receiver.hears], GENIE: signals[GENIE]}
+        return heard
+
+    def channel_of(self, receiver: Receiver) -> Channel:
+        return self.law.outputs[receiver.hears].channel
+
+    def receive(self, reception: Reception) -> Decoded:
+        party = reception.receiver
+        if party.name not in self._plain_blocks:
+            self._plain_blocks[party.name] = self._plain_block(party)
+        if (block := self._plain_blocks[party.name]) is None:
+            return with_hard_decisions(self.law, reception, lambda each: self._read(each, {}))
+        check_heard(self.law, party.hears, self.channel_uses, reception.heard)
+        (layer,), view = self.layouts, View(self.law, party.hears, reception.heard, {})
+        decisions = party.readings[0].decide(view, {layer: block}, reception.decoder)
+        return Decoded({party.messages[0]: decisions[layer].bits})
+
+    def erasures(self, receiver: Receiver) -> Exposure | None:
+        if any(layout.shaped for layout in self.layouts.values()):
+            return None
+        given = receiver.readings[-1].given
+        found = erasure_outcomes(self.law, tuple(self.layouts), receiver.hears, given)
+        return None if found is None else Exposure(self.codewords, *found)
+
+    def leakage_samples(self, receiver: Receiver, draw: Draw) -> Floats:
+        frames, attack = len(next(iter(draw.messages.values()))), receiver.readings[-1]
+        public, private = self.public(draw.first_frame, frames), Private(frames, draw.rng)
+        values = self.variables(draw.messages, draw.keys, public, private)
+        heard = Heard(self.apply_channels(values, draw.rng, None)[receiver.hears])
+        masks = self._accounting().leakage_terms(self.profiles(receiver, attack))[1]
+        priors = {name: self.prior(name, values, frames) for name in masks}
+        view = View(self.law, receiver.hears, heard, values)
+        return log_loss_gains(attack, view, self.layouts, masks, priors)
+
+    def recover(
+        self,
+        receiver: str,
+        y: ArrayLike,
+        *,
+        told: Arrays | None = None,
+        first_frame: int = 0,
+        key: Arrays | None = None,
+        decoder: str | Decoder = "sc",
+    ) -> dict[str, Bits]:
+        """A receiver's estimate of each codeword that it reads, random bits and all.
+
+        `told` gives it some messages beforehand, as the genie of a secrecy proof does.
+        """
+        heard = Heard.of(y, "the channel output")
+        reception = self.reception(receiver, heard, first_frame, key, None, decoder)
+        given = {}
+        for name, bits in (told or {}).items():
+            if name not in self.messages:
+                raise unknown("message", name, self.messages)
+            width = self.messages[name].bits
+            given[name] = as_bits(bits, f"message {name!r}", width, reception.public.frames)
+        return {name: frame.codewords() for name, frame in self._read(reception, given)[0].items()}
+
+    @functools.cached_property
+    def signals(self) -> list[str]:
+        """The variables that enter a channel."""
+        inputs = {name for output in self.law.outputs.values() for name in output.inputs}
+        return [name for name in self.law.variables if name in inputs]
+
+    def prior(self, layer: str, values: Mapping[str, Array], frames: int) -> Llrs | None:
+        """The LLRs that shape a layer, given the values of its parents; None if it needs none."""
+        if not self.layouts[layer].shaped and self.scheme.is_uniform(layer):
+            return None
+        parents = self.law.variables[layer].parents
+        state = self.law.state(parents, values)
+        return self.law.source(layer, parents).llr((frames, self.channel_uses), None, state)
+
+    def profiles(self, receiver: Receiver, reading: Reading) -> dict[str, Profile]:
+        """The profile of each layer in one of a receiver's readings.
+
+        A polarizer that only ranks has no figures, so those are then Tal and Vardy's.
+        """
+        found = self.scheme.profiles(receiver.hears, reading)
+        if all(profile.has_figures for profile in found.values()):
+            return found
+        return self.scheme.variant(polarizer="tal-vardy").profiles(receiver.hears, reading)
+
+    def schedules(
+        self, receiver: Receiver, place: int, told: Collection[str] = ()
+    ) -> dict[str, ChainSchedule]:
+        """The schedule through each layer of the receiver's reading at `place`."""
+        key = (receiver.name, place, frozenset(told))
+        if key not in self._schedules:
+            reading = receiver.readings[place]
+            earlier = {layer for before in receiver.readings[:place] for layer in before.layers}
+            attack = receiver.eavesdrops and place == len(receiver.readings) - 1
+            free = attack and any(self.layouts[layer].linked for layer in reading.layers)
+            keys = self.keys_of(receiver)
+            options = [
+                {
+                    name: ChainSchedule(
+                        self.layouts[name], backward, keys, self._knows(name, earlier), told
+                    )
+                    for name in reading.layers
+                }
+                for backward in ((False, True) if free else (receiver.backward,))
+            ]
+            if len(options) > 1:
+                # Take the way that leaves less to guess.
+                doubt = {
+                    k: 1 - p.capacity.upper for k, p in self.profiles(receiver, reading).items()
+                }
+                options.sort(key=lambda way: sum(way[k].decided @ doubt[k] for k in way))
+            self._schedules[key] = options[0]
+        return self._schedules[key]
+
+    routes = schedules
+
+    def _accounting(self) -> Accounting:
+        scheme, layouts = self.scheme, self.layouts
+        freedoms = {name: scheme.freedom(name) for name in layouts}
+        priors = {name: scheme.prior_profile(name) for name in layouts if layouts[name].shaped}
+        is_ideal = not priors and all(map(scheme.is_uniform, layouts))
+        return Accounting(self.law, layouts, freedoms, priors, is_ideal)
+
+    def _decisions(self, receiver: Receiver) -> Decisions:
+        """An eavesdropper's last reading is its attack; the earlier ones are side information."""
+        return [
+            (schedule.decided, self.profiles(receiver, reading)[name])
+            for place, reading in enumerate(
+                receiver.readings[: -1 if receiver.eavesdrops else None]
+            )
+            for name, schedule in self.schedules(receiver, place).items()
+        ]
+
+    def _plain_block(self, receiver: Receiver) -> Block | None:
+        if not len(self.layouts) == len(receiver.readings) == len(receiver.messages) == 1:
+            return None
+        (schedule,) = self.schedules(receiver, 0).values()
+        return schedule.plain_block(receiver.messages[0])
+
+    def _read(self, reception: Reception, told: Mapping[str, Bits]) -> Findings:
+        receiver, public = reception.receiver, reception.public
+        check_heard(self.law, receiver.hears, self.channel_uses, reception.heard)
+        channel = self.channel_of(receiver)
+        found: dict[str, FrameBits] = {}
+        ok = None
+        for place, reading in enumerate(receiver.readings):
+            schedules = self.schedules(receiver, place, told)
+            parents = [p for name in schedules for p in self.law.variables[name].parents]
+            side = {name: self._known(name, found, public) for name in {*reading.given, *parents}}
+            priors = {name: self.prior(name, side, public.frames) for name in schedules}
+            shared = {name: public.within(name) for name in schedules}
+            for name in schedules:
+                keys = {k: v for k, v in reception.keys.items() if k in self._messages_in(name)}
+                frame = found[name] = FrameBits(self.layouts[name], shared[name], keys)
+                for positions in frame.layout.genies.values():
+                    frame.write(positions, _genie_bits(reception, len(positions)))
+                for message in told.keys() & frame.layout.messages.keys():
+                    frame.origins.write(frame.layout.messages[message], told[message])
+            for steps in zip(*(schedule.steps for schedule in schedules.values()), strict=True):
+                at = dict(zip(schedules, steps, strict=True))
+                span = self.layouts[reading.layers[0]].span(steps[0].block)
+                known = {name: side[name][:, span] for name in reading.given}
+                heard = reception.heard.uses(span.start, span.stop)
+                blocks = {k: step.prepare(found[k], shared[k], priors[k]) for k, step in at.items()}
+                view = View(self.law, receiver.hears, heard, known)
+                for name, decision in reading.decide(view, blocks, reception.decoder).items():
+                    at[name].record(found[name], decision.bits)
+                    passed = confirmed(blocks[name], decision.bits, heard, channel)
+                    if passed is not None:
+                        ok = passed if ok is None else ok & passed
+        return found, ok
+
+    def _known(self, name: str, found: Mapping[str, FrameBits], public: Public) -> Bits:
+        """A layer as decoded. Of one that was not, only the wholly public blocks are right."""
+        if name in found:
+            return found[name].codewords()
+        layout = self.layouts.get(name)
+        if layout is None or not self._public_blocks(name).any():
+            return np.zeros((public.frames, self.channel_uses), np.uint8)
+        shared, blank = public.within(name), Private(public.frames, np.random.default_rng(0))
+        zeros = {
+            m: np.zeros((public.frames, len(at)), np.uint8) for m, at in layout.messages.items()
+        }
+        return self.encoders[name].encode(
+            zeros, {}, shared, blank, self.prior(name, {}, public.frames)
+        )
+
+    def _knows(self, layer: str, decoded: Collection[str]) -> Mask:
+        """In which blocks a receiver that has decoded some layers has this one's prior."""
+        known = np.ones(self.layouts[layer].blocks, np.bool_)
+        for parent in self.law.variables[layer].parents:
+            if parent not in decoded:
+                known &= self._public_blocks(parent)
+        return known
+
+    def _public_blocks(self, name: str) -> Mask:
+        layout = self.layouts.get(name)
+        if layout is None or self.law.variables[name].parents:
+            return np.zeros(next(iter(self.layouts.values())).blocks, np.bool_)
+        open_to_all = layout.where(Role.PUBLIC, Role.FIXED, Role.ARGMAX, Role.SAMPLED)
+        return np.asarray(open_to_all.reshape(layout.blocks, -1).all(axis=1))
+
+    def _messages_in(self, name: str) -> set[str]:
+        layout = self.layouts.get(name)
+        return set() if layout is None else layout.owners
+
+
+def _genie_bits(reception: Reception, count: int) -> Bits:
+    if reception.heard.genie is None:
+        raise InputError(
+            f"{reception.receiver.name} needs {count} genie bits a frame; "
+            'give it {"y": its output, "genie": the signal of that name}'
+        )
+    return as_bits(reception.heard.genie, "the genie signal", count, reception.public.frames)

@@ -1,0 +1,332 @@
+"""`polarfw limits`, `design` and `run`."""
+
+import contextlib
+import functools
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import click
+
+from polarfw._interfaces.cli import reports
+from polarfw._interfaces.cli.targets import WHOLE, open_target, target_arguments
+from polarfw._interfaces.cli.terminal import print_json, print_text, progress_bar, warn
+from polarfw._interfaces.cli.transfers import print_transfer
+from polarfw._interfaces.plots.canvas import check_picture_path
+from polarfw._interfaces.plots.curves import plot_results
+from polarfw._interfaces.plots.regions import plot_limits
+from polarfw._interfaces.plots.sets import plot_sets
+from polarfw._interfaces.transfer.budgets import designed_for_file
+from polarfw._interfaces.transfer.planning import plan_transfer, size_text
+from polarfw._model.files.outputs import check_apart, guarding, is_stdout
+from polarfw._model.files.text import refuse_same
+from polarfw._studies.campaign import Campaign
+from polarfw._studies.experiment import Experiment, Point
+from polarfw._studies.fitting import fit_k
+from polarfw._studies.result import Result, StopRules
+from polarfw._studies.traces import Record, arrange, gaps
+from polarfw.core.code import FORMAT, Code
+from polarfw.core.errors import DesignError, InputError
+from polarfw.core.limits import Curve
+from polarfw.core.parameters import plain
+from polarfw.core.scheme import Scheme, scheme_of
+
+
+@click.command()
+@target_arguments
+def limits(
+    target: str, settings: Sequence[str], sweeps: Sequence[str], plot: str | None, as_json: bool
+) -> None:
+    """Print the capacity or rate region, and the best input law."""
+    experiment = _open(target, settings, sweeps, plot)
+    points = experiment.points()
+    for point in points:
+        scheme = point.scheme
+        record = {"format": FORMAT, "scheme": scheme.name, "parameters": scheme.parameters()}
+        record.update(scheme.limits().summary())
+        if as_json:
+            print_json(record)
+        else:
+            reports.print_heading(scheme)
+            reports.print_limits(record)
+    if plot:
+        found, designs = points[0].scheme.limits(), []
+        if set(found.axes) == set(found.rates):
+            for point in experiment.designed():
+                with contextlib.suppress(DesignError):
+                    designs.append(point.record())
+        plot_limits(
+            found, plot, experiment.title or points[0].scheme.name, _marks(designs, found.axes)
+        )
+
+
+@click.command()
+@target_arguments
+@click.option("--out", metavar="CODE.json", help="Save the code, with its index sets.")
+@click.option("--fit", metavar="DECODER", help="Find the largest k that meets fer, by simulation.")
+@click.option(
+    "--size", metavar="SIZE", help="Make fer and leakage the budgets of such a file: 5MB."
+)
+def design(
+    target: str,
+    settings: Sequence[str],
+    sweeps: Sequence[str],
+    plot: str | None,
+    as_json: bool,
+    out: str | None,
+    fit: str | None,
+    size: str | None,
+) -> None:
+    """Design a code, and print its rates and its error and leakage figures.
+
+    TARGET is a scheme, a preset, an experiment (.toml) or a saved code (.json).
+    """
+    experiment = _open(target, settings, sweeps, plot, out)
+    report = _Report(experiment, as_json)
+    if out is not None:
+        if not report.single:
+            raise InputError("--out saves one code, but this is a sweep; design one of its points")
+        check_apart(out)
+    if plot and not report.single:
+        _check_axis(experiment, simulated=False)
+    if size is not None and experiment.code is not None:
+        raise InputError("a saved code's sets are fixed; give --size with its scheme's name")
+    fitted = None if fit is None else functools.partial(_fitted, decoder=fit)
+    # A code on standard output must be all that is there.
+    with contextlib.redirect_stdout(sys.stderr if is_stdout(out) else sys.stdout):
+        for point in experiment.points() if size or fit else experiment.designed():
+            if size is not None:
+                with progress_bar(f"designing for {size}"):
+                    point = _holding(point, designed_for_file(point.scheme, size, fitted))
+            elif fitted is not None:
+                point = _holding(point, fitted(point.scheme))
+            report.begin(point)
+            if out is not None and not is_stdout(out):
+                point.code.save(out)
+            report.add(_with_transfer(point))
+            if point.code.file_budget and report.single and not as_json:
+                _print_transfer(point.code, point.code.file_budget.size)
+            if plot and report.single:
+                plot_sets(point.code, plot)
+        report.end()
+    if out is not None and is_stdout(out):
+        point.code.save(out)
+    if plot and not report.single:
+        _plot(
+            experiment, report.records, plot, "rates" if experiment.picture.y == "rates" else "rate"
+        )
+
+
+@click.command()
+@target_arguments
+@click.option("--decoder", metavar="SPEC", help="The decoder, as in sc:rule=minsum.  [default: sc]")
+@click.option("--eve-decoder", metavar="SPEC", help="The eavesdroppers' decoder.  [default: sc]")
+@click.option("--seed", type=WHOLE, metavar="N", help="The seed.  [default: 1]")
+@click.option("--frames", metavar="N", help="Stop after N frames.")
+@click.option("--errors", metavar="N", help="Stop after N frame errors at intended receivers.")
+@click.option("--seconds", metavar="S", help="Stop after S seconds.")
+@click.option("--workers", type=WHOLE, metavar="N", help="Workers.  [default: one for each core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@click.option("--out", metavar="RESULTS.jsonl", help="Save the counts, and resume from them.")
+@click.option("--leakage", is_flag=True, help="Also measure what each eavesdropper learns.")
+@click.option(
+    "--gap",
+    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    metavar="RATE",
+    help="Print the gap from the receiver to each eavesdropper at this error rate.",
+)
+def run(
+    target: str,
+    settings: Sequence[str],
+    sweeps: Sequence[str],
+    plot: str | None,
+    as_json: bool,
+    decoder: str | None,
+    eve_decoder: str | None,
+    seed: int | None,
+    frames: Any,
+    errors: Any,
+    seconds: Any,
+    gap: float | None,
+    **options: Any,
+) -> int:
+    """Design a code and simulate it.
+
+    The first stop rule met ends a point. With none, it ends at 100 frame errors, or after as
+    many frames as take a few seconds. The exit status is 1 if a measurement contradicts a bound.
+    """
+    decoders = {"decoder": decoder, "eve_decoder": eve_decoder}
+    given = [*settings, *(f"{name}={spec}" for name, spec in decoders.items() if spec is not None)]
+    experiment = _open(target, given, sweeps, plot, options["out"])
+    stop = StopRules(frames=frames, errors=errors, seconds=seconds)
+    experiment = attrs.evolve(
+        experiment,
+        stop=experiment.stop if stop == StopRules() else stop,
+        seed=experiment.seed if seed is None else seed,
+        picture=attrs.evolve(experiment.picture, gap=gap or experiment.picture.gap),
+    )
+    if plot or experiment.picture.gap is not None:
+        _check_axis(experiment, simulated=True)
+    report = _Report(experiment, as_json)
+    with Campaign(**options) as campaign, contextlib.closing(report):
+        for point in experiment.designed():
+            report.begin(point)
+            _run_point(campaign, experiment, point, report)
+    picture = experiment.picture
+    if picture.gap is not None:
+        quantity = "fer" if picture.y == "fer" else "ber"
+        found = gaps(arrange(report.records, picture.x)[1], quantity, picture.gap)
+        with contextlib.redirect_stdout(sys.stderr) if as_json else contextlib.nullcontext():
+            reports.print_gaps(found, quantity, picture.gap)
+    if plot:
+        _plot(experiment, report.records, plot, picture.y)
+    return int(any(record["run"]["contradictions"] for record in report.records))
+
+
+class _Report:
+    """Prints each point as it ends, or a sweep as one table."""
+
+    def __init__(self, experiment: Experiment, as_json: bool) -> None:
+        self.as_json, self.single = as_json, len(experiment.points()) == 1
+        self.records: list[Record] = []
+        self._warned: set[str] = set()
+
+    def begin(self, point: Point) -> None:
+        with progress_bar(f"designing {point.scheme.name}"):
+            notes = point.code.figures.notes
+        if not self.as_json and self.single:
+            reports.print_design(point.code)
+        elif not self.as_json and not self.records:
+            reports.print_heading(scheme_of(point.code), point.swept)
+        for note in notes:
+            if note not in self._warned:
+                self._warned.add(note)
+                warn(note)
+
+    def add(self, record: Record) -> None:
+        self.records.append(record)
+        if self.as_json:
+            print_json(record)
+        elif self.single:
+            reports.print_figures(record)
+        for contradiction in record.get("run", {}).get("contradictions", ()):
+            warn(contradiction["message"])
+
+    def end(self) -> None:
+        if not self.as_json and not self.single:
+            reports.print_sweep(self.records)
+
+    close = end
+
+
+def _fitted(scheme: Scheme, decoder: str) -> Code:
+    with progress_bar("fitting k", moves=False) as show:
+
+        def progress(result: Result) -> None:
+            k = result.code.scheme.parameters()["k"]
+            show(None, f"k={k}: {result.frames} frames, {result.errors} errors")
+
+        return fit_k(scheme, decoder, progress=progress)
+
+
+def _holding(point: Point, code: Code) -> Point:
+    return attrs.evolve(point, scheme=scheme_of(code), saved=code)
+
+
+def _with_transfer(point: Point) -> Record:
+    """A design's record. That of a code for a file also has the figures over all its frames."""
+    record = point.record()
+    if budget := point.code.file_budget:
+        plan = plan_transfer(point.code, budget.size)
+        record["transfer"] = {
+            "frames": plan.frames,
+            "failure": plan.failure and plan.failure.record(),
+            "leakage": {name: figure.record() for name, figure in plan.leakage.items()},
+        }
+    return record
+
+
+def _print_transfer(code: Code, size: int) -> None:
+    plan = plan_transfer(code, size)
+    print_text()
+    print_text(f"A file of {size_text(size)} takes {plan.frames} frames.", bold=True)
+    print_transfer(code, plan)
+
+
+def _run_point(campaign: Campaign, experiment: Experiment, point: Point, report: _Report) -> None:
+    stop, latest = experiment.stop.or_default(point.code), None
+    try:
+        title = point.label or reports.settings_text(point.swept) or "running"
+        with progress_bar(title, moves=False) as show:
+
+            def progress(result: Result) -> None:
+                nonlocal latest
+                latest = result
+                show(stop.share(result), f"{result.frames} frames, {result.errors} errors")
+
+            finished = campaign.run(point, stop, experiment.seed, progress)
+    except KeyboardInterrupt:
+        if latest is not None:
+            report.add(point.record(attrs.evolve(latest, stop="interrupt")))
+        raise
+    report.add(point.record(finished))
+
+
+def _open(
+    target: str,
+    settings: Sequence[str],
+    sweeps: Sequence[str],
+    plot: str | None,
+    out: str | None = None,
+) -> Experiment:
+    """The experiment. From here to the command's end, none of its outputs may be read."""
+    if plot is not None:
+        check_picture_path(plot)
+        check_apart(plot)
+    click.get_current_context().with_resource(guarding(out, plot))
+    experiment = open_target(target, settings, sweeps)
+    # A file that a parameter names may be read only when its point is designed.
+    for point in experiment.points() if out or plot else ():
+        for value in point.scheme.parameters().values():
+            if isinstance(value, str) and os.path.isfile(value):  # noqa: PTH113
+                for output in filter(None, (out, plot)):
+                    refuse_same(output, value)
+    return experiment
+
+
+def _check_axis(experiment: Experiment, *, simulated: bool) -> None:
+    """Refuse a misspelt x axis before the work."""
+    if experiment.picture.x is not None:
+        stubs = [
+            {
+                "scheme": point.scheme.name,
+                "parameters": point.scheme.parameters(),
+                "point": {"label": point.label, "swept": plain(point.swept)},
+                **({"run": {"decoder": "", "seed": 0}} if simulated else {}),
+            }
+            for point in experiment.points()
+        ]
+        arrange(stubs, experiment.picture.x)
+
+
+def _marks(records: Sequence[Record], axes: Sequence[str]) -> list[Curve]:
+    groups: dict[str, list[list[float]]] = {}
+    for record in records:
+        label = record["point"]["label"] or "designed"
+        rates = [record["messages"][name]["rate"] for name in axes]
+        groups.setdefault(f"{label}, {record['channel_uses']} uses", []).append(rates)
+    return [Curve(label, points, "dots") for label, points in groups.items()]
+
+
+def _plot(experiment: Experiment, records: list[Record], path: str, y: str | None) -> None:
+    picture = experiment.picture
+    if y == "rates":
+        found = experiment.points()[0].scheme.limits()
+        plot_limits(found, path, experiment.title, _marks(records, found.axes))
+    else:
+        plot_results(records, path, x=picture.x, y=y, title=experiment.title, gap=picture.gap)
+
+
+COMMANDS = (limits, design, run)

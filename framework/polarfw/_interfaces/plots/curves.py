@@ -1,0 +1,216 @@
+"""Error rates and code rates against a parameter, from the records of runs or designs."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+
+from polarfw._interfaces.plots.canvas import COLOURS, MARKERS, canvas, literal
+from polarfw._interfaces.plots.words import party_words, trace_words, value_words
+from polarfw._model.files.text import PathLike
+from polarfw._studies.traces import Record, Trace, arrange, gaps, settings
+from polarfw.core.errors import InputError, unknown
+
+_NO_ERRORS = "no errors: 95% upper limit"
+_UNITS = {"ebn0": "Eb/N0 (dB)", "esn0": "Es/N0 (dB)", "snr": "SNR (dB)"}
+_TITLES = {"fer": "frame error rate", "ber": "bit error rate", "rate": "rate (bits a use)"}
+_Drawn: TypeAlias = tuple[Trace, str, dict[str, Any]]
+"""One party's curve in a trace, and its style."""
+
+
+@attrs.frozen
+class _Axis:
+    label: str
+    names: dict[str, str] | None
+    """Where the values are not numbers, the words for each one's repr."""
+    powers: bool
+    shift: float = 0
+    """Beside a name, each curve has a place of its own."""
+
+    def place(self, value: Any) -> float:
+        if self.names is None:
+            return float(value)
+        return list(self.names).index(repr(value)) + self.shift
+
+
+def plot_results(
+    records: Sequence[Record],
+    path: PathLike,
+    *,
+    x: str | None = None,
+    y: str | None = None,
+    title: str = "",
+    gap: float | None = None,
+) -> None:
+    """Draw `fer`, `ber`, both, or `rate` against `x`, by default the parameter that varies most.
+
+    Error rates carry their 95% intervals. A point with no errors is drawn as an upper limit.
+    `gap` marks how far each eavesdropper lies from its receiver at that error rate.
+    """
+    if y not in (None, *_TITLES):
+        raise unknown("quantity", y, _TITLES)
+    if not records:
+        raise InputError("there are no results to draw")
+    x, traces = arrange(records, x)
+    panels = [y] if y else ["fer", "ber"] if all("run" in r for r in records) else ["rate"]
+    values = [value for trace in traces for value in trace.x]
+    numeric = all(isinstance(value, int | float) for value in values)
+    numeric = numeric and len(set(values)) > 1
+    axis = _Axis(
+        _UNITS.get(x.rpartition(".")[2], x)
+        + (
+            f" of {x.partition('.')[0]}"
+            * ("." in x and x[:7] != "channel" and x.rpartition(".")[2] in _UNITS)
+        ),
+        None if numeric else value_words(values),
+        numeric
+        and min(values) > 0
+        and max(values) >= 8 * min(values)
+        and x in ("n", "fer", "leakage"),
+    )
+    curves = sum(len(_parties(trace, panels[0])) for trace in traces)
+    with canvas(path, 3.0 + 3.0 * len(panels), 4.0 + 0.09 * min(curves, 40)) as figure:
+        for axes, quantity in zip(
+            figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True
+        ):
+            drawn = list(_styles(traces, quantity))
+            _panel(axes, drawn, axis, quantity)
+            if gap is not None and quantity != "rate" and numeric:
+                _mark_gaps(axes, drawn, quantity, gap, " dB" * ("dB" in axis.label))
+        handles = {
+            label: handle
+            for axes in figure.axes
+            for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        }
+        wide = max(map(len, handles), default=0) > 24 * len(panels) + 14
+        shown = sorted(handles, key=lambda label: label in (_NO_ERRORS, "limit"))[:40]
+        figure.legend(
+            [handles[k] for k in shown],
+            shown,
+            loc="outside lower center",
+            ncols=1 if wide else 2,
+            frameon=False,
+        )
+        if title:
+            figure.suptitle(literal(title), fontsize=10)
+
+
+def _parties(trace: Trace, quantity: str) -> list[str]:
+    if quantity != "rate" and not all("run" in record for record in trace.records):
+        raise InputError(f"a design has no measured {quantity}; use `polarfw run`")
+    groups = (r["messages"] if quantity == "rate" else r["run"]["receivers"] for r in trace.records)
+    return list(dict.fromkeys(name for group in groups for name in group))
+
+
+def _styles(traces: list[Trace], quantity: str) -> Iterator[_Drawn]:
+    """Colour tells traces apart, or parties where there is one trace; dashes tell parties."""
+    dashes = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))]
+    points = [list(map(settings, trace.records)) for trace in traces]
+    for row, (trace, words) in enumerate(zip(traces, trace_words(traces), strict=True)):
+        twins = points[:row].count(points[row])
+        for column, party in enumerate(_parties(trace, quantity)):
+            style: dict[str, Any] = {
+                "color": COLOURS[(row if len(traces) > 1 else column) % len(COLOURS)],
+                "marker": MARKERS[(column + row // len(COLOURS)) % len(MARKERS)],
+                "linestyle": dashes[column % len(dashes)],
+                "label": literal(", ".join(filter(None, (words, party_words(party))))),
+            }
+            if twins:  # it lies on an earlier trace, which must show through
+                style.update(
+                    markersize=4.5 + 3.5 * twins, markerfacecolor="none", linestyle=(twins, (2, 4))
+                )
+            yield trace, party, style
+
+
+def _panel(axes: Any, curves: list[_Drawn], axis: _Axis, quantity: str) -> None:
+    for place, (trace, party, style) in enumerate(curves, 1):
+        if axis.names is not None:
+            style["linestyle"] = "none"
+            axis = attrs.evolve(axis, shift=0.6 * (place / (len(curves) + 1) - 0.5))
+        if quantity == "rate":
+            _rates(axes, trace, party, axis, style)
+        else:
+            _errors(axes, trace, party, axis, style, quantity)
+    axes.set(xlabel=literal(axis.label), ylabel=_TITLES[quantity])
+    if quantity == "rate":
+        axes.set_ylim(bottom=min(axes.get_ylim()[0], 0))
+    else:
+        axes.set_yscale("log")
+        low, high = axes.get_ylim()
+        axes.set_ylim(
+            10 ** math.floor(math.log10(min(low, 0.5))), min(10 ** math.ceil(math.log10(high)), 1.5)
+        )
+        axes.grid(True, "minor", color="#F0F0F0")
+    if axis.names is not None:
+        names = [literal(name, 24) for name in axis.names.values()]
+        axes.set_xticks(range(len(names)), names, rotation=20 * (len(names) > 4))
+        axes.set_xlim(-0.5, len(names) - 0.5)
+    elif axis.powers:
+        axes.set_xscale("log", base=2 if axis.label == "n" else 10)
+
+
+def _rates(axes: Any, trace: Trace, message: str, axis: _Axis, style: dict[str, Any]) -> None:
+    found = [
+        (x, r["messages"][message])
+        for x, r in zip(trace.x, trace.records, strict=True)
+        if message in r["messages"]
+    ]
+    places = [axis.place(x) for x, _ in found]
+    axes.plot(places, [entry["rate"] for _, entry in found], **style)
+    if all(entry["limit"] is not None for _, entry in found):
+        limits = [entry["limit"] for _, entry in found]
+        marker = "_" if len(found) == 1 else None
+        axes.plot(places, limits, ":", color="#555555", marker=marker, label="limit")
+
+
+def _errors(
+    axes: Any, trace: Trace, party: str, axis: _Axis, style: dict[str, Any], quantity: str
+) -> None:
+    rows = [
+        (axis.place(x), counts[quantity], *counts[f"{quantity}_interval"])
+        for x, counts in trace.counts(party)
+    ]
+    places, rate, low, high = np.array(rows).T
+    seen = rate > 0
+    axes.plot(places[seen], rate[seen], **style)
+    axes.vlines(places[seen], low[seen], high[seen], color=style["color"], linewidth=0.9)
+    if not seen.all():
+        limit = {"color": style["color"], "linestyle": "none", "markerfacecolor": "none"}
+        axes.errorbar(
+            places[~seen],
+            high[~seen],
+            high[~seen] * 0.4,
+            uplims=True,
+            marker="_",
+            markersize=8,
+            **limit,
+        )
+        axes.plot(
+            [],
+            [],
+            marker="↧".join("$$"),
+            markersize=8,
+            linestyle="none",
+            color="#555555",
+            label=_NO_ERRORS,
+        )
+
+
+def _mark_gaps(axes: Any, curves: list[_Drawn], quantity: str, level: float, unit: str) -> None:
+    """Gaps often end close together, so their widths go in a key, beside each curve's sign."""
+    from matplotlib.lines import Line2D
+
+    axes.axhline(level, color="#555555", linewidth=0.6)
+    key = []
+    for trace, party, style in curves:
+        for gap in gaps([trace], quantity, level):
+            if gap.eavesdropper == party and gap.width is not None:
+                axes.plot([gap.start, gap.end], [level, level], "|-", color="black", markersize=8)
+                key.append(Line2D([], [], **{**style, "label": f"{gap.width:.1f}{unit}"}))
+    if key:
+        title, columns = f"gap at {level:g}", 1 + (len(key) > 8)
+        axes.legend(
+            handles=key[:40], title=title, title_fontsize=8, ncols=columns, loc="lower left"
+        )

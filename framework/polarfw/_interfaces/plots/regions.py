@@ -1,0 +1,85 @@
+"""Pictures of limits: curves, and rate regions of two or three users."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from polarfw._interfaces.plots.canvas import COLOURS, MARKERS, canvas, literal
+from polarfw._model.files.text import PathLike
+from polarfw.core.arrays import Floats
+from polarfw.core.errors import InputError
+from polarfw.core.limits import Curve, Limits
+
+
+def plot_limits(
+    limits: Limits, path: PathLike, title: str = "", marks: Sequence[Curve] = ()
+) -> None:
+    """Draw a scheme's curves, with `marks` such as the points of designed codes."""
+    labels, curves = limits.axes, list(limits.curves)
+    if not curves and len(limits.rates) in (2, 3):
+        labels = tuple(limits.rates)
+        curves = [Curve("at this law", list(limits.rates.values()), "region")]
+    if len(labels) not in (2, 3):
+        raise InputError("these limits have no picture, which needs two or three axes; drop --plot")
+    solid = len(labels) == 3
+    with canvas(path, 6.0, 5.4 if solid else 4.6) as figure:
+        axes: Any = figure.add_subplot(
+            **({"projection": "3d", "computed_zorder": False} if solid else {})
+        )
+        markers = itertools.cycle(MARKERS)
+        for curve, colour in zip([*curves, *marks], itertools.cycle(COLOURS), strict=False):
+            style = {"label": literal(curve.label), "color": colour}
+            if curve.style == "region":
+                (_solid if solid else _area)(axes, _with_shadows(curve.points), style)
+            elif curve.style == "line":
+                axes.plot(*curve.points.T, **style)
+            else:
+                size = 6 if len(curve.points) < 20 else 2.5
+                axes.plot(*curve.points.T, next(markers), markersize=size, zorder=5, **style)
+        for axis, label in zip("xyz", labels, strict=False):
+            rate = label in limits.rates
+            axes.set(
+                **{f"{axis}label": literal(f"rate of {label} (bits a use)" if rate else label)}
+            )
+            if rate:
+                axes.set(**{f"{axis}lim": (0, getattr(axes, f"get_{axis}lim")()[1])})
+        if solid:
+            axes.view_init(22, 42)
+            axes.set_box_aspect(None, zoom=0.88)
+        axes.set_title(literal(title))
+        figure.legend(loc="outside lower center", ncols=2, frameon=False)
+
+
+def _with_shadows(points: Floats) -> Floats:
+    """A user may always slow down, so a region holds each point with any rates set to 0."""
+    masks = np.array(list(itertools.product((0, 1), repeat=points.shape[1])))
+    return np.unique((points[:, None] * masks).reshape(-1, points.shape[1]), axis=0)
+
+
+def _hull(points: Floats) -> Any:
+    from scipy.spatial import ConvexHull
+
+    return ConvexHull(points) if (points.max(axis=0) > 1e-9).all() else None
+
+
+def _area(axes: Any, points: Floats, style: dict[str, str]) -> None:
+    hull = _hull(points)
+    corners = points if hull is None else points[hull.vertices]
+    axes.fill(*corners.T, color=style["color"], alpha=0.1, linewidth=0)
+    axes.plot(*np.vstack([corners, corners[:1]]).T, **style)
+
+
+def _solid(axes: Any, points: Floats, style: dict[str, str]) -> None:
+    hull = _hull(points)
+    if hull is None:
+        axes.plot(*points.T, ".", **style)
+        return
+    lines = []
+    for face, (corners, neighbours) in enumerate(zip(hull.simplices, hull.neighbors, strict=True)):
+        for opposite, neighbour in enumerate(neighbours):
+            # The hull comes in triangles; only a fold between two of them is an edge.
+            if face < neighbour and np.ptp(hull.equations[[face, neighbour]], axis=0).max() > 1e-5:
+                lines += [*points[np.delete(corners, opposite)], np.full(3, np.nan)]
+    axes.plot(*np.array(lines).T, **style)

@@ -1,0 +1,106 @@
+"""A picture of a code's sets, and of the links between its blocks."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from polarfw._interfaces.plots.canvas import canvas, literal
+from polarfw._model.files.text import PathLike
+from polarfw.core.chain import Chain
+from polarfw.core.code import Code
+from polarfw.core.roles import IndexSet, Role
+
+_COLOURS = {
+    Role.MESSAGE: "#7FCDB1",
+    Role.PRIVATE: "#F2CB74",
+    Role.DRAWN: "#F7EFA0",
+    Role.COPY: "#8EC4E8",
+    Role.KEY: "#E3A9C9",
+    Role.CHECK: "#BFE6D8",
+    Role.PUBLIC: "#DCDCDC",
+    Role.FIXED: "#F2F2F2",
+    Role.SAMPLED: "#C4BBE0",
+    Role.ARGMAX: "#D9B99B",
+}
+_SHOWN_BLOCKS = 5
+_SHOWN_CHAINS = 6
+
+
+def plot_sets(code: Code, path: PathLike) -> None:
+    """Draw each block as a column of its sets, and below, where their indices lie."""
+    from matplotlib.patches import Patch
+
+    every = list(code.sets.items())
+    places = np.linspace(0, len(every) - 1, min(len(every), _SHOWN_CHAINS)).round().astype(int)
+    chains = [every[place] for place in places]
+
+    def role(each: IndexSet) -> Role:
+        """An inner code's message that is none of the code's own is the sender's private bits."""
+        inner = each.role is Role.MESSAGE and each.message not in code.messages
+        return Role.PRIVATE if inner else each.role
+
+    with canvas(path, 7.5, 0.9 + 3.6 * len(chains)) as figure:
+        panels = figure.subplots(2 * len(chains), 1, height_ratios=[9, 1] * len(chains))
+        for place, (name, chain) in enumerate(chains):
+            title = f"{code.scheme.name}: the sets of {name}, n = {chain.n} (heights not to scale)"
+            panels[2 * place].set_title(literal(title))
+            _columns(panels[2 * place], chain, role)
+            _strip(panels[2 * place + 1], chain, role)
+        if len(chains) < len(every):
+            figure.suptitle(f"{len(chains)} of the code's {len(every)} groups of sets")
+        roles = {role(s) for _, chain in chains for block in chain.blocks for s in block.sets}
+        handles = [
+            Patch(facecolor=colour, edgecolor="#555555", linewidth=0.5, label=kind.value)
+            for kind, colour in _COLOURS.items()
+            if kind in roles
+        ]
+        figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), title="role")
+
+
+def _columns(axes: Any, chain: Chain, role: Callable[[IndexSet], Role]) -> None:
+    count = len(chain.blocks)
+    shown = list(range(count)) if count <= _SHOWN_BLOCKS else [0, 1, -1, count - 2, count - 1]
+    centres = {}
+    for x, place in enumerate(shown):
+        if place < 0:
+            axes.text(x, 0.5, "· · ·", ha="center", va="center", fontsize=14)
+            continue
+        # A set keeps its place in the column from block to block, whatever role it takes.
+        sets = sorted(chain.blocks[place].sets, key=lambda s: (-s.indices.mean(), s.name))
+        heights = np.array([len(each) / chain.n + 0.12 for each in sets])
+        edges = 1 - np.append(0, heights.cumsum()) / heights.sum()
+        for each, top, bottom in zip(sets, edges, edges[1:], strict=False):
+            style = {"color": _COLOURS[role(each)], "edgecolor": "#555555", "linewidth": 0.5}
+            axes.bar(x, top - bottom, 0.66, bottom, **style)
+            keyed = " + key" if each.mask == "key" else ""
+            name = each.role.value if each.name == Role.MESSAGE else each.name
+            label = f"{literal(name, 18)} {len(each)}{keyed}"
+            axes.text(x, (top + bottom) / 2, label, ha="center", va="center", fontsize=7)
+            centres[place, each.name] = (x, (top + bottom) / 2)
+    for (place, name), (x, y) in centres.items():
+        each = chain.blocks[place][name]
+        if (source := centres.get((place + each.offset, each.source or ""))) is not None:
+            side = 0.33 * np.sign(x - source[0])
+            arrow = {"arrowstyle": "-|>", "color": "#0072B2", "shrinkA": 0, "shrinkB": 0}
+            axes.annotate("", (x - side, y), (source[0] + side, source[1]), arrowprops=arrow)
+    axes.set_xticks(range(len(shown)), [f"block {place}" if place >= 0 else "" for place in shown])
+    axes.set(xlim=(-0.5 - (count == 1), len(shown) - 0.5 + (count == 1)), ylim=(0, 1), yticks=[])
+    axes.tick_params(length=0)
+    axes.grid(False)
+    axes.spines[:].set_visible(False)
+
+
+def _strip(axes: Any, chain: Chain, role: Callable[[IndexSet], Role]) -> None:
+    from matplotlib.colors import to_rgb
+
+    place = len(chain.blocks) // 2
+    bins = min(chain.n, 1024)
+    image = np.zeros((bins, 3))
+    for each in chain.blocks[place].sets:
+        share = np.bincount(each.indices // (chain.n // bins), minlength=bins) * bins / chain.n
+        image += share[:, None] * to_rgb(_COLOURS[role(each)])
+    extent = (0, chain.n, 0, 1)
+    axes.imshow(image.clip(0, 1)[None], aspect="auto", extent=extent, interpolation="nearest")
+    axes.set(yticks=[], xlabel=f"index in block {place}")
+    axes.grid(False)

@@ -1,0 +1,215 @@
+"""Decoding a file a group of segments at a time, mending what was lost, and checking the whole."""
+
+import shutil
+from collections.abc import Mapping
+from typing import IO
+
+import attrs
+import numpy as np
+
+from polarfw._interfaces.transfer.arguments import Files, batches, key_files, key_paths, reader
+from polarfw._interfaces.transfer.keys import Key
+from polarfw._interfaces.transfer.outer import mend
+from polarfw._interfaces.transfer.planning import check_carries_files
+from polarfw._interfaces.transfer.segments import FirstFormatSegments, Segments
+from polarfw._interfaces.transfer.signals import ArrayFile, Label, open_array, read_label
+from polarfw._interfaces.transfer.streams import Incoming
+from polarfw._model import specs
+from polarfw._model.files.outputs import check_apart, is_stream, replacing
+from polarfw._model.files.text import PathLike
+from polarfw.core.arrays import Array, Bits, Mask
+from polarfw.core.code import Code
+from polarfw.core.errors import InputError, RunError
+from polarfw.core.protocols import Decoder
+
+RETRY_DECODER = "scl:32"
+PATIENCE = 16
+"""Retries end after this many in a row have failed."""
+
+
+class DamagedError(RunError):
+    """A decoded file failed its checks."""
+
+    def __init__(self, message: str, frames: list[int]) -> None:
+        super().__init__(message)
+        self.frames = frames
+        """The frames that failed, counted from the file's first."""
+
+
+def decode_file(
+    code: Code,
+    signal: PathLike,
+    out: PathLike,
+    *,
+    receiver: str | None = None,
+    message: str | None = None,
+    key: Files | None = None,
+    decoder: str | Decoder = "sc",
+    like: PathLike | None = None,
+    label: PathLike | None = None,
+    llr: bool = False,
+) -> list[int]:
+    """Decode one message of a signal file. `out` is written only if its SHA-256 is the sender's.
+
+    Args:
+        code: The sender's code, on the channel that the samples passed.
+        signal: The samples, an .npy array with a row for each frame.
+        out: The file to write. "-" is standard output.
+        receiver: Who decodes; by default, whose channel `transmit_file` used.
+        message: Which message; by default the receiver's first.
+        key: The receiver's key file, or one for each message. The bytes used are marked as spent.
+        decoder: The decoder. Where parity cannot mend its losses, a list tries them again.
+        like: A signal file whose label to take, in place of `label`.
+        label: The sender's label, for samples that another program saved.
+        llr: Whether the samples are LLRs, ln P(y | 0) / P(y | 1).
+
+    Returns:
+        The frames that were lost, and made up for by the outer code.
+
+    Raises:
+        DamagedError: Too much was lost. What there is lies in `out` + ".damaged".
+
+    Example:
+        >>> code = polarfw.design("wiretap-hashed")
+        >>> _ = Path("note.txt").write_text("a secret")
+        >>> _ = polarfw.files.encode_file(code, "note.txt", "sent.npy", label="label.json")
+        >>> np.save("heard.npy", np.load("sent.npy"))
+        >>> decode_file(code, "heard.npy", "copy.txt", label="label.json")
+        []
+    """
+    check_carries_files(code)
+    decoder, inputs = specs.decoder(decoder), [p for p in (signal, like, label) if p is not None]
+    check_apart(out, *inputs)
+    with open_array(signal, code.channel_uses) as file:
+        facts = _senders_label(code, file, like, label)
+        party, name = reader(code, receiver or facts.receiver, message)
+        keys, bits = key_files(code, key, code.keys_of(party)), code.messages[name].bits
+        check_apart(out, *key_paths(keys))
+        segments = (
+            FirstFormatSegments(bits, len(file))
+            if facts.format == 1
+            else Segments(name, bits, facts.layouts[name])
+        )
+        for own, each in keys.items():
+            each.receive(len(file), facts.first_frame, facts.key_offsets[own])
+        heard = _Heard(code, file, facts, party.name, name, keys, segments, llr)
+        with replacing(out, private=True) as target:
+            whole, mended, lost = heard.pour(target, decoder)
+            if not whole:
+                kept = _salvage(target, out, [*inputs, *key_paths(keys)])
+                raise DamagedError(_damage(heard, lost, mended) + kept, lost)
+    return lost
+
+
+def _senders_label(
+    code: Code, file: ArrayFile, like: PathLike | None, path: PathLike | None
+) -> Label:
+    own = label = file.label(code)
+    if like is not None and path is not None:
+        raise InputError("--like and --label both give the label; keep one")
+    if like is not None:
+        with open_array(like, code.channel_uses) as sent:
+            label = sent.label(code)
+    elif path is not None:
+        label = read_label(path, code)
+    if label is None:
+        raise InputError(
+            f"{like or file.path} lacks the sender's label, or is cut short; add --label "
+            "LABEL.json from `encode --label` (or --like SENT.npy), or for plain arrays, --raw"
+        )
+    if own is not None and own.first_frame != label.first_frame:
+        raise InputError(f"{like or path} is the label of another signal than {file.path}")
+    if label.format > 1 and len(file) != label.frames:
+        fault = "is cut short, so frames are missing" if len(file) < label.frames else "is too long"
+        raise InputError(
+            f"{file.path} {fault}: it has shape {file.shape}, "
+            f"and {label.frames} frames of {code.channel_uses} samples were sent"
+        )
+    return own or label
+
+
+@attrs.frozen
+class _Heard:
+    """One message in a file of samples."""
+
+    code: Code
+    file: ArrayFile
+    label: Label
+    receiver: str
+    message: str
+    keys: Mapping[str, Key]
+    segments: Segments | FirstFormatSegments
+    llr: bool
+
+    def pour(self, target: IO[bytes], decoder: Decoder) -> tuple[bool, bool, list[int]]:
+        """Write the file. Returns if it is whole, if parity was enough, and the frames lost."""
+        layout, stream, lost, hopeful = self.segments.layout, Incoming(target), [], True
+        for span in filter(None, layout.spans(len(self.file))):
+            frames = range(span.start * layout.frames, span.stop * layout.frames)
+            parts = [self._read(*run, decoder) for run in batches(self.code, frames, layout.frames)]
+            group, intact = (np.concatenate(each) for each in zip(*parts, strict=True))
+            hopeful = hopeful and self._retry(frames.start, group, intact)
+            if (~intact).sum() <= layout.parity:
+                mend(group, intact, layout.parity)
+            lost += (frames.start + np.flatnonzero(~intact.repeat(layout.frames))).tolist()
+            stream.write(group[: len(group) - layout.parity].tobytes())
+        return stream.whole, hopeful, lost
+
+    def _retry(self, first_frame: int, group: Bits, intact: Mask) -> bool:
+        """Try a group's lost segments again, until parity can do the rest. False if it cannot."""
+        layout, failures = self.segments.layout, 0
+        figure = self.code.figures.fer.get(self.receiver) if not intact.all() else None
+        decoder = (figure and figure.decoder) or RETRY_DECODER
+        for place in np.flatnonzero(~intact).tolist():
+            if (~intact).sum() <= layout.parity or failures >= PATIENCE + layout.parity:
+                break
+            start = first_frame + place * layout.frames
+            try:
+                rows, passed = self._read(start, start + layout.frames, decoder)
+            except InputError:  # not every code can use a list
+                break
+            failures = 0 if passed[0] else failures + 1
+            group[place], intact[place] = rows[0], passed[0]
+        return bool((~intact).sum() <= layout.parity)
+
+    def _read(self, start: int, stop: int, decoder: str | Decoder) -> tuple[Bits, Mask]:
+        first, offsets = self.label.first_frame + start, self.label.key_offsets
+        keys = {k: v.rows(offsets[k] + v.length(start), stop - start) for k, v in self.keys.items()}
+        decode = self.code.decode_llr if self.llr else self.code.decode
+        samples: Array = self.file.rows(start, stop)
+        try:
+            decoded = decode(self.receiver, samples, first_frame=first, key=keys, decoder=decoder)
+        except InputError as error:
+            raise InputError(f"{self.file.path}, from frame {start} on: {error}") from None
+        public = self.code.public(first, stop - start)
+        return self.segments.open(
+            decoded[self.message], public, start // self.segments.layout.frames
+        )
+
+
+def _damage(heard: _Heard, lost: list[int], mended: bool) -> str:
+    code, file, label = heard.code, heard.file, heard.label
+    listed = ", ".join(map(str, lost[:20])) + ", ..." * (len(lost) > 20)
+    cause = f"{len(lost)} of {len(file)} frames failed ({listed})"
+    if mended:
+        cause = "frames are missing" if label.format == 1 else "its SHA-256 is not the sender's"
+    elif label.format > 1:
+        cause += ", which is more than the outer code can mend"
+    if len(lost) == len(file) or heard.keys:
+        cause += f". A wrong {'key, ' * bool(heard.keys)}label or channel would do that too"
+    again = ". Encode the file anew: a signal that is sent twice is not secret"
+    return f"{file.path} is damaged: {cause}" + again * bool(code.figures.leakage)
+
+
+def _salvage(draft: IO[bytes], out: PathLike, inputs: list[PathLike]) -> str:
+    """Keep what there is of a damaged file beside `out`, and say where."""
+    if is_stream(out):
+        return ""
+    try:
+        check_apart(path := f"{out}.damaged", *inputs)
+    except InputError:
+        return ""
+    draft.seek(0)
+    with replacing(path, private=True) as file:
+        shutil.copyfileobj(draft, file)
+    return f". What there is lies in {path}"

@@ -1,0 +1,187 @@
+"""Encoding files of any length, and passing a signal through a channel, a batch at a time."""
+
+import contextlib
+import math
+import secrets
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from polarfw._design.saved import fingerprint
+from polarfw._interfaces.transfer.arguments import (
+    Files,
+    batches,
+    by_message,
+    key_files,
+    key_paths,
+    reader,
+    stacked,
+)
+from polarfw._interfaces.transfer.keys import check_separate
+from polarfw._interfaces.transfer.outer import Layout, with_parity
+from polarfw._interfaces.transfer.planning import (
+    MAX_FILE_BYTES,
+    TransferPlan,
+    check_carries_files,
+    check_self_contained,
+    file_size,
+    plan_for_sizes,
+    plan_transfer,
+    size_text,
+)
+from polarfw._interfaces.transfer.segments import Segments
+from polarfw._interfaces.transfer.signals import Label, open_array, writing
+from polarfw._interfaces.transfer.streams import Outgoing, seekable
+from polarfw._model.files.outputs import check_apart, guarding, replacing
+from polarfw._model.files.text import PathLike, refuse_same
+from polarfw.core.arrays import Bits, Seed, generator
+from polarfw.core.code import Code
+from polarfw.core.errors import InputError
+
+
+def encode_file(
+    code: Code,
+    source: Files,
+    out: PathLike,
+    *,
+    key: Files | None = None,
+    pad_to: int | str | None = None,
+    label: PathLike | None = None,
+) -> Label:
+    """Encode a file, or one for each message, into a signal file. Send that signal only once.
+
+    Args:
+        code: The code, which the receiver must have too.
+        source: The file, or a dict with one for each message. "-" is standard input.
+        out: The signal file to write, an .npy array shaped (frames, channel uses).
+        key: The pre-shared key file, or one for each message. The bytes used are marked as spent.
+        pad_to: A size such as "5MB". Every file up to it makes the same number of frames.
+        label: Where to also write the signal's public facts, for a receiver of bare samples.
+
+    Returns:
+        Those public facts.
+
+    Example:
+        >>> code = polarfw.design("wiretap-hashed")
+        >>> _ = Path("note.txt").write_text("a secret")
+        >>> encode_file(code, "note.txt", "sent.npy", pad_to="4kB").frames
+        25
+    """
+    check_carries_files(code)
+    names = list(code.messages)
+    sources, keys = by_message(code, source, names), key_files(code, key, names)
+    if missing := set(names) - set(sources):
+        raise InputError(f"the code also sends {min(missing)}; add {min(missing)}=FILE")
+    for path in (out, label or out):
+        check_apart(path, *sources.values(), *key_paths(keys))
+    padded = None if pad_to is None else file_size(pad_to, "--pad-to")
+    with guarding(out, label), contextlib.ExitStack() as stack:
+        most, limit = _largest(code, padded)
+        streams, sizes = {}, {}
+        for name, path in sources.items():
+            file, sizes[name] = stack.enter_context(seekable(path, most))
+            if sizes[name] > most:
+                raise InputError(f"{path} is larger than the {most} bytes {limit}")
+            streams[name] = Outgoing(file, sizes[name])
+            for own in keys.values():
+                refuse_same(own.path, path, "is both a key and a file to send")
+        plan = _plan(code, sizes if padded is None else dict.fromkeys(sizes, padded))
+        for own in keys.values():
+            own.check_unspent(plan.frames)
+        check_separate(keys)
+        first = secrets.randbits(63)
+        offsets = {name: own.spend(plan.frames, first) for name, own in keys.items()}
+        facts = Label(first, offsets, fingerprint(code), None, plan.frames, plan.layouts)
+        write = stack.enter_context(writing(out, plan.frames, facts))
+        if label is not None:
+            stack.enter_context(replacing(label)).write(facts.line())
+        rows = {k: _Rows(streams[k], layout, plan.frames) for k, layout in plan.layouts.items()}
+        unit = math.lcm(*(layout.frames for layout in plan.layouts.values()))
+        for start, stop in batches(code, range(plan.frames), unit):
+            public = code.public(first + start, stop - start)
+            messages = {
+                name: Segments(name, code.messages[name].bits, layout).seal(
+                    rows[name].take((stop - start) // layout.frames), public
+                )
+                for name, layout in plan.layouts.items()
+            }
+            bits = {
+                k: own.rows(offsets[k] + own.length(start), stop - start) for k, own in keys.items()
+            }
+            write(stacked(code.encode(messages, first_frame=first + start, key=bits)))
+    return facts
+
+
+def transmit_file(
+    code: Code, signal: PathLike, out: PathLike, *, receiver: str | None = None, rng: Seed = None
+) -> None:
+    """Pass a signal file through the model of one receiver's channel.
+
+    Args:
+        code: The code, on the channels to simulate.
+        signal: A file from `encode_file`, or a plain array of codewords.
+        out: The file of samples to write.
+        receiver: Whose channel; by default the first receiver's.
+        rng: A seed, which makes the noise repeatable.
+    """
+    check_self_contained(code)
+    hears, noise = reader(code, receiver)[0].hears, generator(rng)
+    check_apart(out, signal)
+    nothing = {name: np.zeros((0, m.bits), np.uint8) for name, m in code.messages.items()}
+    no_keys = {name: np.zeros((0, m.key_bits), np.uint8) for name, m in code.messages.items()}
+    blank = code.encode(nothing, key=no_keys)
+    with open_array(signal, code.channel_uses) as file:
+        if (label := file.label(code)) is not None and label.receiver is not None:
+            raise InputError(f"{signal} has already passed a channel; give the file from `encode`")
+        if file.shape[1:] != (shape := stacked(blank).shape[1:]):
+            raise InputError(f"{signal} has shape {file.shape}, but each frame must be {shape}")
+        with writing(out, len(file), label and attrs.evolve(label, receiver=hears)) as write:
+            for start, stop in batches(code, range(len(file))):
+                rows = file.rows(start, stop)
+                parts = [rows] if len(blank) == 1 else np.moveaxis(rows, -1, 0)
+                write(code.transmit(dict(zip(blank, parts, strict=True)), rng=noise)[hears])
+
+
+def _largest(code: Code, padded: int | None) -> tuple[int, str]:
+    """The largest file allowed, and the end of a refusal that says why."""
+    designed = code.file_budget.size if code.file_budget else None
+    if padded is not None:
+        if designed is not None and padded > designed:
+            raise InputError(
+                f"--pad-to is past the {designed} bytes of the code's --size; "
+                f"design it again with --size {size_text(padded)}"
+            )
+        return padded, "of --pad-to; pad to a larger size"
+    if designed is not None:
+        return designed, "that the code's budgets cover; design it again with a larger --size"
+    return MAX_FILE_BYTES, "that a file may have; split it"
+
+
+def _plan(code: Code, sizes: dict[str, int]) -> TransferPlan:
+    """Parity grows in steps, so the largest file's plan is the one that no smaller file passes."""
+    plans = [plan_for_sizes(code, sizes)]
+    plans += [plan_transfer(code, code.file_budget.size)] if code.file_budget else []
+    return min(plans, key=lambda plan: plan.frames)
+
+
+class _Rows:
+    """The bytes of a message's segments in order, made a group at a time."""
+
+    def __init__(self, stream: Outgoing, layout: Layout, frames: int) -> None:
+        self._waiting = np.empty((0, layout.payload), np.uint8)
+        self._groups = self._protected(stream, layout, frames)
+
+    def take(self, count: int) -> Bits:
+        while len(self._waiting) < count:
+            self._waiting = np.vstack([self._waiting, next(self._groups)])
+        rows, self._waiting = self._waiting[:count], self._waiting[count:]
+        return rows
+
+    @staticmethod
+    def _protected(stream: Outgoing, layout: Layout, frames: int) -> Iterator[Bits]:
+        for span in layout.spans(frames):
+            data = stream.read((len(span) - layout.parity) * layout.payload)
+            yield with_parity(
+                np.frombuffer(data, np.uint8).reshape(-1, layout.payload), layout.parity
+            )

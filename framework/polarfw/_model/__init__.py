@@ -1,0 +1,1 @@
+"""Laws, sources and information; plugins and specs; and the readers of users' files."""

@@ -1,0 +1,1 @@
+"""Reading users' tables, sets and sequences as they were saved, and writing files safely."""

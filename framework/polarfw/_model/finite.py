@@ -1,0 +1,73 @@
+"""Channels with a finite output, which a transition table describes."""
+
+import abc
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from polarfw._model.noise import noise_seed
+from polarfw.core.arrays import Array, Floats, Llrs, as_symbols
+from polarfw.core.errors import InputError
+from polarfw.core.parameters import Component, name_of
+from polarfw.core.protocols import Channel
+from polarfw_kernels import lookup, pick, uniform_words
+
+
+def checked_table(channel: Channel, given: ArrayLike) -> Floats:
+    """A table that a channel gave. Every bound would be false if it were no transition table."""
+    table = np.asarray(given, np.float64)
+    what, rows = f"the table of the channel {name_of(type(channel))}", math.prod(channel.inputs)
+    if table.ndim != 2 or len(table) != rows:
+        raise InputError(f"{what} has shape {table.shape}; give a row for each of {rows} symbols")
+    if not (table >= 0).all():
+        raise InputError(f"{what} holds {table[~(table >= 0)][0]}; give probabilities")
+    sums = table.sum(axis=1, keepdims=True)
+    if abs(sums - 1).max() > 1e-6:
+        row = int(abs(sums - 1).argmax())
+        raise InputError(f"{what}: row {row} sums to {sums[row, 0]:.8g}, but must sum to 1")
+    return table if abs(sums - 1).max() < 1e-13 else table / sums
+
+
+class FiniteChannel(Component, abc.ABC):
+    """The base of channels with a finite output. A subclass gives `table` and gets the rest."""
+
+    __slots__ = ()
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        checked_table(self, self.table)
+
+    @property
+    @abc.abstractmethod
+    def table(self) -> Floats:
+        """P(output | symbol), with a row for each symbol."""
+
+    @property
+    def inputs(self) -> tuple[int, ...]:
+        return (len(self.table),)
+
+    def sample(self, x: Array, rng: np.random.Generator) -> Array:
+        table = self.table
+        x = as_symbols(x, "the channel input", len(table))
+        return pick(table, x, uniform_words(noise_seed(rng), x.shape))
+
+    def columns(self, y: Array) -> Array:
+        """The table's column for each output, checked."""
+        return as_symbols(y, "the channel output", self.table.shape[1])
+
+    def log_likelihoods(self, y: Array) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.log(self.table.T).take(self.columns(y), axis=0)
+
+    def scaled_likelihoods(self, y: Array) -> Llrs:
+        """P(y | symbol) over its largest at each use, shaped (symbols, frames, uses)."""
+        table, columns = self.table, self.columns(y)
+        scaled = table / np.maximum(table.max(axis=0), 1e-300)
+        return np.stack([lookup(np.where(row > 1e-35, row, 0), columns) for row in scaled])
+
+    def degraded(self, size: int) -> Floats:
+        return self.table
+
+    def upgraded(self, size: int) -> Floats:
+        return self.table

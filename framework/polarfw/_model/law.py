@@ -1,0 +1,193 @@
+"""The joint law of one channel use, with named variables."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, Self, TypeVar, cast
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from polarfw._model.source import TABLE_SIZE, LetterSource
+from polarfw.core.arrays import Array, Floats
+from polarfw.core.errors import InputError, brief, unknown
+from polarfw.core.parameters import spec_of
+from polarfw.core.parties import Names, as_names
+from polarfw.core.profile import Profile
+from polarfw.core.protocols import Channel, Polarizer
+from polarfw.core.sizes import MAX_ALPHABET
+
+T = TypeVar("T")
+
+
+@attrs.frozen(eq=False)
+class Variable:
+    """P(variable | parents), with an axis for each parent and a last one for the variable."""
+
+    parents: tuple[str, ...]
+    table: Floats
+
+
+@attrs.frozen
+class Output:
+    """A channel, and the variables that enter it."""
+
+    channel: Channel
+    inputs: tuple[str, ...]
+
+
+@attrs.frozen(eq=False)
+class Law:
+    """Finite variables, each drawn given earlier ones, and the channel outputs that follow.
+
+    >>> law = Law().draw("x", [0.5, 0.5]).observe("bob", channel("bec:0.25"), "x")
+    >>> law.information("x", "bob")
+    0.75
+    """
+
+    variables: Mapping[str, Variable] = attrs.Factory(dict)
+    outputs: Mapping[str, Output] = attrs.Factory(dict)
+    _memo: dict[Hashable, Any] = attrs.field(init=False, factory=dict, repr=False)
+
+    def draw(self, name: str, table: ArrayLike, given: Names = ()) -> Self:
+        """Add a variable. `table` has a row for each state of the variables `given`."""
+        parents = as_names(given)
+        rows = np.array(table, np.float64, ndmin=1)
+        shape = (*self.sizes(parents), rows.shape[-1])
+        if rows.size != math.prod(shape) or shape[-1] > MAX_ALPHABET:
+            raise InputError(
+                f"the table of {name} has shape {rows.shape}, but needs {math.prod(shape[:-1])} "
+                f"row(s), one for each state of {list(parents)}, and at most {MAX_ALPHABET} columns"
+            )
+        if not (rows >= 0).all() or not np.allclose(rows.sum(axis=-1), 1, rtol=0, atol=1e-9):
+            raise InputError(f"the table of {name} must hold probabilities, each row summing to 1")
+        variable = Variable(parents, rows.reshape(shape))
+        return type(self)({**self.variables, self._new(name): variable}, self.outputs)
+
+    def prefix(self, name: str, channel: Channel | None, given: Names) -> Self:
+        """Add what a sender makes of some variables through a finite channel, or unchanged."""
+        if channel is None:
+            return self.draw(name, np.eye(math.prod(self.sizes(given))), given)
+        table = channel.degraded(TABLE_SIZE)
+        if not np.array_equal(table, channel.upgraded(TABLE_SIZE)):
+            raise InputError(f"the prefix {brief(spec_of(channel))} has no finite table; give one")
+        if len(table) != math.prod(self.sizes(given)):
+            raise InputError(
+                f"the prefix {brief(spec_of(channel))} has {len(table)} rows, "
+                f"but needs {math.prod(self.sizes(given))}"
+            )
+        return self.draw(name, table, given)
+
+    def observe(self, name: str, channel: Channel, inputs: Names) -> Self:
+        """Add the output of a channel that the variables `inputs` enter."""
+        sizes, taken = self.sizes(inputs), tuple(channel.inputs)
+        # A table has one row for each tuple of inputs, and so fits any split of its rows.
+        if sizes != taken and not (
+            math.prod(sizes) == math.prod(taken) and 1 in map(len, (sizes, taken))
+        ):
+            raise InputError(
+                f"{name}={brief(spec_of(channel))} takes {_inputs(taken)}, but this scheme sends "
+                f"{_inputs(sizes)}; give a channel, or a table, with {math.prod(sizes)} rows"
+            )
+        output = Output(channel, as_names(inputs))
+        return type(self)(self.variables, {**self.outputs, self._new(name): output})
+
+    def sizes(self, names: Names) -> tuple[int, ...]:
+        """The size of each variable's alphabet."""
+        for name in as_names(names):
+            if name not in self.variables:
+                raise unknown("variable", name, self.variables)
+        return tuple(self.variables[name].table.shape[-1] for name in as_names(names))
+
+    def joint(self, names: Names) -> Floats:
+        """The joint table of finite variables, with an axis for each name, even a repeated one."""
+        axis = {name: place for place, name in enumerate(self.variables)}
+        operands: list[Any] = [np.ones(()), []]
+        for name, variable in self.variables.items():
+            operands += [variable.table, [*(axis[p] for p in variable.parents), axis[name]]]
+        kept: list[int] = []
+        for name, size in zip(as_names(names), self.sizes(names), strict=True):
+            kept.append(axis[name] if axis[name] not in kept else len(axis) + len(kept))
+            if kept[-1] != axis[name]:
+                operands += [np.eye(size), [axis[name], kept[-1]]]
+        return np.asarray(np.einsum(*operands, kept), np.float64)
+
+    def state(self, names: Names, values: Mapping[str, Array]) -> Array | None:
+        """One number for the values of several variables, the first being most significant."""
+        if not names:
+            return None
+        sizes = self.sizes(names)
+        total: Any = None
+        kind = np.uint8 if math.prod(sizes) < 256 else np.uint32
+        for name, size in zip(as_names(names), sizes, strict=True):
+            own = values[name].astype(kind, copy=False)
+            total = own if total is None else total * size + own
+        return cast(Array | None, total)
+
+    def weights(self, names: Names, given: Names = ()) -> tuple[Floats, Channel | None]:
+        """P(state of `names`, state of the variables given, channel symbol), and that channel."""
+        heard = [name for name in as_names(given) if name in self.outputs]
+        known = [name for name in as_names(given) if name not in self.outputs]
+        if len(heard) > 1:
+            raise InputError(f"{heard} are outputs of different channels; give at most one")
+        output = self.outputs[heard[0]] if heard else None
+        table = self.joint([*as_names(names), *known, *(output.inputs if output else ())])
+        shape = math.prod(self.sizes(names)), math.prod(self.sizes(known)), -1
+        return table.reshape(shape), output.channel if output else None
+
+    def source(self, name: str, given: Names = ()) -> LetterSource:
+        """A binary variable, with other variables and at most one output as side information."""
+
+        def make() -> LetterSource:
+            if (size := self.sizes(name)[0]) != 2:
+                raise InputError(f"{name} has {size} values; only bits are polarized")
+            return LetterSource(*self.weights(name, given))
+
+        return self.memo(("source", name, as_names(given)), make)
+
+    def profile(self, name: str, given: Names, n: int, polarizer: Polarizer) -> Profile:
+        """The profile of `source(name, given)`, computed once."""
+        key = ("profile", name, frozenset(as_names(given)), n, repr(polarizer))
+        return self.memo(key, lambda: polarizer.polarize(self.source(name, given), n))
+
+    def entropy(self, names: Names, given: Names = ()) -> float:
+        """H(names | given) in bits. A continuous output is binned, to about 1e-6."""
+
+        def compute() -> float:
+            table, channel = self.weights(names, given)
+            if channel is not None:
+                table = table @ self.memo(id(channel), lambda: channel.degraded(TABLE_SIZE))
+            return max(entropy(table) - entropy(table.sum(axis=0)), 0.0)
+
+        return self.memo(("entropy", as_names(names), as_names(given)), compute)
+
+    def information(self, names: Names, about: Names, given: Names = ()) -> float:
+        """I(names; about | given) in bits, where `about` may hold an output."""
+        both = (*as_names(about), *as_names(given))
+        return max(round(self.entropy(names, given) - self.entropy(names, both), 13), 0.0) + 0.0
+
+    def memo(self, key: Hashable, make: Callable[[], T]) -> T:
+        """`make()`, kept for as long as the law is."""
+        if key not in self._memo:
+            self._memo[key] = make()
+        return cast(T, self._memo[key])
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.variables, self.outputs)
+
+    def _new(self, name: str) -> str:
+        if name in self.variables or name in self.outputs:
+            raise InputError(f"the law already has {name!r}; give each variable its own name")
+        return name
+
+
+def entropy(probabilities: Floats) -> float:
+    """The entropy of a table of probabilities, in bits."""
+    positive = probabilities[probabilities > 0]
+    return float(-(positive * np.log2(positive)).sum())
+
+
+def _inputs(sizes: tuple[int, ...]) -> str:
+    if set(sizes) == {2}:
+        return "one binary input" if len(sizes) == 1 else f"{len(sizes)} binary inputs"
+    return f"an input of {' x '.join(map(str, sizes))} values"

@@ -1,0 +1,107 @@
+"""Gray-mapped QAM, and its detection with one antenna or several."""
+
+import functools
+
+import attrs
+import numpy as np
+
+from polarfw.core.arrays import Array, Bits, Llrs, refuse_unsigned
+from polarfw.core.errors import InputError
+from polarfw_kernels import detect
+
+MAX_STREAMS = 16
+MAX_CANDIDATES = 1 << 16
+"""Up to this many vectors of symbols, detection sums over all of them."""
+GROUP_BITS = 12
+"""Past that, it takes as many streams at a time as have this many bits."""
+
+
+@attrs.frozen
+class Qam:
+    """BPSK (order 2), QPSK, 16-QAM or 64-QAM, of unit mean energy, on `streams` antennas.
+
+    A symbol's bits alternate between the real and the imaginary axis, signs first, as in
+    3GPP TS 38.211. A 0 in the first bit is positive, and BPSK is real.
+    """
+
+    order: int
+    streams: int = 1
+
+    def __attrs_post_init__(self) -> None:
+        if self.order not in (2, 4, 16, 64):
+            raise InputError(f"qam={self.order} is not offered; give 2, 4, 16 or 64")
+        if not 1 <= self.streams <= MAX_STREAMS:
+            raise InputError(f"{self.streams} streams are past the limit; give 1 to {MAX_STREAMS}")
+
+    @property
+    def joint_streams(self) -> int:
+        """How many streams `llrs` detects together. It is exact when that is all of them."""
+        if self.order**self.streams <= MAX_CANDIDATES:
+            return self.streams
+        return GROUP_BITS // (self.order.bit_length() - 1)
+
+    @property
+    def bits_per_use(self) -> int:
+        """Coded bits in one use of all the streams."""
+        return (self.order.bit_length() - 1) * self.streams
+
+    @functools.cached_property
+    def points(self) -> Array:
+        """The constellation. Point q carries the bits of q, the highest first."""
+        width = self.order.bit_length() - 1
+        signs = 1 - 2 * (np.arange(self.order)[:, None] >> np.arange(width)[::-1] & 1)
+        points = np.zeros(self.order, np.complex128)
+        for unit, axis in ((1, signs[:, 0::2]), (1j, signs[:, 1::2])):
+            level = np.zeros(self.order)
+            for depth, sign in enumerate(axis.T[::-1]):
+                level = sign * (2**depth - level)
+            points += unit * level
+        return np.asarray(points / np.sqrt(np.mean(abs(points) ** 2)), np.complex64)
+
+    def uses(self, n: int) -> int:
+        """How many channel uses n coded bits need. They may not fill the last one."""
+        return -(-n // self.bits_per_use)
+
+    def modulate(self, bits: Bits) -> Array:
+        """Symbols shaped (frames, uses, streams), from consecutive bits."""
+        if spare := -bits.shape[1] % self.bits_per_use:
+            raise InputError(
+                f"{bits.shape[1]} bits do not fill whole symbols of {self.bits_per_use} bits a "
+                f"use; append {spare} random bits"
+            )
+        shape = len(bits), self.uses(bits.shape[1]), self.streams, self.order.bit_length() - 1
+        grouped = bits.reshape(shape)
+        labels = grouped[..., 0]
+        for place in range(1, shape[-1]):
+            labels = 2 * labels + grouped[..., place]
+        return self.points.take(labels)
+
+    def llrs(self, y: Array, gains: Array, variance: float) -> Llrs:
+        """LLRs, (frames, bits), from y (frames, uses, antennas) in complex noise.
+
+        `gains` is each frame's matrix, shaped (frames, antennas, streams). Where the streams
+        are detected in groups, each group takes the others as Gaussian noise.
+        """
+        refuse_unsigned(y, "the array of samples")
+        if not (np.isfinite(y).all() and np.isfinite(gains).all()):
+            raise InputError("the samples or the gains hold NaN or infinity; give finite values")
+        if max(abs(y).max(initial=0), abs(gains).max(initial=0)) > 1e15:
+            raise InputError("the samples or the gains are over 1e15; scale them to the noise")
+        if (size := self.joint_streams) == self.streams:
+            return detect(y, gains, self.points, variance)
+        groups = []
+        for first in range(0, self.streams, size):
+            own = slice(first, first + size)
+            white = _whitener(np.delete(gains, own, axis=2), variance)
+            llrs = detect(y @ white.swapaxes(1, 2), white @ gains[..., own], self.points, variance)
+            groups.append(llrs.reshape(*y.shape[:2], llrs.shape[1] // max(y.shape[1], 1)))
+        return np.concatenate(groups, axis=2).reshape(len(y), y.shape[1] * self.bits_per_use)
+
+
+def _whitener(others: Array, variance: float) -> Array:
+    """Matrices that turn noise plus the streams with these gains into noise of that variance."""
+    directions, strengths, _ = np.linalg.svd(others.astype(np.complex128))
+    powers = np.zeros(directions.shape[:2])
+    powers[:, : strengths.shape[1]] = strengths**2
+    scales = (1 + powers / max(variance, 1e-30)) ** -0.5
+    return np.asarray(scales[..., None] * directions.conj().swapaxes(1, 2))

@@ -1,1 +1,0 @@
-"""What schemes are built from: base classes, set design and asymptotic limits."""

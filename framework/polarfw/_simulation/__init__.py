@@ -1,1 +1,0 @@
-"""Measuring a code: error rates and leakage."""

@@ -1,0 +1,1 @@
+"""Measuring codes: simulation, fitting, experiments and their results."""

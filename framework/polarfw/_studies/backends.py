@@ -1,0 +1,220 @@
+"""Sending batches to other processes: any concurrent.futures executor, or Dask."""
+
+import contextlib
+import functools
+import logging
+import math
+import pickle
+import pkgutil
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any, Protocol
+
+from polarfw._model.machine import cores
+from polarfw._studies.batches import Job
+from polarfw._studies.pools import Done, Pool, timed
+from polarfw._version import __version__
+from polarfw.core.errors import InputError, PolarError, RunError, brief
+
+WAIT_SECONDS = 30.0
+"""How long a cluster may be without workers, and its scheduler without an answer."""
+GRACE_SECONDS = 5.0
+"""How long past the time rule a batch may take if others have come, and a version to be told."""
+_LOST = "lost the connection to the scheduler; start it, and run again to resume"
+_SAME = "install the same polarfw, plugins and Dask on every machine, the scheduler's included"
+
+
+class Executor(Protocol):
+    """Anything that runs calls and returns futures. A Dask client will do."""
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any) -> Any:
+        """Start a call."""
+
+
+class StalledError(RunError):
+    """No worker has given the next batch in the time that there was."""
+
+
+def _task(job: Job | bytes, start: int, stop: int, version: str) -> Done:
+    if version != __version__:
+        raise RunError(f"a worker has polarfw {__version__}, and this is {version}; {_SAME}")
+    return timed(_unpacked(job) if isinstance(job, bytes) else job, start, stop)
+
+
+@functools.lru_cache(2)
+def _unpacked(packed: bytes) -> Job:
+    """A worker prepares a job once. The bytes come from `remote`, never from a file."""
+    try:
+        job: Job = pickle.loads(packed)
+    except (ImportError, AttributeError) as error:
+        raise RunError(f"a worker lacks part of this code ({brief(error, 200)}); {_SAME}") from None
+    return job
+
+
+def remote(executor: Any, job: Job, workers: int | None, deadline: float = math.inf) -> Pool:
+    """A job on a caller's executor. `deadline` is the end of its time rule, by `perf_counter`."""
+    try:
+        sent: Job | bytes = pickle.dumps(job)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        sent = job  # threads need no pickle, and Dask has its own
+    if hasattr(executor, "scheduler_info"):
+        return _Dask(executor, sent, workers, deadline)
+    return Pool(
+        workers or getattr(executor, "_max_workers", 0) or cores(),
+        lambda start, stop: executor.submit(_task, sent, start, stop, __version__),
+    )
+
+
+class _Dask(Pool):
+    """A job on a cluster, whose machines may go away, or differ from this one."""
+
+    def __init__(self, client: Any, job: Job | bytes, workers: int | None, deadline: float) -> None:
+        self._client, self._job, self._deadline, self._heard = client, job, deadline, False
+        with self._explained():
+            super().__init__(workers or _threads(client) or cores(), self._submit)
+
+    def result(self, future: Any, start: int, stop: int) -> Done:
+        """A task's result. One that Dask gave up on, having lost its workers, is started again."""
+        for _ in range(5):
+            with self._explained():
+                self._await(future)
+                if type(future.exception()).__name__ != "KilledWorker":
+                    self._heard = True
+                    return super().result(future, start, stop)
+            future = self.submit(start, stop)
+        raise RunError("the workers keep dying on one batch; check their memory, and run again")
+
+    def _submit(self, start: int, stop: int) -> Any:
+        with self._explained():  # Dask would merge identical tasks unless told they are impure
+            return self._client.submit(_task, self._job, start, stop, __version__, pure=False)
+
+    def _await(self, future: Any) -> None:
+        """Dask itself would wait for ever for a worker to join."""
+        limit = None
+        while not self._is_done(future):
+            now, mend = time.perf_counter(), f"start `dask worker {self._client.scheduler.address}`"
+            if _threads(self._client):
+                limit = None
+            elif limit is None:
+                limit = self._deadline if self._deadline < math.inf else now + WAIT_SECONDS
+                wait = f"waiting up to {max(limit - now, 0):.0f} s for one"
+                warnings.warn(f"the cluster has lost its last worker; {wait}: {mend}", stacklevel=1)
+            if limit is not None and now >= limit:
+                raise StalledError(f"the cluster has no workers; {mend}, and run again")
+            if self._heard and now >= self._deadline + GRACE_SECONDS:
+                raise StalledError("a worker does not answer; run again")
+
+    @staticmethod
+    def _is_done(future: Any) -> bool:
+        with contextlib.suppress(TimeoutError):
+            future.exception(timeout=0.5)
+        return bool(future.done())
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        """Name the cause of a failure that is the cluster's and not the job's."""
+        try:
+            yield
+        except PolarError:
+            raise
+        except Exception as error:
+            text = f"{type(error).__name__}: {error}"
+            lost = isinstance(error, ConnectionError | TimeoutError) or "CommClosed" in text
+            if lost or self._client.status != "running" or "connection-lost" in text:
+                raise RunError(_LOST) from None
+            if "_task()" in text:
+                raise RunError(f"a worker has another version of polarfw; {_SAME}") from None
+            if "deserializ" in text or isinstance(error, ImportError):
+                raise RunError(
+                    f"the cluster cannot load the work ({_root(error)}); {_SAME}"
+                ) from None
+            raise
+
+
+def _threads(client: Any) -> int:
+    """How many threads the workers have. Dask's own count would wait for a silent scheduler."""
+    if client.status != "running":
+        raise ConnectionError
+    return int(sum(client.sync(client.scheduler.ncores, callback_timeout=WAIT_SECONDS).values()))
+
+
+def _root(error: BaseException) -> str:
+    return _root(error.__cause__) if error.__cause__ else brief(error, 200)
+
+
+@contextlib.contextmanager
+def cluster(address: str) -> Iterator[Any]:
+    """A client of the Dask scheduler at `address`, once that has a worker."""
+    client = _connect(address)
+    try:
+        _check_cluster(client, address)
+        yield client
+    except Exception as error:
+        if type(error).__module__.startswith(("dask", "distributed", "concurrent", "tornado")):
+            raise RunError(f"the cluster failed ({_root(error)}); run again to resume") from None
+        raise
+    finally:
+        with contextlib.suppress(Exception):
+            client.close(timeout=2)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask; install it with pip install ".[cluster]"'
+        ) from None
+    # Dask logs a traceback for each failure, and a table of versions. Both are put in words here.
+    for name in ("distributed", "distributed.client", "tornado", "tornado.application"):
+        logger = logging.getLogger(name)
+        logger.handlers, logger.propagate = [logging.NullHandler()], False
+    warnings.filterwarnings("ignore", "Mismatched versions")
+    connect: Any = Client
+    try:
+        return connect(address, timeout=4, set_as_default=False)
+    except Exception as error:
+        if not isinstance(error, OSError | ValueError):
+            raise RunError(
+                f"the scheduler seems to have another version of Dask ({_root(error)}); {_SAME}"
+            ) from None
+        raise InputError(
+            f"cannot reach a scheduler at {brief(address)} ({brief(error, 100)}); "
+            "start one with `dask scheduler`, and give its address as tcp://HOST:8786"
+        ) from None
+
+
+def _check_cluster(client: Any, address: str) -> None:
+    """Refuse a cluster with no worker, or one whose software cannot do the work."""
+    deadline = time.monotonic() + WAIT_SECONDS
+    try:
+        while not _threads(client):
+            if time.monotonic() > deadline:
+                raise RunError(f"the scheduler has no workers; start `dask worker {address}`")
+            time.sleep(0.1)
+    except OSError:
+        raise RunError(_LOST) from None
+    if difference := _difference(client, "polarfw"):
+        raise RunError(f"{difference}; {_SAME}")
+    if difference := _difference(client, "dask"):
+        try:  # near versions often work together, and others leave a task unanswered
+            client.submit(int, pure=False).result(timeout=2 * GRACE_SECONDS)
+        except Exception:
+            raise RunError(f"{difference}, and a trial task failed; {_SAME}") from None
+        warnings.warn(f"{difference}; if the run fails, {_SAME}", stacklevel=1)
+
+
+def _difference(client: Any, package: str) -> str | None:
+    """The first machine with another version of a package, asked without the help of polarfw."""
+    ask, found = functools.partial(pkgutil.resolve_name, f"{package}:__version__"), {}
+    with contextlib.suppress(Exception):  # one that does not answer is dealt with later
+        workers = client.run(ask, on_error="return", callback_timeout=GRACE_SECONDS)
+        found = {f"the worker {name}": version for name, version in workers.items()}
+        found["the scheduler"] = client.run_on_scheduler(ask, callback_timeout=GRACE_SECONDS)
+    for name, version in found.items():
+        if isinstance(version, ImportError):
+            return f"{name} lacks {package} ({brief(version)})"
+        if isinstance(version, str) and version != ask():
+            return f"{name} has version {version} of {package}, and this machine {ask()}"
+    return None

@@ -1,0 +1,119 @@
+"""The unit of simulation. A batch depends on the code, the seed and its own number alone."""
+
+import functools
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+
+from polarfw._engine.probes import Draw
+from polarfw._studies.counts import Counts
+from polarfw.core.arrays import Array, Bits
+from polarfw.core.code import Code, view_of
+from polarfw.core.protocols import Decoder
+from polarfw.core.randomness import Private
+from polarfw_kernels import distances
+
+Tally: TypeAlias = dict[str, Counts]
+
+
+def batch_frames(code: Code) -> int:
+    """How many frames a batch has. Stored results depend on this, so it must never change."""
+    uses = code.channel_uses
+    if uses > 1 << 20:
+        return max((1 << 24) // uses, 1)
+    return min(max((1 << 20) // uses // 16, 1) * 16, 4096)
+
+
+def draw(code: Code, seed: int, batch: int, frames: int, purpose: tuple[int, ...] = ()) -> Draw:
+    """Messages, keys and state from the batch's own stream."""
+    rng = np.random.Generator(
+        np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(batch, *purpose)))
+    )
+    source = Private(frames, rng)
+    messages = {name: source.bits(message.bits) for name, message in code.messages.items()}
+    keys = {name: source.bits(m.key_bits) for name, m in code.messages.items() if m.key_bits}
+    # Frames are numbered from a random place, so that seeds share no public randomness either.
+    first_frame = int(rng.bit_generator.random_raw()) >> 1
+    return Draw(first_frame, messages, keys, code.draw_state(frames, rng), rng)
+
+
+@attrs.frozen
+class Job:
+    """A simulation, in the form that a worker is sent."""
+
+    code: Code
+    decoder: Decoder
+    seed: int
+    receivers: tuple[str, ...]
+    eve_decoder: Decoder
+
+    def run(self, start: int, stop: int) -> list[tuple[int, Tally]]:
+        """The counts of frames `start` to `stop`, batch by batch, each with its last frame.
+
+        A batch is always drawn whole, so a frame is the same wherever a run stops or resumes.
+        """
+        _keep_freed_memory()
+        size = batch_frames(self.code)
+        done = []
+        for batch in range(start // size, -(-stop // size)):
+            first, end = max(start, batch * size), min(stop, (batch + 1) * size)
+            done.append((end, self._batch(batch, size, slice(first % size, end - batch * size))))
+        return done
+
+    def _batch(self, batch: int, size: int, rows: slice) -> Tally:
+        code = self.code
+        first, messages, keys, state, rng = draw(code, self.seed, batch, size)
+        # The inputs are the simulation's own, so they skip the checks of `encode`.
+        own = view_of(state, code.sender)
+        sent = code.send(messages, keys, code.public(first, size), Private(size, rng), own)
+        heard, lengths, tally = code.apply_channels(sent, rng, state), code.lengths(state), {}
+        if state is None and rows.stop - rows.start < size:  # decode no more than is counted
+            messages, keys, heard = (_rows(each, rows) for each in (messages, keys, heard))
+            first, rows = first + rows.start, slice(0, rows.stop - rows.start)
+        for name in self.receivers:
+            receiver = code.receivers[name]
+            y = heard[receiver.hears]
+            decoder = self.eve_decoder if receiver.eavesdrops else self.decoder
+            decoded = code.decode(
+                name, y, first_frame=first, key=keys, state=state, decoder=decoder
+            )
+            scored = code.scored(decoded, state)
+            pairs = [(messages[m], scored[m], lengths[m]) for m in receiver.messages]
+            tally[name] = _count(pairs, rows)
+        return tally
+
+
+def _rows(arrays: Any, rows: slice) -> Any:
+    return (
+        {k: _rows(v, rows) for k, v in arrays.items()} if isinstance(arrays, dict) else arrays[rows]
+    )
+
+
+@functools.cache
+def _keep_freed_memory() -> None:
+    """Free one large block, untouched. glibc then recycles smaller ones; otherwise it hands each
+    batch's arrays back to the system, and the page faults take as long as the simulation."""
+    np.empty(31 << 20, np.uint8)
+
+
+def _count(pairs: list[tuple[Bits, Bits, Any]], rows: slice) -> Counts:
+    """Where the state sets the length, padding and frames with no message bits are left out."""
+    frames = rows.stop - rows.start
+    wrong: Array = np.zeros(frames, np.int64)
+    bits: Any = 0
+    for sent, decoded, length in pairs:
+        sent, decoded = sent[rows], decoded[rows]
+        if getattr(length, "ndim", 0):
+            length = length[rows]
+            decoded = np.where(np.arange(sent.shape[1]) < length[:, None], decoded, sent)
+        wrong += distances(sent, decoded)
+        bits = bits + length
+    counted, total = (
+        (int(np.count_nonzero(bits)), int(bits.sum()))
+        if getattr(bits, "ndim", 0)
+        else (frames, bits * frames)
+    )
+    return Counts(
+        counted, int(np.count_nonzero(wrong)), total, int(wrong.sum()), int(wrong @ wrong)
+    )

@@ -1,0 +1,152 @@
+"""An experiment: the points that a target, its settings and its sweeps stand for."""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, Self, cast
+
+import attrs
+
+from polarfw._design.api import scheme as find_scheme
+from polarfw._design.layered import LayeredScheme
+from polarfw._model import specs
+from polarfw._studies.result import Result, StopRules
+from polarfw._studies.sweeps import check_points, sweep_values, without_unit
+from polarfw.core.code import Code
+from polarfw.core.errors import InputError
+from polarfw.core.parameters import plain
+from polarfw.core.protocols import Decoder
+from polarfw.core.scheme import Scheme, scheme_of
+
+
+@attrs.frozen
+class Series:
+    """One curve's own settings. It may name a scheme of its own."""
+
+    label: str = ""
+    scheme: str | None = None
+    parameters: dict[str, Any] = attrs.Factory(dict)
+
+
+@attrs.frozen
+class Picture:
+    """What `--plot` draws for the experiment."""
+
+    y: Literal["fer", "ber", "rate", "rates"] | None = None
+    x: str | None = None
+    gap: float | None = None
+    """An error rate at which to mark how far each eavesdropper's curve lies from the receiver's."""
+
+
+@attrs.frozen(eq=False, slots=False)
+class Point:
+    """One code and decoder of an experiment. The code is designed when it is first asked for."""
+
+    label: str
+    swept: dict[str, Any]
+    scheme: Scheme
+    decoder: Decoder
+    saved: Code | None = None
+    eve_decoder: Decoder | None = None
+    """The eavesdroppers' decoder, where one was asked for."""
+
+    @functools.cached_property
+    def code(self) -> Code:
+        """The code: the saved one on this point's channels, or a new design."""
+        if self.saved is None:
+            return self.scheme.design()
+        return self.saved if self.scheme is self.saved.scheme else self.saved.rebuilt(self.scheme)
+
+    def record(self, result: Result | None = None) -> dict[str, Any]:
+        """The record of the design or of a run, with the point's place in its experiment."""
+        record = (result or self.code).summary()
+        return {**record, "point": {"label": self.label, "swept": plain(self.swept)}}
+
+
+@attrs.frozen(kw_only=True)
+class Experiment:
+    """A scheme or a saved code, with parameters, sweeps and stop rules."""
+
+    title: str = ""
+    scheme: str | None = None
+    code: Code | None = None
+    parameters: dict[str, Any] = attrs.Factory(dict)
+    sweep: dict[str, Any] = attrs.Factory(dict)
+    series: tuple[Series, ...] = ()
+    stop: StopRules = StopRules()
+    seed: int = 1
+    decoder: str | Decoder = "sc"
+    eve_decoder: str | Decoder | None = None
+    picture: Picture = Picture()
+
+    def amended(
+        self, parameters: Mapping[str, Any], sweep: Mapping[str, Any] | None = None
+    ) -> Self:
+        """This experiment with further settings, which win over its own values and sweeps."""
+        for name in set(parameters) & set(sweep or {}):
+            raise InputError(f"{name} is both set and swept; keep one")
+        new = {*parameters, *(sweep or {})}
+
+        def kept(old: Mapping[str, Any]) -> dict[str, Any]:
+            return {name: value for name, value in old.items() if name not in new}
+
+        return attrs.evolve(
+            self,
+            parameters={**kept(self.parameters), **parameters},
+            sweep={**kept(self.sweep), **(sweep or {})},
+            series=tuple(attrs.evolve(s, parameters=kept(s.parameters)) for s in self.series),
+        )
+
+    def points(self) -> list[Point]:
+        """Every point, its parameters checked but its code not yet designed."""
+        named = (self.scheme, self.code and self.code.scheme.name, *(s.scheme for s in self.series))
+        schemes = [name for name in named if name]
+        values = {name: sweep_values(name, given, schemes) for name, given in self.sweep.items()}
+        check_points(math.prod(map(len, values.values())) * max(len(self.series), 1))
+        sweep = [dict(zip(values, row, strict=True)) for row in itertools.product(*values.values())]
+        curves: list[list[Point]] = []
+        for place, series in enumerate(self.series or [Series()], 1):
+            curve = [self._point(series, swept) for swept in sweep]
+            # Only its label tells a series from an equal one, in a results file or a picture.
+            if any(_setting(other[0]) == _setting(curve[0]) for other in curves):
+                label = f"{series.label} (series {place})".lstrip()
+                curve = [attrs.evolve(point, label=label) for point in curve]
+            curves.append(curve)
+        return [point for curve in curves for point in curve]
+
+    def designed(self) -> Iterator[Point]:
+        """The points in turn. None is kept, and a change of decoder alone keeps the code."""
+        points, previous = self.points()[::-1], None
+        while points:
+            point = points.pop()
+            if previous is not None and previous.scheme == point.scheme:
+                point = attrs.evolve(point, scheme=scheme_of(previous.code), saved=previous.code)
+            yield (previous := point)
+
+    def _point(self, series: Series, swept: dict[str, Any]) -> Point:
+        values = {**self.parameters, **series.parameters, **swept}
+        decoder = specs.decoder(_taken(values, "decoder", self.decoder))
+        asked = _taken(values, "eve_decoder", self.eve_decoder)
+        eve_decoder = None if asked is None else specs.decoder(asked)
+        if (name := series.scheme or self.scheme) is not None:
+            scheme, saved = find_scheme(name, **values), None
+        elif (saved := self.code) is not None:
+            scheme = cast(Scheme, saved.scheme_on(values) if values else saved.scheme)
+        else:
+            raise InputError("the experiment names no scheme and no saved code; give one")
+        for each in (decoder, eve_decoder):
+            if isinstance(scheme, LayeredScheme) and (check := getattr(each, "check_length", None)):
+                check(scheme.n)
+        swept = {key: without_unit(value) for key, value in swept.items()}
+        return Point(series.label, swept, scheme, decoder, saved, eve_decoder)
+
+
+def _setting(point: Point) -> tuple[object, ...]:
+    return point.label, point.scheme, point.decoder, point.eve_decoder
+
+
+def _taken(values: dict[str, Any], name: str, default: str | Decoder | None) -> Any:
+    """Take a decoder's settings, dotted ones included, out of `values`, and return the decoder."""
+    own = {key: values.pop(key) for key in list(values) if key.partition(".")[0] == name}
+    return specs.expand(own, {name: default or "sc"}).get(name, default)

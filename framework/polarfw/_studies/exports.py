@@ -1,0 +1,89 @@
+"""Results as a spreadsheet, and a code's frozen set for other libraries."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from polarfw._model.files.outputs import is_stream, replacing
+from polarfw._model.files.text import PathLike
+from polarfw._studies.traces import Record, settings
+from polarfw.core.code import Code
+from polarfw.core.errors import InputError
+from polarfw.core.roles import Role
+
+
+def export_results(records: Sequence[Record], path: PathLike) -> None:
+    """Write a CSV row for each point and receiver, in UTF-8. A file gets a byte-order mark."""
+    rows = []
+    for record in records:
+        common = {"series": record["point"]["label"], **settings(record), **record["parameters"]}
+        if "eve_decoder" in record["run"]:
+            common["eve_decoder"] = record["run"]["eve_decoder"]
+        common["channel_uses"] = record["channel_uses"]
+        for name, message in record["messages"].items():
+            common.update(
+                {f"{name}.{field}": message[field] for field in ("bits", "rate", "limit")}
+            )
+        for name, counts in record["run"]["receivers"].items():
+            row = {"receiver": name, "eavesdrops": counts.get("eavesdrops")}
+            row.update({k: counts[k] for k in ("frames", "frame_errors", "bits", "bit_errors")})
+            for rate in ("fer", "ber"):
+                row[rate], (row[f"{rate}_low"], row[f"{rate}_high"]) = (
+                    counts[rate],
+                    counts[f"{rate}_interval"],
+                )
+            for field in ("fer", "leakage"):
+                figure = record[field].get(name, {})
+                row[f"design_{field}"], row[f"design_{field}_kind"] = (
+                    figure.get("value"),
+                    figure.get("kind"),
+                )
+            # The measured rate is `fer`, so the budget of that name gives way.
+            rows.append(
+                {**{f"{k}_parameter" if k in row else k: v for k, v in common.items()}, **row}
+            )
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerows([map(_cell, names), *(map(_cell, map(row.get, names)) for row in rows)])
+    encoding = "utf-8" if is_stream(path) else "utf-8-sig"  # spreadsheets need the mark
+    with replacing(path) as file:
+        file.write(text.getvalue().encode(encoding, errors="backslashreplace"))
+
+
+def _cell(value: object) -> object:
+    """Text that a spreadsheet would take for a formula, a number or a date gets an apostrophe."""
+    if value is None or isinstance(value, int | float):
+        return value
+    text = value if isinstance(value, str) else json.dumps(value)
+    risky = re.match(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n]|[\d\s.,:/%eE+-]+$", text)
+    return "'" + text if risky else text
+
+
+def export_frozen(code: Code, path: PathLike) -> None:
+    """Write a sequence whose best indices are the code's unfrozen ones.
+
+    A `.pc` file is AFF3CT's form, most reliable first. A `.csv` is Sionna's `rank;index`, least
+    reliable first. Within the frozen and the unfrozen indices, the order is just the index.
+    """
+    blocks = [block for chain in code.sets.values() for block in chain.blocks]
+    if len(blocks) != 1:
+        raise InputError(
+            f"this {code.scheme.name} code has several blocks or users; export one with one"
+        )
+    frozen = blocks[0].where(Role.FIXED, Role.PUBLIC, Role.ARGMAX, Role.SAMPLED)
+    order = np.argsort(~frozen, kind="stable").tolist()
+    suffix = Path(path).suffix.lower()
+    if suffix == ".pc":
+        text = f"{len(order)}\nawgn\n*\n{' '.join(map(str, order[::-1]))}\n"
+    elif suffix == ".csv" or is_stream(path):
+        text = "".join(f"{rank};{index}\n" for rank, index in enumerate(order))
+    else:
+        raise InputError(f"cannot write a frozen set to {path}; end the name in .pc or .csv")
+    with replacing(path) as file:
+        file.write(text.encode())

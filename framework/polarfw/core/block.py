@@ -1,0 +1,135 @@
+"""One block as a decoder meets it."""
+
+import functools
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from polarfw.core.arrays import Array, Bits, Indices, Llrs, Mask, read_only
+from polarfw_kernels import Action, Schedule, Tape, syndromes
+
+
+def _actions(given: ArrayLike) -> Bits:
+    return read_only(np.array(given, np.uint8))
+
+
+@attrs.frozen(eq=False, slots=False)
+class Plan:
+    """How each index of a block gets its value. It is prepared once, and serves every batch.
+
+    `actions` has a number for each index: 1 where it is known, 2 where it is to be decided, and
+    for shaped bits 4 (the likelier value under the prior) or 8 (sampled from it by a dither).
+    With `systematic` the bits wanted are the codeword's. `checks` belong to a CRC.
+    """
+
+    actions: Bits = attrs.field(converter=_actions)
+    systematic: bool = False
+    checks: Array | None = None
+    """With a CRC, a uint32 for each of those bits. A valid word's XOR to the block's syndrome."""
+    _derived: dict[tuple[int, int, bool], "Plan"] = attrs.field(init=False, factory=dict)
+
+    @classmethod
+    def deciding(cls, unknown: Mask) -> "Plan":
+        """The plan of a plain polar code with these information indices."""
+        return cls(np.where(unknown, Action.DECIDE, Action.KNOWN))
+
+    def count(self, action: Action, stop: int) -> int:
+        """How many indices before `stop` have this action."""
+        return int(np.count_nonzero(self.actions[:stop] == action))
+
+    def derived(self, start: int, stop: int, *, alone: bool) -> "Plan":
+        """The plan for a range of indices: `alone`, or with the rest of the block known."""
+        if (start, stop, alone) not in self._derived:
+            actions = np.full(len(self.actions), Action.KNOWN, np.uint8)
+            actions[start:stop] = self.actions[start:stop]
+            self._derived[start, stop, alone] = Plan(actions[start:stop] if alone else actions)
+        return self._derived[start, stop, alone]
+
+    @functools.cached_property
+    def shapes(self) -> bool:
+        """Whether any bit is recomputed from the prior."""
+        return bool((self.actions & (Action.ARGMAX | Action.SAMPLE)).any())
+
+    @functools.cached_property
+    def columns(self) -> tuple[Indices, Indices]:
+        """The known indices, and the others."""
+        known = self.actions == Action.KNOWN
+        return np.flatnonzero(known).astype(np.int32), np.flatnonzero(~known).astype(np.int32)
+
+    @functools.cached_property
+    def schedule(self) -> Schedule:
+        """The plan in the kernels' form."""
+        return Schedule(self.actions)
+
+
+@attrs.frozen(eq=False)
+class Block:
+    """A plan, with what is known of each frame of a batch.
+
+    `known` has a column for each known index, ascending; None stands for zeros. For shaped bits,
+    `prior` has the LLRs that the encoder shaped by, and `dither` a uint32 for each sampled index.
+    `passes(bits)` returns, for each frame, whether the CRC holds.
+    """
+
+    plan: Plan
+    known: Bits | None = None
+    prior: Llrs | None = None
+    dither: Array | None = None
+    syndromes: Array | None = None
+    """What the checks of each frame's valid words XOR to. None stands for zeros."""
+
+    def passes(self, bits: Bits) -> Mask | None:
+        """Whether each frame's bits pass the CRC, or None if there is none."""
+        if self.plan.checks is None:
+            return None
+        wanted = 0 if self.syndromes is None else self.syndromes
+        return np.asarray(syndromes(bits, self.plan.checks) == wanted)
+
+    def frames(self, rows: Array) -> "Block":
+        """Some of the frames."""
+        parts = self.known, self.prior, self.dither, self.syndromes
+        chosen: list[Array | None] = [None if part is None else part[rows] for part in parts]
+        return Block(self.plan, *chosen)
+
+    def merged(self, bits: Bits) -> Bits:
+        """All n bits of each frame: the known ones, and a decoder's for the rest."""
+        (known, others), n = self.plan.columns, len(self.plan.actions)
+        tape = Tape(len(bits), n)
+        tape.write(others, bits)
+        if self.known is not None:
+            tape.write(known, self.known)
+        return tape.read(np.arange(n, dtype=np.int32))
+
+    def part(self, start: int, stop: int) -> "Block":
+        """An aligned range of indices with no shaped bit, as a shorter block."""
+        span = slice(*(self.plan.count(Action.KNOWN, end) for end in (start, stop)))
+        known = None if self.known is None else self.known[:, span]
+        return Block(self.plan.derived(start, stop, alone=True), known)
+
+    def up_to(self, stop: int, frames: int) -> "Block":
+        """The block for deciding only the indices before `stop`. The rest are taken as 0."""
+        plan, known = self.plan.derived(0, stop, alone=False), self.known
+        if known is not None:
+            rest = np.zeros((frames, len(plan.actions) - stop), np.uint8)
+            known = np.hstack([known[:, : self.plan.count(Action.KNOWN, stop)], rest])
+        dither = None if self.dither is None else self.dither[:, : plan.schedule.samples]
+        return Block(plan, known, self.prior, dither)
+
+    def after(self, head: Bits) -> "Block":
+        """The block for deciding the rest, once its first bits are `head`."""
+        frames, start = head.shape
+        plan = self.plan.derived(start, len(self.plan.actions), alone=False)
+        rest = np.zeros((frames, plan.schedule.known - start), np.uint8)
+        if self.known is not None:
+            rest = self.known[:, self.plan.count(Action.KNOWN, start) :]
+        skipped = self.plan.count(Action.SAMPLE, start)
+        dither = None if self.dither is None else self.dither[:, skipped:]
+        return Block(plan, np.hstack([head, rest]), self.prior, dither)
+
+
+@attrs.frozen(eq=False)
+class Decision:
+    """A decoder's answer: `bits` has a column for each index that was not known, ascending."""
+
+    bits: Bits

@@ -1,0 +1,40 @@
+"""The exceptions of polarfw, and help with wording them."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class PolarError(Exception):
+    """A request that polarfw cannot meet. The message gives the cause and the mend."""
+
+
+class InputError(PolarError, ValueError):
+    """A parameter, array or file is not valid."""
+
+
+class DesignError(PolarError):
+    """The parameters are valid, but no code meets them."""
+
+
+class RunError(PolarError):
+    """The request was valid, but the work failed: a full disk, a lost cluster, a damaged file."""
+
+
+def brief(value: object, width: int = 60) -> str:
+    """A user's value, short enough for a message."""
+    text = " ".join(str(value).split())
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelt out, so that a terminal only shows it."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def unknown(what: str, name: object, choices: Iterable[str], where: str = "") -> InputError:
+    """The error for a name that does not exist, with the nearest one that does."""
+    names = list(choices)
+    nearest = difflib.get_close_matches(str(name)[:100].lower(), names, n=1, cutoff=0.5)
+    hint = f"did you mean {nearest[0]!r}? Choose" if nearest else "choose"
+    mend = f"{hint} from: {', '.join(names)}" if names else "there are none"
+    return InputError(f"unknown {what} {brief(name)!r}{where}; {mend}")

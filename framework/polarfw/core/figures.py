@@ -1,0 +1,48 @@
+"""Error and leakage figures, each with its kind."""
+
+import decimal
+
+import attrs
+
+from polarfw.core.parameters import Record
+from polarfw.core.profile import Kind
+
+
+@attrs.frozen
+class Figure:
+    """A frame error rate, or a leakage in bits a frame."""
+
+    value: float = attrs.field(converter=float)
+    kind: Kind
+    """`bound` only if proved for this very code, with exact SC, over the public randomness."""
+    lower: float | None = None
+    """A figure from the other side, of the same kind, where one is known."""
+    decoder: str | None = None
+    """The decoder that an error rate was measured with. Any other figure is exact SC's."""
+
+    def record(self) -> Record:
+        """The figure as JSON holds it."""
+        return attrs.asdict(self, filter=lambda _, value: value is not None)
+
+
+@attrs.frozen
+class Figures:
+    """The figures of a code by receiver, and warnings that belong beside them."""
+
+    fer: dict[str, Figure] = attrs.Factory(dict)
+    leakage: dict[str, Figure] = attrs.Factory(dict)
+    notes: tuple[str, ...] = ()
+
+
+@attrs.frozen
+class FileBudget:
+    """What a code was designed to keep over a whole file of `size` bytes."""
+
+    size: int
+    fer: float
+    leakage: float | None = None
+
+
+def rounded(value: float, rounding: str = decimal.ROUND_CEILING, digits: int = 3) -> float:
+    """A few digits, rounded to the side on which a bound stays true."""
+    return float(decimal.Context(digits, rounding).create_decimal(repr(value)))

@@ -1,0 +1,131 @@
+"""Value classes whose attrs fields are their parameters, and their `KIND:ARG,name=value` specs."""
+
+import functools
+import inspect
+import json
+import typing
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, TypeAlias, TypeVar
+
+import attrs
+import numpy as np
+
+from polarfw.core.errors import InputError, unknown
+from polarfw.core.services import services
+
+T = TypeVar("T")
+Record: TypeAlias = dict[str, Any]
+"""A JSON object, as results and saved codes hold them."""
+Field: TypeAlias = "attrs.Attribute[object]"
+_FIELD = type(attrs.field())
+annotations: Callable[[type], Mapping[str, object]] = functools.cache(typing.get_type_hints)
+"""The annotated type of each field of a class."""
+
+
+def param(
+    default: object = attrs.NOTHING,
+    doc: str = "",
+    *,
+    low: float | None = None,
+    high: float | None = None,
+) -> Any:
+    """Declare a parameter: its default, its line in `polarfw show`, and its closed range.
+
+    Values are converted to the field's annotated type, so a default may be a spec.
+    """
+    return attrs.field(default=default, metadata={"doc": doc, "low": low, "high": high})
+
+
+class Component:
+    """The base of attrs classes that users name and set: schemes, channels and the like."""
+
+    __slots__ = ()
+    name: ClassVar[str]
+
+    def __attrs_post_init__(self) -> None:
+        for field in parameter_fields(type(self)):
+            value = services().convert(type(self), field.name, getattr(self, field.name))
+            object.__setattr__(self, field.name, value)
+        self.validate()
+
+    def validate(self) -> None:
+        """Raise `InputError` for parameters that do not fit together."""
+
+    def settle(self, **values: object) -> None:
+        """From `validate`, fill in parameters whose defaults depend on others."""
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+
+def parameter_fields(cls: type) -> tuple[Field, ...]:
+    """The fields of a class that a user sets."""
+    return tuple(field for field in attrs.fields(cls) if field.init) if attrs.has(cls) else ()
+
+
+def check_class(cls: type) -> None:
+    """Refuse the two slips that leave a class's parameters unconverted."""
+    for base in cls.__mro__:
+        if loose := [name for name, value in vars(base).items() if type(value) is _FIELD]:
+            raise InputError(
+                f"{base.__name__}.{loose[0]} is a parameter of a plain class; "
+                "put @attrs.frozen(kw_only=True) above the class"
+            )
+    for field in parameter_fields(cls):
+        if field.type is None and field.converter is None and "doc" in field.metadata:
+            raise InputError(
+                f"{cls.__name__}.{field.name} has no annotation; "
+                f"give its type, as in `{field.name}: float = param(...)`"
+            )
+
+
+def create(cls: type[T], values: Mapping[str, object]) -> T:
+    """An instance from named values. A misspelt name gets the nearest one."""
+    check_class(cls)
+    fields = {field.name: field for field in parameter_fields(cls)}
+    for name in values:
+        if name not in fields:
+            raise unknown("parameter", name, fields, f" of {name_of(cls)}")
+    for name, field in fields.items():
+        if name not in values and field.default is attrs.NOTHING:
+            raise InputError(f"{name_of(cls)} needs a value for {name}; add {name}=...")
+    if not issubclass(cls, Component):
+        values = {name: services().convert(cls, name, value) for name, value in values.items()}
+    return cls(**values)
+
+
+def name_of(cls: type) -> str:
+    """The name that users know a class by."""
+    return str(getattr(cls, "name", cls.__name__))
+
+
+def summary_of(cls: type) -> str:
+    """The first line of a class's docstring."""
+    return (inspect.getdoc(cls) or "").partition("\n")[0]
+
+
+def spec_of(value: object) -> str:
+    """The spec of a channel, polarizer or decoder, without the parameters left at default."""
+    if isinstance(own := getattr(value, "spec", None), str):
+        return own
+    items = []
+    for place, field in enumerate(parameter_fields(type(value))):
+        item = plain(getattr(value, field.name))
+        if item != plain(field.default):
+            text = item if isinstance(item, str) else json.dumps(item, separators=(",", ":"))
+            items.append(text if place == 0 and not field.kw_only else f"{field.name}={text}")
+    return name_of(type(value)) + (":" + ",".join(items) if items else "")
+
+
+def plain(value: object) -> Any:
+    """A parameter's value as JSON holds it."""
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(name): plain(item) for name, item in value.items()}
+    if callable(own := getattr(value, "as_parameter", None)):
+        return own()
+    return spec_of(value)

@@ -1,0 +1,177 @@
+"""What passes between a code and its parties: messages, receivers, and what each of them has."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from polarfw.core.arrays import (
+    Array,
+    Bits,
+    Llrs,
+    Mask,
+    as_llrs,
+    llr_of,
+    numbers,
+    refuse_nan,
+    refuse_unsigned,
+)
+from polarfw.core.errors import InputError
+from polarfw.core.protocols import Channel, Decoder
+from polarfw.core.randomness import Public
+from polarfw_kernels import to_weights
+
+Names: TypeAlias = str | Sequence[str]
+Arrays: TypeAlias = Mapping[str, ArrayLike]
+State: TypeAlias = ArrayLike | Mapping[str, "State"] | None
+"""What is known of a channel that changes from frame to frame, such as its fading gains."""
+
+
+def as_names(names: Names) -> tuple[str, ...]:
+    """One name or several, as a tuple."""
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+@attrs.frozen
+class Message:
+    """The size of a message in one frame, and its asymptotic rate at the same input law."""
+
+    bits: int
+    key_bits: int = 0
+    limit: float | None = None
+    genie_bits: int = 0
+    mean_bits: float | None = None
+    """The mean length, where the state sets the length and `bits` is the most it can be."""
+
+
+@attrs.frozen
+class Receiver:
+    """One party's attempt at some messages.
+
+    Attributes:
+        name: What `decode` and the results call it.
+        messages: The messages that it tries for.
+        readings: For a layered code, a `Reading` for each step in which it decodes variables.
+        hears: The channel output that it has; by default the one of its name.
+        eavesdrops: Whether the messages are meant to be secret from it.
+        backward: Whether it reads a chain from the last block. An attack takes the better way.
+    """
+
+    name: str
+    messages: tuple[str, ...] = attrs.field(converter=as_names)
+    readings: Sequence[Any] = ()
+    hears: str = attrs.field(default=attrs.Factory(lambda s: s.name, takes_self=True), kw_only=True)
+    eavesdrops: bool = attrs.field(default=False, kw_only=True)
+    backward: bool = attrs.field(default=False, kw_only=True)
+
+
+class Decoded(Mapping[str, Bits]):
+    """Decoded messages by name. `ok` flags each frame where there is a CRC, and is else None."""
+
+    def __init__(
+        self, messages: Mapping[str, Bits], ok: Mask | None = None, inputs: Bits | None = None
+    ) -> None:
+        self._messages, self.ok = dict(messages), ok
+        self.inputs = inputs
+        """All n bits decided, from a receiver that may not know where the message lies."""
+
+    def __getitem__(self, name: str) -> Bits:
+        return self._messages[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._messages)
+
+    def __len__(self) -> int:
+        return len(self._messages)
+
+    def __repr__(self) -> str:
+        return f"Decoded({self._messages}, ok={self.ok})"
+
+
+@attrs.frozen
+class Heard:
+    """What a receiver has of a channel: its output from `decode`, or soft values from `decode_llr`.
+
+    `llrs` and `likelihoods` serve both cases, and `output` refuses the second. Read `values` only
+    together with `soft`.
+
+    >>> Heard(np.array([[0, 2]])).llrs(channel("bec:0.5")).tolist()
+    [[inf, 0.0]]
+    """
+
+    values: Array
+    soft: bool = False
+    """Soft values are LLRs shaped (frames, uses), or log-likelihoods with a last axis."""
+    genie: ArrayLike | None = None
+
+    @classmethod
+    def of(cls, given: ArrayLike | Arrays, what: str, soft: bool = False) -> "Heard":
+        """From an array, or from a dict of the array "y" and the bits "genie"."""
+        genie = None
+        if isinstance(given, Mapping):
+            if set(given) - {"genie"} != {"y"}:
+                raise InputError(f"{what} is a dict of {list(given)}; give this receiver's entry")
+            genie = given.get("genie")
+            given = given["y"]
+        values = numbers(given, what, kinds="buif" if soft else "buifc")
+        if soft and values.ndim < 3:
+            refuse_unsigned(values, what)
+        return cls(values, soft, genie)
+
+    @property
+    def label(self) -> str:
+        """What an error message calls the values."""
+        return "the LLR array" if self.soft else "the channel output"
+
+    @property
+    def output(self) -> Array:
+        """The channel's output, for a code that cannot work from soft values."""
+        if self.soft:
+            raise InputError("this code takes no LLRs; give the channel's output to `decode`")
+        return self.values
+
+    def uses(self, start: int, stop: int) -> "Heard":
+        """A range of channel uses."""
+        return Heard(self.values[:, start:stop], self.soft)
+
+    def llrs(self, channel: Channel) -> Llrs:
+        """ln P(y | 0) / P(y | 1) for a channel with a binary input, shaped (frames, uses)."""
+        if self.soft and self.values.ndim == 2:
+            return as_llrs(self.values)
+        if not self.soft and hasattr(channel, "llr"):
+            return as_llrs(channel.llr(self.values))
+        logs = self._logs(channel)
+        if logs.shape[2:] != (2,):
+            raise InputError(f"LLRs need a binary input, but the likelihoods are {logs.shape}")
+        return llr_of(*np.moveaxis(logs.astype(np.float64), 2, 0))
+
+    def likelihoods(self, channel: Channel) -> Llrs:
+        """P(output | symbol) up to a factor at each use, shaped (symbols, frames, uses)."""
+        if not self.soft and hasattr(channel, "scaled_likelihoods"):
+            return as_llrs(channel.scaled_likelihoods(self.values))
+        if (logs := self._logs(channel)).ndim == 2:
+            llr = as_llrs(logs)
+            return to_weights([np.minimum(llr, 0), np.minimum(-llr, 0)])
+        logs = np.moveaxis(logs, -1, 0)
+        if logs.dtype != np.float32:  # a large common term must go before the digits do
+            logs = np.clip(logs.astype(np.float64, order="C"), -1e300, 1e300)
+            logs -= logs.max(axis=0)
+        return to_weights(as_llrs(logs))
+
+    def _logs(self, channel: Channel) -> Array:
+        refuse_nan(self.values, self.label)
+        return self.values if self.soft else channel.log_likelihoods(self.values)
+
+
+@attrs.frozen(eq=False)
+class Reception:
+    """All that a receiver may use: its output, the public randomness, its keys and its state."""
+
+    receiver: Receiver
+    heard: Heard
+    public: Public
+    keys: Mapping[str, Bits]
+    state: State
+    decoder: Decoder

@@ -1,0 +1,163 @@
+"""What a polarizer says of every index, and the choice of indices within a budget."""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Literal, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from polarfw.core.arrays import Array, Floats, Mask, read_only
+from polarfw.core.errors import InputError
+
+Kind: TypeAlias = Literal["exact", "bound", "estimate"]
+
+SAFETY = 1 + 1e-9
+"""Covers the rounding in a sum of up to 2^26 terms."""
+
+
+class Bracket:
+    """A quantity at every index. Each side is computed when it is first read."""
+
+    def __init__(self, lower: Callable[[], Floats], upper: Callable[[], Floats]) -> None:
+        self._lower, self._upper = lower, upper
+
+    @property
+    def lower(self) -> Floats:
+        """No more than the truth, unless the profile is an estimate."""
+        return self._lower()
+
+    @property
+    def upper(self) -> Floats:
+        """No less than the truth, unless the profile is an estimate."""
+        return self._upper()
+
+
+class Profile:
+    """The `error` probability, `bhattacharyya` parameter and `capacity` of each index.
+
+    The capacity is 1 - H(bit | earlier bits, side information). `worse` and `better` each
+    return those three as rows, for a source that is no better and no worse than the true one.
+    """
+
+    def __init__(
+        self, n: int, kind: Kind, worse: Callable[[], Floats], better: Callable[[], Floats]
+    ) -> None:
+        self.n, self.kind, self.has_figures = n, kind, True
+        self._makers = (worse, better)
+        self._sides: dict[int, Floats] = {}
+        self.error = Bracket(lambda: self._side(1)[0], lambda: self._side(0)[0])
+        self.bhattacharyya = Bracket(lambda: self._side(1)[1], lambda: self._side(0)[1])
+        self.capacity = Bracket(lambda: self._side(0)[2], lambda: self._side(1)[2])
+
+    @classmethod
+    def of(
+        cls, error: ArrayLike, bhattacharyya: ArrayLike, capacity: ArrayLike, kind: Kind
+    ) -> Self:
+        """A profile with one value for both sides: an exact one, or an estimate."""
+        rows = np.array([error, bhattacharyya, capacity], np.float64)
+        return cls(rows.shape[1], kind, lambda: rows, lambda: rows)
+
+    @classmethod
+    def ranked(cls, order: ArrayLike) -> Self:
+        """A profile that has an order, best index first, and no figures. It serves only `k`.
+
+        >>> Profile.ranked([3, 2, 1, 0]).has_figures
+        False
+        """
+        ranking = np.array(order)
+        if ranking.ndim != 1 or not np.array_equal(np.sort(ranking), np.arange(ranking.size)):
+            raise InputError("a ranking must list each index from 0 to n - 1 once")
+        profile = cls(len(ranking), "estimate", _no_figures, _no_figures)
+        profile.ranking, profile.has_figures = read_only(ranking.astype(np.intp)), False
+        return profile
+
+    @classmethod
+    def join(cls, parts: Sequence["Profile"]) -> Self:
+        """The profiles of consecutive ranges of indices, as one."""
+
+        def side(which: int) -> Floats:
+            return np.concatenate([part._side(which) for part in parts], axis=1)
+
+        kind = weakest([part.kind for part in parts])
+        return cls(sum(part.n for part in parts), kind, lambda: side(0), lambda: side(1))
+
+    @classmethod
+    def between(cls, worse: "Profile", better: "Profile") -> Self:
+        """The profile of a source that is no worse than one and no better than another."""
+        kind = weakest([worse.kind, better.kind, "bound"])
+        return cls(worse.n, kind, lambda: worse._side(0), lambda: better._side(1))
+
+    def estimated(self) -> "Profile":
+        """The same figures, no longer claimed as bounds."""
+        return Profile(self.n, "estimate", lambda: self._side(0), lambda: self._side(1))
+
+    def part(self, start: int, stop: int) -> "Profile":
+        """The profile of a range of indices."""
+        worse, better = (
+            (lambda: self._side(0)[:, start:stop]),
+            (lambda: self._side(1)[:, start:stop]),
+        )
+        return Profile(stop - start, self.kind, worse, better)
+
+    @functools.cached_property
+    def ranking(self) -> Array:
+        """The indices, most reliable first."""
+        ranks = np.lexsort((-_polarization_weight(self.n), -self.capacity.lower, self.error.upper))
+        return read_only(ranks)
+
+    def decodable(self, budget: float, among: Mask | None = None) -> Mask:
+        """The most indices whose error probabilities sum to at most `budget`."""
+        return within(self.error.upper, budget, among, self.ranking)
+
+    def unknowable(self, budget: float, among: Mask | None = None) -> Mask:
+        """The most indices whose capacities sum to at most `budget`."""
+        return within(self.capacity.upper, budget, among)
+
+    def _side(self, which: int) -> Floats:
+        if which not in self._sides:
+            self._sides[which] = read_only(np.asarray(self._makers[which](), np.float64))
+        return self._sides[which]
+
+    def __reduce__(self) -> tuple[object, ...]:
+        if not self.has_figures:
+            return type(self).ranked, (self.ranking,)
+        sides = (functools.partial(np.asarray, self._side(which)) for which in (0, 1))
+        return type(self), (self.n, self.kind, *sides)
+
+    def __repr__(self) -> str:
+        return f"Profile(n={self.n}, kind={self.kind!r})"
+
+
+def within(
+    costs: Floats, budget: float, among: Mask | None = None, order: Array | None = None
+) -> Mask:
+    """The longest run of indices, cheapest first or in `order`, whose costs fit the budget."""
+    if order is None:
+        order = np.argsort(costs, kind="stable")
+    if among is not None:
+        order = order[among[order]]
+    count = np.searchsorted(np.cumsum(costs[order]), budget / SAFETY**2, side="right")
+    chosen = np.zeros(len(costs), np.bool_)
+    chosen[order[:count]] = True
+    return chosen
+
+
+def weakest(kinds: Sequence[Kind]) -> Kind:
+    """The kind of a figure that rests on all of these."""
+    return "estimate" if "estimate" in kinds else "bound" if "bound" in kinds else "exact"
+
+
+def _no_figures() -> Floats:
+    raise InputError(
+        "this polarizer only ranks the indices, and has no figures with which to meet fer or to "
+        "shape an input; give k in place of fer where the scheme has it, or polarizer=tal-vardy"
+    )
+
+
+def _polarization_weight(n: int) -> Floats:
+    """A channel-free order (He et al., "Beta-expansion") for indices whose figures are equal."""
+    weight = np.zeros(1)
+    while len(weight) < n:
+        weight = np.concatenate([weight, weight + len(weight) ** 0.25])
+    return weight[:n]

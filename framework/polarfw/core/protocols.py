@@ -1,0 +1,131 @@
+"""The five protocols of the core. A plugin's classes need only match them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from polarfw.core.arrays import Array, Bits, Floats, Llrs
+from polarfw.core.block import Block, Decision
+from polarfw.core.profile import Profile
+from polarfw.core.randomness import Private, Public
+from polarfw.core.roles import IndexSet
+
+
+@runtime_checkable
+class Channel(Protocol):
+    """One receiver's view: one or more discrete inputs, one output, no memory.
+
+    A symbol numbers a tuple of inputs, the first input being the most significant.
+
+    A channel may also have:
+        llr(y): ln P(y | 0) / P(y | 1) of a binary input, where that is quicker.
+        output_is_scaled_llr: True if the output is itself a positive multiple of that LLR.
+        scaled_likelihoods(y): a quicker `Heard.likelihoods`.
+        at_rate(rate): the channel as a code of that rate meets it, if it is set by Eb/N0.
+    """
+
+    @property
+    def inputs(self) -> tuple[int, ...]:
+        """The size of each input's alphabet."""
+
+    def sample(self, x: Array, rng: np.random.Generator) -> Array:
+        """The output for each symbol of `x`, shaped (frames, uses)."""
+
+    def log_likelihoods(self, y: Array) -> Array:
+        """ln P(y | symbol), shaped (frames, uses, symbols), up to a constant for each use."""
+
+    def degraded(self, size: int) -> Floats:
+        """A transition table, a row for each symbol, that is no better than the channel.
+
+        A channel with a finite output gives its own table; others give about `size` columns.
+        """
+
+    def upgraded(self, size: int) -> Floats:
+        """Like `degraded`, but no worse than the channel. Leakage bounds rest on it."""
+
+
+class Source(Protocol):
+    """What a polarizer rates: a bit, and the side information that is seen beside it."""
+
+    def degraded(self) -> Floats:
+        """P(bit, side), shaped (2, sides), for side information no better than the real one."""
+
+    def upgraded(self) -> Floats:
+        """The same for side information no worse than the real one."""
+
+    def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> tuple[Bits, Llrs]:
+        """Independent bits, and the LLR of each given its side information."""
+
+
+@runtime_checkable
+class Polarizer(Protocol):
+    """A way to rate every index of a block.
+
+    One that samples may also have `average(margins, n)`. It then rates users that are decoded
+    jointly from `margins(frames, rng)`, their bits' LLRs given the true earlier bits.
+    """
+
+    def polarize(self, source: Source, n: int) -> Profile:
+        """The profile of the n bits u = v F^(log2 n), each given the earlier ones."""
+
+
+@runtime_checkable
+class SetPartition(Protocol):
+    """Named, disjoint index sets that cover a block, each with a role."""
+
+    @property
+    def n(self) -> int:
+        """The block length."""
+
+    @property
+    def sets(self) -> Sequence[IndexSet]:
+        """The sets."""
+
+
+@runtime_checkable
+class Encoder(Protocol):
+    """Fills the indices of a chain by role, block after block, and transforms."""
+
+    def encode(
+        self,
+        messages: Mapping[str, Bits],
+        keys: Mapping[str, Bits],
+        public: Public,
+        private: Private,
+        prior: Llrs | None = None,
+    ) -> Bits:
+        """The codewords, shaped (frames, n * blocks). Shaped bits follow the LLRs `prior`."""
+
+
+@runtime_checkable
+class Decoder(Protocol):
+    """Soft input and what is known, to bits.
+
+    A decoder may also have:
+        handles: the further codes that it can follow. Any other is refused in its name.
+            "systematic": it returns the codeword's bits where `block.plan.systematic` is set.
+            "shaped": it recomputes shaped bits from `block.prior`.
+            "joint": it is successive cancellation by the check rule `rule`, so that the joint
+            form of that may stand for it where two users are decoded together.
+        check_length(n): raises `InputError` for a block that is too long, before any design.
+        takes_raw(heard): True if it can read those values as they are, whatever their scale.
+    """
+
+    @property
+    def keeps_bounds(self) -> bool:
+        """Whether it provably errs no more often than exact SC. Left out, it is False."""
+        return False
+
+    def decode(self, block: Block, llr: Llrs) -> Decision:
+        """The bits of a block that are not known, from LLRs shaped (frames, n)."""
+
+
+def at_rate(given: Channel, rate: float) -> Channel:
+    """The channel as a code of `rate` message bits a use meets it. Only Eb/N0 depends on that."""
+    return given.at_rate(rate) if hasattr(given, "at_rate") else given
+
+
+def keeps_bounds(decoder: Decoder) -> bool:
+    """Whether a decoder claims the error bounds that are proved for exact SC."""
+    return bool(getattr(decoder, "keeps_bounds", False))

@@ -1,0 +1,78 @@
+"""The two sources of random bits in a code: the public one, and the sender's own."""
+
+import functools
+import hashlib
+import os
+from typing import Self
+
+import attrs
+import numpy as np
+
+from polarfw.core.arrays import Array, Bits
+
+
+@functools.lru_cache(256)
+def _derived(seed: bytes, label: str) -> bytes:
+    return hashlib.sha256(seed + label.encode()).digest()
+
+
+@attrs.frozen
+class Public:
+    """What every party knows for a batch of frames: a function of the code and frame number.
+
+    Each label names an independent Philox stream, of which each frame owns a fixed stretch.
+    """
+
+    seed: bytes
+    first_frame: int
+    frames: int
+    one_frame: bool = False
+    """Give every row the first frame's values, to probe what the other inputs do."""
+
+    def within(self, label: str) -> Self:
+        """An independent source, for one part of a code."""
+        return type(self)(_derived(self.seed, label), self.first_frame, self.frames, self.one_frame)
+
+    def bits(self, label: str, count: int) -> Bits:
+        """Uniform bits, shaped (frames, count)."""
+        return np.unpackbits(self._bytes(label, (count + 7) // 8), axis=1, count=count)
+
+    def words(self, label: str, count: int) -> Array:
+        """Uniform uint32 values, shaped (frames, count)."""
+        return self._bytes(label, 4 * count).view("<u4")[:, :count]
+
+    def _bytes(self, label: str, count: int) -> Bits:
+        steps = (count + 31) // 32
+        if steps == 0:
+            return np.empty((self.frames, 0), np.uint8)
+        key = int.from_bytes(_derived(self.seed, label)[:16], "little")
+        stream = np.random.Philox(key=key, counter=self.first_frame * steps)
+        rows = 1 if self.one_frame else self.frames
+        raw = np.asarray(stream.random_raw(rows * steps * 4), "<u8")
+        drawn = raw.view(np.uint8).reshape(rows, 32 * steps)
+        return np.repeat(drawn, self.frames, axis=0) if self.one_frame else drawn
+
+
+@attrs.frozen
+class Private:
+    """The sender's own randomness: from `rng`, or else the operating system's secure source."""
+
+    frames: int
+    rng: np.random.Generator | None = None
+
+    def bits(self, count: int) -> Bits:
+        """Uniform bits, shaped (frames, count)."""
+        return np.unpackbits(self._bytes((count + 7) // 8), axis=1, count=count)
+
+    def words(self, count: int) -> Array:
+        """Uniform uint32 values, shaped (frames, count)."""
+        return self._bytes(4 * count).view("<u4")[:, :count]
+
+    def _bytes(self, count: int) -> Bits:
+        longs = (count + 7) // 8
+        if self.rng is None or longs == 0:
+            raw = np.frombuffer(os.urandom(8 * longs * self.frames), np.uint8)
+        else:
+            drawn = self.rng.integers(0, 1 << 64, longs * self.frames, np.uint64)
+            raw = drawn.astype("<u8", copy=False).view(np.uint8)
+        return raw.reshape(self.frames, 8 * longs)

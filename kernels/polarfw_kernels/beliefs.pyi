@@ -1,0 +1,14 @@
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from polarfw_kernels.successive import Schedule
+
+def propagate_beliefs(
+    schedule: Schedule,
+    iterations: int,
+    llr: ArrayLike,
+    known: ArrayLike | None = None,
+    *,
+    exact: bool = True,
+    systematic: bool = False,
+) -> NDArray[np.uint8]: ...

@@ -1,0 +1,11 @@
+"""The built-in channels."""
+
+import polarfw
+from polarfw_channels.adder import Adder
+from polarfw_channels.awgn import Awgn
+from polarfw_channels.finite import Bec, Bsc, Table, Z
+
+
+@polarfw.hookimpl
+def polarfw_channels() -> list[type]:
+    return [Bsc, Bec, Z, Awgn, Adder, Table]

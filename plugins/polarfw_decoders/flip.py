@@ -1,0 +1,70 @@
+"""SC-flip: where the CRC fails, decode again with one doubtful decision turned round."""
+
+from typing import ClassVar, Literal
+
+import attrs
+import numpy as np
+
+from polarfw import InputError, param
+from polarfw.channels import Component
+from polarfw.coding import Block, Decision, Plan, bit_llrs, successive_cancellation
+from polarfw.typing import Array, Bits, Llrs
+
+DECIDE = 2
+TRUST = 0.4
+"""The factor alpha on the LLRs in the metric. After a wrong bit they are too confident."""
+
+
+@attrs.frozen
+class Flip(Component):
+    """SC, and then further tries that each flip one decision, until the CRC holds.
+
+    The decisions are tried in the order of their chance of being the first wrong one.
+    """
+
+    name: ClassVar[str] = "flip"
+    paper: ClassVar[str] = (
+        'Afisiadis, Balatsoukas-Stimming and Burg, "A Low-Complexity Improved Successive '
+        'Cancellation Decoder for Polar Codes", with the metric of Chandesris, Savin and Declercq, '
+        '"An Improved SCFlip Decoder for Polar Codes"'
+    )
+    handles: ClassVar[tuple[str, ...]] = ("systematic", "shaped")
+    tries: int = param(32, "further tries for a frame that fails its CRC", low=1, high=4096)
+    rule: Literal["exact", "minsum"] = param("exact", "the check-node rule")
+
+    @property
+    def keeps_bounds(self) -> bool:
+        """A word that SC gets right passes its CRC, and is kept."""
+        return self.rule == "exact"
+
+    def decode(self, block: Block, llr: Llrs) -> Decision:
+        exact = self.rule == "exact"
+        bits = successive_cancellation(block, llr, exact=exact)
+        if (ok := block.passes(bits)) is None:
+            raise InputError(
+                "flip needs a code with a CRC; add one, as in crc=16, or use sc or scl"
+            )
+        if ok.all():
+            return Decision(bits)
+        failed = np.flatnonzero(~ok)
+        suspects = self._suspects(block.frames(failed), llr[failed], bits[failed])
+        while len(failed) and suspects.size:
+            own, flips = block.frames(failed), np.zeros((len(failed), bits.shape[1]), np.uint8)
+            np.put_along_axis(flips, suspects[:, :1], 1, axis=1)
+            tried = successive_cancellation(own, llr[failed], exact=exact, flips=flips)
+            ok = np.asarray(own.passes(tried))
+            bits[failed[ok]] = tried[ok]
+            failed, suspects = failed[~ok], suspects[~ok, 1:]
+        return Decision(bits)
+
+    def _suspects(self, block: Block, llr: Llrs, bits: Bits) -> Array:
+        """For each frame, the columns to flip, the likeliest first error first."""
+        plan, exact = block.plan, self.rule == "exact"
+        if plan.systematic:  # the decisions were on the transform's input
+            block = attrs.evolve(block, plan=Plan(plan.actions))
+            bits = successive_cancellation(block, llr, exact=exact)
+        columns = np.flatnonzero(plan.actions[plan.columns[1]] == DECIDE)
+        seen = bit_llrs(llr, block.merged(bits), exact=exact)[:, plan.columns[1][columns]]
+        strength = TRUST * abs(seen).astype(np.float64)
+        surprise = strength + np.log1p(np.exp(-strength)).cumsum(axis=1)
+        return columns[np.argsort(surprise, axis=1, kind="stable")[:, : self.tries]]

@@ -1,0 +1,44 @@
+"""Successive cancellation decoding."""
+
+from typing import ClassVar, Literal
+
+import attrs
+import numpy as np
+
+from polarfw import InputError, param
+from polarfw.channels import Component
+from polarfw.coding import Block, Decision, Heard, successive_cancellation
+from polarfw.typing import Llrs
+
+
+@attrs.frozen(kw_only=True)
+class SuccessiveCancellation(Component):
+    """Successive cancellation, vectorised across frames."""
+
+    name: ClassVar[str] = "sc"
+    handles: ClassVar[tuple[str, ...]] = ("systematic", "shaped", "joint")
+    rule: Literal["exact", "minsum"] = param("exact", "the check-node rule")
+    bits: Literal[32, 8] = param(32, "8 rounds the LLRs to integers, for speed; needs rule=minsum")
+    step: float = param(
+        0.375, "with bits=8, the LLR of one step; 63 is the most", low=1e-9, high=1e9
+    )
+
+    def validate(self) -> None:
+        if self.bits == 8 and self.rule != "minsum":
+            raise InputError("bits=8 needs rule=minsum; add it")
+
+    @property
+    def keeps_bounds(self) -> bool:
+        return self.rule == "exact"
+
+    def takes_raw(self, heard: Heard) -> bool:
+        """Whether it can read BPSK samples, or a caller's LLRs, without a pass to convert them."""
+        if heard.values.dtype != np.float32:
+            return self.bits == 8 and heard.soft and heard.values.dtype == np.int8
+        return heard.soft or (self.rule == "minsum" and self.bits == 32)  # that ignores the scale
+
+    def decode(self, block: Block, llr: Llrs) -> Decision:
+        if self.bits == 8 and block.plan.shapes:
+            raise InputError("a shaped code is decoded in floats; drop bits=8")
+        step = self.step if self.bits == 8 else None
+        return Decision(successive_cancellation(block, llr, exact=self.rule == "exact", step=step))

@@ -1,0 +1,53 @@
+"""Successive cancellation list decoding."""
+
+from typing import ClassVar, Literal
+
+import attrs
+import numpy as np
+
+from polarfw import InputError, param
+from polarfw.channels import Component
+from polarfw.coding import Block, Decision, list_decoding, successive_cancellation
+from polarfw.typing import Bits, Llrs
+
+MAX_LIST = 256
+MAX_LIST_CELLS = 1 << 27
+
+
+@attrs.frozen
+class ListDecoder(Component):
+    """Successive cancellation with a list of paths, of which a CRC picks one."""
+
+    name: ClassVar[str] = "scl"
+    handles: ClassVar[tuple[str, ...]] = ("systematic", "shaped")
+    size: int = param(doc=f"paths kept, up to the limit of {MAX_LIST}", low=1, high=MAX_LIST)
+    rule: Literal["exact", "minsum"] = param("exact", "the check-node rule and the path metric")
+    adaptive: bool = param(False, "try sc, and then longer and longer lists where the CRC fails")
+
+    @property
+    def keeps_bounds(self) -> bool:
+        return self.size == 1 and self.rule == "exact"
+
+    def check_length(self, n: int) -> None:
+        """Refuse a block length at which the list would not fit in memory."""
+        if self.size * n > MAX_LIST_CELLS:
+            raise InputError(
+                f"n={n} times the list size {self.size} is past the limit of 2^27; "
+                f"use a shorter list, such as scl:{MAX_LIST_CELLS // n}"
+            )
+
+    def decode(self, block: Block, llr: Llrs) -> Decision:
+        if self.adaptive and block.plan.checks is None:
+            raise InputError("adaptive=true needs a code with a CRC; add one, or drop adaptive")
+        if self.size > 1 and not self.adaptive:
+            return Decision(self._listed(block, llr, self.size))
+        bits = successive_cancellation(block, llr, exact=self.rule == "exact")
+        for size in (self.size >> shift for shift in (6, 4, 2, 0) if self.size >> shift > 1):
+            if (ok := block.passes(bits)) is not None and not ok.all():
+                failed = np.flatnonzero(~ok)
+                bits[failed] = self._listed(block.frames(failed), llr[failed], size)
+        return Decision(bits)
+
+    def _listed(self, block: Block, llr: Llrs, size: int) -> Bits:
+        self.check_length(len(block.plan.actions))
+        return list_decoding(block, llr, size, exact=self.rule == "exact")

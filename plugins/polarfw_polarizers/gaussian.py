@@ -1,0 +1,60 @@
+"""The Gaussian approximation: every LLR is taken to be normal, with variance twice its mean."""
+
+import functools
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from polarfw import Profile
+from polarfw.channels import Component, Mixture, Source
+from polarfw.typing import Floats
+
+
+@attrs.frozen
+class GaussianApproximation(Component):
+    """A fast estimate that follows the mean of each LLR; meant for Gaussian noise."""
+
+    name: ClassVar[str] = "gaussian"
+
+    def polarize(self, source: Source, n: int) -> Profile:
+        from scipy.special import ndtr
+
+        weight, p, d = Mixture.of(source.degraded())
+        z = 2 * np.sqrt(p * (1 - p))
+        rest = float(weight @ (d * d / (1 + z)))
+        # A normal LLR of mean m has the Bhattacharyya parameter exp(-m/4).
+        start = -4 * (np.log1p(-rest) if rest < 0.5 else np.log(max(weight @ z, 1e-300)))
+        mean = np.array([start])
+        means, doubts, entropies = _curves()
+        while len(mean) < n:
+            doubt = _follow(mean, means, doubts)
+            sure = -np.expm1(-doubt)
+            worse = np.where(
+                doubt < 1, -np.log1p(-(np.minimum(sure, 0.9) ** 2)), doubt - np.log1p(sure)
+            )
+            mean = np.stack([_follow(worse, doubts, means), 2 * mean], axis=1).ravel()
+        capacity = -np.expm1(-_follow(mean, means, entropies))
+        return Profile.of(ndtr(-np.sqrt(mean / 2)), np.exp(-mean / 4), capacity, "estimate")
+
+
+def _follow(x: Floats, xs: Floats, ys: Floats) -> Floats:
+    """A curve that is nearly proportional to x, interpolated, and extended as proportional."""
+    return np.asarray(x * np.interp(np.log(np.maximum(x, 1e-300)), np.log(xs), ys / xs), np.float64)
+
+
+@functools.cache
+def _curves() -> tuple[Floats, Floats, Floats]:
+    """Means m, with -ln E[1 - tanh(L/2)] and -ln E[entropy given L] for L ~ N(m, 2m).
+
+    Tilting by exp(-L/2) centres L on 0 and takes out a factor exp(-m/4), which would underflow.
+    """
+    means = np.geomspace(1e-5, 1e12, 3000)[:, None]
+    deviation = np.sqrt(2 * means)
+    reach = np.minimum(10 * deviation, 90)
+    llr = np.linspace(-1, 1, 361) * reach
+    density = np.exp(-((llr / deviation) ** 2) / 2) * reach / 180 / (deviation * np.sqrt(2 * np.pi))
+    nats = np.logaddexp(0, -abs(llr)) + abs(llr) / (1 + np.exp(abs(llr)))
+    doubt = (density / np.cosh(llr / 2)).sum(axis=1)
+    entropy = (density * np.cosh(llr / 2) * nats).sum(axis=1) / np.log(2)
+    return means[:, 0], means[:, 0] / 4 - np.log(doubt), means[:, 0] / 4 - np.log(entropy)
