@@ -20,6 +20,7 @@ class ListDecoder(Component):
 
     name: ClassVar[str] = "scl"
     handles: ClassVar[tuple[str, ...]] = ("systematic", "shaped")
+    example: ClassVar[str] = "8"
     size: int = param(doc=f"paths kept, up to the limit of {MAX_LIST}", low=1, high=MAX_LIST)
     rule: Literal["exact", "minsum"] = param("exact", "the check-node rule and the path metric")
     adaptive: bool = param(False, "try sc, and then longer and longer lists where the CRC fails")

@@ -1,7 +1,7 @@
 """The point-to-point polar code, for any binary-input channel and input law."""
 
 import os
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import attrs
 import numpy as np
@@ -22,7 +22,7 @@ from polarfw.sets import (
     with_crc,
     within,
 )
-from polarfw.typing import Array, Mask
+from polarfw.typing import Array, Mask, Record
 from polarfw_polar.hints import Given, HintedCode
 
 _OWN = ("frozen", "information", "sequence")
@@ -82,7 +82,7 @@ class Polar(polarfw.LayeredScheme):
         if self.p1 != 0.5 and (self.systematic or self.own):
             raise InputError(f"{self.own or 'systematic'} needs a uniform input, not p1={self.p1}")
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> Record:
         # Stored results are found by a hash of these, which unused options must not change.
         values = super().parameters()
         unused = [name for name in _OPTIONAL if values[name] is None or values[name] is False]

@@ -4,7 +4,7 @@ import contextlib
 import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import attrs
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 import polarfw
 from polarfw import DesignError, InputError, SecrecyScheme, param
 from polarfw.information import Curve
+from polarfw.typing import Record
 from polarfw_timesharing.code import SharedCode
 from polarfw_timesharing.silence import design_part
 
@@ -30,7 +31,7 @@ class TimeSharing(polarfw.Scheme):
 
     name: ClassVar[str] = "time-sharing"
 
-    parts: tuple[dict[str, Any], ...] = param(CORNERS, "the schemes; by default two MAC corners")
+    parts: tuple[Record, ...] = param(CORNERS, "the schemes; by default two MAC corners")
     n: int = param(1024, "the most channel uses a block, all parts together")
     fer: float = param(1e-3, "budget for the frame error rates of all parts", low=0, high=1)
     leakage: float = param(0.01, "budget in bits a frame, for each eavesdropper", low=0)
@@ -140,7 +141,7 @@ class TimeSharing(polarfw.Scheme):
             f"{where}: {cause}. Try a key, longer blocks or larger budgets in parts."
         )
 
-    def _lengths(self, counts: list[int], unit: int) -> Iterator[tuple[dict[str, Any], int]]:
+    def _lengths(self, counts: list[int], unit: int) -> Iterator[tuple[Record, int]]:
         for part, count in zip(self.parts, counts, strict=True):
             if "n" in part:
                 yield from [(part, 0)] * count
@@ -148,14 +149,14 @@ class TimeSharing(polarfw.Scheme):
                 yield from ((part, unit << b) for b in range(8)[::-1] if count >> b & 1)
 
 
-def _share(part: Mapping[str, Any]) -> Fraction:
+def _share(part: Record) -> Fraction:
     with contextlib.suppress(ValueError, ZeroDivisionError):
         if len(text := str(part["share"])) < 30 and "e" not in text and Fraction(text) > 0:
             return Fraction(text)
     raise InputError(f"share={part['share']} is not valid; give a positive number")
 
 
-def _scheme(part: Mapping[str, Any], defaults: Mapping[str, Any]) -> polarfw.Scheme:
+def _scheme(part: Record, defaults: Record) -> polarfw.Scheme:
     """A part's scheme, with those of the defaults that it takes and does not set."""
     values = {name: value for name, value in part.items() if name not in ("scheme", "share")}
     takes = polarfw.scheme(part["scheme"]).parameters().keys() - ({"fer"} if "k" in part else set())

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 import attrs
 import numpy as np
@@ -73,7 +72,7 @@ class SharedCode(Code):
 
     def apply_channels(
         self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
-    ) -> dict[str, Any]:
+    ) -> dict[str, Array]:
         for name, signal in signals.items():
             self._check_uses(signal, f"signal {name!r}")
         return _joined([

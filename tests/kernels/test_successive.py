@@ -135,3 +135,15 @@ def test_nan_is_refused(simd, place):
     llr[place] = np.nan
     with pytest.raises(kernels.NotANumberError):
         Schedule([Action.KNOWN] * 32).run(llr)
+
+
+@pytest.mark.parametrize("n", LENGTHS)
+@pytest.mark.parametrize("share", [0.02, 0.5])
+def test_flipped_decisions_equal_the_twins(simd, rng, n, share):
+    unknown, actions, known = case(rng, 37, n, 0.6)
+    llr = rng.normal(0, 2, (37, n)).astype(np.float32)
+    flips = (rng.random((37, n)) < share).astype(np.uint8)
+    expected = twins.successive(llr, actions, known, twins.check_minsum, flips=flips)[0]
+    own = awkward(flips[:, unknown])
+    found = Schedule(actions).run(llr, known[:, ~unknown], exact=False, flips=own)
+    assert np.array_equal(found, expected[:, unknown])

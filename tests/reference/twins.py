@@ -33,8 +33,8 @@ def check_exact(a, b):
     return np.sign(a) * np.sign(b) * np.where(low < 1, small, large)
 
 
-def successive(llr, actions, known, check=check_exact, prior=None, dither=None):
-    """The input bits, and the margin of each. `known` and `dither` are (frames, n)."""
+def successive(llr, actions, known, check=check_exact, prior=None, dither=None, flips=None):
+    """The input bits, and the margin of each. `known`, `dither` and `flips` are (frames, n)."""
     u = np.zeros(llr.shape, np.uint8)
     leaves = np.zeros(llr.shape, llr.dtype)
 
@@ -47,6 +47,8 @@ def successive(llr, actions, known, check=check_exact, prior=None, dither=None):
                 tail = ((dither[:, first] & 0x7FFFFFFF) + 0.5) / 2**32
                 leaves[:, first] -= np.where(dither[:, first] >> 31, -1, 1) * np.log(1 / tail - 1)
             u[:, first] = known[:, first] if action == KNOWN else leaves[:, first] < 0
+            if flips is not None and action == DECIDE:
+                u[:, first] ^= flips[:, first]
             return u[:, first : first + 1]
         shaped = prior is not None
         a, b = llr[:, :half], llr[:, half:]
@@ -170,3 +172,24 @@ def successive_bytes(steps, unknown, known):
 
     offset = transform(known * ~unknown)
     return node(np.clip(whole_steps(steps), -63, 63) * (1 - 2.0 * offset), unknown) ^ offset
+
+
+def belief_propagation(llr, unknown, iterations, check):
+    """One frame's input bits, with frozen zeros, by Arikan's update rules."""
+    n = len(llr)
+    stages = n.bit_length() - 1
+    left, right = np.zeros((2, stages + 1, n), llr.dtype)
+    left[-1], right[0] = llr, np.where(unknown, 0, 2.0**100)
+    index = np.arange(n)
+    pairs = [(index[index >> s & 1 == 0], index[index >> s & 1 == 1]) for s in range(stages)]
+    for _ in range(iterations):
+        for s, (i, j) in enumerate(pairs):
+            right[s + 1, i] = check(right[s, i], right[s, j] + left[s + 1, j])
+            right[s + 1, j] = check(right[s, i], left[s + 1, i]) + right[s, j]
+        for s, (i, j) in reversed(list(enumerate(pairs))):
+            left[s, i] = check(left[s + 1, i], left[s + 1, j] + right[s, j])
+            left[s, j] = check(left[s + 1, i], right[s, i]) + left[s + 1, j]
+        u, belief = (unknown & (left[0] < 0)).astype(np.uint8), left[-1] + right[-1]
+        if np.array_equal(1 - 2.0 * transform(u[None])[0], np.sign(belief)):
+            break
+    return u

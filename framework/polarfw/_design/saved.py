@@ -1,7 +1,7 @@
 """Opening saved codes: JSON with the parameters, the index sets and the figures (docs/files.md)."""
 
 import re
-from typing import Any, Literal
+from typing import Literal
 
 import attrs
 
@@ -12,6 +12,7 @@ from polarfw.core.chain import Chain, Partition
 from polarfw.core.code import FORMAT, Code, digest_of
 from polarfw.core.errors import InputError, PolarError, brief
 from polarfw.core.figures import Figure, Figures, FileBudget
+from polarfw.core.parameters import Record
 from polarfw.core.roles import IndexSet
 from polarfw.core.scheme import Scheme
 
@@ -35,13 +36,13 @@ class _SavedChain:
     n: int
     partitions: list[list[_SavedSet]]
     blocks: list[int]
-    options: dict[str, Any] = attrs.Factory(dict)
+    options: Record = attrs.Factory(dict)
 
 
 @attrs.frozen
 class _SavedCode:
     scheme: str
-    parameters: dict[str, Any]
+    parameters: Record
     sets: dict[str, _SavedChain]
     fer: dict[str, Figure] = attrs.Factory(dict)
     leakage: dict[str, Figure] = attrs.Factory(dict)

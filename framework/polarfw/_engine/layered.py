@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any
 
 import attrs
 import numpy as np
@@ -27,7 +26,16 @@ from polarfw.core.chain import Sets
 from polarfw.core.code import Code
 from polarfw.core.errors import InputError, unknown
 from polarfw.core.figures import Figures
-from polarfw.core.parties import Arrays, Decoded, Heard, Message, Receiver, Reception, State
+from polarfw.core.parties import (
+    Arrays,
+    Decoded,
+    Heard,
+    Message,
+    Outputs,
+    Receiver,
+    Reception,
+    State,
+)
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Decoder
 from polarfw.core.randomness import Private, Public
@@ -179,7 +187,7 @@ class LayeredCode(Code):
 
     def apply_channels(
         self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
-    ) -> dict[str, Any]:
+    ) -> Outputs:
         checked: dict[str, Array] = {}
         frames = None
         for name in self.signals:
@@ -190,7 +198,7 @@ class LayeredCode(Code):
             check_shape(signals[name], f"signal {name!r}", self.channel_uses, frames)
             checked[name] = as_symbols(signals[name], f"signal {name!r}", *self.law.sizes(name))
             frames = len(checked[name])
-        heard: dict[str, Any] = {
+        heard: Outputs = {
             name: output.channel.sample(np.asarray(self.law.state(output.inputs, checked)), rng)
             for name, output in self.law.outputs.items()
         }

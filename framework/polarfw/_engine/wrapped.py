@@ -2,7 +2,6 @@
 
 import abc
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import attrs
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from polarfw.core.arrays import Array, Bits, Seed
 from polarfw.core.code import Builder, Code
 from polarfw.core.figures import Figures
-from polarfw.core.parties import Decoded, Message, Receiver, Reception, State
+from polarfw.core.parties import Decoded, Message, Outputs, Receiver, Reception, State
 from polarfw.core.protocols import Channel
 from polarfw.core.randomness import Private, Public
 
@@ -81,7 +80,7 @@ class WrappedCode(Code):
 
     def apply_channels(
         self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
-    ) -> dict[str, Any]:
+    ) -> Outputs:
         return self.inner.apply_channels(signals, rng, state)
 
     def draw_state(self, frames: int, rng: Seed = None) -> Mapping[str, State] | None:

@@ -7,7 +7,7 @@ chance must lie between those of the two tables. This can refute a table, but no
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -21,17 +21,18 @@ CHANCE = 1e-12
 _THRESHOLDS = np.array([0, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 8])[:, None] * [1, -1] + 1e-3
 
 
-def table_faults(channel: Channel, seed: int = 0) -> dict[str, str]:
+def table_faults(channel: Channel, sizes: Sequence[int] = (TABLE_SIZE,)) -> dict[str, str]:
     """What is wrong with "upgraded" and with "degraded", for those that the samples refute."""
-    upgraded = checked_table(channel, channel.upgraded(TABLE_SIZE))
-    degraded = checked_table(channel, channel.degraded(TABLE_SIZE))
+    upgraded = [checked_table(channel, channel.upgraded(size)) for size in sizes]
+    degraded = [checked_table(channel, channel.degraded(size)) for size in sizes]
     faults: dict[str, str] = {}
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(0)
     pairs = list(itertools.combinations(range(math.prod(channel.inputs)), 2))
     for pair in (pairs[place] for place in sorted(rng.permutation(len(pairs))[:MOST_PAIRS])):
         own, *learnt = _scores(channel, pair, rng)
         for threshold in _THRESHOLDS.ravel():
-            best, worst = (_least_risk(t[list(pair)], threshold) for t in (upgraded, degraded))
+            best = max(_least_risk(table[list(pair)], threshold) for table in upgraded)
+            worst = min(_least_risk(table[list(pair)], threshold) for table in degraded)
             what = f"in telling the inputs {pair[0]} and {pair[1]} apart, the channel errs"
             risks = [_risk(scores, threshold) for scores in (own, *learnt)]
             if (most := min(high for _, high in risks)) < best:
@@ -47,7 +48,8 @@ def table_faults(channel: Channel, seed: int = 0) -> dict[str, str]:
                     f"at least {risks[0][0]:.4g} of the time, and that table {worst:.4g}",
                 )
             if best > worst * (1 + 1e-9) + 1e-12:
-                faults.setdefault("order", "`upgraded` is worse than `degraded`")
+                rates = f"{best:.9g} of the time by the one, and {worst:.9g} by the other"
+                faults.setdefault("order", f"`upgraded` is worse than `degraded`: {what} {rates}")
     if (order := faults.pop("order", None)) and not faults:
         return dict.fromkeys(("upgraded", "degraded"), order)
     return faults

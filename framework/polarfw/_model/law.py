@@ -47,7 +47,7 @@ class Law:
 
     variables: Mapping[str, Variable] = attrs.Factory(dict)
     outputs: Mapping[str, Output] = attrs.Factory(dict)
-    _memo: dict[Hashable, Any] = attrs.field(init=False, factory=dict, repr=False)
+    _memo: dict[Hashable, object] = attrs.field(init=False, factory=dict, repr=False)
 
     def draw(self, name: str, table: ArrayLike, given: Names = ()) -> Self:
         """Add a variable. `table` has a row for each state of the variables `given`."""
@@ -117,12 +117,12 @@ class Law:
         if not names:
             return None
         sizes = self.sizes(names)
-        total: Any = None
+        total: Array | None = None
         kind = np.uint8 if math.prod(sizes) < 256 else np.uint32
         for name, size in zip(as_names(names), sizes, strict=True):
             own = values[name].astype(kind, copy=False)
             total = own if total is None else total * size + own
-        return cast(Array | None, total)
+        return total
 
     def weights(self, names: Names, given: Names = ()) -> tuple[Floats, Channel | None]:
         """P(state of `names`, state of the variables given, channel symbol), and that channel."""

@@ -56,7 +56,7 @@ def coerce(value: object, kind: Any) -> Any:
     return _SCALARS[kind](value) if kind in _SCALARS else value
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str) -> object:
     """A list or table written as in JSON, where 1/3 and 2^-6 are numbers too."""
     quoted = re.sub(r"(?<=[\[,])\s*(\d+(?:\.\d+)?(?:/|\^-?)\d+)\s*(?=[\],])", r'"\1"', text)
     try:
@@ -103,7 +103,7 @@ def check_commas(text: str) -> None:
         )
 
 
-def _union(value: object, kinds: tuple[Any, ...]) -> Any:
+def _union(value: object, kinds: tuple[object, ...]) -> object:
     absent = value is None or (isinstance(value, str) and value.lower() in ("none", "null"))
     if absent and types.NoneType in kinds:
         return None
@@ -117,7 +117,7 @@ def _union(value: object, kinds: tuple[Any, ...]) -> Any:
     raise MismatchError(" or ".join(expected))
 
 
-def _sequence(value: object, kinds: tuple[Any, ...]) -> tuple[Any, ...]:
+def _sequence(value: object, kinds: tuple[object, ...]) -> tuple[object, ...]:
     if isinstance(value, str):
         text = value.strip()
         if kinds[0] is float and "[" not in text:

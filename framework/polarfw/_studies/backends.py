@@ -9,14 +9,16 @@ import pkgutil
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 from polarfw._model.machine import cores
 from polarfw._studies.batches import Job
-from polarfw._studies.pools import Done, Pool, timed
+from polarfw._studies.pools import Done, Pool, Task, timed
 from polarfw._version import __version__
 from polarfw.core.errors import InputError, PolarError, RunError, brief
 
+Client: TypeAlias = Any
+"""A client of Dask, which need not be installed."""
 WAIT_SECONDS = 30.0
 """How long a cluster may be without workers, and its scheduler without an answer."""
 GRACE_SECONDS = 5.0
@@ -69,12 +71,14 @@ def remote(executor: Any, job: Job, workers: int | None, deadline: float = math.
 class _Dask(Pool):
     """A job on a cluster, whose machines may go away, or differ from this one."""
 
-    def __init__(self, client: Any, job: Job | bytes, workers: int | None, deadline: float) -> None:
+    def __init__(
+        self, client: Client, job: Job | bytes, workers: int | None, deadline: float
+    ) -> None:
         self._client, self._job, self._deadline, self._heard = client, job, deadline, False
         with self._explained():
             super().__init__(workers or _threads(client) or cores(), self._submit)
 
-    def result(self, future: Any, start: int, stop: int) -> Done:
+    def result(self, future: Task, start: int, stop: int) -> Done:
         """A task's result. One that Dask gave up on, having lost its workers, is started again."""
         for _ in range(5):
             with self._explained():
@@ -85,11 +89,12 @@ class _Dask(Pool):
             future = self.submit(start, stop)
         raise RunError("the workers keep dying on one batch; check their memory, and run again")
 
-    def _submit(self, start: int, stop: int) -> Any:
+    def _submit(self, start: int, stop: int) -> Task:
         with self._explained():  # Dask would merge identical tasks unless told they are impure
-            return self._client.submit(_task, self._job, start, stop, __version__, pure=False)
+            task: Task = self._client.submit(_task, self._job, start, stop, __version__, pure=False)
+        return task
 
-    def _await(self, future: Any) -> None:
+    def _await(self, future: Task) -> None:
         """Dask itself would wait for ever for a worker to join."""
         limit = None
         while not self._is_done(future):
@@ -106,10 +111,10 @@ class _Dask(Pool):
                 raise StalledError("a worker does not answer; run again")
 
     @staticmethod
-    def _is_done(future: Any) -> bool:
+    def _is_done(future: Task) -> bool:
         with contextlib.suppress(TimeoutError):
             future.exception(timeout=0.5)
-        return bool(future.done())
+        return future.done()
 
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
@@ -132,7 +137,7 @@ class _Dask(Pool):
             raise
 
 
-def _threads(client: Any) -> int:
+def _threads(client: Client) -> int:
     """How many threads the workers have. Dask's own count would wait for a silent scheduler."""
     if client.status != "running":
         raise ConnectionError
@@ -144,7 +149,7 @@ def _root(error: BaseException) -> str:
 
 
 @contextlib.contextmanager
-def cluster(address: str) -> Iterator[Any]:
+def cluster(address: str) -> Iterator[Client]:
     """A client of the Dask scheduler at `address`, once that has a worker."""
     client = _connect(address)
     try:
@@ -159,9 +164,9 @@ def cluster(address: str) -> Iterator[Any]:
             client.close(timeout=2)
 
 
-def _connect(address: str) -> Any:
+def _connect(address: str) -> Client:
     try:
-        from distributed import Client
+        import distributed
     except ImportError:
         raise InputError(
             '--scheduler needs Dask; install it with pip install ".[cluster]"'
@@ -171,7 +176,7 @@ def _connect(address: str) -> Any:
         logger = logging.getLogger(name)
         logger.handlers, logger.propagate = [logging.NullHandler()], False
     warnings.filterwarnings("ignore", "Mismatched versions")
-    connect: Any = Client
+    connect: Callable[..., Client] = distributed.Client
     try:
         return connect(address, timeout=4, set_as_default=False)
     except Exception as error:
@@ -185,7 +190,7 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _check_cluster(client: Any, address: str) -> None:
+def _check_cluster(client: Client, address: str) -> None:
     """Refuse a cluster with no worker, or one whose software cannot do the work."""
     deadline = time.monotonic() + WAIT_SECONDS
     try:
@@ -205,7 +210,7 @@ def _check_cluster(client: Any, address: str) -> None:
         warnings.warn(f"{difference}; if the run fails, {_SAME}", stacklevel=1)
 
 
-def _difference(client: Any, package: str) -> str | None:
+def _difference(client: Client, package: str) -> str | None:
     """The first machine with another version of a package, asked without the help of polarfw."""
     ask, found = functools.partial(pkgutil.resolve_name, f"{package}:__version__"), {}
     with contextlib.suppress(Exception):  # one that does not answer is dealt with later

@@ -4,7 +4,8 @@ import contextlib
 import time
 import warnings
 from collections.abc import Callable
-from typing import Any, Self
+from types import TracebackType
+from typing import Self
 
 import attrs
 
@@ -17,11 +18,10 @@ from polarfw._studies.leakage import eavesdroppers, leakages
 from polarfw._studies.result import Result, StopRules
 from polarfw._studies.result_files import Journal, run_id
 from polarfw._studies.runner import advance, begin
-from polarfw._studies.traces import Record
 from polarfw._version import __version__
 from polarfw.core.code import Code
 from polarfw.core.errors import InputError
-from polarfw.core.parameters import spec_of
+from polarfw.core.parameters import Record, spec_of
 from polarfw.core.protocols import Decoder
 from polarfw.core.scheme import scheme_of
 
@@ -49,8 +49,13 @@ class Campaign:
             self._stack = stack.pop_all()
         return self
 
-    def __exit__(self, *failure: Any) -> None:
-        self._stack.__exit__(*failure)
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
+    ) -> None:
+        self._stack.__exit__(kind, error, trace)
 
     def run(
         self,

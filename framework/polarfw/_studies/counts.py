@@ -1,8 +1,10 @@
 """What is measured: raw error counts and leakage, with their rates and 95% intervals."""
 
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import attrs
+
+from polarfw.core.parameters import Record
 
 Method: TypeAlias = Literal["rank", "log-loss"]
 
@@ -55,7 +57,7 @@ class Counts:
             trials = ber * (1 - ber) * self.bits**2 / variance * (1 - 1 / self.frames)
         return clopper_pearson(ber * min(trials, self.bits), min(trials, self.bits))
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Record:
         """The counts and what follows from them, as JSON holds them."""
         return {
             **attrs.asdict(self),
@@ -80,7 +82,7 @@ class Measurement:
     fault: str | None = None
     """How the channel's samples refute its `upgraded` table, on which the bound rests."""
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Record:
         """The measurement as JSON holds it."""
         record = attrs.asdict(self, filter=lambda _, value: value is not None)
         return {**record, "interval": list(self.interval), "kind": "estimate"}

@@ -15,7 +15,7 @@ from polarfw._studies.result import Result, StopRules
 from polarfw._studies.sweeps import check_points, sweep_values, without_unit
 from polarfw.core.code import Code
 from polarfw.core.errors import InputError
-from polarfw.core.parameters import plain
+from polarfw.core.parameters import Record, plain
 from polarfw.core.protocols import Decoder
 from polarfw.core.scheme import Scheme, scheme_of
 
@@ -26,7 +26,7 @@ class Series:
 
     label: str = ""
     scheme: str | None = None
-    parameters: dict[str, Any] = attrs.Factory(dict)
+    parameters: Record = attrs.Factory(dict)
 
 
 @attrs.frozen
@@ -44,7 +44,7 @@ class Point:
     """One code and decoder of an experiment. The code is designed when it is first asked for."""
 
     label: str
-    swept: dict[str, Any]
+    swept: Record
     scheme: Scheme
     decoder: Decoder
     saved: Code | None = None
@@ -58,7 +58,7 @@ class Point:
             return self.scheme.design()
         return self.saved if self.scheme is self.saved.scheme else self.saved.rebuilt(self.scheme)
 
-    def record(self, result: Result | None = None) -> dict[str, Any]:
+    def record(self, result: Result | None = None) -> Record:
         """The record of the design or of a run, with the point's place in its experiment."""
         record = (result or self.code).summary()
         return {**record, "point": {"label": self.label, "swept": plain(self.swept)}}
@@ -71,8 +71,8 @@ class Experiment:
     title: str = ""
     scheme: str | None = None
     code: Code | None = None
-    parameters: dict[str, Any] = attrs.Factory(dict)
-    sweep: dict[str, Any] = attrs.Factory(dict)
+    parameters: Record = attrs.Factory(dict)
+    sweep: Record = attrs.Factory(dict)
     series: tuple[Series, ...] = ()
     stop: StopRules = StopRules()
     seed: int = 1
@@ -81,14 +81,14 @@ class Experiment:
     picture: Picture = Picture()
 
     def amended(
-        self, parameters: Mapping[str, Any], sweep: Mapping[str, Any] | None = None
+        self, parameters: Mapping[str, object], sweep: Mapping[str, object] | None = None
     ) -> Self:
         """This experiment with further settings, which win over its own values and sweeps."""
         for name in set(parameters) & set(sweep or {}):
             raise InputError(f"{name} is both set and swept; keep one")
         new = {*parameters, *(sweep or {})}
 
-        def kept(old: Mapping[str, Any]) -> dict[str, Any]:
+        def kept(old: Mapping[str, object]) -> Record:
             return {name: value for name, value in old.items() if name not in new}
 
         return attrs.evolve(
@@ -124,7 +124,7 @@ class Experiment:
                 point = attrs.evolve(point, scheme=scheme_of(previous.code), saved=previous.code)
             yield (previous := point)
 
-    def _point(self, series: Series, swept: dict[str, Any]) -> Point:
+    def _point(self, series: Series, swept: Record) -> Point:
         values = {**self.parameters, **series.parameters, **swept}
         decoder = specs.decoder(_taken(values, "decoder", self.decoder))
         asked = _taken(values, "eve_decoder", self.eve_decoder)
@@ -146,7 +146,7 @@ def _setting(point: Point) -> tuple[object, ...]:
     return point.label, point.scheme, point.decoder, point.eve_decoder
 
 
-def _taken(values: dict[str, Any], name: str, default: str | Decoder | None) -> Any:
+def _taken(values: Record, name: str, default: str | Decoder | None) -> Any:
     """Take a decoder's settings, dotted ones included, out of `values`, and return the decoder."""
     own = {key: values.pop(key) for key in list(values) if key.partition(".")[0] == name}
     return specs.expand(own, {name: default or "sc"}).get(name, default)

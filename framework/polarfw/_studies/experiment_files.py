@@ -18,6 +18,7 @@ from polarfw._studies.presets import presets
 from polarfw._studies.result import StopRules
 from polarfw._studies.runner import checked_seed
 from polarfw.core.errors import InputError, PolarError, unknown
+from polarfw.core.parameters import Record
 
 FORMAT = 1
 
@@ -38,8 +39,8 @@ class _File:
     title: str = ""
     scheme: str | None = None
     code: str | None = None
-    parameters: dict[str, Any] = attrs.Factory(dict)
-    sweep: dict[str, Any] = attrs.Factory(dict)
+    parameters: Record = attrs.Factory(dict)
+    sweep: Record = attrs.Factory(dict)
     series: list[Series] = attrs.Factory(list)
     run: _Run = _Run()
     plot: Picture = Picture()
@@ -100,7 +101,7 @@ def read_experiment(path: PathLike) -> Experiment:
         raise InputError(f"{path}: {error}") from None
 
 
-def _settings(table: Mapping[str, Any], folder: Path, prefix: str = "") -> dict[str, Any]:
+def _settings(table: Mapping[str, object], folder: Path, prefix: str = "") -> Record:
     """TOML reads `channel.ebn0 = 2` as a nested table; this gives back the dotted name."""
     flat = {}
     for name, value in table.items():
@@ -111,7 +112,7 @@ def _settings(table: Mapping[str, Any], folder: Path, prefix: str = "") -> dict[
     return flat
 
 
-def _anchored(value: Any, folder: Path) -> Any:
+def _anchored(value: object, folder: Path) -> object:
     """A value with its paths made relative to the experiment's folder."""
     if isinstance(value, list):
         return [_anchored(item, folder) for item in value]

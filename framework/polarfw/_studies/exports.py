@@ -11,9 +11,10 @@ import numpy as np
 
 from polarfw._model.files.outputs import is_stream, replacing
 from polarfw._model.files.text import PathLike
-from polarfw._studies.traces import Record, settings
+from polarfw._studies.traces import settings
 from polarfw.core.code import Code
 from polarfw.core.errors import InputError
+from polarfw.core.parameters import Record
 from polarfw.core.roles import Role
 
 

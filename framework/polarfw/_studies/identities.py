@@ -2,21 +2,21 @@
 
 import contextlib
 import hashlib
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Iterable
+from typing import TypeAlias
 
 from polarfw._model.registry import registry
 from polarfw._studies.result import Result
 from polarfw.core.code import digest_of
 from polarfw.core.errors import PolarError
-from polarfw.core.parameters import parameter_fields, plain, spec_of
+from polarfw.core.parameters import Record, parameter_fields, plain, spec_of
 from polarfw.core.scheme import Scheme, scheme_of
 
 Names: TypeAlias = tuple[tuple[str, tuple["Names", ...]], ...]
 """The names of some parameters, each with those of the schemes that it lists as its parts."""
 
 
-def run_id(result: Result, parameters: Mapping[str, Any] | None = None) -> str:
+def run_id(result: Result, parameters: Record | None = None) -> str:
     """A name for all that decides the counts: the code, its channels, the decoders and the seed.
 
     With `parameters`, it is the name given by a release whose scheme had only those.
@@ -33,7 +33,7 @@ def run_id(result: Result, parameters: Mapping[str, Any] | None = None) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
-def names_of(parameters: Mapping[str, Any]) -> Names:
+def names_of(parameters: Record) -> Names:
     """Which parameters a record has."""
     return tuple((name, tuple(map(names_of, _parts(parameters[name])))) for name in parameters)
 
@@ -46,13 +46,13 @@ def former_ids(result: Result, known: Iterable[Names]) -> list[str]:
     return [run_id(result, each) for each in fewer if each is not None and each != parameters]
 
 
-def _parts(value: object) -> list[dict[str, Any]]:
+def _parts(value: object) -> list[Record]:
     if isinstance(value, list) and all(isinstance(v, dict) and "scheme" in v for v in value):
         return value
     return []
 
 
-def _narrowed(cls: type[Scheme], values: Mapping[str, Any], names: Names) -> dict[str, Any] | None:
+def _narrowed(cls: type[Scheme], values: Record, names: Names) -> Record | None:
     """The values of just these names, or None if another is not at its default."""
     kept = {name: values[name] for name, _ in names if name in values}
     if len(kept) < len(names) or not _rest_is_default(cls, values, kept):
@@ -68,7 +68,7 @@ def _narrowed(cls: type[Scheme], values: Mapping[str, Any], names: Names) -> dic
     return kept
 
 
-def _rest_is_default(cls: type[Scheme], values: Mapping[str, Any], kept: Mapping[str, Any]) -> bool:
+def _rest_is_default(cls: type[Scheme], values: Record, kept: Record) -> bool:
     defaults = {field.name: plain(field.default) for field in parameter_fields(cls)}
     differing = [name for name in values if name not in kept and values[name] != defaults.get(name)]
     if differing:  # a default may depend on the other parameters

@@ -11,7 +11,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import attrs
 
@@ -20,6 +20,7 @@ from polarfw.core.errors import RunError
 
 Done: TypeAlias = tuple[float, list[tuple[int, Tally]]]
 """What a task returns: the seconds that each batch took, and their counts."""
+Task: TypeAlias = concurrent.futures.Future[Done]
 
 
 @attrs.define
@@ -27,12 +28,11 @@ class Pool:
     """Workers that take ranges of a job's frames."""
 
     workers: int
-    submit: Callable[[int, int], Any]
+    submit: Callable[[int, int], Task]
 
-    def result(self, future: Any, start: int, stop: int) -> Done:
+    def result(self, future: Task, start: int, stop: int) -> Done:
         """Wait for the task of these frames."""
-        done: Done = future.result()
-        return done
+        return future.result()
 
 
 def timed(job: Job, start: int, stop: int) -> Done:

@@ -1,7 +1,5 @@
 """When a simulation stops, and what it has found."""
 
-from typing import Any
-
 import attrs
 
 from polarfw._model import specs
@@ -9,7 +7,7 @@ from polarfw._studies.contradictions import Contradiction, of_errors, of_leakage
 from polarfw._studies.counts import Counts, Measurement
 from polarfw._studies.credit import NONE, credited
 from polarfw.core.code import Code
-from polarfw.core.parameters import Component, name_of, param
+from polarfw.core.parameters import Component, Record, name_of, param
 from polarfw.core.protocols import Decoder, keeps_bounds
 
 
@@ -85,7 +83,7 @@ class Result:
     def _keeps_bounds(self) -> bool:
         return keeps_bounds(self.decoder) or credited(self.code, self.decoder) == NONE
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Record:
         """The record that `polarfw run --json` prints."""
         record = self.code.summary()
         if not self._keeps_bounds:

@@ -9,7 +9,7 @@ import fcntl
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator
-from typing import IO, Any, Self
+from typing import IO, Self
 
 import attrs
 
@@ -23,11 +23,10 @@ from polarfw._studies.credit import NONE
 from polarfw._studies.identities import former_ids, names_of
 from polarfw._studies.identities import run_id as run_id
 from polarfw._studies.result import Result
-from polarfw._studies.traces import Record
 from polarfw.core.code import FORMAT
 from polarfw.core.errors import InputError, PolarError
 from polarfw.core.figures import Figure
-from polarfw.core.parameters import spec_of
+from polarfw.core.parameters import Record, spec_of
 
 SLACK_BYTES = 1 << 20
 """A file is compacted once it is this much more than twice as large as it last was after that."""
@@ -56,13 +55,13 @@ class _Message:
 @attrs.frozen
 class _Place:
     label: str
-    swept: dict[str, Any]
+    swept: Record
 
 
 @attrs.frozen
 class _Line:
     scheme: str
-    parameters: dict[str, Any]
+    parameters: Record
     channel_uses: int
     messages: dict[str, _Message]
     fer: dict[str, Figure]

@@ -9,7 +9,6 @@ import contextlib
 import math
 import time
 from collections.abc import Callable, Generator
-from typing import Any
 
 import attrs
 
@@ -19,7 +18,7 @@ from polarfw._model.values import MismatchError, coerce
 from polarfw._studies.backends import Executor, StalledError, remote
 from polarfw._studies.batches import Job, Tally, batch_frames
 from polarfw._studies.counts import Counts
-from polarfw._studies.pools import Pool, processes, threads
+from polarfw._studies.pools import Pool, Task, processes, threads
 from polarfw._studies.result import Result, StopRules
 from polarfw.core.code import Code
 from polarfw.core.errors import InputError, brief
@@ -115,7 +114,7 @@ def _queued(
 
     That is `limit`, unless the clock passes `leave` with many short batches still to come.
     """
-    pending: collections.deque[tuple[Any, int, int]] = collections.deque()
+    pending: collections.deque[tuple[Task, int, int]] = collections.deque()
     stride, end = 1, limit
     try:
         while pending or start < end:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import attrs
 
@@ -11,8 +11,8 @@ from polarfw._model.arguments import parse_arguments
 from polarfw._model.registry import registry
 from polarfw._model.values import split_list
 from polarfw.core.errors import brief, unknown
+from polarfw.core.parameters import Record
 
-Record: TypeAlias = dict[str, Any]
 _OF_A_RUN = ("decoder", "seed")
 
 
@@ -24,7 +24,7 @@ class Trace:
     x: list[Any]
     records: list[Record]
     series: str = ""
-    apart: dict[str, Any] = attrs.Factory(dict)
+    apart: Record = attrs.Factory(dict)
     """The settings that tell it from the other traces of its series. `label` holds both."""
 
     def counts(self, receiver: str) -> Iterator[tuple[Any, Record]]:
@@ -50,9 +50,9 @@ class Gap:
         return None if self.start is None or self.end is None else self.end - self.start
 
 
-def settings(record: Record) -> dict[str, Any]:
+def settings(record: Record) -> Record:
     """Everything that was set for a record, with channels broken into dotted names."""
-    flat: dict[str, Any] = {"scheme": record["scheme"]}
+    flat: Record = {"scheme": record["scheme"]}
     for name, value in record["parameters"].items():
         flat.update(_dotted(name, value))
     if "run" in record:
@@ -149,12 +149,12 @@ def _follows(rows: list[Record], labels: list[str], name: str, x: str) -> bool:
     return True
 
 
-def _dotted(name: str, value: Any) -> dict[str, Any]:
+def _dotted(name: str, value: object) -> Record:
     kind, colon, arguments = str(value).partition(":")
     entry = registry().entries["channel"].get(kind) if isinstance(value, str) and colon else None
     if entry is None or kind == "table" or any(":" in item for item in split_list(arguments)):
         return {name: value}
-    flat: dict[str, Any] = {name: kind}
+    flat: Record = {name: kind}
     for part, text in parse_arguments(entry.cls, arguments).items():
         try:
             flat[f"{name}.{part}"] = float(text)

@@ -27,7 +27,16 @@ from polarfw.core.chain import Sets, crc_width
 from polarfw.core.errors import InputError, PolarError, unknown
 from polarfw.core.figures import Figures, FileBudget
 from polarfw.core.parameters import Record
-from polarfw.core.parties import Arrays, Decoded, Heard, Message, Receiver, Reception, State
+from polarfw.core.parties import (
+    Arrays,
+    Decoded,
+    Heard,
+    Message,
+    Outputs,
+    Receiver,
+    Reception,
+    State,
+)
 from polarfw.core.protocols import Channel, Decoder, at_rate
 from polarfw.core.randomness import Private, Public
 from polarfw.core.services import services
@@ -117,7 +126,7 @@ class Code(abc.ABC):
 
     def apply_channels(
         self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
-    ) -> dict[str, Any]:
+    ) -> Outputs:
         """Each output, by name. By default, the one signal passes each receiver's `channel_of`."""
         heard = {}
         for name, receiver in {party.hears: party for party in self.receivers.values()}.items():
@@ -187,7 +196,7 @@ class Code(abc.ABC):
         public = self.public(first_frame, frames)
         return self.send(checked, keys, public, private, view_of(state, self.sender))
 
-    def transmit(self, sent: Arrays, *, state: State = None, rng: Seed = None) -> dict[str, Any]:
+    def transmit(self, sent: Arrays, *, state: State = None, rng: Seed = None) -> Outputs:
         """Pass signals through the channels, and return what each receiver hears."""
         if not isinstance(sent, Mapping):
             raise InputError("the signals must be a dict, as `encode` returns them")

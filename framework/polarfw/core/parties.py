@@ -25,6 +25,8 @@ from polarfw_kernels import to_weights
 
 Names: TypeAlias = str | Sequence[str]
 Arrays: TypeAlias = Mapping[str, ArrayLike]
+Outputs: TypeAlias = dict[str, Any]
+"""What each receiver hears: an array, or a dict of the array "y" and the bits "genie"."""
 State: TypeAlias = ArrayLike | Mapping[str, "State"] | None
 """What is known of a channel that changes from frame to frame, such as its fading gains."""
 

@@ -2,7 +2,6 @@
 
 import inspect
 from pathlib import Path
-from typing import Any
 
 import attrs
 import click
@@ -13,7 +12,7 @@ from polarfw._model.files.text import read_text
 from polarfw._model.registry import KINDS, registry
 from polarfw._studies.presets import presets
 from polarfw.core.errors import InputError
-from polarfw.core.parameters import parameter_fields, plain, summary_of
+from polarfw.core.parameters import Field, Record, parameter_fields, plain, summary_of
 
 JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of tables.")
 
@@ -58,7 +57,7 @@ def show(name: str, as_json: bool) -> None:
     name = name if name in registry().entries["scheme"] else name.lower()
     kind = next((kind for kind in KINDS if name in registry().entries[kind]), "scheme")
     cls = registry().find(kind, name)
-    record: dict[str, Any] = {
+    record: Record = {
         "name": name,
         "summary": summary_of(cls),
         "description": inspect.getdoc(cls) or "",
@@ -92,7 +91,7 @@ def _title(preset: Path) -> str:
         return f"broken: {error}"
 
 
-def _default(field: "attrs.Attribute[Any]") -> Any:
+def _default(field: "Field") -> object:
     if factory := getattr(field.default, "factory", None):
         return None if getattr(field.default, "takes_self", False) else plain(factory())
     return None if field.default is attrs.NOTHING else plain(field.default)

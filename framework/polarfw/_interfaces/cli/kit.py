@@ -9,38 +9,44 @@ import click
 from polarfw._interfaces.cli.catalogue import JSON
 from polarfw._interfaces.cli.targets import named_values
 from polarfw._interfaces.cli.terminal import print_json, print_table, print_text, progress_bar
+from polarfw._model.registry import KINDS
 
 
 @click.command()
 @click.argument("folder", metavar="NAME")
-def new(folder: str) -> None:
-    """Write an installable plugin project, with a working scheme and its test."""
+@click.option("--kind", type=click.Choice(list(KINDS)), help="What it adds.  [default: scheme]")
+def new(folder: str, kind: str | None) -> None:
+    """Write an installable plugin project, with working code and its tests."""
     from polarfw._interfaces.kit.project import write_project
 
-    name = write_project(folder)
+    name = write_project(folder, kind or "scheme")
     print_text(f"Wrote {folder}. In this environment:")
     print_text(f"  pip install -e {shlex.quote(folder if '/' in folder else './' + folder)}")
     print_text(f"  polarfw check {name}")
 
 
 @click.command()
-@click.argument("scheme")
+@click.argument("name")
 @click.argument("settings", nargs=-1, metavar="[NAME=VALUE]...")
+@click.option("--kind", type=click.Choice(list(KINDS)), help="Which, if several have that name.")
 @JSON
-def check(scheme: str, settings: Sequence[str], as_json: bool) -> int:
-    """Check a scheme against the contract. The exit status is 1 if any check fails."""
-    from polarfw._interfaces.kit.contract import check_scheme
+def check(name: str, settings: Sequence[str], kind: str | None, as_json: bool) -> int:
+    """Check a scheme, channel, polarizer or decoder against the contract.
 
-    with progress_bar(f"checking {scheme}"):
-        outcomes = check_scheme(scheme, **named_values(settings))
+    The exit status is 1 if any check fails.
+    """
+    from polarfw._interfaces.kit import contract
+
+    kind = kind or contract.kind_of(name)
+    with progress_bar(f"checking {name}"):
+        outcomes = contract.outcomes(kind, name, {**named_values(settings)})
     passed = all(each.passed for each in outcomes)
     if as_json:
-        print_json(
-            {"scheme": scheme, "passed": passed, "checks": [attrs.asdict(o) for o in outcomes]}
-        )
+        checks = [attrs.asdict(each) for each in outcomes]
+        print_json({kind: name, "kind": kind, "passed": passed, "checks": checks})
     else:
         rows = [[each.name, "pass" if each.passed else "FAIL", each.detail] for each in outcomes]
-        print_table(["check", "result", "detail"], rows)
+        print_table([f"{kind} check", "result", "detail"], rows)
     return 0 if passed else 1
 
 

@@ -5,14 +5,15 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from polarfw._interfaces.cli.terminal import print_table, print_text, shown
-from polarfw._studies.traces import Gap, Record
+from polarfw._studies.traces import Gap
 from polarfw.core.code import Code
 from polarfw.core.figures import rounded
+from polarfw.core.parameters import Record
 from polarfw.core.protocols import at_rate
 from polarfw.core.scheme import Scheme, scheme_of
 
 
-def settings_text(values: Mapping[str, Any]) -> str:
+def settings_text(values: Mapping[str, object]) -> str:
     """`name=value` for each value that is set."""
     unset = (None, [None], [None, None])
     return " ".join(f"{k}={shown(value)}" for k, value in values.items() if value not in unset)

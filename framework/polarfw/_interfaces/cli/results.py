@@ -14,8 +14,8 @@ from polarfw._model.files.lines import holds_code
 from polarfw._model.files.outputs import check_apart, is_stream
 from polarfw._studies.exports import export_frozen, export_results
 from polarfw._studies.result_files import read_results
-from polarfw._studies.traces import Record
 from polarfw.core.errors import InputError
+from polarfw.core.parameters import Record
 
 
 @click.command()

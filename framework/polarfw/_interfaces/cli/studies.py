@@ -26,11 +26,11 @@ from polarfw._studies.campaign import Campaign
 from polarfw._studies.experiment import Experiment, Point
 from polarfw._studies.fitting import fit_k
 from polarfw._studies.result import Result, StopRules
-from polarfw._studies.traces import Record, arrange, gaps
+from polarfw._studies.traces import arrange, gaps
 from polarfw.core.code import FORMAT, Code
 from polarfw.core.errors import DesignError, InputError
 from polarfw.core.limits import Curve
-from polarfw.core.parameters import plain
+from polarfw.core.parameters import Record, create, plain
 from polarfw.core.scheme import Scheme, scheme_of
 
 
@@ -146,9 +146,9 @@ def run(
     decoder: str | None,
     eve_decoder: str | None,
     seed: int | None,
-    frames: Any,
-    errors: Any,
-    seconds: Any,
+    frames: str | None,
+    errors: str | None,
+    seconds: str | None,
     gap: float | None,
     **options: Any,
 ) -> int:
@@ -160,7 +160,7 @@ def run(
     decoders = {"decoder": decoder, "eve_decoder": eve_decoder}
     given = [*settings, *(f"{name}={spec}" for name, spec in decoders.items() if spec is not None)]
     experiment = _open(target, given, sweeps, plot, options["out"])
-    stop = StopRules(frames=frames, errors=errors, seconds=seconds)
+    stop = create(StopRules, {"frames": frames, "errors": errors, "seconds": seconds})
     experiment = attrs.evolve(
         experiment,
         stop=experiment.stop if stop == StopRules() else stop,

@@ -1,178 +1,91 @@
-"""The checks that every scheme must pass. Each returns what it saw, or raises with the mend."""
-
-import concurrent.futures
-import multiprocessing
-import pickle
-import tempfile
-import warnings
-from collections.abc import Callable, Mapping
-from pathlib import Path
-from typing import Any
+"""From a name, a class or an object to the checks of its kind."""
 
 import attrs
-import numpy as np
 
 from polarfw._design.api import scheme as find_scheme
-from polarfw._design.saved import load_as
-from polarfw._model.registry import origin
-from polarfw._studies.batches import batch_frames, draw
-from polarfw._studies.campaign import simulate
-from polarfw.core.chain import Chain
-from polarfw.core.code import Code, view_of
-from polarfw.core.errors import DesignError, InputError, brief
+from polarfw._interfaces.kit.channels import channel_outcomes
+from polarfw._interfaces.kit.decoders import decoder_outcomes
+from polarfw._interfaces.kit.outcomes import Outcome
+from polarfw._interfaces.kit.polarizers import polarizer_outcomes
+from polarfw._interfaces.kit.schemes import scheme_outcomes
+from polarfw._model import specs
+from polarfw._model.arguments import parse_arguments
+from polarfw._model.registry import KINDS, registry
+from polarfw.core.errors import InputError, brief, unknown
+from polarfw.core.parameters import create
 from polarfw.core.scheme import Scheme
 
 
-@attrs.frozen
-class Outcome:
-    """One check: whether it passed, and what it saw or what to mend."""
+def check_plugin(plugin: object, /, **parameters: object) -> list[Outcome]:
+    """Try each part of the contract on a scheme, a channel, a polarizer or a decoder.
 
-    name: str
-    passed: bool
-    detail: str
+    Args:
+        plugin: An installed name or spec, a class, or an object.
+        parameters: Its parameters. With none, a class's `example` arguments are taken.
 
+    Returns:
+        An outcome for each check. If the first fails, it is the only one.
 
-class _BreachError(Exception):
-    pass
-
-
-def check_scheme(scheme: str | type[Scheme], /, **parameters: Any) -> list[Outcome]:
-    """Design a code with these parameters, and try each part of the contract on it."""
-    instance, made = find_scheme(scheme, **parameters), []
-
-    def sets() -> str:
-        made.append(instance.design())
-        if not made[0].sets or not all(isinstance(c, Chain) for c in made[0].sets.values()):
-            raise _BreachError("the code has no chains")
-        return "each block's sets are disjoint and cover it"
-
-    outcomes = [_attempt("sets", sets, "put every index of a block in exactly one IndexSet")]
-    if outcomes[0].passed:
-        context = multiprocessing.get_context("spawn")
-        with concurrent.futures.ProcessPoolExecutor(1, context) as worker:
-            trial = _Trial(instance, made[0], worker)
-            outcomes += [
-                _attempt(name, getattr(trial, name), mend) for name, mend in _MENDS.items()
-            ]
-    return outcomes
+    Example:
+        >>> [each.name for each in check_plugin("bsc", p=0.2) if each.passed]
+        ['shapes', 'seeding', 'likelihoods', 'shortcuts', 'upgraded', 'degraded']
+    """
+    return outcomes(kind_of(plugin), plugin, parameters)
 
 
-_MENDS = {
-    "round_trip": "make each receiver read the variable that carries its message, by the true law",
-    "seeding": "take all randomness from the `public`, `private` and `rng` arguments",
-    "saving": "define the classes at the top of a module, and let `build` need only the sets",
-    "rates": "correct the asymptotic rates, or choose fewer message indices",
-    "error_bound": "call the figure an estimate, or make the code follow the law it assumes",
-    "own_output": "keep nothing from `send` or `carry`; a receiver has only its `Reception`",
-}
+def check_scheme(scheme: str | type[Scheme], /, **parameters: object) -> list[Outcome]:
+    """`check_plugin`, for a scheme."""
+    return outcomes("scheme", scheme, parameters)
 
 
-def _attempt(name: str, check: Callable[[], str], mend: str) -> Outcome:
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "A BOUND IS FALSE")  # a check says so itself
-            return Outcome(name, True, check())
-    except _BreachError as error:
-        cause = str(error)
-    except Exception as error:
-        cause = f"{type(error).__name__}: {error}"
-        if isinstance(error, DesignError):
-            mend = "give defaults, or NAME=VALUE, that a code can meet"
-        elif place := origin(error):
-            mend = f"see {place}" + f", and {mend}" * isinstance(error, InputError)
-    return Outcome(name, False, f"{brief(cause, 300)}. To mend: {mend}.")
+def assert_contract(scheme: object, /, **parameters: object) -> None:
+    """Raise `AssertionError` with every check that fails, and what to mend.
+
+    It takes all four kinds of plugin, as `check_plugin` does.
+
+    >>> assert_contract(polarfw.decoder("scl:4"))
+    """
+    failures = [each for each in check_plugin(scheme, **parameters) if not each.passed]
+    if failures:
+        raise AssertionError("\n".join(f"{each.name}: {each.detail}" for each in failures))
 
 
-@attrs.frozen
-class _Trial:
-    scheme: Scheme
-    code: Code
-    worker: concurrent.futures.Executor
-
-    def round_trip(self) -> str:
-        result = simulate(self.code, frames=max(batch_frames(self.code), 64))
-        for name, counts in result.receivers.items():
-            if not self.code.receivers[name].eavesdrops and counts.fer > 0.5:
-                raise _BreachError(f"{name} decodes {counts.fer:.0%} of its frames wrongly")
-        return f"{result.errors} errors in {result.frames} frames"
-
-    def seeding(self) -> str:
-        if self.scheme.design().sets != self.code.sets:
-            raise _BreachError("two designs with the same parameters differ")
-        if not _same(self._exchange(self.code, 1), self._exchange(self.code, 1)):
-            raise _BreachError("one seed gives different signals or outputs")
-        return "one seed gives one design, one signal and one output"
-
-    def saving(self) -> str:
-        with tempfile.TemporaryDirectory() as folder:
-            self.code.save(path := Path(folder, "code.json"))
-            loaded = load_as(path, type(self.scheme))
-        for twin in (loaded, pickle.loads(pickle.dumps(self.code))):
-            if twin.sets != self.code.sets or twin.messages != self.code.messages:
-                raise _BreachError("a saved or pickled code comes back with other sets")
-        frames = batch_frames(self.code)
-        there, here = (
-            simulate(loaded, frames=frames, executor=self.worker),
-            simulate(self.code, frames=frames),
-        )
-        if there.receivers != here.receivers:
-            raise _BreachError("a saved code gives other counts in another process")
-        return "a saved code gives the same counts in another process"
-
-    def rates(self) -> str:
-        self.scheme.limits().summary()
-        for name, message in self.code.messages.items():
-            if message.limit is not None and self.code.rate(name) > message.limit + 1e-9:
-                rate = self.code.rate(name)
-                raise _BreachError(
-                    f"{name} has rate {rate:.4f}, over its limit of {message.limit:.4f}"
-                )
-        return "each rate is under its limit"
-
-    def error_bound(self) -> str:
-        from scipy.special import bdtrc
-
-        bounds = {k: f.value for k, f in self.code.figures.fer.items() if f.kind == "bound"}
-        if not bounds:
-            return "no bound is claimed"
-        frames = min(max((1 << 24) // self.code.channel_uses, 64), 50_000)
-        result = simulate(self.code, frames=frames, seed=2)
-        for name, bound in bounds.items():
-            errors = result.receivers[name].frame_errors
-            if errors and bdtrc(errors - 1, frames, min(bound, 1)) < 1e-5:
-                raise _BreachError(
-                    f"{name} has {errors} errors in {frames} frames, against a bound of {bound:.3g}"
-                )
-        return f"{result.errors} errors in {frames} frames agree with the bound"
-
-    def own_output(self) -> str:
-        """Another process, which never saw the encoder run, must decode alike."""
-        code, fresh = self.code, pickle.dumps(self.code)
-        first, keys, state, _, heard = self._exchange(code, 3)
-        for name, party in code.receivers.items():
-            own = {k: key for k, key in keys.items() if k in code.keys_of(party)}
-            view, y = view_of(state, name, party.hears), heard[party.hears]
-            there = self.worker.submit(_decode, fresh, name, y, first, own, view).result()
-            if not _same(
-                there, dict(code.decode(name, y, first_frame=first, key=keys, state=state))
-            ):
-                raise _BreachError(f"{name} decodes differently where the encoder has not run")
-        return "each receiver decodes alike in another process"
-
-    @staticmethod
-    def _exchange(code: Code, seed: int) -> tuple[Any, ...]:
-        first, messages, keys, state, rng = draw(code, seed, 0, 16)
-        sent = code.encode(messages, first_frame=first, key=keys, state=state, rng=rng)
-        return first, keys, state, sent, code.transmit(sent, state=state, rng=rng)
+def kind_of(plugin: object) -> str:
+    """Of several kinds with one name, a scheme's is taken, and then one that is not built in."""
+    if not isinstance(plugin, str):
+        shares = {k: sum(hasattr(plugin, m) for m in own) / len(own) for k, own in KINDS.items()}
+        if shares[kind := max(shares, key=shares.__getitem__)] < 1:
+            lacks = ", ".join(member for member in KINDS[kind] if not hasattr(plugin, member))
+            cause = (
+                f"as a {kind}, it lacks {lacks}" if shares[kind] else "it has none of their methods"
+            )
+            raise InputError(
+                f"{brief(plugin)} is no scheme, channel, polarizer or decoder; {cause}"
+            )
+        return kind
+    name, entries = plugin.partition(":")[0].strip().lower(), registry().entries
+    kinds = [kind for kind in KINDS if name in entries[kind]]
+    if not kinds and not registry().broken:
+        raise unknown("plugin", name, sorted({name for own in entries.values() for name in own}))
+    kinds.sort(key=lambda kind: kind != "scheme" and entries[kind][name].distribution == "polarfw")
+    return kinds[0] if kinds else "scheme"
 
 
-def _decode(packed: bytes, name: str, y: Any, first: int, key: Any, state: Any) -> dict[str, Any]:
-    return dict(pickle.loads(packed).decode(name, y, first_frame=first, key=key, state=state))
-
-
-def _same(a: Any, b: Any) -> bool:
-    if isinstance(a, Mapping):
-        return a.keys() == b.keys() and all(_same(a[name], b[name]) for name in a)
-    if isinstance(a, tuple):
-        return all(map(_same, a, b))
-    return bool(np.array_equal(a, b))
+def outcomes(kind: str, plugin: object, parameters: dict[str, object]) -> list[Outcome]:
+    """The checks of one kind."""
+    if kind == "scheme":
+        if isinstance(plugin, Scheme):
+            return scheme_outcomes(attrs.evolve(plugin, **parameters) if parameters else plugin)  # type: ignore[misc]
+        return scheme_outcomes(find_scheme(plugin, **parameters))  # type: ignore[arg-type]
+    if isinstance(plugin, str) and ":" not in plugin:
+        plugin = registry().find(kind, plugin.strip().lower())
+    if isinstance(plugin, type):
+        example = getattr(plugin, "example", "")
+        plugin = create(plugin, parameters or parse_arguments(plugin, example))
+    elif parameters:
+        plugin = specs.amend(plugin, parameters, kind)
+    if kind == "channel":
+        return channel_outcomes(specs.channel(plugin))  # type: ignore[arg-type]
+    if kind == "polarizer":
+        return polarizer_outcomes(specs.polarizer(plugin))  # type: ignore[arg-type]
+    return decoder_outcomes(specs.decoder(plugin))  # type: ignore[arg-type]

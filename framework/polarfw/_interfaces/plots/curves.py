@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import attrs
 import numpy as np
@@ -10,13 +10,17 @@ import numpy as np
 from polarfw._interfaces.plots.canvas import COLOURS, MARKERS, canvas, literal
 from polarfw._interfaces.plots.words import party_words, trace_words, value_words
 from polarfw._model.files.text import PathLike
-from polarfw._studies.traces import Record, Trace, arrange, gaps, settings
+from polarfw._studies.traces import Trace, arrange, gaps, settings
 from polarfw.core.errors import InputError, unknown
+from polarfw.core.parameters import Record
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _NO_ERRORS = "no errors: 95% upper limit"
 _UNITS = {"ebn0": "Eb/N0 (dB)", "esn0": "Es/N0 (dB)", "snr": "SNR (dB)"}
 _TITLES = {"fer": "frame error rate", "ber": "bit error rate", "rate": "rate (bits a use)"}
-_Drawn: TypeAlias = tuple[Trace, str, dict[str, Any]]
+_Drawn: TypeAlias = tuple[Trace, str, Record]
 """One party's curve in a trace, and its style."""
 
 
@@ -111,7 +115,7 @@ def _styles(traces: list[Trace], quantity: str) -> Iterator[_Drawn]:
     for row, (trace, words) in enumerate(zip(traces, trace_words(traces), strict=True)):
         twins = points[:row].count(points[row])
         for column, party in enumerate(_parties(trace, quantity)):
-            style: dict[str, Any] = {
+            style: Record = {
                 "color": COLOURS[(row if len(traces) > 1 else column) % len(COLOURS)],
                 "marker": MARKERS[(column + row // len(COLOURS)) % len(MARKERS)],
                 "linestyle": dashes[column % len(dashes)],
@@ -124,7 +128,7 @@ def _styles(traces: list[Trace], quantity: str) -> Iterator[_Drawn]:
             yield trace, party, style
 
 
-def _panel(axes: Any, curves: list[_Drawn], axis: _Axis, quantity: str) -> None:
+def _panel(axes: "Axes", curves: list[_Drawn], axis: _Axis, quantity: str) -> None:
     for place, (trace, party, style) in enumerate(curves, 1):
         if axis.names is not None:
             style["linestyle"] = "none"
@@ -151,7 +155,7 @@ def _panel(axes: Any, curves: list[_Drawn], axis: _Axis, quantity: str) -> None:
         axes.set_xscale("log", base=2 if axis.label == "n" else 10)
 
 
-def _rates(axes: Any, trace: Trace, message: str, axis: _Axis, style: dict[str, Any]) -> None:
+def _rates(axes: "Axes", trace: Trace, message: str, axis: _Axis, style: Record) -> None:
     found = [
         (x, r["messages"][message])
         for x, r in zip(trace.x, trace.records, strict=True)
@@ -166,7 +170,7 @@ def _rates(axes: Any, trace: Trace, message: str, axis: _Axis, style: dict[str, 
 
 
 def _errors(
-    axes: Any, trace: Trace, party: str, axis: _Axis, style: dict[str, Any], quantity: str
+    axes: "Axes", trace: Trace, party: str, axis: _Axis, style: Record, quantity: str
 ) -> None:
     rows = [
         (axis.place(x), counts[quantity], *counts[f"{quantity}_interval"])
@@ -198,7 +202,7 @@ def _errors(
         )
 
 
-def _mark_gaps(axes: Any, curves: list[_Drawn], quantity: str, level: float, unit: str) -> None:
+def _mark_gaps(axes: "Axes", curves: list[_Drawn], quantity: str, level: float, unit: str) -> None:
     """Gaps often end close together, so their widths go in a key, beside each curve's sign."""
     from matplotlib.lines import Line2D
 
@@ -206,7 +210,7 @@ def _mark_gaps(axes: Any, curves: list[_Drawn], quantity: str, level: float, uni
     key = []
     for trace, party, style in curves:
         for gap in gaps([trace], quantity, level):
-            if gap.eavesdropper == party and gap.width is not None:
+            if gap.eavesdropper == party and gap.start is not None and gap.end is not None:
                 axes.plot([gap.start, gap.end], [level, level], "|-", color="black", markersize=8)
                 key.append(Line2D([], [], **{**style, "label": f"{gap.width:.1f}{unit}"}))
     if key:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +11,10 @@ from polarfw._model.files.text import PathLike
 from polarfw.core.arrays import Floats
 from polarfw.core.errors import InputError
 from polarfw.core.limits import Curve, Limits
+from polarfw.core.parameters import Record
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def plot_limits(
@@ -64,14 +68,14 @@ def _hull(points: Floats) -> Any:
     return ConvexHull(points) if (points.max(axis=0) > 1e-9).all() else None
 
 
-def _area(axes: Any, points: Floats, style: dict[str, str]) -> None:
+def _area(axes: "Axes", points: Floats, style: Record) -> None:
     hull = _hull(points)
     corners = points if hull is None else points[hull.vertices]
     axes.fill(*corners.T, color=style["color"], alpha=0.1, linewidth=0)
     axes.plot(*np.vstack([corners, corners[:1]]).T, **style)
 
 
-def _solid(axes: Any, points: Floats, style: dict[str, str]) -> None:
+def _solid(axes: "Axes", points: Floats, style: Record) -> None:
     hull = _hull(points)
     if hull is None:
         axes.plot(*points.T, ".", **style)

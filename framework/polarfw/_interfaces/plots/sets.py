@@ -1,7 +1,7 @@
 """A picture of a code's sets, and of the links between its blocks."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from polarfw._model.files.text import PathLike
 from polarfw.core.chain import Chain
 from polarfw.core.code import Code
 from polarfw.core.roles import IndexSet, Role
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _COLOURS = {
     Role.MESSAGE: "#7FCDB1",
@@ -58,7 +61,7 @@ def plot_sets(code: Code, path: PathLike) -> None:
         figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), title="role")
 
 
-def _columns(axes: Any, chain: Chain, role: Callable[[IndexSet], Role]) -> None:
+def _columns(axes: "Axes", chain: Chain, role: Callable[[IndexSet], Role]) -> None:
     count = len(chain.blocks)
     shown = list(range(count)) if count <= _SHOWN_BLOCKS else [0, 1, -1, count - 2, count - 1]
     centres = {}
@@ -71,8 +74,8 @@ def _columns(axes: Any, chain: Chain, role: Callable[[IndexSet], Role]) -> None:
         heights = np.array([len(each) / chain.n + 0.12 for each in sets])
         edges = 1 - np.append(0, heights.cumsum()) / heights.sum()
         for each, top, bottom in zip(sets, edges, edges[1:], strict=False):
-            style = {"color": _COLOURS[role(each)], "edgecolor": "#555555", "linewidth": 0.5}
-            axes.bar(x, top - bottom, 0.66, bottom, **style)
+            colour = _COLOURS[role(each)]
+            axes.bar(x, top - bottom, 0.66, bottom, color=colour, edgecolor="#555555", lw=0.5)
             keyed = " + key" if each.mask == "key" else ""
             name = each.role.value if each.name == Role.MESSAGE else each.name
             label = f"{literal(name, 18)} {len(each)}{keyed}"
@@ -91,7 +94,7 @@ def _columns(axes: Any, chain: Chain, role: Callable[[IndexSet], Role]) -> None:
     axes.spines[:].set_visible(False)
 
 
-def _strip(axes: Any, chain: Chain, role: Callable[[IndexSet], Role]) -> None:
+def _strip(axes: "Axes", chain: Chain, role: Callable[[IndexSet], Role]) -> None:
     from matplotlib.colors import to_rgb
 
     place = len(chain.blocks) // 2

@@ -17,7 +17,7 @@ MAX_AXES = 32
 
 def read_header(
     file: IO[bytes], size: int, path: PathLike
-) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+) -> tuple[tuple[int, ...], bool, np.dtype[np.generic]]:
     """The shape, Fortran order and type of the numbers in a file of `size` bytes."""
     form: Any = np.lib.format
     try:

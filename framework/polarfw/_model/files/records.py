@@ -8,12 +8,13 @@ from typing import Any, NoReturn, TypeVar
 
 from polarfw._model.files.text import PathLike
 from polarfw.core.errors import InputError, brief
+from polarfw.core.parameters import Record
 
 T = TypeVar("T")
 MAX_DEPTH = 32
 
 
-def parse_record(text: str, place: str) -> dict[str, Any]:
+def parse_record(text: str, place: str) -> Record:
     """One JSON object."""
 
     def refuse(constant: str) -> NoReturn:
@@ -44,7 +45,7 @@ def parse_record(text: str, place: str) -> dict[str, Any]:
     return record
 
 
-def parse_toml(text: str, path: PathLike) -> dict[str, Any]:
+def parse_toml(text: str, path: PathLike) -> Record:
     """One TOML document."""
     import tomllib
 
@@ -77,7 +78,7 @@ def check_depth(value: object, place: str) -> None:
         raise InputError(f"{place} is nested more than {MAX_DEPTH} deep")
 
 
-def check_format(record: dict[str, Any], newest: int, place: str) -> None:
+def check_format(record: Record, newest: int, place: str) -> None:
     """Refuse a record with no format version, or one from a later release."""
     version = record.get("format")
     if type(version) is not int or version < 1:

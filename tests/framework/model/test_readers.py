@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import polarfw
 
-SAMPLES = Path(__file__).parents[1] / "samples"
+SAMPLES = Path(__file__).parents[2] / "samples"
 TABLE = [[0.75, 0.25, 0], [0.125, 0.375, 0.5]]
 ORDER = [7, 6, 5, 3, 4, 2, 1, 0]
 

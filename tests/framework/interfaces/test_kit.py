@@ -1,8 +1,10 @@
-"""The contract, the project template, and plugins that misbehave."""
+"""The contract of a scheme, and the project templates."""
 
 import os
+import re
 import subprocess
 import sys
+import tomllib
 import types
 from typing import ClassVar
 
@@ -13,19 +15,24 @@ import pytest
 import polarfw
 import polarfw.testing
 from polarfw._interfaces.cli import catalogue
-from polarfw._model.registry import Registry, registry
+from polarfw._model.registry import registry
 from polarfw_channels.awgn import Awgn
 from polarfw_polar import Polar
 from polarfw_wiretap import Wiretap
 
-BUILT_IN = sorted(k for k, e in registry().entries["scheme"].items() if e.distribution == "polarfw")
+BUILT_IN = [
+    (kind, name)
+    for kind, entries in registry().entries.items()
+    for name, entry in entries.items()
+    if entry.distribution == "polarfw"
+]
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
-def test_every_built_in_scheme_keeps_the_contract(name):
-    outcomes = polarfw.testing.check_scheme(name)
-    assert [(each.name, each.detail) for each in outcomes if not each.passed] == []
-    assert len(outcomes) == 7
+@pytest.mark.parametrize(("kind", "name"), BUILT_IN)
+def test_every_built_in_keeps_the_contract(cli, kind, name):
+    record = cli(f"check {name} --json").record
+    assert [each for each in record["checks"] if not each["passed"]] == []
+    assert (record[kind], len(record["checks"]) >= 4) == (name, True)
 
 
 class FaultyCode(polarfw.coding.LayeredCode):
@@ -156,49 +163,6 @@ def test_a_plugins_decoder_is_held_to_its_protocol(parameters, answer, words):
         code.decode_llr("bob", np.ones((2, 16)), decoder=decoder)
 
 
-class Undecorated(Polar):
-    name = "undecorated"
-    extra: int = polarfw.param(1)
-
-
-@attrs.frozen(kw_only=True)
-class Unannotated(Polar):
-    name = "unannotated"
-    extra = polarfw.param(1)
-
-
-def plugin(**hooks):
-    return lambda: types.SimpleNamespace(
-        **{k: polarfw.hookimpl(lambda v=v: v) for k, v in hooks.items()}
-    )
-
-
-@pytest.mark.parametrize(
-    ("load", "words"),
-    [
-        (lambda: __import__("no_such_module"), "ModuleNotFoundError"),
-        (lambda: sys.exit(3), "SystemExit"),
-        (plugin(polarfw_shemes=[]), "did you mean 'polarfw_schemes'"),
-        (plugin(polarfw_schemes=[Faulty]), "in use by first"),
-        (plugin(polarfw_channels=[Faulty]), "lacks"),
-        (plugin(), "no hook"),
-        (plugin(polarfw_schemes=[Undecorated]), "put @attrs.frozen"),
-        (plugin(polarfw_schemes=[Unannotated]), "extra has no annotation"),
-        (lambda: types.SimpleNamespace(polarfw_schemes=list), "put @polarfw.hookimpl"),
-        (lambda: 1 / 0, f"{__file__}, line"),
-    ],
-)
-def test_a_bad_plugin_stops_no_other(load, words):
-    found = Registry()
-    found.add("good", "first", plugin(polarfw_schemes=[Polar]))
-    found.add("bad", "second", load)
-    ((name, reason),) = found.broken
-    assert (name, words in reason) == ("bad", True)
-    assert found.find("scheme", "polar") is Polar
-    with pytest.raises(polarfw.InputError, match=r"broken plugin \(bad\)"):
-        found.find("scheme", "theirs")
-
-
 @pytest.mark.parametrize(
     ("content", "words"),
     [
@@ -213,14 +177,20 @@ def test_a_preset_is_listed_with_its_title_or_its_fault(cli, tmp_path, monkeypat
     assert words in cli("list --json").record["presets"][0]["summary"]
 
 
-def test_a_new_project_passes_its_own_tests(cli, tmp_path):
-    assert cli("new my-code").status == 0
-    assert "already exists" in cli("new my-code").err
-    assert "no scheme name" in cli("new 9!").err
-    done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q"],
-        cwd=tmp_path / "my-code",
-        capture_output=True,
-        text=True,
-    )
-    assert "2 passed" in done.stdout
+@pytest.mark.parametrize("kind", ["scheme", "channel", "polarizer", "decoder"])
+def test_a_new_project_passes_its_own_tests_and_its_readme(cli, tmp_path, kind):
+    assert cli(f"new my-own --kind {kind}").status == 0
+    assert "already exists" in cli("new my-own").err
+    assert f"no {kind} name" in cli(f"new 9! --kind {kind}").err
+    project = tmp_path / "my-own"
+    # What an installer would write.
+    points = tomllib.loads((project / "pyproject.toml").read_text())["project"]["entry-points"]
+    (info := project / "own-1.dist-info").mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: own\nVersion: 1\n")
+    (info / "entry_points.txt").write_text(f"[polarfw]\nmy-own = {points['polarfw']['my-own']}\n")
+    lines = re.findall(r"^(?:polarfw|pytest).*", (project / "README.md").read_text(), re.MULTILINE)
+    for line in lines:
+        command = [sys.executable, "-m", *line.split()]
+        done = subprocess.run(command, cwd=project, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+    assert (len(lines), "2 passed" in done.stdout) == (3, True)

@@ -33,7 +33,7 @@ def test_any_set_is_decoded_at_any_scale(order, rate, size, systematic, seed):
     u = rng.integers(0, 2, sizes.shape, np.uint8)
     x = twins.transform(u)
     block = Block(Plan(np.where(unknown, 2, 1), systematic), u[:, ~unknown])
-    for spec in (*DECODERS, f"scl:{min(size, (1 << 16) // n)}"):
+    for spec in (*DECODERS, "bp", "bp:rule=minsum", f"scl:{min(size, (1 << 16) // n)}"):
         found = polarfw.decoder(spec).decode(block, np.float32(sizes * (1 - 2.0 * x))).bits
         assert np.array_equal(found, (x if systematic else u)[:, unknown]), spec
 

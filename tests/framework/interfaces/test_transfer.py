@@ -251,7 +251,7 @@ def test_a_refused_size_advises_what_holds_for_the_file(cli):
 
 
 def test_the_stored_signal_of_format_2_decodes_and_mends(cli):
-    shutil.copytree(Path(__file__).parents[1] / "samples", ".", dirs_exist_ok=True)
+    shutil.copytree(Path(__file__).parents[2] / "samples", ".", dirs_exist_ok=True)
     code, y = polarfw.load("code-1.json"), np.load("heard-2.npy")
     y[0] = 0
     np.save("bare.npy", y)

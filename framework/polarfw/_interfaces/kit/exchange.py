@@ -1,0 +1,57 @@
+"""A batch of random frames through a code, as the checks of a scheme need it."""
+
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from polarfw._studies.batches import draw
+from polarfw.core.arrays import Array, Bits
+from polarfw.core.code import Code, view_of
+from polarfw.core.parties import Decoded, Heard, Outputs, Receiver, State
+from polarfw.core.randomness import Private, Public
+
+
+@attrs.frozen(eq=False)
+class Exchange:
+    """What was drawn, sent and heard."""
+
+    code: Code
+    public: Public
+    messages: Mapping[str, Bits]
+    keys: Mapping[str, Bits]
+    state: State
+    sent: Mapping[str, Array]
+    heard: Outputs
+
+    @classmethod
+    def of(cls, code: Code, seed: int, frames: int, *, alike: bool = False) -> "Exchange":
+        """With `alike`, the frames of any seed all have the same public randomness."""
+        first, messages, keys, state, rng = draw(code, seed, 0, frames)
+        public = attrs.evolve(code.public(0 if alike else first, frames), one_frame=alike)
+        sent = code.send(messages, keys, public, Private(frames, rng), view_of(state, code.sender))
+        return cls(
+            code, public, messages, keys, state, sent, code.transmit(sent, state=state, rng=rng)
+        )
+
+    def output(self, party: Receiver) -> Heard:
+        """What `decode` would give a receiver."""
+        return Heard.of(self.heard[party.hears], "the channel output")
+
+    def soft(self, party: Receiver) -> Heard | None:
+        """The same as `decode_llr` would give it, or None if the code names no channel."""
+        heard, channel = self.output(party), self.code.channel_of(party)
+        if channel is None or heard.values.shape[1] != self.code.channel_uses:
+            return None
+        binary = tuple(channel.inputs) == (2,)
+        values = heard.llrs(channel) if binary else channel.log_likelihoods(heard.values)
+        return Heard(np.asarray(values), True, heard.genie)
+
+    def decode(self, party: Receiver, heard: Heard, **changes: object) -> Decoded:
+        """A receiver's messages, with any `changes` to its `Reception`."""
+        own = self.code.reception(party.name, heard, 0, self.keys, self.state, "sc")
+        return self.code.receive(attrs.evolve(own, public=self.public, **changes))  # type: ignore[arg-type]
+
+    def joined(self, party: Receiver, messages: Mapping[str, Bits]) -> Bits:
+        """The bits that a receiver tries for, side by side."""
+        return np.hstack([messages[name] for name in party.messages])

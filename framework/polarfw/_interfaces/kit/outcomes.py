@@ -1,0 +1,61 @@
+"""What every check has in common. A check returns what it saw, or raises `BreachError`."""
+
+import warnings
+from collections.abc import Callable, Mapping
+
+import attrs
+import numpy as np
+
+from polarfw._model.registry import origin
+from polarfw.core.errors import DesignError, InputError, brief
+
+CHANCE = 1e-9
+"""Of a false alarm, in each statistical test."""
+
+
+@attrs.frozen
+class Outcome:
+    """One check: whether it passed, and what it saw or what to mend."""
+
+    name: str
+    passed: bool
+    detail: str
+
+
+class BreachError(Exception):
+    """The contract is broken. The argument says how."""
+
+
+def attempt(name: str, check: Callable[[], str], mend: str) -> Outcome:
+    """Run one check. An exception in a plugin is traced to its line."""
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.filterwarnings("ignore", "A BOUND IS FALSE")  # a check says so itself
+            return Outcome(name, True, check())
+    except BreachError as error:
+        cause = str(error)
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        if isinstance(error, DesignError):
+            mend = "give defaults, or NAME=VALUE, that a code can meet"
+        elif place := origin(error):
+            mend = f"see {place}" + f", and {mend}" * isinstance(error, InputError)
+    return Outcome(name, False, f"{brief(cause, 300)}. To mend: {mend}.")
+
+
+def attempt_all(trial: object, mends: Mapping[str, str]) -> list[Outcome]:
+    """Run the methods of `trial` that `mends` names. The rest need the first to pass."""
+    outcomes: list[Outcome] = []
+    for name, mend in mends.items():
+        if not outcomes or outcomes[0].passed:
+            outcomes.append(attempt(name, getattr(trial, name), mend))
+    return outcomes
+
+
+def same(a: object, b: object) -> bool:
+    """Whether two arrays, or two nests of dicts and tuples of them, are equal."""
+    if isinstance(a, Mapping) and isinstance(b, Mapping):
+        return a.keys() == b.keys() and all(same(a[name], b[name]) for name in a)
+    if isinstance(a, tuple) and isinstance(b, tuple):
+        return all(map(same, a, b))
+    return bool(np.array_equal(np.asarray(a), np.asarray(b)))
