@@ -16,8 +16,9 @@ from polarfw_kernels.dispatch import (
 )
 from polarfw_kernels.erasures import cauchy
 from polarfw_kernels.joint import base_llrs, log_odds, pair_successive, to_weights
-from polarfw_kernels.lists import list_decode
+from polarfw_kernels.lists import list_decode, list_stage, list_width
 from polarfw_kernels.noise import SEED_WORDS, gaussian, lookup, pick, uniform_words
+from polarfw_kernels.parity import Precoder
 from polarfw_kernels.rank import pivot_columns
 from polarfw_kernels.successive import NotANumberError, Schedule, genie_margins
 from polarfw_kernels.tal_vardy import bit_channels
@@ -26,6 +27,7 @@ __all__ = [
     "SEED_WORDS",
     "Action",
     "NotANumberError",
+    "Precoder",
     "Schedule",
     "Tape",
     "UnsupportedError",
@@ -40,6 +42,8 @@ __all__ = [
     "instruction_set",
     "instruction_sets",
     "list_decode",
+    "list_stage",
+    "list_width",
     "log_odds",
     "lookup",
     "pair_successive",

@@ -1,20 +1,27 @@
 from libc.stddef cimport ptrdiff_t
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 
 cdef extern from "kernels.h" nogil:
     ctypedef uint16_t word
 
     enum:
-        WORD_BITS, STREAMS, SMALL_ALPHABET, MOST_PATHS, KNOWN, DECIDE, ARGMAX, SAMPLE
+        SPARE_ROWS, WORD_BITS, STREAMS, SMALL_ALPHABET, MOST_PATHS
+        KNOWN, DECIDE, ARGMAX, SAMPLE, FOLLOWS, FEEDS
 
     ctypedef struct matrix:
         char* data
         ptrdiff_t stride
 
+    ctypedef struct precoding:
+        const int8_t* slots
+        const uint32_t* feeds
+
     ctypedef struct sc_job:
         size_t n, frames, samples, known_count
         const uint8_t* tree
+        precoding parity
+        const uint8_t* links
         int exact, systematic
         matrix llr, prior, dither, known, flips, out
         const int32_t* order
@@ -39,11 +46,18 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef struct list_job:
         sc_job sc
-        size_t paths
+        size_t paths, start, stop
         const uint8_t* repeats
         const uint32_t* checks
         const uint32_t* targets
         float* space
+
+    ctypedef struct stage_job:
+        list_job list
+        pair_job pair
+        float* pair_rows
+        float* metrics
+        int32_t* origins
 
     ctypedef struct detect_job:
         size_t frames, uses, antennas, streams, bits
@@ -61,6 +75,7 @@ cdef extern from "kernels.h" nogil:
         void (*unslice)(const word*, size_t, size_t, matrix) noexcept nogil
         void (*transform)(word*, size_t) noexcept nogil
         void (*systematic)(word*, const uint8_t*, size_t) noexcept nogil
+        void (*precode)(precoding, word*, size_t) noexcept nogil
         void (*xor_bytes)(uint8_t*, const uint8_t*, const uint8_t*, size_t) noexcept nogil
         void (*distances)(matrix, matrix, size_t, size_t, int64_t*) noexcept nogil
         int (*successive)(const sc_job*) noexcept nogil
@@ -71,6 +86,7 @@ cdef extern from "kernels.h" nogil:
         void (*base_llrs)(const base_job*) noexcept nogil
         int (*pair_successive)(const pair_job*) noexcept nogil
         int (*list_decode)(const list_job*) noexcept nogil
+        int (*list_stage)(const stage_job*) noexcept nogil
         int (*propagate_beliefs)(const sc_job*, size_t, float*) noexcept nogil
         void (*detect)(const detect_job*) noexcept nogil
         void (*syndromes)(matrix, size_t, size_t, const uint32_t*, uint32_t*) noexcept nogil

@@ -3,6 +3,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from polarfw_kernels.successive import Schedule
 
+def list_width(paths: int) -> int: ...
 def list_decode(
     schedule: Schedule,
     paths: int,
@@ -16,3 +17,17 @@ def list_decode(
     checks: ArrayLike | None = None,
     targets: ArrayLike | None = None,
 ) -> NDArray[np.uint8]: ...
+def list_stage(
+    schedule: Schedule,
+    paths: int,
+    metrics: ArrayLike,
+    soft: ArrayLike,
+    known: ArrayLike | None = None,
+    prior: ArrayLike | None = None,
+    dither: ArrayLike | None = None,
+    *,
+    exact: bool = True,
+    span: tuple[int, int] | None = None,
+    first: ArrayLike | None = None,
+    split: int = 0,
+) -> tuple[NDArray[np.uint8], NDArray[np.int32], NDArray[np.float32]]: ...

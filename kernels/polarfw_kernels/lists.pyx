@@ -1,15 +1,35 @@
-"""Successive cancellation list decoding (simd/list.h)."""
+"""Successive cancellation list decoding (simd/list.h and simd/stages.h)."""
 
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.string cimport memset
 
 from polarfw_kernels.buffers cimport Rows, Space, flat, hold
-from polarfw_kernels.dispatch cimport MOST_PATHS, fitted, kernel_table, list_job
+from polarfw_kernels.dispatch cimport (
+    MOST_PATHS, SPARE_ROWS, fitted, kernel_table, list_job, stage_job,
+)
 from polarfw_kernels.successive cimport Schedule
 
 import numpy as np
 
 from polarfw_kernels.successive import NotANumberError
+
+
+def list_width(size_t paths):
+    """How many rows `list_stage` has for each frame: the power of two from `paths` up."""
+    if not 1 <= paths <= MOST_PATHS:
+        raise ValueError(f"a list has 1 to {MOST_PATHS} paths")
+    return 1 << int(paths - 1).bit_length()
+
+
+cdef list prepare(list_job* job, const kernel_table* table, Schedule schedule, size_t paths,
+                  size_t frames, known, prior, dither):
+    """Fill in a job but for its LLRs. Returns what it points into, the output first."""
+    cdef size_t n = schedule.n, width = max(list_width(paths), table.lanes)
+    held = schedule.prepare(&job.sc, table, frames, True, known, prior, dither)
+    cdef Space space = Space(((2 if prior is None else 4) * n + n // 32 + SPARE_ROWS) * width * 4)
+    job.paths, job.start, job.stop, job.space = paths, 0, n, <float*> space.data
+    job.repeats = <const uint8_t*> &schedule.repeats[0]
+    return [*held, space]
 
 
 def list_decode(Schedule schedule not None, size_t paths, llr, known=None, prior=None, dither=None,
@@ -19,16 +39,13 @@ def list_decode(Schedule schedule not None, size_t paths, llr, known=None, prior
     `checks` has a uint32 for each bit of the result. The best path whose set bits' checks XOR
     to the frame's entry in `targets` (None for 0) is chosen, or if there is none, the best path.
     """
-    if not 1 <= paths <= MOST_PATHS:
-        raise ValueError(f"a list has 1 to {MOST_PATHS} paths")
     cdef size_t n = schedule.n, frames = len(llr)
     cdef const kernel_table* table = fitted(frames, n)
     cdef list_job job
     memset(&job, 0, sizeof(job))
-    held = schedule.prepare(&job.sc, table, frames, True, known, prior, dither)
-    job.sc.exact, job.sc.systematic, job.paths = bool(exact), bool(systematic), paths
+    held = prepare(&job, table, schedule, paths, frames, known, prior, dither)
+    job.sc.exact, job.sc.systematic = bool(exact), bool(systematic)
     job.sc.llr = hold(held, llr, np.float32, frames, n)
-    job.repeats = <const uint8_t*> &schedule.repeats[0]
     cdef Rows columns, wanted, out = held[0]
     if checks is not None:
         columns = flat(checks, np.uint32).shaped(1, n - schedule.known)
@@ -36,14 +53,51 @@ def list_decode(Schedule schedule not None, size_t paths, llr, known=None, prior
     if targets is not None:
         wanted = flat(targets, np.uint32).shaped(1, frames)
         job.targets = <uint32_t*> wanted.view.data
-    cdef size_t width = table.lanes
-    while width < paths:
-        width *= 2
-    cdef Space space = Space(((2 if prior is None else 4) * n + n // 32 + 1) * width * 4)
-    job.space = <float*> space.data
     cdef int failed
     with nogil:
         failed = table.list_decode(&job)
     if failed:
         raise NotANumberError("an LLR is NaN")
     return out.array
+
+
+def list_stage(Schedule schedule not None, size_t paths, metrics, soft, known=None, prior=None,
+               dither=None, *, exact=True, span=None, first=None, size_t split=0):
+    """Carry each frame's paths through one more block. Returns their bits, origins and metrics.
+
+    Every array has a row for each path, `list_width(paths)` to a frame. A metric is infinite for
+    a path that is not in use, and an origin is the row that a path continues. Only the indices
+    in `span`, a pair (start, stop), are paid for; all others must be known. `soft` has LLRs,
+    or with `split` the weights that `pair_successive` takes beside `first`.
+    """
+    cdef Rows costs = flat(np.array(metrics, np.float32), np.float32)
+    cdef size_t n = schedule.n, rows = costs.width, width = list_width(paths)
+    if rows % width or split >= n or not (costs.array >= 0).all() or np.signbit(costs.array).any():
+        raise ValueError("expected whole frames of metrics from 0 up, and a split inside the block")
+    if not np.isfinite(costs.array.reshape(-1, width)[:, :paths]).any(axis=1).all():
+        raise ValueError("each frame needs a path")
+    cdef const kernel_table* table = fitted(rows, n)
+    cdef stage_job job
+    memset(&job, 0, sizeof(job))
+    held = prepare(&job.list, table, schedule, paths, rows, known, prior, dither)
+    job.list.sc.exact = bool(exact)
+    if span is not None:
+        job.list.start, job.list.stop = span
+    cdef Space loading, tree
+    if split:
+        loading, tree = Space(20 * n * table.lanes), Space(32 * n * max(width, table.lanes))
+        job.pair.sc.n, job.pair.split = n, split
+        job.pair.space, job.pair_rows = <float*> loading.data, <float*> tree.data
+        job.pair.first = hold(held, np.asarray(first), np.uint8, rows, n)
+        for k in range(4):
+            job.pair.weights[k] = hold(held, np.asarray(soft[k]), np.float32, rows, n)
+    else:
+        job.list.sc.llr = hold(held, np.asarray(soft), np.float32, rows, n)
+    cdef Rows origins = flat(np.empty(rows, np.int32), np.int32), out = held[0]
+    job.metrics, job.origins = <float*> costs.view.data, <int32_t*> origins.view.data
+    cdef int failed
+    with nogil:
+        failed = table.list_stage(&job)
+    if failed:
+        raise NotANumberError("an LLR is NaN")
+    return out.array, origins.array[0], costs.array[0]

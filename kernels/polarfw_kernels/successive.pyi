@@ -1,10 +1,12 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from polarfw_kernels.parity import Precoder
+
 class NotANumberError(ValueError): ...
 
 class Schedule:
-    def __init__(self, actions: ArrayLike) -> None: ...
+    def __init__(self, actions: ArrayLike, precoder: Precoder | None = None) -> None: ...
     @property
     def n(self) -> int: ...
     @property

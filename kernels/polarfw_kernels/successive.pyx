@@ -15,9 +15,12 @@ class NotANumberError(ValueError):
 
 
 cdef class Schedule:
-    """What to do at each index of a block, prepared once for any number of batches."""
+    """What to do at each index of a block, prepared once for any number of batches.
 
-    def __cinit__(self, actions):
+    With a precoder, the bits that are known and those returned are the ones before it.
+    """
+
+    def __cinit__(self, actions, Precoder precoder=None):
         leaves = np.asarray(actions)
         if leaves.ndim != 1 or not np.isin(leaves, (KNOWN, DECIDE, ARGMAX, SAMPLE)).all():
             raise ValueError("expected one Action for each index")
@@ -26,19 +29,25 @@ cdef class Schedule:
         tree = np.zeros(2 * self.n, np.uint8)
         tree[self.n:] = leaves
         repeats = (tree == DECIDE).view(np.uint8)
+        links = np.zeros(2 * self.n if precoder is not None else 0, np.uint8)
+        if precoder is not None:
+            if (leaves > DECIDE).any():
+                raise ValueError("a precoded block has no shaped bits")
+            links[self.n:] = precoder.links((leaves == DECIDE).view(np.uint8))
         size = self.n // 2
         while size:
             tree[size:2 * size] = tree[2 * size:4 * size:2] | tree[2 * size + 1:4 * size:2]
             left = tree[2 * size:4 * size:2]
             repeats[size:2 * size] = (left == KNOWN) & repeats[2 * size + 1:4 * size:2]
+            links[size:2 * size] = links[2 * size:4 * size:2] | links[2 * size + 1:4 * size:2]
             size //= 2
-        self.tree, self.repeats = tree, repeats
+        self.tree, self.repeats, self.links, self.precoder = tree, repeats, links, precoder
         self.order = np.argsort(leaves != KNOWN, kind="stable").astype(np.int32)
         self.known = np.count_nonzero(leaves == KNOWN)
         self.samples = np.count_nonzero(leaves == SAMPLE)
 
     def __reduce__(self):
-        return Schedule, (np.asarray(self.tree)[self.n:],)
+        return Schedule, (np.asarray(self.tree)[self.n:], self.precoder)
 
     def run(self, llr=None, known=None, prior=None, dither=None, *, exact=True, systematic=False,
             flips=None):
@@ -76,8 +85,8 @@ cdef class Schedule:
         held = self.prepare(&job, table, frames, False, known, None, None)
         cdef size_t vector = table.lanes * sizeof(float)
         cdef Space space = Space(2 * max(n, 4 * table.lanes) * vector), masks = Space(2 * n * 8)
-        if not scale > 0:
-            raise ValueError("the scale must be positive")
+        if not scale > 0 or self.precoder is not None:
+            raise ValueError("expected a positive scale, and no precoder")
         if scale == 1 and getattr(llr, "dtype", None) == np.int8:
             scale = 0
         job.llr = hold(held, llr, np.float32 if scale else np.int8, frames, n)
@@ -101,6 +110,8 @@ cdef class Schedule:
         memset(job, 0, sizeof(sc_job))
         job.n, job.frames, job.samples, job.known_count = n, frames, self.samples, self.known
         job.tree, job.order = &self.tree[0], &self.order[0]
+        if self.precoder is not None:
+            job.parity, job.links = self.precoder.view, &self.links[0]
         cdef list held = []
         job.out = hold(held, np.empty((frames, n - self.known), np.uint8), np.uint8, frames,
                        n - self.known)

@@ -113,27 +113,37 @@ INLINE void swap_where(vf *a, vf *b, word bits) {
     *b = blend(chosen, first, *b);
 }
 
+/* A child's message from two of its parent's. `kept` has a bit for each user that steps to its
+ * second child, whose first has been folded into `a`. Its four vectors lie `stride` apart. */
+INLINE void pair_combine(const vf *a, const vf *b, int kept, vf *out, size_t stride) {
+    vf p[4];
+#pragma GCC unroll 4
+    for (int k = 0; k < 4; k++) {
+        p[k] = splat(0);
+#pragma GCC unroll 4
+        for (int r = 0; r < 4; r++)
+            if ((r & kept) == (k & kept)) p[k] += a[(k & ~kept) ^ r] * b[r];
+    }
+    /* The floor keeps products normal, and lets a contradiction fade instead of giving 0/0. */
+    vf scale = 1.0f / vmax(vmax(vmax(p[0], p[1]), vmax(p[2], p[3])), splat(1e-36f));
+    for (int k = 0; k < 4; k++) out[k * stride] = vmax(p[k] * scale, splat(1e-18f));
+}
+
+/* User 2's LLR, with user 1 summed out. */
+INLINE vf second_user_llr(const vf *p, size_t stride) {
+    return log_odds_of(p[0] + p[2 * stride] + 1e-18f, p[stride] + p[3 * stride] + 1e-18f);
+}
+
 /* `x` is user 2's first child, or NULL when that child is the one to compute. */
 INLINE void pair_step(pair_message *in, size_t half, int knows_first, const word *x,
                       pair_message *out) {
     for (size_t i = 0; i < half; i++) {
-        vf a[4] = {in[i][0], in[i][1], in[i][2], in[i][3]}, p[4];
-        const vf *b = in[half + i];
+        vf a[4] = {in[i][0], in[i][1], in[i][2], in[i][3]};
         if (x) {
             swap_where(a + 0, a + 1, x[i]);
             swap_where(a + 2, a + 3, x[i]);
         }
-#pragma GCC unroll 4
-        for (int k = 0; k < 4; k++) {
-            int kept = (knows_first ? 2 : 0) | (x ? 1 : 0); /* the users that step to child two */
-            p[k] = splat(0);
-#pragma GCC unroll 4
-            for (int r = 0; r < 4; r++)
-                if ((r & kept) == (k & kept)) p[k] += a[(k & ~kept) ^ r] * b[r];
-        }
-        /* The floor keeps products normal, and lets a contradiction fade instead of giving 0/0. */
-        vf scale = 1.0f / vmax(vmax(vmax(p[0], p[1]), vmax(p[2], p[3])), splat(1e-36f));
-        for (int k = 0; k < 4; k++) out[i][k] = vmax(p[k] * scale, splat(1e-18f));
+        pair_combine(a, in[half + i], (knows_first ? 2 : 0) | (x ? 1 : 0), out[i], 1);
     }
 }
 
@@ -146,15 +156,14 @@ static void pair_children(pair_message *in, size_t half, int knows_first, const 
 
 /* With `margins`, all of user 2 is folded in too, and its LLRs are written there. */
 static void pair_tree(const sc_job *job, size_t node, size_t n, size_t split, pair_message *in,
-                      vf *prior, const vu **dither, word *x, vf *margins) {
+                      vf *prior, cursor *at, word *x, vf *margins) {
     size_t half = n / 2;
     int wanted = margins || job->tree[node] & DECIDE;
     if (split == 0 || !wanted) {
         vf *llr = margins ? margins : (vf *)job->llr_space;
-        for (size_t i = 0; wanted && i < n; i++)
-            llr[i] = log_odds_of(in[i][0] + in[i][2] + 1e-18f, in[i][1] + in[i][3] + 1e-18f);
+        for (size_t i = 0; wanted && i < n; i++) llr[i] = second_user_llr(in[i], 1);
         if (margins) genie_tree(llr, n, 1);
-        else shape(job, node, n, llr, prior, dither, x);
+        else shape(job, node, n, llr, prior, at, x);
         return;
     }
     for (size_t child = 0; child < 2; child++) {
@@ -164,7 +173,7 @@ static void pair_tree(const sc_job *job, size_t node, size_t n, size_t split, pa
             if (child) second_llrs(prior, x, half, prior + n);
             else first_llrs(1, prior, half, prior + n);
         }
-        pair_tree(job, 2 * node + child, half, split % half, in + n, prior + n, dither,
+        pair_tree(job, 2 * node + child, half, split % half, in + n, prior + n, at,
                   x + child * half, margins ? margins + child * half : NULL);
     }
     xor_words(x, x + half, half);
@@ -198,9 +207,9 @@ static int pair_successive(const pair_job *job) {
         if (start_frames(sc, frame, frames)) return 1;
         load_pairs(job, frame, frames, offset, x);
         memset(x, 0, n * sizeof *x);
-        const vu *dither = (const vu *)sc->dither_space;
+        cursor at = {.dither = (const vu *)sc->dither_space};
         vf *margins = job->margins.data ? (vf *)sc->llr_space : NULL;
-        pair_tree(sc, 1, n, job->split, (pair_message *)job->space, (vf *)sc->prior_space, &dither,
+        pair_tree(sc, 1, n, job->split, (pair_message *)job->space, (vf *)sc->prior_space, &at,
                   x, margins);
         if (margins) from_lanes(margins, frames, n, from_frame(job->margins, frame));
         else finish_frames(sc, frame, frames);

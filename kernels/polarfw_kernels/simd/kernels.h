@@ -18,10 +18,19 @@
 
 typedef uint16_t word;
 
-enum { WORD_BITS = 16, STREAMS = 16, SMALL_ALPHABET = 4, MOST_PATHS = 256 };
+enum { SPARE_ROWS = 52, WORD_BITS = 16, STREAMS = 16, SMALL_ALPHABET = 4, MOST_PATHS = 4096 };
 
 /* What successive cancellation does at an index. A tree node holds the OR of its leaves. */
 enum { KNOWN = 1, DECIDE = 2, ARGMAX = 4, SAMPLE = 8 };
+
+/* A node's part in a precoding (parity.h): a known bit under it follows decided bits, or a bit
+ * under it reads or changes a pending sum. */
+enum { FOLLOWS = 1, FEEDS = 2 };
+
+typedef struct {
+    const int8_t *slots;   /* for each index, the pending sum that it takes, or -1 */
+    const uint32_t *feeds; /* for each index, the pending sums that its bit enters */
+} precoding;
 
 typedef struct {
     char *data; /* NULL when absent */
@@ -31,6 +40,8 @@ typedef struct {
 typedef struct {
     size_t n, frames, samples;
     const uint8_t *tree; /* heap order: node 1 is the root, node n + i is index i */
+    precoding parity;
+    const uint8_t *links; /* FOLLOWS and FEEDS for each tree node; NULL with no precoding */
     int exact, systematic;
     matrix llr, prior, dither, known, flips, out;
     size_t known_count;
@@ -60,8 +71,18 @@ typedef struct {
     size_t paths;
     const uint8_t *repeats; /* for each tree node, whether only its last index is decided */
     const uint32_t *checks, *targets; /* NULL when absent */
-    float *space; /* 2n rows for each tree and n / 32 + 1 more, 64-byte aligned */
+    size_t start, stop;               /* indices outside this range cost nothing */
+    float *space; /* 2n rows for each tree and n / 32 + SPARE_ROWS more, 64-byte aligned */
 } list_job;
+
+/* A list that goes on from an earlier one. Each path has a frame of its own in `list.sc`. */
+typedef struct {
+    list_job list;
+    pair_job pair; /* for user 2 of a monotone chain, in place of LLRs; else `split` is 0 */
+    float *pair_rows; /* 8n rows, 64-byte aligned */
+    float *metrics;   /* of each path, before and after */
+    int32_t *origins; /* the earlier path that each one continues */
+} stage_job;
 
 typedef struct {
     size_t frames, uses, antennas, streams, bits;
@@ -77,6 +98,7 @@ typedef struct {
     void (*unslice)(const word *in, size_t frames, size_t count, matrix bits);
     void (*transform)(word *x, size_t n);
     void (*systematic)(word *x, const uint8_t *given, size_t n);
+    void (*precode)(precoding parity, word *u, size_t n);
     void (*xor_bytes)(uint8_t *out, const uint8_t *a, const uint8_t *b, size_t count);
     void (*distances)(matrix a, matrix b, size_t frames, size_t count, int64_t *out);
     int (*successive)(const sc_job *job);
@@ -88,6 +110,7 @@ typedef struct {
     void (*base_llrs)(const base_job *job);
     int (*pair_successive)(const pair_job *job);
     int (*list_decode)(const list_job *job);
+    int (*list_stage)(const stage_job *job);
     int (*propagate_beliefs)(const sc_job *job, size_t iterations, float *space);
     void (*detect)(const detect_job *job);
     void (*syndromes)(matrix bits, size_t frames, size_t count, const uint32_t *columns,

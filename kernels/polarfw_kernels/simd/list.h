@@ -1,73 +1,12 @@
-/* List decoding, one path in each lane.
+/* The walk of list decoding, over the paths of paths.h.
  *
- * A row is `parts` vectors. It holds `width` paths (a power of two) of each of one or more
- * frames. Paths are never copied: a node returns, for each lane, the lane that its path came
- * from, and its parent reads its own rows through that. Codeword bits are packed 32 indices to a
- * lane. As in successive.h every known bit is 0, and a node of size n uses the n rows after its own.
- *
- * A metric is -ln P(path), less that of the frame's best path, or else its min-sum form. Unused
- * lanes hold infinity. Metrics are never negative, so they order as integers do, and their lowest
- * bits can carry the path's number.
+ * Paths are never copied: a node returns, for each lane, the lane that its path came from, and its
+ * parent reads its own rows through that. Codeword bits are packed 32 indices to a lane. As in
+ * successive.h every known bit is folded in, and a node of size n uses the n rows after its own.
  *
  * Paths may differ by 1e-18 and an LLR may be 2^100. So no cost includes a constant, and none is
  * found by taking one sum of LLRs from another.
  */
-enum { MOST_PARTS = MOST_PATHS / LANES };
-
-typedef struct {
-    const list_job *job;
-    size_t parts;
-    int width;
-    vi lane[MOST_PARTS];  /* 0, 1, 2, ... */
-    vi dead[MOST_PARTS];  /* all ones past the list's size */
-    vi frame[MOST_PARTS]; /* each lane's frame among those loaded */
-    vf metric[MOST_PARTS];
-    vi unopposed; /* all ones in a frame's first lane, until its path goes against an LLR */
-    const vu *dither;
-} path_list;
-
-#define EACH_PART for (size_t p = 0; p == 0 || p < parts; p++)
-
-INLINE vi choose(vi mask, vi a, vi b) { return (mask & a) | (~mask & b); }
-INLINE int any(vi mask) { return below((vf)(mask & (vi)splat(-1)), splat(0)) != 0; }
-
-/* row[from], lane by lane. */
-INLINE vi gather(const void *row, size_t parts, vi from) {
-    const vi *source = row;
-    vi out = PERMUTE(source[0], from);
-    if (parts > 4 || (LANES == 4 && parts > 1)) {
-        for (int r = 0; r < LANES; r++) out[r] = ((const int32_t *)row)[from[r]];
-        return out;
-    }
-    for (size_t p = 1; p < parts; p++)
-        out = choose(from >= (int)p * LANES, PERMUTE(source[p], from), out);
-    return out;
-}
-
-INLINE void reorder(void *row, size_t parts, const vi *from) {
-    vi moved[MOST_PARTS];
-    EACH_PART moved[p] = gather(row, parts, from[p]);
-    EACH_PART((vi *)row)[p] = moved[p];
-}
-
-/* The least key of each frame's paths, in all of their lanes. */
-INLINE vi least(const path_list *list, size_t parts, const vi *keys) {
-    vi best = keys[0];
-    for (size_t p = 1; p < parts; p++) best = imin(best, keys[p]);
-#pragma GCC unroll 4
-    for (int step = 1; step < LANES; step *= 2)
-        if (parts > 1 || step < list->width) best = imin(best, PERMUTE(best, list->lane[0] ^ step));
-    return best;
-}
-
-/* The worst path of each frame, as its metric with its number in the lowest bits. */
-INLINE vi worst(const path_list *list, size_t parts) {
-    vi keys[MOST_PARTS];
-    int low = list->width - 1;
-    EACH_PART keys[p] = ~(((vi)list->metric[p] & ~low) | (list->lane[p] & low) | list->dead[p]);
-    return ~least(list, parts, keys);
-}
-
 /* ln 2P(the likelier bit) = ln(1 + tanh |llr / 2|), which is as small as a small LLR.
  * A bit costs its `opposition` less this. The ln 2 that is left out is the same for every path. */
 INLINE vf confidence(vf llr) {
@@ -78,84 +17,49 @@ INLINE vf confidence(vf llr) {
 /* The size of an LLR that speaks against the bit 0. */
 INLINE vf opposition(vf llr) { return vmax(-llr, splat(0)); }
 
-/* Take each frame's least metric from all of them. A path that has followed every LLR is the
- * channel's hard decisions, than which none is likelier, whatever the rounding says. */
-INLINE void rebase(path_list *list, size_t parts) {
-    vf best = list->metric[0];
-    for (size_t p = 1; p < parts; p++) best = vmin(best, list->metric[p]);
-#pragma GCC unroll 4
-    for (int step = 1; step < LANES; step *= 2)
-        if (parts > 1 || step < list->width)
-            best = vmin(best, (vf)PERMUTE((vi)best, list->lane[0] ^ step));
-    EACH_PART list->metric[p] -= best;
-    list->metric[0] = (vf)((vi)list->metric[0] & ~list->unopposed);
-}
-
 /* Charge each path for its likeliest word in a node of that `kind`: all known, all decided, or a
  * repetition. For a repetition, `sum` gets the LLR of its one bit. */
 INLINE void charge(path_list *list, size_t parts, int kind, const vf *llr, size_t n, vf *sum) {
     int exact = list->job->sc.exact;
+    vf zeros[parts], ones[parts], gain[parts];
+    EACH_PART zeros[p] = ones[p] = gain[p] = splat(0);
+    for (size_t i = 0; i < n && kind != DECIDE; i++) EACH_PART {
+        zeros[p] += opposition(llr[i * parts + p]);
+        ones[p] += vmax(llr[i * parts + p], splat(0));
+    }
+    for (size_t i = 0; i < n && exact; i++) EACH_PART gain[p] += confidence(llr[i * parts + p]);
     EACH_PART {
-        vf zeros = splat(0), ones = splat(0), gain = splat(0);
-        for (size_t i = 0; i < n && kind != DECIDE; i++) {
-            zeros += opposition(llr[i * parts + p]);
-            ones += vmax(llr[i * parts + p], splat(0));
-        }
-        for (size_t i = 0; i < n && exact; i++) gain += confidence(llr[i * parts + p]);
-        vf against = kind == KNOWN ? zeros : vmin(zeros, ones);
+        vf against = kind == KNOWN ? zeros[p] : vmin(zeros[p], ones[p]);
         if (p == 0) list->unopposed &= against == 0;
-        list->metric[p] += against - gain;
-        sum[p] = ones - zeros;
+        list->metric[p] += against - gain[p];
+        sum[p] = ones[p] - zeros[p];
     }
     if (exact) rebase(list, parts);
-}
-
-/* Let each path also take the other value of one bit, at the extra cost `price`, and keep the
- * best. The cheapest change replaces the worst path until none is cheaper. Updates `limit` (the
- * result of `worst`), and gives each lane's origin and whether it changed the bit. */
-INLINE void branch(path_list *list, size_t parts, const vf *price, vi *limit, vi *from, vi *changed) {
-    int low = list->width - 1;
-    vi offers[MOST_PARTS];
-    EACH_PART {
-        offers[p] = ((vi)(list->metric[p] + price[p]) & ~low) | (list->lane[p] & low);
-        from[p] = list->lane[p];
-        changed[p] = (vi){0};
-    }
-    for (;;) {
-        vi best = least(list, parts, offers), better = (best | low) < (*limit & ~low);
-        if (!any(better)) return;
-        EACH_PART {
-            vi own = list->lane[p] & low, replaced = better & (own == (*limit & low));
-            list->metric[p] = (vf)choose(replaced, best & ~low, (vi)list->metric[p]);
-            from[p] = choose(replaced, (list->lane[p] & ~low) | (best & low), from[p]);
-            changed[p] |= replaced;
-            offers[p] = choose(offers[p] == best, INT32_MAX - (vi){0}, offers[p]);
-        }
-        *limit = worst(list, parts);
-    }
 }
 
 /* Decide `count` independent bits. Each path starts from its hard decisions, whose cost is paid. */
 INLINE void decide_bits(path_list *list, size_t parts, const vf *llr, size_t count, vi *x,
                         vi *origin) {
     size_t words = (count + 31) / 32;
-    int low = list->width - 1;
-    for (size_t w = 0; w < words; w++) EACH_PART {
-        vu packed = {0};
+    for (size_t w = 0; w < words; w++) {
+        vu packed[parts];
+        EACH_PART packed[p] = (vu){0};
         for (size_t i = smaller(count, 32 * w + 32); i-- > 32 * w;)
-            packed = packed + packed - (vu)(llr[i * parts + p] < 0);
-        x[w * parts + p] = (vi)packed;
+            EACH_PART packed[p] = packed[p] + packed[p] - (vu)(llr[i * parts + p] < 0);
+        EACH_PART x[w * parts + p] = (vi)packed[p];
     }
     vi limit = worst(list, parts);
+    int moved = parts <= 2;
     for (size_t i = 0; i < count; i++) {
-        vf price[MOST_PARTS];
-        vi tempted = {0}, from[MOST_PARTS], changed[MOST_PARTS];
+        vf price[parts];
+        vi tempted = {0}, from[parts], changed[parts];
         EACH_PART {
-            price[p] = vabs((vf)gather(llr + i * parts, parts, origin[p]));
-            tempted |= (vi)(list->metric[p] + price[p]) < (limit & ~low);
+            price[p] = vabs(moved ? (vf)gather(llr + i * parts, parts, origin[p]) : llr[i * parts + p]);
+            tempted |= (vi)(list->metric[p] + price[p]) < (limit & ~list->number_bits);
         }
         if (!any(tempted)) continue;
         branch(list, parts, price, &limit, from, changed);
+        moved = 1;
         reorder(origin, parts, from);
         for (size_t w = 0; w < words; w++) reorder(x + w * parts, parts, from);
         EACH_PART x[i / 32 * parts + p] ^= changed[p] & (int32_t)(1u << i % 32);
@@ -180,84 +84,191 @@ INLINE void shape_bit(path_list *list, size_t parts, int sampled, const vf *llr,
     rebase(list, parts);
 }
 
-INLINE void second_rows(size_t parts, const vf *in, size_t half, const vi *x, const vi *origin,
-                        vf *restrict out) {
-    for (size_t w = 0; 32 * w < half; w++) EACH_PART {
-        vu bits = (vu)x[w * parts + p];
-        for (size_t i = 32 * w; i < smaller(half, 32 * w + 32); i++, bits >>= 1) {
-            vi a = gather(in + i * parts, parts, origin[p]) ^ (vi)(bits << 31);
+/* The transform of each path's n packed bits, in place. */
+INLINE void transform_paths(size_t parts, vi *bits, size_t n) {
+    const uint32_t keep[5] = {0x55555555, 0x33333333, 0x0f0f0f0f, 0x00ff00ff, 0x0000ffff};
+    size_t words = (n + 31) / 32;
+    vu *u = (vu *)bits;
+    for (int level = 0; level < 5 && n >> level > 1; level++)
+        for (size_t k = 0; k < words * parts; k++) u[k] ^= (u[k] >> (1 << level)) & keep[level];
+    for (size_t step = 1; step < words; step *= 2)
+        for (size_t w = 0; w < words; w++)
+            if (!(w & step)) EACH_PART u[w * parts + p] ^= u[(w + step) * parts + p];
+}
+
+/* Take the packed u of `count` indices from `first` on to their v, as parity.h does for frames.
+ * With `known` their v is 0 instead, and the bits become their u. */
+INLINE void follow_parity(path_list *list, size_t parts, size_t first, size_t count, int known,
+                          vi *bits) {
+    precoding parity = list->job->sc.parity;
+    for (size_t i = 0; i < count; i++) {
+        int slot = parity.slots[first + i];
+        vu *own = (vu *)bits + i / 32 * parts, *sums = (vu *)list->sums;
+        if (slot >= 0) EACH_PART {
+            vu sum = sums[p] >> slot & 1;
+            sums[p] ^= sum << slot;
+            own[p] ^= sum << i % 32;
+        }
+        if (!known) EACH_PART sums[p] ^= -(own[p] >> i % 32 & 1) & parity.feeds[first + i];
+    }
+}
+
+/* A node that is all known, all decided, or a repetition. */
+INLINE void plain_leaf(path_list *list, size_t parts, int kind, const vf *llr, size_t n, vi *x,
+                       vi *origin) {
+    vf sum[parts];
+    charge(list, parts, kind, llr, n, sum);
+    if (kind == DECIDE) decide_bits(list, parts, llr, n, x, origin);
+    else if (kind != KNOWN) decide_bits(list, parts, sum, 1, x, origin);
+    uint32_t ones = ~0u >> (32 - smaller(n, 32));
+    for (size_t w = (n + 31) / 32; kind != DECIDE && w-- > 0;)
+        EACH_PART x[w * parts + p] = (vi)(-((vu)x[p] & (kind != KNOWN)) & ones);
+}
+
+/* The same under a precoding. The known bits of each path are folded into its LLRs first. */
+INLINE void precoded_leaf(path_list *list, size_t parts, size_t node, size_t n, vf *llr, vi *x,
+                          vi *origin) {
+    const sc_job *sc = &list->job->sc;
+    int kind = sc->tree[node];
+    size_t first = node * n - sc->n, words = (n + 31) / 32;
+    size_t known = kind == DECIDE ? 0 : kind == KNOWN ? n : n - 1;
+    vi *bits = (vi *)(llr + n * parts);
+    if (known) {
+        for (size_t w = 0; w < words; w++) EACH_PART bits[w * parts + p] = (vi){0};
+        follow_parity(list, parts, first, known, 1, bits);
+        transform_paths(parts, bits, n);
+        for (size_t i = 0; i < n; i++)
+            EACH_PART((vu *)llr)[i * parts + p] ^= (vu)bits[i / 32 * parts + p] >> i % 32 << 31;
+    }
+    plain_leaf(list, parts, kind, llr, n, x, origin);
+    if (kind == KNOWN) {
+        for (size_t w = 0; w < words; w++) EACH_PART x[w * parts + p] = bits[w * parts + p];
+        return;
+    }
+    reorder(list->sums, parts, origin);
+    if (known) {
+        vi last[parts];
+        EACH_PART last[p] = x[p] & 1;
+        follow_parity(list, parts, first + known, 1, 0, last);
+        for (size_t w = 0; w < words; w++)
+            EACH_PART x[w * parts + p] ^= gather(bits + w * parts, parts, origin[p]);
+        return;
+    }
+    for (size_t w = 0; w < words; w++) EACH_PART bits[w * parts + p] = x[w * parts + p];
+    transform_paths(parts, bits, n);
+    follow_parity(list, parts, first, n, 0, bits);
+}
+
+INLINE void second_rows(const path_list *list, size_t parts, const vf *in, size_t half, const vi *x,
+                        const vi *origin, vf *restrict out) {
+    if (!has_moved(list, parts, origin)) {
+        for (size_t i = 0; i < half; i++) EACH_PART {
+            vu a = (vu)in[i * parts + p] ^ (vu)x[i / 32 * parts + p] >> i % 32 << 31;
+            out[i * parts + p] = in[(half + i) * parts + p] + (vf)a;
+        }
+        return;
+    }
+    for (size_t w = 0; 32 * w < half; w++) {
+        vu bits[parts];
+        EACH_PART bits[p] = (vu)x[w * parts + p];
+        for (size_t i = 32 * w; i < smaller(half, 32 * w + 32); i++) EACH_PART {
+            vi a = gather(in + i * parts, parts, origin[p]) ^ (vi)(bits[p] << 31);
             out[i * parts + p] = (vf)gather(in + (half + i) * parts, parts, origin[p]) + (vf)a;
+            bits[p] >>= 1;
         }
     }
 }
 
-typedef void list_node(path_list *, size_t node, size_t n, vf *llr, vf *prior, vi *x, vi *origin);
+/* A node's codeword and origins, from those of its first child and of its second. */
+INLINE void join_children(const path_list *list, size_t parts, size_t half, vi *x, vi *origin,
+                          const vi *right, const vi *later) {
+    int moved = has_moved(list, parts, later);
+    if (moved) reorder(origin, parts, later);
+    for (size_t w = 0; 32 * w < half; w++) {
+        if (moved) reorder(x + w * parts, parts, later);
+        EACH_PART x[w * parts + p] ^= right[w * parts + p];
+    }
+    if (half < 32) EACH_PART x[p] |= (vi)((vu)right[p] << half);
+}
 
-INLINE void list_body(list_node *child, size_t parts, path_list *list, size_t node, size_t n,
-                      vf *llr, vf *prior, vi *x, vi *origin) {
-    const uint8_t *tree = list->job->sc.tree;
-    int exact = list->job->sc.exact, kind = tree[node], shaped = ARGMAX | SAMPLE;
-    size_t half = n / 2, words = (n + 31) / 32;
+/* The two rows that a node of size n keeps while its second child works. */
+INLINE vi *spare_rows(const path_list *list, size_t parts, size_t n) {
+    return list->spare + 2 * (size_t)__builtin_ctzl(n) * parts;
+}
+
+typedef void list_node(path_list *, size_t node, size_t n, vf *llr, vf *prior, vi *x, vi *origin);
+typedef void list_leaf(path_list *, size_t node, size_t n, vf *llr, vi *x, vi *origin);
+
+INLINE void leaf_body(size_t parts, path_list *list, size_t node, size_t n, vf *llr, vi *x,
+                      vi *origin) {
+    const sc_job *sc = &list->job->sc;
+    if (sc->links && sc->links[node]) precoded_leaf(list, parts, node, n, llr, x, origin);
+    else plain_leaf(list, parts, sc->tree[node], llr, n, x, origin);
+}
+
+INLINE void list_body(list_node *child, list_leaf *leaf, size_t parts, path_list *list, size_t node,
+                      size_t n, vf *llr, vf *prior, vi *x, vi *origin) {
+    const list_job *job = list->job;
+    const uint8_t *tree = job->sc.tree;
+    int kind = tree[node], shaped = ARGMAX | SAMPLE;
+    size_t half = n / 2, first = node * n - job->sc.n;
     EACH_PART origin[p] = list->lane[p];
-    if (kind == KNOWN || kind == DECIDE || list->job->repeats[node]) {
-        vf sum[MOST_PARTS];
-        charge(list, parts, kind, llr, n, sum);
-        if (kind == DECIDE) decide_bits(list, parts, llr, n, x, origin);
-        else if (kind != KNOWN) decide_bits(list, parts, sum, 1, x, origin);
-        uint32_t ones = ~0u >> (32 - smaller(n, 32));
-        for (size_t w = words; kind != DECIDE && w-- > 0;)
-            EACH_PART x[w * parts + p] = (vi)(-((vu)x[p] & (kind != KNOWN)) & ones);
+    if (first >= job->start && first + n <= job->stop) {
+        if (kind == KNOWN || kind == DECIDE || job->repeats[node]) {
+            leaf(list, node, n, llr, x, origin);
+            return;
+        }
+        if (n == 1) {
+            shape_bit(list, parts, kind == SAMPLE, llr, prior, x);
+            return;
+        }
+    } else if (first + n <= job->start || first >= job->stop) {
+        memset(x, 0, (n + 31) / 32 * parts * sizeof *x);
         return;
     }
-    if (n == 1) {
-        shape_bit(list, parts, kind == SAMPLE, llr, prior, x);
-        return;
-    }
-    vi later[MOST_PARTS], few[MOST_PARTS], *right = half < 32 ? few : x + half / 32 * parts;
+    vi *later = spare_rows(list, parts, n), *right = half < 32 ? later + parts : x + half / 32 * parts;
     vf *next_llr = llr + n * parts, *next_prior = prior + n * parts;
-    if (exact) first_llrs(1, llr, half * parts, next_llr);
+    if (job->sc.exact) first_llrs(1, llr, half * parts, next_llr);
     else first_llrs(0, llr, half * parts, next_llr);
     if (tree[2 * node] & shaped) first_llrs(1, prior, half * parts, next_prior);
     child(list, 2 * node, half, next_llr, next_prior, x, origin);
-    second_rows(parts, llr, half, x, origin, next_llr);
-    if (tree[2 * node + 1] & shaped) second_rows(parts, prior, half, x, origin, next_prior);
+    second_rows(list, parts, llr, half, x, origin, next_llr);
+    if (tree[2 * node + 1] & shaped) second_rows(list, parts, prior, half, x, origin, next_prior);
     child(list, 2 * node + 1, half, next_llr, next_prior, right, later);
-    reorder(origin, parts, later);
-    for (size_t w = 0; 32 * w < half; w++) {
-        reorder(x + w * parts, parts, later);
-        EACH_PART x[w * parts + p] ^= right[w * parts + p];
-    }
-    if (half < 32) EACH_PART x[p] |= (vi)((vu)few[p] << half);
+    join_children(list, parts, half, x, origin, right, later);
 }
 
-#define LIST_NODE(NAME, PARTS)                                                             \
-    static void NAME(path_list *list, size_t node, size_t n, vf *llr, vf *prior, vi *x,    \
-                     vi *origin) {                                                         \
-        list_body(NAME, PARTS, list, node, n, llr, prior, x, origin);                      \
+#define LIST_NODE(NAME, PARTS)                                                                   \
+    static void NAME##_leaf(path_list *list, size_t node, size_t n, vf *llr, vi *x, vi *origin) { \
+        leaf_body(PARTS, list, node, n, llr, x, origin);                                         \
+    }                                                                                            \
+    static void NAME(path_list *list, size_t node, size_t n, vf *llr, vf *prior, vi *x,          \
+                     vi *origin) {                                                               \
+        list_body(NAME, NAME##_leaf, PARTS, list, node, n, llr, prior, x, origin);               \
     }
 LIST_NODE(list_node_1, 1)
 LIST_NODE(list_node_2, 2)
+LIST_NODE(list_node_4, 4)
 LIST_NODE(list_node_any, list->parts)
 
+INLINE list_node *walker_for(size_t parts) {
+    if (parts > 4) return list_node_any;
+    return parts == 1 ? list_node_1 : parts == 2 ? list_node_2 : list_node_4;
+}
+
 /* Each path's syndrome. `u` is scratch for the packed input bits. */
-static vu path_syndromes(const list_job *job, size_t parts, const vi *x, vu *u) {
+static void path_syndromes(path_list *list, const vi *x, vi *u, vu *sums) {
+    const list_job *job = list->job;
     const sc_job *sc = &job->sc;
-    size_t words = (sc->n + 31) / 32;
-    for (size_t w = 0; w < words; w++) u[w] = (vu)x[w * parts];
-    if (!sc->systematic) {
-        const uint32_t keep[5] = {0x55555555, 0x33333333, 0x0f0f0f0f, 0x00ff00ff, 0x0000ffff};
-        for (size_t w = 0; w < words; w++)
-            for (int level = 0; level < 5; level++) u[w] ^= (u[w] >> (1 << level)) & keep[level];
-        for (size_t step = 1; step < words; step *= 2)
-            for (size_t w = 0; w < words; w++)
-                if (!(w & step)) u[w] ^= u[w + step];
-    }
-    vu sum = {0};
+    size_t parts = list->parts;
+    memcpy(u, x, (sc->n + 31) / 32 * parts * sizeof *u);
+    if (!sc->systematic) transform_paths(parts, u, sc->n);
+    EACH_PART list->sums[p] = (vi){0}, sums[p] = (vu){0};
+    if (sc->links) follow_parity(list, parts, 0, sc->n, 0, u);
     for (size_t j = 0; j < sc->n - sc->known_count; j++) {
-        int32_t i = sc->order[sc->known_count + j];
-        sum ^= -(u[i / 32] >> i % 32 & 1) & job->checks[j];
+        size_t i = (size_t)sc->order[sc->known_count + j];
+        EACH_PART sums[p] ^= -((vu)u[i / 32 * parts + p] >> i % 32 & 1) & job->checks[j];
     }
-    return sum;
 }
 
 /* Of the paths of loaded frame `r`, from lane `start`: the best that passes, or else the best. */
@@ -283,18 +294,13 @@ static size_t best_path(const path_list *list, const uint32_t *syndromes, size_t
 
 static int list_decode(const list_job *job) {
     const sc_job *sc = &job->sc;
-    path_list list = {.job = job, .width = 1};
-    while ((size_t)list.width < job->paths) list.width *= 2;
+    path_list list;
+    vf *llr = start_list(&list, job);
     size_t n = sc->n, width = (size_t)list.width, words = (n + 31) / 32;
-    size_t parts = list.parts = (width + LANES - 1) / LANES, together = parts * LANES / width;
-    vf *llr = (vf *)job->space, *prior = llr + (sc->prior.data ? 2 * n * parts : 0);
-    vi *x = (vi *)(prior + 2 * n * parts), origin[MOST_PARTS];
-    vu syndromes[MOST_PARTS];
-    EACH_PART {
-        for (int r = 0; r < LANES; r++) list.lane[p][r] = (int)p * LANES + r;
-        list.dead[p] = (list.lane[p] & (list.width - 1)) >= (int)job->paths;
-    }
-    list_node *root = parts == 1 ? list_node_1 : parts == 2 ? list_node_2 : list_node_any;
+    size_t parts = list.parts, together = parts * LANES / width;
+    vf *prior = llr + (sc->prior.data ? 2 * n * parts : 0);
+    vi *x = (vi *)(prior + 2 * n * parts), origin[parts];
+    vu syndromes[parts];
     for (size_t first = 0; first < sc->frames; first += LANES) {
         size_t frames = smaller(LANES, sc->frames - first);
         if (start_frames(sc, first, frames)) return 1;
@@ -307,13 +313,14 @@ static int list_decode(const list_job *job) {
                 vi unused = (list.lane[p] & (list.width - 1)) != 0;
                 if (p == 0) list.unopposed = ~unused;
                 list.metric[p] = blend(unused, splat(__builtin_inff()), splat(0));
-                for (size_t i = 0; i < n; i++)
-                    llr[i * parts + p] = (vf)PERMUTE(((vi *)sc->llr_space)[i], list.frame[p]);
-                for (size_t i = 0; sc->prior.data && i < n; i++)
-                    prior[i * parts + p] = (vf)PERMUTE(((vi *)sc->prior_space)[i], list.frame[p]);
+                list.sums[p] = (vi){0};
             }
-            root(&list, 1, n, llr, prior, x, origin);
-            if (job->checks) EACH_PART syndromes[p] = path_syndromes(job, parts, x + p, (vu *)llr);
+            for (size_t i = 0; i < n; i++)
+                EACH_PART llr[i * parts + p] = (vf)PERMUTE(((vi *)sc->llr_space)[i], list.frame[0]);
+            for (size_t i = 0; sc->prior.data && i < n; i++)
+                EACH_PART prior[i * parts + p] = (vf)PERMUTE(((vi *)sc->prior_space)[i], list.frame[0]);
+            walker_for(parts)(&list, 1, n, llr, prior, x, origin);
+            if (job->checks) path_syndromes(&list, x, (vi *)llr, syndromes);
             for (size_t r = frame; r < smaller(frame + together, frames); r++) {
                 size_t lane = best_path(&list, (uint32_t *)syndromes, first, r, (r - frame) * width);
                 for (size_t w = 0; w < words; w++) {

@@ -76,30 +76,50 @@ INLINE word flips_under(const sc_job *job, size_t node, size_t n) {
     return any;
 }
 
-/* The walk through nodes with a shaped or a flipped bit.
+/* What a walk carries from one index to the next. */
+typedef struct {
+    const vu *dither;
+    pending_sums sums;
+} cursor;
+
+/* Enter a node's decided codeword into the pending sums. */
+static void absorb(const sc_job *job, cursor *at, size_t node, size_t n, const word *x) {
+    word *u = job->words + 2 * job->n;
+    memcpy(u, x, n * sizeof *x);
+    transform(u, n);
+    undo_precoding(job->parity, at->sums, node * n - job->n, n, u);
+}
+
+/* The walk through nodes with a shaped, a flipped or a precoded bit.
  *
  * A second tree carries the prior, and sets the shaped bits. It always takes the exact rule,
  * as the encoder did. Each tree is followed only into subtrees that read it. */
-static void shape(const sc_job *job, size_t node, size_t n, vf *llr, vf *prior,
-                  const vu **dither, word *x) {
+static void shape(const sc_job *job, size_t node, size_t n, vf *llr, vf *prior, cursor *at,
+                  word *x) {
     const uint8_t *tree = job->tree;
     size_t half = n / 2;
+    int links = job->links ? job->links[node] : 0;
     word flips = flips_under(job, node, n);
-    if (!(tree[node] & (ARGMAX | SAMPLE)) && !flips) {
-        decode(job, &(walk){.tree = tree}, node, n, llr, x);
+    if (tree[node] == KNOWN && links & FOLLOWS) {
+        const int8_t *slots = job->parity.slots + (node * n - job->n);
+        for (size_t i = 0; i < n; i++) x[i] = take_sum(at->sums, slots[i]);
+        transform(x, n);
         return;
     }
-    if (n == 1) {
+    if (n == 1 || (!(tree[node] & (ARGMAX | SAMPLE)) && !flips && !(links & FOLLOWS))) {
         if (flips) *x = below(*llr, splat(0)) ^ flips;
-        else *x = below(*prior, tree[node] == SAMPLE ? logistic(*(*dither)++) : splat(0));
+        else if (tree[node] == SAMPLE) *x = below(*prior, logistic(*at->dither++));
+        else if (tree[node] == ARGMAX) *x = below(*prior, splat(0));
+        else decode(job, &(walk){.tree = tree}, node, n, llr, x);
+        if (links) absorb(job, at, node, n, x);
         return;
     }
     if (tree[2 * node] & DECIDE) first_llrs(job->exact, llr, half, llr + n);
     if (tree[2 * node] & (ARGMAX | SAMPLE)) first_llrs(1, prior, half, prior + n);
-    shape(job, 2 * node, half, llr + n, prior + n, dither, x);
+    shape(job, 2 * node, half, llr + n, prior + n, at, x);
     if (tree[2 * node + 1] & DECIDE) second_llrs(llr, x, half, llr + n);
     if (tree[2 * node + 1] & (ARGMAX | SAMPLE)) second_llrs(prior, x, half, prior + n);
-    shape(job, 2 * node + 1, half, llr + n, prior + n, dither, x + half);
+    shape(job, 2 * node + 1, half, llr + n, prior + n, at, x + half);
     xor_words(x, x + half, half);
 }
 
@@ -112,6 +132,7 @@ static int start_frames(const sc_job *job, size_t first, size_t frames) {
     if (job->known.data) {
         slice(from_frame(job->known, first), frames, job->known_count, packed);
         for (size_t j = 0; j < job->known_count; j++) offset[job->order[j]] = packed[j];
+        if (job->links) precode(job->parity, offset, n);
         transform(offset, n);
     }
     if (job->flips.data) {
@@ -137,6 +158,7 @@ static void finish_frames(const sc_job *job, size_t first, size_t frames) {
     word *x = job->words + n, *packed = x + n;
     if (job->systematic) xor_words(x, job->words, n);
     else transform(x, n);
+    if (job->links) undo_precoding(job->parity, (pending_sums){0}, 0, n, x);
     for (size_t j = 0; j < open; j++) packed[j] = x[job->order[job->known_count + j]];
     unslice(packed, frames, open, from_frame(job->out, first));
 }
@@ -145,12 +167,12 @@ static int successive(const sc_job *job) {
     for (size_t first = 0; first < job->frames; first += LANES) {
         size_t frames = smaller(LANES, job->frames - first);
         if (start_frames(job, first, frames)) return 1;
-        const vu *dither = (const vu *)job->dither_space;
         vf *llr = (vf *)job->llr_space;
         walk w = walk_before(job, first + frames, LANES, sizeof(float));
-        if (job->tree[1] & (ARGMAX | SAMPLE) || job->flips.data)
-            shape(job, 1, job->n, llr, (vf *)job->prior_space, &dither, job->words + job->n);
-        else decode(job, &w, 1, job->n, llr, job->words + job->n);
+        if (job->tree[1] & (ARGMAX | SAMPLE) || job->flips.data || job->links) {
+            cursor at = {.dither = (const vu *)job->dither_space};
+            shape(job, 1, job->n, llr, (vf *)job->prior_space, &at, job->words + job->n);
+        } else decode(job, &w, 1, job->n, llr, job->words + job->n);
         finish_frames(job, first, frames);
     }
     return 0;

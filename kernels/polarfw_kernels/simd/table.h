@@ -5,6 +5,7 @@
 #include "elementary.h"
 #include "lanes.h"
 #include "noise.h"
+#include "parity.h"
 #include "rules.h"
 #include "successive.h"
 
@@ -13,7 +14,10 @@
 #include "bytes.h"
 #include "detection.h"
 #include "joint.h"
+#include "paths.h"
+
 #include "list.h"
+#include "stages.h"
 
 const kernel_table TABLE = {
     .name = NAME_OF_SET,
@@ -22,6 +26,7 @@ const kernel_table TABLE = {
     .unslice = unslice,
     .transform = transform,
     .systematic = systematic,
+    .precode = precode,
     .xor_bytes = xor_bytes,
     .distances = distances,
     .successive = successive,
@@ -32,6 +37,7 @@ const kernel_table TABLE = {
     .base_llrs = base_llrs,
     .pair_successive = pair_successive,
     .list_decode = list_decode,
+    .list_stage = list_stage,
     .propagate_beliefs = propagate_beliefs,
     .detect = detect,
     .syndromes = syndromes,

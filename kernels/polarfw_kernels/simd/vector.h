@@ -102,6 +102,18 @@ INLINE vi widen(const void *bytes) { return (vi)_mm256_cvtepu8_epi32(_mm_loadl_e
 INLINE vi imin(vi a, vi b) { return (vi)blend(a < b, (vf)a, (vf)b); }
 #endif
 
+/* table[from], lane by lane, for a table of 32-bit values. */
+INLINE vi look_up(const void *table, vi from) {
+#if LANES == 16
+    return (vi)_mm512_i32gather_epi32((__m512i)from, table, 4);
+#elif LANES == 8
+    return (vi)_mm256_i32gather_epi32(table, (__m256i)from, 4);
+#else
+    const int32_t *values = table;
+    return (vi){values[from[0]], values[from[1]], values[from[2]], values[from[3]]};
+#endif
+}
+
 /* The lesser and the greater of |a| and |b|. */
 #if LANES == 16
 INLINE vf lesser_size(vf a, vf b) { return _mm512_range_ps(a, b, 10); }
