@@ -3,7 +3,7 @@
 import contextlib
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -14,9 +14,8 @@ from polarfw._interfaces.cli.terminal import print_text, progress_bar, warn
 from polarfw._interfaces.cli.transfers import print_transfer, warn_of_transfer
 from polarfw._interfaces.transfer.arguments import Files
 from polarfw._interfaces.transfer.planning import plan_for_frames
-from polarfw._interfaces.transfer.raw import decode_array, encode_array
-from polarfw._interfaces.transfer.receiving import decode_file
-from polarfw._interfaces.transfer.sending import encode_file, transmit_file
+from polarfw._interfaces.transfer.receiving import decode_array, decode_file
+from polarfw._interfaces.transfer.sending import encode_array, encode_file, transmit_file
 from polarfw._model.files.outputs import guarding, is_stdout
 from polarfw.core.errors import InputError, brief
 
@@ -165,11 +164,9 @@ def _check_mode(raw: bool, first_frame: int | None, framed: dict[str, str | None
             raise InputError(f"{flag} is for files, and --raw arrays have no framing; drop one")
 
 
-@contextlib.contextmanager
-def _status(*outputs: str | None) -> Iterator[None]:
+def _status(*outputs: str | None) -> contextlib.AbstractContextManager[object]:
     """What is printed must not join the data."""
-    with contextlib.redirect_stdout(sys.stderr if any(map(is_stdout, outputs)) else sys.stdout):
-        yield
+    return contextlib.redirect_stdout(sys.stderr if any(map(is_stdout, outputs)) else sys.stdout)
 
 
 COMMANDS = (encode, transmit, decode)

@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
-import numpy as np
-
 from polarfw._interfaces.transfer.keys import Key
+from polarfw._interfaces.transfer.signals import Label
 from polarfw._model.files.text import STANDARD, PathLike
-from polarfw.core.arrays import Array
+from polarfw.core.arrays import Bits
 from polarfw.core.code import Code
 from polarfw.core.errors import InputError, unknown
 from polarfw.core.parties import Receiver
@@ -45,6 +44,19 @@ def key_paths(keys: Mapping[str, Key]) -> list[PathLike]:
     return [path for key in keys.values() for path in (key.path, *key.records)]
 
 
+def key_rows(keys: Mapping[str, Key], label: Label, start: int, stop: int) -> dict[str, Bits]:
+    """The key bits of some frames, counted from the signal's first."""
+    return {
+        name: key.rows(label.key_offsets[name] + key.length(start), stop - start)
+        for name, key in keys.items()
+    }
+
+
+def raw_label(keys: Mapping[str, Key], first_frame: int) -> Label:
+    """A plain array carries no label, so a frame's number gives its place in the key."""
+    return Label(first_frame, {name: key.length(first_frame) for name, key in keys.items()})
+
+
 def reader(code: Code, receiver: str | None, message: str | None = None) -> tuple[Receiver, str]:
     """A receiver and one of its messages. By default, the first that is meant to have it."""
     if receiver is None:
@@ -62,9 +74,3 @@ def batches(code: Code, frames: range, unit: int = 1) -> Iterator[tuple[int, int
     """Runs of frames, each a multiple of `unit`, that take little memory."""
     size = max((1 << 20) // code.channel_uses // unit, 1) * unit
     return ((start, min(start + size, frames.stop)) for start in frames[::size])
-
-
-def stacked(signals: Mapping[str, Array]) -> Array:
-    """A code's signals as one array, with a last axis if there are several."""
-    arrays = list(signals.values())
-    return arrays[0] if len(arrays) == 1 else np.stack(arrays, axis=-1)

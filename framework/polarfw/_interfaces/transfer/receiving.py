@@ -1,4 +1,4 @@
-"""Decoding a file a group of segments at a time, mending what was lost, and checking the whole."""
+"""Decoding files and plain arrays. A file is mended a group at a time, and checked as a whole."""
 
 import shutil
 from collections.abc import Mapping
@@ -7,19 +7,28 @@ from typing import IO
 import attrs
 import numpy as np
 
-from polarfw._interfaces.transfer.arguments import Files, batches, key_files, key_paths, reader
+from polarfw._interfaces.transfer.arguments import (
+    Files,
+    batches,
+    key_files,
+    key_paths,
+    key_rows,
+    raw_label,
+    reader,
+)
 from polarfw._interfaces.transfer.keys import Key
 from polarfw._interfaces.transfer.outer import mend
-from polarfw._interfaces.transfer.planning import check_carries_files
+from polarfw._interfaces.transfer.planning import check_carries_files, check_self_contained
 from polarfw._interfaces.transfer.segments import FirstFormatSegments, Segments
-from polarfw._interfaces.transfer.signals import ArrayFile, Label, open_array, read_label
+from polarfw._interfaces.transfer.signals import ArrayFile, Label, open_array, read_label, writing
 from polarfw._interfaces.transfer.streams import Incoming
 from polarfw._model import specs
 from polarfw._model.files.outputs import check_apart, is_stream, replacing
 from polarfw._model.files.text import PathLike
-from polarfw.core.arrays import Array, Bits, Mask
+from polarfw.core.arrays import Bits, Mask
 from polarfw.core.code import Code
 from polarfw.core.errors import InputError, RunError
+from polarfw.core.parties import Decoded
 from polarfw.core.protocols import Decoder
 
 RETRY_DECODER = "scl:32"
@@ -83,22 +92,47 @@ def decode_file(
     with open_array(signal, code.channel_uses) as file:
         facts = _senders_label(code, file, like, label)
         party, name = reader(code, receiver or facts.receiver, message)
-        keys, bits = key_files(code, key, code.keys_of(party)), code.messages[name].bits
+        keys = key_files(code, key, code.keys_of(party))
         check_apart(out, *key_paths(keys))
-        segments = (
-            FirstFormatSegments(bits, len(file))
-            if facts.format == 1
-            else Segments(name, bits, facts.layouts[name])
-        )
-        for own, each in keys.items():
-            each.receive(len(file), facts.first_frame, facts.key_offsets[own])
-        heard = _Heard(code, file, facts, party.name, name, keys, segments, llr)
+        heard = _Heard(code, file, facts, party.name, name, keys, llr)
+        heard.spend_keys()
         with replacing(out, private=True) as target:
             whole, mended, lost = heard.pour(target, decoder)
             if not whole:
                 kept = _salvage(target, out, [*inputs, *key_paths(keys)])
                 raise DamagedError(_damage(heard, lost, mended) + kept, lost)
     return lost
+
+
+def decode_array(
+    code: Code,
+    signal: PathLike,
+    out: PathLike,
+    *,
+    receiver: str | None,
+    message: str | None,
+    key: Files | None,
+    decoder: str | Decoder,
+    first_frame: int,
+    llr: bool,
+) -> tuple[int, list[int]]:
+    """Decode an .npy file of samples or LLRs. Returns the frames, and those that failed a CRC."""
+    party, name = reader(code, receiver, message)
+    keys, decoder, failed = key_files(code, key, code.keys_of(party)), specs.decoder(decoder), []
+    check_self_contained(code)
+    check_apart(out, signal, *key_paths(keys))
+    with open_array(signal, code.channel_uses) as file:
+        if file.label(code) is not None:
+            raise InputError(f"{signal} holds an encoded file, with its framing; drop --raw")
+        heard = _Heard(code, file, raw_label(keys, first_frame), party.name, name, keys, llr)
+        heard.spend_keys()
+        with writing(out, len(file), None) as write:
+            for start, stop in batches(code, range(len(file))):
+                decoded = heard.decode(start, stop, decoder)
+                write(decoded[name])
+                if decoded.ok is not None:
+                    failed += (start + np.flatnonzero(~decoded.ok)).tolist()
+        return len(file), failed
 
 
 def _senders_label(
@@ -138,8 +172,30 @@ class _Heard:
     receiver: str
     message: str
     keys: Mapping[str, Key]
-    segments: Segments | FirstFormatSegments
     llr: bool
+
+    @property
+    def segments(self) -> Segments | FirstFormatSegments:
+        """The framing of an encoded file. A plain array has none."""
+        bits = self.code.messages[self.message].bits
+        if self.label.format == 1:
+            return FirstFormatSegments(bits, len(self.file))
+        return Segments(self.message, bits, self.label.layouts[self.message])
+
+    def spend_keys(self) -> None:
+        """Record the key bytes that the sender used."""
+        for name, key in self.keys.items():
+            key.receive(len(self.file), self.label.first_frame, self.label.key_offsets[name])
+
+    def decode(self, start: int, stop: int, decoder: str | Decoder) -> Decoded:
+        """Some of the frames."""
+        first, keys = self.label.first_frame + start, key_rows(self.keys, self.label, start, stop)
+        decode = self.code.decode_llr if self.llr else self.code.decode
+        samples = self.file.rows(start, stop)
+        try:
+            return decode(self.receiver, samples, first_frame=first, key=keys, decoder=decoder)
+        except InputError as error:
+            raise InputError(f"{self.file.path}, from frame {start} on: {error}") from None
 
     def pour(self, target: IO[bytes], decoder: Decoder) -> tuple[bool, bool, list[int]]:
         """Write the file. Returns if it is whole, if parity was enough, and the frames lost."""
@@ -173,18 +229,9 @@ class _Heard:
         return bool((~intact).sum() <= layout.parity)
 
     def _read(self, start: int, stop: int, decoder: str | Decoder) -> tuple[Bits, Mask]:
-        first, offsets = self.label.first_frame + start, self.label.key_offsets
-        keys = {k: v.rows(offsets[k] + v.length(start), stop - start) for k, v in self.keys.items()}
-        decode = self.code.decode_llr if self.llr else self.code.decode
-        samples: Array = self.file.rows(start, stop)
-        try:
-            decoded = decode(self.receiver, samples, first_frame=first, key=keys, decoder=decoder)
-        except InputError as error:
-            raise InputError(f"{self.file.path}, from frame {start} on: {error}") from None
-        public = self.code.public(first, stop - start)
-        return self.segments.open(
-            decoded[self.message], public, start // self.segments.layout.frames
-        )
+        bits = self.decode(start, stop, decoder)[self.message]
+        public = self.code.public(self.label.first_frame + start, stop - start)
+        return self.segments.open(bits, public, start // self.segments.layout.frames)
 
 
 def _damage(heard: _Heard, lost: list[int], mended: bool) -> str:

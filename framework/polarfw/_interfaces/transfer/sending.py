@@ -1,9 +1,9 @@
-"""Encoding files of any length, and passing a signal through a channel, a batch at a time."""
+"""Encoding files and plain arrays, and passing a signal through a channel, a batch at a time."""
 
 import contextlib
 import math
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import attrs
 import numpy as np
@@ -15,8 +15,9 @@ from polarfw._interfaces.transfer.arguments import (
     by_message,
     key_files,
     key_paths,
+    key_rows,
+    raw_label,
     reader,
-    stacked,
 )
 from polarfw._interfaces.transfer.keys import check_separate
 from polarfw._interfaces.transfer.outer import Layout, with_parity
@@ -35,7 +36,7 @@ from polarfw._interfaces.transfer.signals import Label, open_array, writing
 from polarfw._interfaces.transfer.streams import Outgoing, seekable
 from polarfw._model.files.outputs import check_apart, guarding, replacing
 from polarfw._model.files.text import PathLike, refuse_same
-from polarfw.core.arrays import Bits, Seed, generator
+from polarfw.core.arrays import Array, Bits, Seed, generator
 from polarfw.core.code import Code
 from polarfw.core.errors import InputError
 
@@ -106,11 +107,45 @@ def encode_file(
                 )
                 for name, layout in plan.layouts.items()
             }
-            bits = {
-                k: own.rows(offsets[k] + own.length(start), stop - start) for k, own in keys.items()
-            }
-            write(stacked(code.encode(messages, first_frame=first + start, key=bits)))
+            bits = key_rows(keys, facts, start, stop)
+            write(_stacked(code.encode(messages, first_frame=first + start, key=bits)))
     return facts
+
+
+def encode_array(
+    code: Code, source: Files, out: PathLike, *, key: Files | None, first_frame: int
+) -> int:
+    """Encode an .npy file of bits, or one for each message given. Returns the number of frames."""
+    sources = by_message(code, source, list(code.messages))
+    keys = key_files(code, key, list(sources))
+    check_self_contained(code)
+    check_apart(out, *sources.values(), *key_paths(keys))
+    with contextlib.ExitStack() as stack:
+        files = {
+            name: stack.enter_context(open_array(path, code.messages[name].bits))
+            for name, path in sources.items()
+        }
+        frames = max(map(len, files.values()), default=0)
+        for name, file in files.items():
+            if file.shape != (shape := (frames, code.messages[name].bits)):
+                raise InputError(f"{file.path} has shape {file.shape}, but {name} needs {shape}")
+        label = raw_label(keys, first_frame)
+        for name, own in keys.items():
+            own.check_unspent(frames, label.key_offsets[name])
+        check_separate(keys)
+        write = stack.enter_context(writing(out, frames, None))
+        for start, stop in batches(code, range(frames)):
+            messages = {name: file.rows(start, stop) for name, file in files.items()}
+            try:
+                bits = key_rows(keys, label, start, stop)
+                sent = code.encode(messages, first_frame=first_frame + start, key=bits)
+            except InputError as error:
+                names = ", ".join(map(str, sources.values()))
+                raise InputError(f"{names}, from frame {start} on: {error}") from None
+            write(_stacked(sent))
+        for name, own in keys.items():  # the draft takes its name only after this
+            own.spend(frames, first_frame, label.key_offsets[name])
+    return frames
 
 
 def transmit_file(
@@ -134,13 +169,19 @@ def transmit_file(
     with open_array(signal, code.channel_uses) as file:
         if (label := file.label(code)) is not None and label.receiver is not None:
             raise InputError(f"{signal} has already passed a channel; give the file from `encode`")
-        if file.shape[1:] != (shape := stacked(blank).shape[1:]):
+        if file.shape[1:] != (shape := _stacked(blank).shape[1:]):
             raise InputError(f"{signal} has shape {file.shape}, but each frame must be {shape}")
         with writing(out, len(file), label and attrs.evolve(label, receiver=hears)) as write:
             for start, stop in batches(code, range(len(file))):
                 rows = file.rows(start, stop)
                 parts = [rows] if len(blank) == 1 else np.moveaxis(rows, -1, 0)
                 write(code.transmit(dict(zip(blank, parts, strict=True)), rng=noise)[hears])
+
+
+def _stacked(signals: Mapping[str, Array]) -> Array:
+    """A code's signals as one array, with a last axis if there are several."""
+    arrays = list(signals.values())
+    return arrays[0] if len(arrays) == 1 else np.stack(arrays, axis=-1)
 
 
 def _largest(code: Code, padded: int | None) -> tuple[int, str]:

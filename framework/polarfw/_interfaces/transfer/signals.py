@@ -73,9 +73,12 @@ def _label(text: str, place: str, code: Code) -> Label:
 
 
 class ArrayFile:
-    """An .npy file with a row for each frame, read a few frames at a time."""
+    """An .npy file with a row for each frame, read a few frames at a time.
 
-    def __init__(self, path: PathLike, file: IO[bytes], size: int) -> None:
+    One long row is taken as frames of `width` values, end to end, if it holds whole ones.
+    """
+
+    def __init__(self, path: PathLike, file: IO[bytes], size: int, width: int) -> None:
         self.path, self._file = path, file
         with file_errors("read", path):
             self.shape, self._fortran, self._kind = npy.read_header(file, size, path)
@@ -86,14 +89,11 @@ class ArrayFile:
             self.shape = (1, *self.shape)
         if not self.shape or 0 in self.shape:
             raise InputError(f"{path} has shape {self.shape}; it needs a row for each frame")
+        if len(self.shape) == 2 and len(self) == 1 and width and self.shape[1] % width == 0:
+            self.shape, self._fortran = (self.shape[1] // width, width), False
 
     def __len__(self) -> int:
         return self.shape[0]
-
-    def fold(self, width: int) -> None:
-        """Take one long row as frames of `width` values, end to end, if it holds whole ones."""
-        if len(self.shape) == 2 and len(self) == 1 and width and self.shape[1] % width == 0:
-            self.shape, self._fortran = (self.shape[1] // width, width), False
 
     def label(self, code: Code) -> Label | None:
         """The label after the array, if there is one. It must be this code's."""
@@ -113,9 +113,7 @@ class ArrayFile:
 def open_array(path: PathLike, width: int) -> Iterator[ArrayFile]:
     """An .npy file, or a pipe that holds one, of frames that have `width` values."""
     with seekable(path) as (file, size):
-        array = ArrayFile(path, file, size)
-        array.fold(width)
-        yield array
+        yield ArrayFile(path, file, size, width)
 
 
 @contextlib.contextmanager
