@@ -1,6 +1,7 @@
 """Files of JSON lines, read a line at a time so that their size does not matter."""
 
 import io
+import itertools
 import json
 import re
 from collections.abc import Callable, Iterator
@@ -17,15 +18,12 @@ def whole_lines(
     file: IO[bytes], path: PathLike, note: Callable[[str], None] | None = None
 ) -> Iterator[tuple[str, str]]:
     """Each line that is not blank, and its place. A torn last one is only told to `note`."""
-    held = None
-    for following in _lines(file, path):
-        if held is not None:
-            yield held
-        held = following
-    if held is not None and not _is_torn(held[0]):
-        yield held
-    elif held is not None and note is not None:
-        note(f"{held[1]} is cut short, and was passed over")
+    lines = itertools.chain(_lines(file, path), [("", "")])
+    for (line, place), (following, _) in itertools.pairwise(lines):
+        if following or not _is_torn(line):
+            yield line, place
+        elif note is not None:
+            note(f"{place} is cut short, and was passed over")
 
 
 def holds_code(path: PathLike) -> bool:

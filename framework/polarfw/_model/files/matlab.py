@@ -1,6 +1,5 @@
 """MATLAB's .mat files. SciPy reads them, after checks on what it would take on trust."""
 
-import contextlib
 import io
 import math
 import struct
@@ -32,28 +31,21 @@ def variables(data: bytes, name: str) -> dict[str, Array]:
             f"{name} is a v7.3 file, which is HDF5; save it again with save(..., '-v7')"
         )
     found = {}
-    with _damage(name):
-        for file in _single_files(data, name) if data.startswith(MAGIC) else [data]:
-            for key, shape, kind in scipy.io.whosmat(io.BytesIO(file))[:MAX_VARIABLES]:
-                check_count(math.prod(map(int, shape)), name)
-                if kind not in ("char", "sparse") and not key.startswith("__"):
-                    array = scipy.io.loadmat(io.BytesIO(file), variable_names=[key])[key]
-                    found[key] = array.astype(np.bool_) if kind == "logical" else array
-    return found
-
-
-@contextlib.contextmanager
-def _damage(name: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")
-            yield
+        with warnings.catch_warnings(action="error"):
+            for file in _single_files(data, name) if data.startswith(MAGIC) else [data]:
+                for key, shape, kind in scipy.io.whosmat(io.BytesIO(file))[:MAX_VARIABLES]:
+                    check_count(math.prod(map(int, shape)), name)
+                    if kind not in ("char", "sparse") and not key.startswith("__"):
+                        array = scipy.io.loadmat(io.BytesIO(file), variable_names=[key])[key]
+                        found[key] = array.astype(np.bool_) if kind == "logical" else array
     except InputError:
         raise
     except Exception:  # SciPy raises many things for a broken file
         raise InputError(
             f"{name} is damaged, cut short or no .mat file; save it again with save(..., '-v7')"
         ) from None
+    return found
 
 
 def _single_files(data: bytes, name: str) -> Iterator[bytes]:

@@ -27,9 +27,8 @@ def parse_record(text: str, place: str) -> Record:
         record = json.loads(text, parse_constant=refuse, parse_float=finite)
     except json.JSONDecodeError as error:
         line = f", line {error.lineno}" if "\n" in text else ""
-        cut = (
-            "; is it cut short?" if error.pos >= len(text.rstrip()) or "Unterm" in error.msg else ""
-        )
+        unfinished = error.pos >= len(text.rstrip()) or "Unterm" in error.msg
+        cut = "; is it cut short?" if unfinished else ""
         raise InputError(
             f"{place}{line}, column {error.colno}: not valid JSON ({error.msg}){cut}"
         ) from None

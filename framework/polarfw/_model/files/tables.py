@@ -22,10 +22,6 @@ def read_table(given: object) -> Floats:
     >>> read_table("[[1, 0], [1/4, 3/4]]").tolist()
     [[1.0, 0.0], [0.25, 0.75]]
     """
-    return read_only(_table(given))
-
-
-def _table(given: object) -> Floats:
     if isinstance(given, os.PathLike | str) and not str(given).lstrip().startswith("["):
         data = read_bytes(given)
         if data.startswith(npy.MAGIC):
@@ -145,4 +141,5 @@ def _normalized(table: Floats, slack: Floats, what: str, places: list[str]) -> F
             mend = "its columns do, so transpose it" if turned else "correct it, or add digits"
             raise InputError(f"{place}: the row sums to {total:.8g}, but must sum to 1; {mend}")
     # A table that is already normalized keeps its digits, so saving and loading changes nothing.
-    return np.ascontiguousarray(table / np.where(abs(sums - 1) < 1e-14, 1, sums)[:, None])
+    divisors = np.where(abs(sums - 1) < 1e-14, 1, sums)
+    return read_only(np.ascontiguousarray(table / divisors[:, None]))

@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import contextvars
 import errno
+import json
 import os
 import re
 import sys
@@ -23,13 +24,8 @@ PENDING_OUTPUTS: contextvars.ContextVar[tuple[PathLike, ...]] = contextvars.Cont
 )
 """The files that the work in hand will replace, and so must not read."""
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+"""Byte-order marks. That of little-endian UTF-32 starts with UTF-16's."""
 
 
 @contextlib.contextmanager
@@ -95,7 +91,7 @@ def read_bytes(path: PathLike, limit: int = MAX_INPUT_BYTES) -> bytes:
 
 def decode_text(data: bytes, path: PathLike) -> str:
     """Text in UTF-8, UTF-16, UTF-32 or a Windows code page, with line ends made `\\n`."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = json.detect_encoding(data) if data.startswith(_MARKS) else None
     if encoding is None and b"\0" in data[:200]:
         encoding = "utf-16-be" if data[0:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
     try:
