@@ -66,9 +66,13 @@ def canvas(path: PathLike, width: float = 6.0, height: float = 4.2) -> Iterator[
         warnings.warn(
             f"no installed font has {named}{' and more' * (len(missing) > 20)}, so {path} may "
             "show boxes; install a font that has them, such as Noto Sans, or change the text",
-            UserWarning,
             stacklevel=4,
         )
+
+
+def legend_below(figure: Figure, *entries: Any, columns: int = 2) -> None:
+    """A legend under the axes: of all that has a label, or of these handles and labels."""
+    figure.legend(*entries, loc="outside lower center", ncols=columns, frameon=False)
 
 
 def literal(text: object, width: int = 90) -> str:

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import attrs
 import numpy as np
 
-from polarfw._interfaces.plots.canvas import COLOURS, MARKERS, canvas, literal
+from polarfw._interfaces.plots.canvas import COLOURS, MARKERS, canvas, legend_below, literal
 from polarfw._interfaces.plots.words import party_words, trace_words, value_words
 from polarfw._model.files.text import PathLike
 from polarfw._studies.traces import Trace, arrange, gaps, settings
@@ -32,6 +32,17 @@ class _Axis:
     powers: bool
     shift: float = 0
     """Beside a name, each curve has a place of its own."""
+
+    @classmethod
+    def of(cls, x: str, values: list[Any]) -> Self:
+        owner, last = x.partition(".")[0], x.rpartition(".")[2]
+        label = _UNITS.get(last, x)
+        if "." in x and last in _UNITS and not x.startswith("channel"):
+            label += f" of {owner}"
+        if not all(isinstance(value, int | float) for value in values) or len(set(values)) < 2:
+            return cls(label, value_words(values), powers=False)
+        wide = min(values) > 0 and max(values) >= 8 * min(values)
+        return cls(label, None, powers=wide and x in ("n", "fer", "leakage"))
 
     def place(self, value: Any) -> float:
         if self.names is None:
@@ -59,29 +70,14 @@ def plot_results(
         raise InputError("there are no results to draw")
     x, traces = arrange(records, x)
     panels = [y] if y else ["fer", "ber"] if all("run" in r for r in records) else ["rate"]
-    values = [value for trace in traces for value in trace.x]
-    numeric = all(isinstance(value, int | float) for value in values)
-    numeric = numeric and len(set(values)) > 1
-    axis = _Axis(
-        _UNITS.get(x.rpartition(".")[2], x)
-        + (
-            f" of {x.partition('.')[0]}"
-            * ("." in x and x[:7] != "channel" and x.rpartition(".")[2] in _UNITS)
-        ),
-        None if numeric else value_words(values),
-        numeric
-        and min(values) > 0
-        and max(values) >= 8 * min(values)
-        and x in ("n", "fer", "leakage"),
-    )
+    axis = _Axis.of(x, [value for trace in traces for value in trace.x])
     curves = sum(len(_parties(trace, panels[0])) for trace in traces)
     with canvas(path, 3.0 + 3.0 * len(panels), 4.0 + 0.09 * min(curves, 40)) as figure:
-        for axes, quantity in zip(
-            figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True
-        ):
+        row = figure.subplots(1, len(panels), squeeze=False)[0]
+        for axes, quantity in zip(row, panels, strict=True):
             drawn = list(_styles(traces, quantity))
             _panel(axes, drawn, axis, quantity)
-            if gap is not None and quantity != "rate" and numeric:
+            if gap is not None and quantity != "rate" and axis.names is None:
                 _mark_gaps(axes, drawn, quantity, gap, " dB" * ("dB" in axis.label))
         handles = {
             label: handle
@@ -90,13 +86,7 @@ def plot_results(
         }
         wide = max(map(len, handles), default=0) > 24 * len(panels) + 14
         shown = sorted(handles, key=lambda label: label in (_NO_ERRORS, "limit"))[:40]
-        figure.legend(
-            [handles[k] for k in shown],
-            shown,
-            loc="outside lower center",
-            ncols=1 if wide else 2,
-            frameon=False,
-        )
+        legend_below(figure, [handles[k] for k in shown], shown, columns=1 if wide else 2)
         if title:
             figure.suptitle(literal(title), fontsize=10)
 
@@ -143,9 +133,8 @@ def _panel(axes: "Axes", curves: list[_Drawn], axis: _Axis, quantity: str) -> No
     else:
         axes.set_yscale("log")
         low, high = axes.get_ylim()
-        axes.set_ylim(
-            10 ** math.floor(math.log10(min(low, 0.5))), min(10 ** math.ceil(math.log10(high)), 1.5)
-        )
+        bottom, top = math.floor(math.log10(min(low, 0.5))), math.ceil(math.log10(high))
+        axes.set_ylim(10**bottom, min(10**top, 1.5))
         axes.grid(True, "minor", color="#F0F0F0")
     if axis.names is not None:
         names = [literal(name, 24) for name in axis.names.values()]
@@ -181,25 +170,10 @@ def _errors(
     axes.plot(places[seen], rate[seen], **style)
     axes.vlines(places[seen], low[seen], high[seen], color=style["color"], linewidth=0.9)
     if not seen.all():
-        limit = {"color": style["color"], "linestyle": "none", "markerfacecolor": "none"}
-        axes.errorbar(
-            places[~seen],
-            high[~seen],
-            high[~seen] * 0.4,
-            uplims=True,
-            marker="_",
-            markersize=8,
-            **limit,
-        )
-        axes.plot(
-            [],
-            [],
-            marker="↧".join("$$"),
-            markersize=8,
-            linestyle="none",
-            color="#555555",
-            label=_NO_ERRORS,
-        )
+        sign: Record = {"linestyle": "none", "markersize": 8}
+        arrow = {**sign, "color": style["color"], "marker": "_", "markerfacecolor": "none"}
+        axes.errorbar(places[~seen], high[~seen], high[~seen] * 0.4, uplims=True, **arrow)
+        axes.plot([], [], marker="$↧$", color="#555555", label=_NO_ERRORS, **sign)
 
 
 def _mark_gaps(axes: "Axes", curves: list[_Drawn], quantity: str, level: float, unit: str) -> None:

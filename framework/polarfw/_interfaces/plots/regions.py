@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from polarfw._interfaces.plots.canvas import COLOURS, MARKERS, canvas, literal
+from polarfw._interfaces.plots.canvas import COLOURS, MARKERS, canvas, legend_below, literal
 from polarfw._model.files.text import PathLike
 from polarfw.core.arrays import Floats
 from polarfw.core.errors import InputError
@@ -29,9 +29,8 @@ def plot_limits(
         raise InputError("these limits have no picture, which needs two or three axes; drop --plot")
     solid = len(labels) == 3
     with canvas(path, 6.0, 5.4 if solid else 4.6) as figure:
-        axes: Any = figure.add_subplot(
-            **({"projection": "3d", "computed_zorder": False} if solid else {})
-        )
+        options: Record = {"projection": "3d", "computed_zorder": False} if solid else {}
+        axes: Any = figure.add_subplot(**options)
         markers = itertools.cycle(MARKERS)
         for curve, colour in zip([*curves, *marks], itertools.cycle(COLOURS), strict=False):
             style = {"label": literal(curve.label), "color": colour}
@@ -43,17 +42,15 @@ def plot_limits(
                 size = 6 if len(curve.points) < 20 else 2.5
                 axes.plot(*curve.points.T, next(markers), markersize=size, zorder=5, **style)
         for axis, label in zip("xyz", labels, strict=False):
-            rate = label in limits.rates
-            axes.set(
-                **{f"{axis}label": literal(f"rate of {label} (bits a use)" if rate else label)}
-            )
-            if rate:
+            if label in limits.rates:
+                label = f"rate of {label} (bits a use)"
                 axes.set(**{f"{axis}lim": (0, getattr(axes, f"get_{axis}lim")()[1])})
+            axes.set(**{f"{axis}label": literal(label)})
         if solid:
             axes.view_init(22, 42)
             axes.set_box_aspect(None, zoom=0.88)
         axes.set_title(literal(title))
-        figure.legend(loc="outside lower center", ncols=2, frameon=False)
+        legend_below(figure)
 
 
 def _with_shadows(points: Floats) -> Floats:
