@@ -1,14 +1,16 @@
-"""Sending and receiving over block fading. A party's state is the gains that it knows."""
+"""Design, sending and receiving over block fading. A party's state is the gains that it knows."""
 
 from collections.abc import Mapping
 
+import attrs
 import numpy as np
 
 import polarfw
-from polarfw import InputError, Receiver, Role
+from polarfw import Chain, IndexSet, InputError, Partition, Receiver, Role
 from polarfw.channels import complex_normal
 from polarfw.coding import Decoded, Figures, Heard, Message, Private, Public, Reception, transform
-from polarfw.typing import Array, Bits, Llrs, Seed, State
+from polarfw.information import Curve
+from polarfw.typing import Array, Bits, Llrs, Mask, Seed, State
 from polarfw_sopc.codebook import Codebook
 from polarfw_sopc.link import FadingLink
 
@@ -24,6 +26,40 @@ EVES = {
 }
 
 
+@attrs.frozen(kw_only=True)
+class Sopc(FadingLink):
+    """Frozen bits as a key that Alice and Bob both read off their fading channel."""
+
+    def design(self) -> polarfw.Code:
+        def chain(mask: Mask) -> Chain:
+            sets = [IndexSet("message", mask, Role.MESSAGE), IndexSet("pattern", ~mask, Role.FIXED)]
+            return Chain([Partition(self.n, sets)])
+
+        return self.build(
+            {f"interval {p + 1}": chain(m) for p, m in enumerate(self.information_sets())}
+        )
+
+    def build(self, sets: polarfw.Sets) -> polarfw.Code:
+        return SopcCode(self, sets)
+
+    def limits(self) -> polarfw.Limits:
+        sets, grid = self.information_sets(), np.arange(-10, 21, 2.0)
+        sizes = [int(mask.sum()) for mask in sets]
+        patterns = sum(len(np.unique(self.frozen_patterns(mask), axis=0)) for mask in sets)
+        facts = {
+            "secrecy": "none that is information-theoretic",
+            "key_bits": float(np.log2(patterns)),
+            "interval_edges": self.edges(),
+            "sizes": sizes,
+            "average_code_rate": float(np.mean(sizes)) / self.n,
+        }
+        curve = [[snr, attrs.evolve(self, snr=snr).ergodic_rate()] for snr in grid]
+        curves = [Curve("Bob's ergodic rate, with no secrecy", curve)]
+        return polarfw.Limits(
+            {"w": self.ergodic_rate()}, None, facts, ("SNR (dB)", "bits a use"), curves
+        )
+
+
 class SopcCode(polarfw.Code):
     """Messages are padded to the longest set, and `lengths` says how many bits count."""
 
@@ -36,9 +72,8 @@ class SopcCode(polarfw.Code):
         masks = [sets[name].blocks[0].where(Role.MESSAGE) for name in names]
         self.book = book = Codebook(masks, [scheme.frozen_patterns(mask) for mask in masks])
         tries = sum(1 << p.shape[1] if scheme.exhaustive else len(p) for p in book.patterns)
-        if {"search", "map"} & set(scheme.attack) and (
-            tries * scheme.n > MAX_SEARCH or tries > 1 << 13
-        ):
+        searches = {"search", "map"} & set(scheme.attack)
+        if searches and (tries * scheme.n > MAX_SEARCH or tries > 1 << 13):
             raise InputError(
                 f"the search has about 2^{tries.bit_length() - 1} patterns to try for each frame, "
                 "past the limit of 2^13 patterns and 2^20 bits; use a shorter code, or attack=blind"
@@ -52,9 +87,8 @@ class SopcCode(polarfw.Code):
         super().__init__(scheme, sets, uses, {"w": message}, (Receiver("bob", "w"), *spies))
 
     def assess(self) -> Figures:
-        gain = (
-            "Bob's own gain" if getattr(self.scheme, "eve_gain", "") == "same" else "her own fading"
-        )
+        same = getattr(self.scheme, "eve_gain", "") == "same"
+        gain = "Bob's own gain" if same else "her own fading"
         eves = [f"{name} {EVES[attack]} ({attack})" for name, attack in self.attacks.items()]
         note = (
             "SOPC gives no information-theoretic secrecy, so Eve's error rate holds only for the "
@@ -81,9 +115,8 @@ class SopcCode(polarfw.Code):
         """As in the paper, a genie fetches Eve's bits from the true information indices."""
         if decoded.inputs is None:
             return decoded
-        return {
-            "w": self.book.message(decoded.inputs, self.scheme.choice(self._view(state, "alice")))
-        }
+        choice = self.scheme.choice(self._view(state, "alice"))
+        return {"w": self.book.message(decoded.inputs, choice)}
 
     def send(
         self,
@@ -167,6 +200,5 @@ class SopcCode(polarfw.Code):
                 f"{party} needs the channel's state: pass state=code.draw_state(frames), "
                 f"or finite complex gains shaped {wanted}"
             )
-        return gains.astype(np.result_type(gains, np.complex64)).reshape(
-            len(gains), *(shape or (1, 1))
-        )
+        gains = gains.astype(np.result_type(gains, np.complex64))
+        return gains.reshape(len(gains), *(shape or (1, 1)))

@@ -84,9 +84,8 @@ class FadingLink(polarfw.Scheme):
     def profile(self, gain: float) -> polarfw.Profile:
         """The bit-channels at a power gain, each bit at the constellation's least distance."""
         points = self.modem.points
-        snr = (
-            gain * 10 ** (self.design_snr / 10) * float(abs(points[1:] - points[0]).min()) ** 2 / 4
-        )
+        distance = float(abs(points[1:] - points[0]).min())
+        snr = gain * 10 ** (self.design_snr / 10) * distance**2 / 4
         if getattr(self.polarizer, "name", "") == "erasure" or snr == 0:
             return polarfw.polarize(f"bec:{float(np.exp(-snr))!r}", self.n)
         return polarfw.polarize(f"awgn:variance={0.5 / snr!r}", self.n, polarizer=self.polarizer)

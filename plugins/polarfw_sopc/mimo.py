@@ -10,8 +10,8 @@ from polarfw import InputError, param
 from polarfw.channels import Qam, complex_normal
 from polarfw.coding import Private
 from polarfw.typing import Array, Bits, Floats, Mask
+from polarfw_sopc.code import Sopc
 from polarfw_sopc.codebook import Choice, binary
-from polarfw_sopc.scheme import Sopc
 
 
 @attrs.frozen(kw_only=True)
