@@ -120,11 +120,8 @@ def _anchored(value: object, folder: Path) -> object:
         return {key: _anchored(item, folder) for key, item in value.items()}
     if not isinstance(value, str):
         return value
-    if (
-        len(value) < 200
-        and re.fullmatch(r"[^\0]+\.[a-zA-Z]\w*", value)
-        and _beside(folder, value).is_file()
-    ):
+    like_a_path = len(value) < 200 and re.fullmatch(r"[^\0]+\.[a-zA-Z]\w*", value)
+    if like_a_path and _beside(folder, value).is_file():
         return str(_beside(folder, value))
     table = r"(?<![^+])table:(?!\[)(.+?)(?=\+[a-z][\w-]*:|$)"
     return re.sub(table, lambda match: f"table:{_beside(folder, match[1])}", value)

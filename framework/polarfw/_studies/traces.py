@@ -89,9 +89,8 @@ def arrange(records: Sequence[Record], x: str | None) -> tuple[str, list[Trace]]
     labels = [record.get("point", {}).get("label", "") for record in records]
     others = [name for name in names if name != x and not _follows(rows, labels, name, x)]
     for place, row in enumerate(rows):
-        groups.setdefault((labels[place], repr([row.get(name) for name in others])), []).append(
-            place
-        )
+        key = labels[place], repr([row.get(name) for name in others])
+        groups.setdefault(key, []).append(place)
     traces = []
     for places in groups.values():
         label, row = labels[places[0]], rows[places[0]]

@@ -28,19 +28,16 @@ def list_everything(as_json: bool) -> None:
         ]
         for kind, entries in registry().entries.items()
     }
-    record["presets"] = []
-    for name, path in presets().items():
-        record["presets"].append({"name": name, "summary": _title(path)})
+    record["presets"] = [{"name": k, "summary": _title(path)} for k, path in presets().items()]
     record["broken"] = [{"name": name, "error": error} for name, error in registry().broken]
     if as_json:
         print_json(record)
         return
     for kind in ("scheme", "preset", "channel", "polarizer", "decoder"):
-        rows = [
-            [item["name"], item.get("distribution", "polarfw"), item["summary"]]
-            for item in record[f"{kind}s"]
-        ]
-        rows = [[name, "" if owner == "polarfw" else owner, text] for name, owner, text in rows]
+        rows = []
+        for item in record[f"{kind}s"]:
+            owner = item.get("distribution", "polarfw")
+            rows.append([item["name"], "" if owner == "polarfw" else owner, item["summary"]])
         print_table([kind, "from", "what it is"], rows)
     print_table(["broken plugin", "reason"], registry().broken)
 
