@@ -1,5 +1,6 @@
 from . import channels, coding, experiments, files, information, multiuser, sets, testing, typing
 from ._design.api import design, instruction_set, limits, polarize, scheme
+from ._design.budgeted import BudgetScheme
 from ._design.layered import LayeredScheme
 from ._design.saved import load
 from ._design.secrecy import SecrecyScheme
@@ -25,6 +26,7 @@ from .core.roles import IndexSet, Role
 from .core.scheme import Scheme
 
 __all__ = [
+    "BudgetScheme",
     "Chain",
     "Channel",
     "Code",

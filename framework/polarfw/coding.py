@@ -2,10 +2,12 @@
 
 from polarfw._engine.decoding import (
     belief_propagation,
+    inputs_of,
     list_decoding,
     run_decoder,
     successive_cancellation,
 )
+from polarfw._engine.hashed import HashedCode
 from polarfw._engine.layered import LayeredCode
 from polarfw._engine.primitives import bit_llrs, toeplitz_hash, transform
 from polarfw._engine.probes import Draw, Exposure, LeakageProbe
@@ -24,6 +26,7 @@ __all__ = [
     "Exposure",
     "Figure",
     "Figures",
+    "HashedCode",
     "Heard",
     "LayeredCode",
     "LeakageProbe",
@@ -35,6 +38,7 @@ __all__ = [
     "WrappedCode",
     "belief_propagation",
     "bit_llrs",
+    "inputs_of",
     "list_decoding",
     "run_decoder",
     "successive_cancellation",

@@ -1,6 +1,12 @@
 """Capacities, comparisons of channels, and finite-length benchmarks."""
 
-from polarfw._model.density import Density, random_coding_bits
+from polarfw._model.benchmarks import (
+    decodable_bits,
+    hiding_bits,
+    random_coding_bits,
+    with_benchmark,
+)
+from polarfw._model.density import Density
 from polarfw._model.information import (
     capacity,
     capacity_limits,
@@ -16,7 +22,10 @@ __all__ = [
     "capacity",
     "capacity_limits",
     "compare",
+    "decodable_bits",
+    "hiding_bits",
     "information_curve",
     "random_coding_bits",
     "secrecy_capacity",
+    "with_benchmark",
 ]

@@ -1,6 +1,11 @@
 """Laws, receivers and joint readings of several users."""
 
-from polarfw._design.users import confidential_rates, independent_users, mutual_eavesdroppers
+from polarfw._design.users import (
+    confidential_bits,
+    confidential_rates,
+    independent_users,
+    mutual_eavesdroppers,
+)
 from polarfw._engine.joint.monotone import Monotone
 from polarfw._engine.joint.ordered import Ordered
 from polarfw._engine.reading import Reading, View
@@ -10,6 +15,7 @@ __all__ = [
     "Ordered",
     "Reading",
     "View",
+    "confidential_bits",
     "confidential_rates",
     "independent_users",
     "mutual_eavesdroppers",

@@ -1,13 +1,21 @@
 """Ways to choose index sets, and to lay them over a chain of blocks."""
 
+from polarfw._design.hashing import hashed_sets, noise_sizes
 from polarfw._design.secret_chain import Cells, secret_chain
-from polarfw._design.shaping import message_sets, plain_block, with_crc
+from polarfw._design.shaping import (
+    checked_chain,
+    convolved_chain,
+    message_sets,
+    plain_block,
+    with_crc,
+)
 from polarfw._design.two_way import two_way_chain
 from polarfw._model.crc import crc_polynomial
 from polarfw._model.files.index_sets import read_set
 from polarfw._model.files.polar_order import bit_reversal, order_violations
 from polarfw._model.files.sequences import Ranking, read_sequence
 from polarfw._model.freedom import MARGIN, Freedom, usual_divergence
+from polarfw._model.parity import convolution_taps
 from polarfw.core.chain import crc_width
 from polarfw.core.profile import within
 
@@ -17,9 +25,14 @@ __all__ = [
     "Freedom",
     "Ranking",
     "bit_reversal",
+    "checked_chain",
+    "convolution_taps",
+    "convolved_chain",
     "crc_polynomial",
     "crc_width",
+    "hashed_sets",
     "message_sets",
+    "noise_sizes",
     "order_violations",
     "plain_block",
     "read_sequence",

@@ -18,7 +18,7 @@ cdef class Precoder:
         taken = np.array(slots, np.int8)
         self.slots, self.feeds, self.n = taken, np.array(feeds, np.uint32), len(taken)
         check_length(self.n)
-        if len(feeds) != self.n or taken.max() > 31:
+        if len(feeds) != len(taken) or taken.max() > 31:
             raise ValueError("expected a slot below 32, and the slots fed, for each index")
         self.view.slots, self.view.feeds = &self.slots[0], &self.feeds[0]
 

@@ -6,7 +6,8 @@ import attrs
 
 import polarfw
 from polarfw import Channel, Receiver, param
-from polarfw.multiuser import confidential_rates, mutual_eavesdroppers
+from polarfw.information import with_benchmark
+from polarfw.multiuser import confidential_bits, confidential_rates, mutual_eavesdroppers
 from polarfw_broadcast import laws
 
 
@@ -48,6 +49,9 @@ class BcConfidential(polarfw.SecrecyScheme):
     def asymptotic_rates(self) -> dict[str, float]:
         return confidential_rates(self.joint_law)
 
+    def uniform_input(self) -> dict[str, str]:
+        return laws.INDEPENDENT
+
     def choose(self) -> polarfw.Sets:
         return {name: chain.reversed() for name, chain in super().choose().items()}
 
@@ -55,4 +59,9 @@ class BcConfidential(polarfw.SecrecyScheme):
         def corners(joint: laws.Joint) -> list[list[float]]:
             return [list(confidential_rates(self.law(joint)).values())]
 
-        return laws.swept_limits(self.joint, self.asymptotic_rates(), corners)
+        limits, uses = (
+            laws.swept_limits(self.joint, self.asymptotic_rates(), corners),
+            self.n * self.blocks,
+        )
+        bits = confidential_bits(self.joint_law, uses, self.fer, self.leakage)
+        return with_benchmark(limits, uses, bits)

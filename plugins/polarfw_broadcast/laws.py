@@ -14,6 +14,8 @@ from polarfw.typing import Floats
 Joint: TypeAlias = tuple[tuple[float, float], tuple[float, float]]
 Map: TypeAlias = tuple[tuple[int, int], tuple[int, int]]
 
+INDEPENDENT = {"joint": "[[0.25,0.25],[0.25,0.25]]"}
+"""The change that makes two codewords uniform and independent."""
 GOELA = 'Goela, Abbe and Gastpar, "Polar Codes for Broadcast Channels"'
 WEI = (
     'Wei and Ulukus, "Polar Coding for the General Wiretap Channel With Extensions to '

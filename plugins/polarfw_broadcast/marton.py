@@ -1,12 +1,13 @@
 """Marton coding: the second user's codeword is chosen to fit the first's."""
 
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 import attrs
 import numpy as np
 
 import polarfw
 from polarfw import Chain, Channel, IndexSet, Partition, Receiver, Role, Single, param
+from polarfw.information import decodable_bits, hiding_bits, with_benchmark
 from polarfw.sets import MARGIN, Cells, plain_block, secret_chain, usual_divergence
 from polarfw.typing import Mask
 from polarfw_broadcast import laws
@@ -15,7 +16,7 @@ USUAL_BLOCKS = 8
 
 
 @attrs.frozen(kw_only=True)
-class BcMarton(polarfw.LayeredScheme):
+class BcMarton(polarfw.BudgetScheme):
     """Two correlated codewords V1 and V2, mapped use by use onto one channel input.
 
     The second user's bits that the first codeword forces, and that its receiver cannot decode,
@@ -53,13 +54,16 @@ class BcMarton(polarfw.LayeredScheme):
     def asymptotic_rates(self) -> dict[str, float]:
         return dict(zip(("w1", "w2"), _corners(self.joint_law)[self.first - 1], strict=True))
 
-    def design(self) -> polarfw.Code:
+    def uniform_input(self) -> dict[str, str]:
+        return laws.INDEPENDENT
+
+    def completed(self) -> Self:
         causes = {f"w{k}": f"I(V{k};Y{k}) does not cover what binning costs it" for k in (1, 2)}
         laws.need_rates(self.asymptotic_rates(), causes)
         scheme = self if self.blocks else self.variant(blocks=1)
         if self.blocks is None and not self.genie and scheme._cells()[1].shaped_link.any():
             scheme = self.variant(blocks=USUAL_BLOCKS)
-        return scheme.build(scheme.choose())
+        return scheme
 
     def choose(self) -> polarfw.Sets:
         (first, second), blocks = self._users, self.blocks or 1
@@ -88,7 +92,13 @@ class BcMarton(polarfw.LayeredScheme):
 
     def limits(self) -> polarfw.Limits:
         rates = self.asymptotic_rates()
-        return laws.swept_limits(self.joint, rates, lambda joint: _corners(self.law(joint)))
+        limits = laws.swept_limits(self.joint, rates, lambda joint: _corners(self.law(joint)))
+        law, uses, (first, second) = self.joint_law, self.n * (self.blocks or 1), self._users
+        bits = {f"w{k}": decodable_bits(law, f"v{k}", f"rx{k}", uses, self.fer / 2) for k in (1, 2)}
+        # The second user spends as many bits on fitting the first as on hiding from it.
+        if law.information("v1", "v2") > 1e-9:
+            bits[f"w{second}"] -= hiding_bits(law, f"v{second}", f"v{first}", uses, self.fer)
+        return with_benchmark(limits, uses, bits)
 
     @property
     def _users(self) -> tuple[int, int]:

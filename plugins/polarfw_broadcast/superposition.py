@@ -6,12 +6,13 @@ import attrs
 
 import polarfw
 from polarfw import Chain, Channel, Receiver, Single, param
+from polarfw.information import decodable_bits, with_benchmark
 from polarfw.sets import MARGIN, message_sets, plain_block, two_way_chain, usual_divergence
 from polarfw_broadcast import laws
 
 
 @attrs.frozen(kw_only=True)
-class BcSuperposition(polarfw.LayeredScheme):
+class BcSuperposition(polarfw.BudgetScheme):
     """A cloud centre V for rx2, and around it a satellite X for rx1.
 
     rx1 must decode the cloud too. Where the channels are not degraded their good indices differ,
@@ -71,7 +72,11 @@ class BcSuperposition(polarfw.LayeredScheme):
 
     def limits(self) -> polarfw.Limits:
         rates = self.asymptotic_rates()
-        return laws.swept_limits(self._joint, rates, lambda joint: [_corner(self.law(joint))])
+        limits = laws.swept_limits(self._joint, rates, lambda joint: [_corner(self.law(joint))])
+        law, uses, half = self.joint_law, self.n * self.blocks, self.fer / 2
+        cloud = min(decodable_bits(law, "v", name, uses, half) for name in ("rx1", "rx2"))
+        bits = {"w1": decodable_bits(law, "x", "rx1", uses, half, given="v"), "w2": cloud}
+        return with_benchmark(limits, uses, bits)
 
     @property
     def _joint(self) -> laws.Joint:

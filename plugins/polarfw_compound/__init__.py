@@ -6,12 +6,12 @@ import attrs
 
 import polarfw
 from polarfw import Channel, Receiver, Single, param
-from polarfw.information import capacity_limits
+from polarfw.information import capacity_limits, decodable_bits, with_benchmark
 from polarfw.sets import two_way_chain
 
 
 @attrs.frozen(kw_only=True)
-class Compound(polarfw.LayeredScheme):
+class Compound(polarfw.BudgetScheme):
     """One message that two receivers decode, though their good indices differ.
 
     Indices good for rx1 alone are repeated in the next block, at indices good for rx2 alone.
@@ -46,7 +46,10 @@ class Compound(polarfw.LayeredScheme):
         return {"x": two_way_chain(first, second, self.fer, self.blocks)}
 
     def limits(self) -> polarfw.Limits:
-        return capacity_limits(self.asymptotic_rates(), rx1=self.rx1, rx2=self.rx2)
+        limits = capacity_limits(self.asymptotic_rates(), rx1=self.rx1, rx2=self.rx2)
+        uses = self.n * self.blocks
+        each = (decodable_bits(self.joint_law, "x", k, uses, self.fer / 2) for k in ("rx1", "rx2"))
+        return with_benchmark(limits, uses, min(each))
 
 
 @polarfw.hookimpl

@@ -7,7 +7,7 @@ import numpy as np
 
 from polarfw import InputError, param
 from polarfw.channels import Component
-from polarfw.coding import Block, Decision, Plan, bit_llrs, successive_cancellation
+from polarfw.coding import Block, Decision, Plan, bit_llrs, inputs_of, successive_cancellation
 from polarfw.typing import Array, Bits, Llrs
 
 DECIDE = 2
@@ -28,7 +28,7 @@ class Flip(Component):
         'Cancellation Decoder for Polar Codes", with the metric of Chandesris, Savin and Declercq, '
         '"An Improved SCFlip Decoder for Polar Codes"'
     )
-    handles: ClassVar[tuple[str, ...]] = ("systematic", "shaped")
+    handles: ClassVar[tuple[str, ...]] = ("systematic", "shaped", "parity")
     tries: int = param(32, "further tries for a frame that fails its CRC", low=1, high=4096)
     rule: Literal["exact", "minsum"] = param("exact", "the check-node rule")
 
@@ -42,7 +42,8 @@ class Flip(Component):
         bits = successive_cancellation(block, llr, exact=exact)
         if (ok := block.passes(bits)) is None:
             raise InputError(
-                "flip needs a code with a CRC; add one, as in crc=16, or use sc or scl"
+                "flip needs a code with a CRC on each block that it decodes; "
+                "add one, as in crc=16, or use sc or scl"
             )
         if ok.all():
             return Decision(bits)
@@ -64,7 +65,7 @@ class Flip(Component):
             block = attrs.evolve(block, plan=Plan(plan.actions))
             bits = successive_cancellation(block, llr, exact=exact)
         columns = np.flatnonzero(plan.actions[plan.columns[1]] == DECIDE)
-        seen = bit_llrs(llr, block.merged(bits), exact=exact)[:, plan.columns[1][columns]]
+        seen = bit_llrs(llr, inputs_of(block, bits), exact=exact)[:, plan.columns[1][columns]]
         strength = TRUST * abs(seen).astype(np.float64)
         surprise = strength + np.log1p(np.exp(-strength)).cumsum(axis=1)
         return columns[np.argsort(surprise, axis=1, kind="stable")[:, : self.tries]]

@@ -16,7 +16,7 @@ class SuccessiveCancellation(Component):
     """Successive cancellation, vectorised across frames."""
 
     name: ClassVar[str] = "sc"
-    handles: ClassVar[tuple[str, ...]] = ("systematic", "shaped", "joint")
+    handles: ClassVar[tuple[str, ...]] = ("systematic", "shaped", "parity", "joint")
     rule: Literal["exact", "minsum"] = param("exact", "the check-node rule")
     bits: Literal[32, 8] = param(32, "8 rounds the LLRs to integers, for speed; needs rule=minsum")
     step: float = param(
@@ -38,7 +38,8 @@ class SuccessiveCancellation(Component):
         return heard.soft or (self.rule == "minsum" and self.bits == 32)  # that ignores the scale
 
     def decode(self, block: Block, llr: Llrs) -> Decision:
-        if self.bits == 8 and block.plan.shapes:
-            raise InputError("a shaped code is decoded in floats; drop bits=8")
+        if self.bits == 8 and (block.plan.shapes or block.plan.precoder is not None):
+            kind = "a shaped code" if block.plan.shapes else "a code with parity bits"
+            raise InputError(f"{kind} is decoded in floats; drop bits=8")
         step = self.step if self.bits == 8 else None
         return Decision(successive_cancellation(block, llr, exact=self.rule == "exact", step=step))

@@ -10,7 +10,7 @@ from polarfw.channels import Component
 from polarfw.coding import Block, Decision, list_decoding, successive_cancellation
 from polarfw.typing import Bits, Llrs
 
-MAX_LIST = 256
+MAX_LIST = 4096
 MAX_LIST_CELLS = 1 << 27
 
 
@@ -19,7 +19,7 @@ class ListDecoder(Component):
     """Successive cancellation with a list of paths, of which a CRC picks one."""
 
     name: ClassVar[str] = "scl"
-    handles: ClassVar[tuple[str, ...]] = ("systematic", "shaped")
+    handles: ClassVar[tuple[str, ...]] = ("systematic", "shaped", "parity", "joint")
     example: ClassVar[str] = "8"
     size: int = param(doc=f"paths kept, up to the limit of {MAX_LIST}", low=1, high=MAX_LIST)
     rule: Literal["exact", "minsum"] = param("exact", "the check-node rule and the path metric")
@@ -28,6 +28,12 @@ class ListDecoder(Component):
     @property
     def keeps_bounds(self) -> bool:
         return self.size == 1 and self.rule == "exact"
+
+    @property
+    def list_sizes(self) -> tuple[int, ...]:
+        """The lists that are tried in turn, while the CRC fails."""
+        longer = (self.size >> shift for shift in range(10, -1, -2))
+        return (1, *(size for size in longer if size > 1)) if self.adaptive else (self.size,)
 
     def check_length(self, n: int) -> None:
         """Refuse a block length at which the list would not fit in memory."""
@@ -43,7 +49,7 @@ class ListDecoder(Component):
         if self.size > 1 and not self.adaptive:
             return Decision(self._listed(block, llr, self.size))
         bits = successive_cancellation(block, llr, exact=self.rule == "exact")
-        for size in (self.size >> shift for shift in (6, 4, 2, 0) if self.size >> shift > 1):
+        for size in self.list_sizes[1:]:
             if (ok := block.passes(bits)) is not None and not ok.all():
                 failed = np.flatnonzero(~ok)
                 bits[failed] = self._listed(block.frames(failed), llr[failed], size)

@@ -1,35 +1,31 @@
 """A wiretap code that leaves Eve's side to a hash, where polarization is slow."""
 
 import contextlib
+from collections.abc import Sequence
 from typing import ClassVar
 
 import attrs
-import numpy as np
 
 import polarfw
-from polarfw import (
-    Chain,
-    Channel,
-    DesignError,
-    IndexSet,
-    Partition,
-    Polarizer,
-    Receiver,
-    Role,
-    Single,
-    param,
+from polarfw import Channel, DesignError, Polarizer, Receiver, Single, param
+from polarfw.coding import Figures, HashedCode
+from polarfw.information import Curve, Density, random_coding_bits, secrecy_capacity, with_benchmark
+from polarfw.sets import (
+    checked_chain,
+    convolution_taps,
+    convolved_chain,
+    crc_width,
+    hashed_sets,
+    noise_sizes,
 )
-from polarfw.information import Curve, Density, random_coding_bits, secrecy_capacity
-from polarfw.sets import crc_polynomial, crc_width, with_crc
 from polarfw.typing import Array
-from polarfw_hashed.bound import leakage_bound, noise_needed
-from polarfw_hashed.code import NOISE, HashedCode
 
+LAYERS = {"x": "w"}
 LONGEST_TRIAL = 1 << 17
 
 
 @attrs.frozen(kw_only=True)
-class WiretapHashed(polarfw.LayeredScheme):
+class WiretapHashed(polarfw.BudgetScheme):
     """More secret bits than wiretap at the same length, with no chain and no key.
 
     A polar code for Bob alone carries r private random bits R, and the message XORed with a
@@ -46,13 +42,16 @@ class WiretapHashed(polarfw.LayeredScheme):
     leakage: float = param(0.01, "budget in bits a frame", low=0)
     crc: int | str | None = param(None, "a CRC beside the k bits: a width, a name or a polynomial")
     polarizer: Polarizer = param("tal-vardy", "how Bob's indices are rated")
+    convolution: int | str | None = param(None, "the taps of a PAC code, such as 1011011")
 
     def validate(self) -> None:
+        if self.convolution is not None:
+            convolution_taps(self.convolution)
         if self.k is not None and self.fer is not None:
             raise polarfw.InputError("k and fer both set the inner size; give one of them")
         if self.k is None and self.fer is None:
             self.settle(fer=1e-3)
-        if (self.k or 0) > (room := self.n - crc_width(self._crc)):
+        if (self.k or 0) > (room := self.n - crc_width(self.polynomial)):
             raise polarfw.InputError(
                 f"k={self.k or 0} does not fit; n={self.n} has room for {room}"
             )
@@ -71,19 +70,18 @@ class WiretapHashed(polarfw.LayeredScheme):
 
     def choose(self) -> polarfw.Sets:
         inner, noise = self._sizes()
-        if len(inner) - crc_width(self._crc) <= noise:
-            raise DesignError(self._refusal(len(inner) - crc_width(self._crc), noise))
-        # The random bits take the best indices, which Eve would read first.
-        sets = [
-            IndexSet("random", inner[:noise], Role.MESSAGE, message=NOISE),
-            IndexSet("message", inner[noise:], Role.MESSAGE, mask="public"),
-            IndexSet("frozen", np.setdiff1d(np.arange(self.n), inner), Role.PUBLIC),
-        ]
-        block = with_crc(Partition(self.n, sets), self._crc, masked=True)
-        return {"x": Chain([block], crc=self._crc)}
+        if len(inner) - crc_width(self.polynomial) <= noise:
+            raise DesignError(self._refusal(len(inner) - crc_width(self.polynomial), noise))
+        chain = hashed_sets({"x": inner}, LAYERS, {"w": noise}, self.n)["x"]
+        return {"x": convolved_chain(checked_chain(chain, self.polynomial), self.convolution)}
 
     def build(self, sets: polarfw.Sets) -> polarfw.Code:
-        return HashedCode(self, sets, self.leakage)
+        return HashedCode(self, sets)
+
+    def remarks(self, figures: Figures) -> Sequence[str]:
+        value = figures.leakage["eve"].value
+        over = f"the leakage to eve is up to {value:.4g} bits, over leakage={self.leakage:g}"
+        return [over] * (value > self.leakage)
 
     def limits(self) -> polarfw.Limits:
         sources = [self.joint_law.source("x", name) for name in ("bob", "eve")]
@@ -96,18 +94,13 @@ class WiretapHashed(polarfw.LayeredScheme):
             Curve("random coding", [[e, benchmark(1 << e) / 2**e] for e in range(6, 19)]),
             Curve("secrecy capacity", [[6, best.capacity], [18, best.capacity]]),
         ]
-        facts = {"random_coding": {"bits": bits, "rate": bits / self.n}}
-        return polarfw.Limits(
-            self.asymptotic_rates(), best.capacity, facts, ("log2 n", "secret bits a use"), curves
-        )
+        axes = ("log2 n", "secret bits a use")
+        limits = polarfw.Limits(self.asymptotic_rates(), best.capacity, {}, axes, curves)
+        return with_benchmark(limits, self.n, bits)
 
     def density(self) -> Density:
         """The law of Eve's information density over a block."""
         return Density.of(self.joint_law.source("x", "eve"), self.n)
-
-    @property
-    def _crc(self) -> int | None:
-        return None if self.crc is None else crc_polynomial(self.crc)
 
     def _sizes(self) -> tuple[Array, int]:
         """The inner code's indices, best first and with the CRC's, and how many must be random."""
@@ -115,16 +108,14 @@ class WiretapHashed(polarfw.LayeredScheme):
         if self.k is None:
             count = int(profile.decodable(self.fer or 0).sum())
         else:
-            count = self.k + crc_width(self._crc)
-        return profile.ranking[:count], noise_needed(self.density(), self.leakage, self.n)
+            count = self.k + crc_width(self.polynomial)
+        return profile.ranking[:count], noise_sizes(self, LAYERS, self.leakage)["w"]
 
     def _refusal(self, inner: int, noise: int) -> str:
         if self.asymptotic_rates()["w"] <= 1e-9:
             return (
                 "eve's channel is as good as bob's, so no length has a secret bit; change a channel"
             )
-        if self.leakage < leakage_bound(self.density(), 1 << 30):
-            return f"no amount of noise proves leakage={self.leakage:g}; give 1e-30 or more"
         cause = (
             f"no secret bit is left: the code has {max(inner, 0)} bits, and {noise} must be random"
         )
@@ -135,7 +126,7 @@ class WiretapHashed(polarfw.LayeredScheme):
         ):
             with contextlib.suppress(polarfw.InputError):
                 indices, noise = attrs.evolve(self, n=n)._sizes()
-                if len(indices) - crc_width(self._crc) > noise:
+                if len(indices) - crc_width(self.polynomial) > noise:
                     return f"{cause}; the shortest length that would do is n={n}"
         return f"{cause}; no n up to {max(LONGEST_TRIAL, 2 * self.n)} would do, so try a longer one"
 

@@ -8,8 +8,13 @@ import numpy as np
 
 import polarfw
 from polarfw import Channel, Receiver, param
-from polarfw.information import Curve
-from polarfw.multiuser import confidential_rates, independent_users, mutual_eavesdroppers
+from polarfw.information import Curve, with_benchmark
+from polarfw.multiuser import (
+    confidential_bits,
+    confidential_rates,
+    independent_users,
+    mutual_eavesdroppers,
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -60,7 +65,10 @@ class IcConfidential(polarfw.SecrecyScheme):
         ]
         best = max(swept, key=lambda p1: sum(swept[p1]))
         facts = {"input": {"p1": np.round(best, 2)}, "sum_rate": sum(swept[best])}
-        return polarfw.Limits(self.asymptotic_rates(), None, facts, ("w1", "w2"), curves)
+        limits = polarfw.Limits(self.asymptotic_rates(), None, facts, ("w1", "w2"), curves)
+        uses = self.n * self.blocks
+        bits = confidential_bits(self.joint_law, uses, self.fer, self.leakage)
+        return with_benchmark(limits, uses, bits)
 
 
 @polarfw.hookimpl

@@ -7,13 +7,14 @@ import attrs
 
 import polarfw
 from polarfw import Channel, param
+from polarfw.information import decodable_bits, with_benchmark
 from polarfw.multiuser import Monotone, Ordered
 from polarfw.sets import message_sets, plain_block
 from polarfw_mac.region import by_message, with_shortfall
 
 
 @attrs.frozen(kw_only=True)
-class MultipleAccess(polarfw.LayeredScheme):
+class MultipleAccess(polarfw.BudgetScheme):
     """Separate polar encoders, and one receiver that decides their bits in some order."""
 
     channel: Channel = param("adder:variance=0.5", "the channel from all users to bob")
@@ -32,9 +33,16 @@ class MultipleAccess(polarfw.LayeredScheme):
         """How to reach more points than `rates` chooses among, or nothing if there is no way."""
         return ""
 
+    def completed(self) -> Self:
+        return self.aimed()
+
     def design(self) -> polarfw.Code:
-        scheme = self.aimed()
-        return with_shortfall(scheme.build(scheme.choose()), self.rates, self.finer_aim(), self)
+        return with_shortfall(super().design(), self.rates, self.finer_aim(), self)
+
+    def benchmarked(self, limits: polarfw.Limits) -> polarfw.Limits:
+        """The limits, with the sum of the bits that random codes would carry."""
+        bits = decodable_bits(self.joint_law, self.reading().layers, "bob", self.n, self.fer)
+        return with_benchmark(limits, self.n, bits)
 
     def receivers(self) -> list[polarfw.Receiver]:
         reading = self.reading()

@@ -105,9 +105,8 @@ class MacBases(MultipleAccess):
                 points.append(point)
         reached = [Curve(f"reachable with base {self.base}", points, "dots")]
         found = Region.of(self.joint_law, self.layers).limits(scheme.asymptotic_rates(), reached)
-        return attrs.evolve(
-            found, facts={**found.facts, "order": scheme.order, "points": len(points)}
-        )
+        facts = {**found.facts, "order": scheme.order, "points": len(points)}
+        return scheme.benchmarked(attrs.evolve(found, facts=facts))
 
     def _best_order(self) -> Order:
         """The quick search's order, unless `rates` is given and another is strictly nearer."""

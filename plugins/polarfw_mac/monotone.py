@@ -59,7 +59,7 @@ class MacMonotone(MultipleAccess):
         return independent_users(self.p1).observe("bob", self.channel, ("x1", "x2"))
 
     def reading(self) -> Monotone:
-        return Monotone(LAYERS, self.aimed().split or 0, self.n)
+        return Monotone(LAYERS, self.aimed().split or 0, self.n, proved=self.proved)
 
     def aimed(self) -> Self:
         if self.split is not None:
@@ -76,7 +76,7 @@ class MacMonotone(MultipleAccess):
         scheme = self.aimed()
         reached = [Curve("splits at steps of n/32", list(self._points().values()), "dots")]
         found = Region.of(self.joint_law, LAYERS).limits(scheme.asymptotic_rates(), reached)
-        return attrs.evolve(found, facts={**found.facts, "split": scheme.split})
+        return scheme.benchmarked(attrs.evolve(found, facts={**found.facts, "split": scheme.split}))
 
     def _points(self) -> dict[int, Floats]:
         return {s: Monotone(LAYERS, s, self.n).rates(self.joint_law, "bob") for s in splits(self.n)}

@@ -9,7 +9,7 @@ import numpy as np
 
 import polarfw
 from polarfw import Channel, Receiver, param
-from polarfw.information import Curve
+from polarfw.information import Curve, decodable_bits, hiding_bits, with_benchmark
 from polarfw.multiuser import Monotone, independent_users
 from polarfw.typing import Floats
 from polarfw_mac.monotone import LAYERS, PAPER, check_split, splits
@@ -55,7 +55,7 @@ class MacWiretap(polarfw.SecrecyScheme):
 
     def receivers(self) -> list[Receiver]:
         scheme, messages = self.aimed(), ("w1", "w2")
-        decoding = Monotone(LAYERS, scheme.split or 0, self.n)
+        decoding = Monotone(LAYERS, scheme.split or 0, self.n, proved=self.proved)
         counting = Monotone(LAYERS, scheme.eve_split or 0, self.n, proved=True)
         return [
             Receiver("bob", messages, [decoding]),
@@ -84,7 +84,7 @@ class MacWiretap(polarfw.SecrecyScheme):
         """A user with nothing to send keeps still, or Eve's view of it would count as leakage."""
         limits = list(self.asymptotic_rates().values())
         idle = (np.array(limits) < IDLE) | (np.array(self.rates or (1, 1)) == 0)
-        if not idle.any() or idle.all():
+        if not idle.any() or idle.all() or self.rule == "hash":
             return super().as_part()
         if min(limits) > 1e-9:
             with contextlib.suppress(polarfw.DesignError):
@@ -110,7 +110,10 @@ class MacWiretap(polarfw.SecrecyScheme):
         reached = [Curve("pairs of splits", points, "dots")] if points else []
         found = Region.of(self.joint_law, LAYERS, "eve").limits(scheme.asymptotic_rates(), reached)
         chosen = {"split": scheme.split, "eve_split": scheme.eve_split}
-        return attrs.evolve(found, facts={**found.facts, **chosen})
+        law, uses = self.joint_law, self.n * self.blocks
+        bits = decodable_bits(law, LAYERS, "bob", uses, self.fer)
+        bits -= hiding_bits(law, LAYERS, "eve", uses, self.leakage)
+        return with_benchmark(attrs.evolve(found, facts={**found.facts, **chosen}), uses, bits)
 
     def _nearest_pair(self) -> tuple[int, int]:
         target, points = Region.of(self.joint_law, LAYERS, "eve").aim(self.rates), self._points()

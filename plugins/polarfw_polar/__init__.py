@@ -9,11 +9,12 @@ import numpy as np
 import polarfw
 from polarfw import Chain, Channel, IndexSet, InputError, Partition, Role, param
 from polarfw.channels import at_rate
-from polarfw.information import capacity, capacity_limits
+from polarfw.information import capacity, capacity_limits, decodable_bits, with_benchmark
 from polarfw.sets import (
     Ranking,
     bit_reversal,
-    crc_polynomial,
+    convolution_taps,
+    convolved_chain,
     crc_width,
     message_sets,
     plain_block,
@@ -30,7 +31,7 @@ _OPTIONAL = ("frozen", "information", "bit_reversed", "count_from", "ranking")
 
 
 @attrs.frozen(kw_only=True)
-class Polar(polarfw.LayeredScheme):
+class Polar(polarfw.BudgetScheme):
     """A polar code for one receiver, by its size or by its frame error rate.
 
     The message takes the most reliable indices. The rest are frozen: to zero on a symmetric
@@ -54,6 +55,7 @@ class Polar(polarfw.LayeredScheme):
     )
     crc: int | str | None = param(None, "a CRC beside the k bits: a width, a name or a polynomial")
     systematic: bool = param(False, "whether the message appears in the codeword")
+    convolution: int | str | None = param(None, "the taps of a PAC code, such as 1011011")
     sequence: object | None = param(
         None, "a file or list that ranks the indices, in place of the polarizer"
     )
@@ -73,14 +75,18 @@ class Polar(polarfw.LayeredScheme):
             self._settle_set(self.own)
         if self.k is None and self.fer is None:
             self.settle(fer=1e-3)
-        if (self.k or 0) > (room := self.n - crc_width(self._crc)):
+        if (self.k or 0) > (room := self.n - crc_width(self.polynomial)):
             what = f"k={self.k or 0}" + " with its CRC" * (room < self.n)
             mend = f"give k from 0 to {room}" if room >= 0 else "give a larger n"
             raise InputError(f"{what} is more than n={self.n}; {mend}")
         if self.p1 == "optimal":
             self.settle(p1=capacity(self._channel).p1)
-        if self.p1 != 0.5 and (self.systematic or self.own):
-            raise InputError(f"{self.own or 'systematic'} needs a uniform input, not p1={self.p1}")
+        pac = None if self.convolution is None else convolution_taps(self.convolution)
+        if self.p1 != 0.5 and (self.systematic or self.own or pac):
+            option = self.own or ("convolution" if pac else "systematic")
+            raise InputError(f"{option} needs a uniform input, not p1={self.p1}")
+        if pac and self.systematic:
+            raise InputError("a PAC code is not systematic here; drop convolution or systematic")
 
     def parameters(self) -> Record:
         # Stored results are found by a hash of these, which unused options must not change.
@@ -115,7 +121,7 @@ class Polar(polarfw.LayeredScheme):
         """Keep the set as a list of indices, so that a saved code needs no file."""
         if self.fer is not None:
             raise InputError(f"{name} and fer both set the message's size; leave fer out")
-        members, checks = self._members(name), crc_width(self._crc)
+        members, checks = self._members(name), crc_width(self.polynomial)
         unfrozen = int(self.n - members.sum() if name == "frozen" else members.sum())
         leaves = f"{name} leaves {unfrozen} of n={self.n} indices unfrozen"
         if unfrozen < checks:
@@ -129,7 +135,7 @@ class Polar(polarfw.LayeredScheme):
         self.settle(k=unfrozen - checks, **{name: tuple(indices.tolist())})
 
     def _members(self, name: str) -> Mask:
-        size = None if self.k is None else self.k + crc_width(self._crc)
+        size = None if self.k is None else self.k + crc_width(self.polynomial)
         return read_set(
             getattr(self, name),
             self.n,
@@ -157,10 +163,6 @@ class Polar(polarfw.LayeredScheme):
     def _channel(self) -> Channel:
         return self.channel if self.k is None else at_rate(self.channel, self.k / self.n)
 
-    @property
-    def _crc(self) -> int | None:
-        return None if self.crc is None else crc_polynomial(self.crc)
-
     def law(self) -> polarfw.Law:
         p1 = float(self.p1)
         return polarfw.Law().draw("x", [1 - p1, p1]).observe("bob", self._channel, "x")
@@ -180,10 +182,11 @@ class Polar(polarfw.LayeredScheme):
             block = Partition(self.n, [IndexSet("message", message, Role.MESSAGE), frozen])
         else:
             block = self._shaped()
-        if block.where(Role.MESSAGE).sum() < crc_width(self._crc):
+        if block.where(Role.MESSAGE).sum() < crc_width(self.polynomial):
             raise polarfw.DesignError(f"fer={self.fer} leaves no room for the CRC; raise n or fer")
-        block = with_crc(block, self._crc, masked=not symmetric)
-        return {"x": Chain([block], systematic=self.systematic, crc=self._crc)}
+        block = with_crc(block, self.polynomial, masked=not symmetric)
+        chain = Chain([block], systematic=self.systematic, crc=self.polynomial)
+        return {"x": convolved_chain(chain, self.convolution)}
 
     def build(self, sets: polarfw.Sets) -> polarfw.Code:
         if self.own is None:
@@ -191,7 +194,9 @@ class Polar(polarfw.LayeredScheme):
         return HintedCode(self, sets, Given(self.own, self.bit_reversed, self.count_from))
 
     def limits(self) -> polarfw.Limits:
-        return capacity_limits(self.asymptotic_rates(), bob=self._channel)
+        limits = capacity_limits(self.asymptotic_rates(), bob=self._channel)
+        bits = decodable_bits(self.joint_law, "x", "bob", self.n, self.fer or 1e-3)
+        return with_benchmark(limits, self.n, bits)
 
     def _most_reliable(self) -> Mask:
         if self.frozen is not None:
@@ -210,11 +215,13 @@ class Polar(polarfw.LayeredScheme):
             sets = message_sets({"x": reader}, {"x": freedom}, self.fer, self.divergence)
             return plain_block(sets["x"], freedom, "w", self.shaping)
         # With no error budget to weigh it against, a bit of divergence counts as 0.01 errors.
-        order = np.argsort(reader.error.upper + freedom.clash + freedom.shift / 100, kind="stable")
+        # In the proved figure it counts about as much as an error.
+        bent = freedom.shift / (1 if self.proved else 100)
+        order = np.argsort(reader.error.upper + freedom.clash + bent, kind="stable")
         return plain_block(self._first(order), freedom, "w", self.shaping)
 
     def _first(self, order: Array) -> Mask:
-        return np.isin(np.arange(self.n), order[: (self.k or 0) + crc_width(self._crc)])
+        return np.isin(np.arange(self.n), order[: (self.k or 0) + crc_width(self.polynomial)])
 
 
 @polarfw.hookimpl

@@ -11,7 +11,7 @@ import numpy as np
 
 import polarfw
 from polarfw import DesignError, InputError, SecrecyScheme, param
-from polarfw.information import Curve
+from polarfw.information import Curve, with_benchmark
 from polarfw.typing import Record
 from polarfw_timesharing.code import SharedCode
 from polarfw_timesharing.silence import design_part
@@ -95,7 +95,7 @@ class TimeSharing(polarfw.Scheme):
             Curve("reachable by time sharing", points, "region"),
             Curve("at these shares", list(rates.values()), "dots"),
         ]
-        return polarfw.Limits(rates, None, {}, names, curves)
+        return self._benchmarked(polarfw.Limits(rates, None, {}, names, curves))
 
     def with_channels(self, changes: Mapping[str, object], rate: float) -> Self:
         moved = [_scheme(part, {}).with_channels(changes, rate) for part in self.parts]
@@ -117,6 +117,16 @@ class TimeSharing(polarfw.Scheme):
         lengths = list(self._lengths(counts, unit))
         budgets = {"fer": self.fer / len(lengths), "leakage": self.leakage / len(lengths)}
         return [_scheme(part, {"n": n, **budgets}) for part, n in lengths]
+
+    def _benchmarked(self, limits: polarfw.Limits) -> polarfw.Limits:
+        """The limits, with the sum of the pieces' benchmarks, if each has one."""
+        with contextlib.suppress(KeyError, InputError):
+            pieces = self.pieces()
+            distinct = {repr(piece): piece for piece in pieces}
+            facts: Record = {k: p.limits().facts["random_coding"] for k, p in distinct.items()}
+            uses = sum(p.parameters()["n"] * (getattr(p, "blocks", None) or 1) for p in pieces)
+            return with_benchmark(limits, uses, sum(facts[repr(p)]["bits"] for p in pieces))
+        return limits
 
     def _refusal(self, place: int, piece: polarfw.Scheme, error: DesignError) -> DesignError:
         """A piece's mends are for its share of n and of the budgets, so scale and try them."""

@@ -5,7 +5,7 @@ import numpy as np
 import polarfw
 from polarfw import DesignError, LayeredScheme, SecrecyScheme
 from polarfw.coding import Figure
-from polarfw.sets import message_sets, plain_block
+from polarfw.sets import checked_chain, message_sets, plain_block
 from polarfw.typing import Mask
 
 
@@ -58,5 +58,6 @@ def _lone_sets(scheme: LayeredScheme, message: str, fer: float) -> polarfw.Sets:
         chosen: Mask = np.full(scheme.n, name == own)
         for profile in profiles:
             chosen &= message_sets({name: profile}, {name: freedom}, share, divergence)[name]
-        sets[name] = polarfw.Chain([plain_block(chosen, freedom, message)] * blocks)
+        chain = polarfw.Chain([plain_block(chosen, freedom, message)] * blocks)
+        sets[name] = checked_chain(chain, getattr(scheme, "polynomial", None))
     return sets

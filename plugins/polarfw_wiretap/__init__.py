@@ -81,9 +81,10 @@ class Wiretap(polarfw.SecrecyScheme):
             secrecy_capacity(self.bob, self.eve),
         )
         sources = self.joint_law.source("v", "bob"), self.joint_law.source("v", "eve")
-        bits = random_coding_bits(*sources, self.n, self.fer, self.leakage)
+        uses = self.n * self.blocks
+        bits = random_coding_bits(*sources, uses, self.fer, self.leakage)
         facts = {
-            "random_coding": {"bits": bits, "rate": bits / self.n},
+            "random_coding": {"bits": bits, "rate": bits / uses},
             "input": {"p1": best.p1, "prefix": best.prefix},
             **compare(self.bob, self.eve),
         }

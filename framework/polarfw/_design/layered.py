@@ -7,6 +7,7 @@ from typing import Self
 
 import attrs
 
+from polarfw._design.leeway import leeway
 from polarfw._engine.layered import LayeredCode
 from polarfw._engine.reading import Reading
 from polarfw._model.freedom import Freedom
@@ -16,7 +17,7 @@ from polarfw.core.code import Code
 from polarfw.core.figures import Figures
 from polarfw.core.limits import Limits
 from polarfw.core.parameters import param
-from polarfw.core.parties import Names, Receiver
+from polarfw.core.parties import Names, Receiver, as_names
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Polarizer
 from polarfw.core.scheme import Scheme
@@ -66,6 +67,11 @@ class LayeredScheme(Scheme):
         """Whether to bound even a small leakage from below, which takes a second profile."""
         return False
 
+    @property
+    def proves_errors(self) -> bool:
+        """Whether the error figure of a shaped code is the looser one that is a bound."""
+        return False
+
     @functools.cached_property
     def joint_law(self) -> Law:
         """`law()`, made once. It keeps the profiles computed from it."""
@@ -73,7 +79,10 @@ class LayeredScheme(Scheme):
 
     def profile(self, variable: str, given: Names = ()) -> Profile:
         """The profile of a variable, given other variables and at most one output."""
-        return self.joint_law.profile(variable, given, self.n, self.polarizer)
+        law, scaled = self.joint_law, leeway()
+        true = law.profile(variable, given, self.n, self.polarizer)
+        heard = law.outputs.keys() & set(as_names(given))
+        return scaled.profile(variable, true) if scaled and heard else true
 
     def prior_profile(self, variable: str) -> Profile:
         """The profile of a variable as the encoder meets it: given its parents."""
@@ -84,7 +93,9 @@ class LayeredScheme(Scheme):
         if self.is_uniform(variable):
             return Freedom.uniform(self.n)
         prior = self.joint_law.source(variable, self.joint_law.variables[variable].parents)
-        return Freedom.of(prior, self.prior_profile(variable))
+        key = ("freedom", variable, self.n, repr(self.polarizer))
+        true = self.joint_law.memo(key, lambda: Freedom.of(prior, self.prior_profile(variable)))
+        return scaled.freedom(variable, true) if (scaled := leeway()) else true
 
     def is_uniform(self, variable: str) -> bool:
         """Whether a variable is uniform given its parents, and so needs no shaping."""
@@ -95,7 +106,9 @@ class LayeredScheme(Scheme):
     def profiles(self, output: str, reading: Reading) -> dict[str, Profile]:
         """The profile of each variable in a reading of an output."""
         law, key = self.joint_law, (output, repr(reading), self.n, repr(self.polarizer))
-        return law.memo(key, lambda: reading.profiles(law, output, self.n, self.polarizer))
+        true = law.memo(key, lambda: reading.profiles(law, output, self.n, self.polarizer))
+        scaled = leeway()
+        return {name: scaled.profile(name, own) for name, own in true.items()} if scaled else true
 
     def variant(self, **changes: object) -> Self:
         """This scheme with changes that leave its law alone. It reuses the profiles."""

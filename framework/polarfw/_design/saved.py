@@ -29,6 +29,7 @@ class _SavedSet:
     offset: int = 0
     mask: Literal["public", "key"] | None = None
     genie: bool = False
+    terms: list[list[int]] = attrs.Factory(list)
 
 
 @attrs.frozen

@@ -1,13 +1,16 @@
 """The base of chained secrecy schemes. It designs for any law and any receivers."""
 
 import abc
+import contextlib
 import functools
 from collections.abc import Mapping, Sequence
 from typing import Literal, Self
 
 import attrs
 
-from polarfw._design.layered import LayeredScheme
+from polarfw._design.budgeted import BudgetScheme
+from polarfw._design.hashing import hashed_sets, noise_sizes
+from polarfw._design.leeway import leeway
 from polarfw._design.secret_cells import (
     LayerProfiles,
     budget_cells,
@@ -17,7 +20,10 @@ from polarfw._design.secret_cells import (
     threshold_for,
 )
 from polarfw._design.secret_chain import Cells, Opening, secret_chain
-from polarfw._design.secret_mends import Changes, MendSearch
+from polarfw._design.secret_mends import HASHED, Changes, MendSearch
+from polarfw._design.shaping import convolved_chain, message_sets
+from polarfw._engine.hashed import HashedCode
+from polarfw._model.parity import convolution_taps
 from polarfw.core.chain import Chain, Sets
 from polarfw.core.code import Code
 from polarfw.core.errors import DesignError, InputError
@@ -27,7 +33,7 @@ from polarfw.core.roles import Role
 
 
 @attrs.frozen(kw_only=True)
-class SecrecyScheme(LayeredScheme):
+class SecrecyScheme(BudgetScheme):
     """Hides each message where its receiver can decode and its eavesdropper learns nothing."""
 
     n: int = param(4096, "block length, a power of two")
@@ -35,8 +41,8 @@ class SecrecyScheme(LayeredScheme):
     leakage: float = param(0.01, "budget in bits a frame, for each eavesdropper", low=0)
     blocks: int = param(1, "blocks chained in a frame", low=1)
     start: Literal["public", "key"] = param("public", "what fills the first block's links")
-    rule: Literal["budget", "paper"] = param(
-        "budget", "meet both budgets, or take the paper's sets and report what they leak"
+    rule: Literal["budget", "paper", "hash"] = param(
+        "budget", "meet both budgets by polarizing, or by a hash; or take the paper's sets"
     )
     delta: float | None = param(
         None, "Bhattacharyya threshold of rule=paper; else the largest within fer", low=0, high=0.5
@@ -44,6 +50,7 @@ class SecrecyScheme(LayeredScheme):
     shaping: Literal["sample", "argmax"] | None = param(
         None, "how public shaped bits are set: sample, or argmax under rule=paper"
     )
+    convolution: int | str | None = param(None, "under rule=hash, the taps of a PAC code: 1011011")
 
     @abc.abstractmethod
     def layers(self) -> Mapping[str, str]:
@@ -52,7 +59,14 @@ class SecrecyScheme(LayeredScheme):
     def validate(self) -> None:
         if self.delta is not None and self.rule != "paper":
             raise InputError("delta is the threshold of rule=paper; add that, or drop delta")
-        self.settle(shaping=self.shaping or ("argmax" if self.rule == "paper" else "sample"))
+        if self.rule == "hash" and self.start == "key":
+            raise InputError("rule=hash has no chain to start, and needs no key; drop start=key")
+        if self.convolution is not None:
+            convolution_taps(self.convolution)
+            if self.rule != "hash":
+                raise InputError("only the proof of rule=hash covers a convolution; add that rule")
+        argmax = self.rule == "paper" and not self.proved
+        self.settle(shaping=self.shaping or ("argmax" if argmax else "sample"))
 
     def settle(self, **values: object) -> None:
         self._unset.update(name for name in values if getattr(self, name, None) is None)
@@ -122,11 +136,30 @@ class SecrecyScheme(LayeredScheme):
 
     def design(self) -> Code:
         self._refuse_hopeless()
+        if self.rule == "hash":
+            self._refuse_shaped()
         try:
-            return self.build(self.choose())
+            return super().design()
         except DesignError as error:
+            if leeway() is not None:
+                raise
             search = MendSearch(self.parameters(), self._works_with, self.lengthened)
             raise search.refusal(str(error), self.polarizer, self.receivers()) from None
+
+    def build(self, sets: Sets) -> Code:
+        if self.rule != "hash":
+            return super().build(sets)
+        self._refuse_shaped()
+        return HashedCode(self, sets)
+
+    def advice(self, code: Code) -> str | None:
+        """What `rule=hash` would gain over a code of this scheme, if anything."""
+        with contextlib.suppress(DesignError, InputError):
+            hashed = self.variant(**{**dict.fromkeys(self._unset), **HASHED})._draft()
+            own, other = (sum(map(c.rate, c.messages)) * c.channel_uses for c in (code, hashed))
+            if self.rule == "budget" and other > own + 0.5:
+                return f"With rule=hash, these budgets give {other:.0f} bits, not {own:.0f}."
+        return None
 
     def hopeless(self, message: str) -> str:
         """Why a message has no secret rate at any length, and what to change."""
@@ -136,6 +169,8 @@ class SecrecyScheme(LayeredScheme):
         )
 
     def choose(self) -> Sets:
+        if self.rule == "hash":
+            return self._by_hash()
         layers = self._layer_profiles()
         if self.rule == "paper":
             return self._by_threshold(layers)
@@ -197,6 +232,35 @@ class SecrecyScheme(LayeredScheme):
                 cells.update(zip(names, found, strict=True))
         return self._chains(layers, cells, opening)
 
+    def _by_hash(self) -> Sets:
+        self._refuse_shaped()
+        layers, idle = self.layers(), self._idle() if self._is_part else []
+        noise = noise_sizes(self, layers, self.leakage, idle)
+        readers = {name: layer.reader for name, layer in self._layer_profiles().items()}
+        while True:
+            sent = {name: own for name, own in readers.items() if layers[name] in noise}
+            freedoms = {name: self.freedom(name) for name in sent}
+            good = message_sets(sent, freedoms, self.fer / self.blocks)
+            short = [layers[k] for k in good if good[k].sum() * self.blocks <= noise[layers[k]]]
+            if not (short and self._is_part and len(noise) > 1):
+                break
+            noise = noise_sizes(self, layers, self.leakage, idle := [*idle, short[0]])
+        inner = {
+            name: own.ranking[good[name][own.ranking]] if name in good else own.ranking[:0]
+            for name, own in readers.items()
+        }
+        sets = hashed_sets(inner, layers, noise, self.n, self.blocks)
+        return {name: convolved_chain(chain, self.convolution) for name, chain in sets.items()}
+
+    def _refuse_shaped(self) -> None:
+        for name in (name for name in self.layers() if not self.is_uniform(name)):
+            alone = self.joint_law.source(name).is_uniform
+            mend = "".join(f"{k}={v}, or " for k, v in self.uniform_input().items())
+            raise InputError(
+                f"the proof of rule=hash needs uniform, independent codewords, but {name} "
+                f"{'depends on another' if alone else 'is not uniform'}; use {mend}rule=budget"
+            )
+
     def _by_threshold(self, layers: Mapping[str, LayerProfiles]) -> Sets:
         delta = self.delta
         if delta is None:
@@ -253,9 +317,13 @@ class SecrecyScheme(LayeredScheme):
             trial = self.variant(**{**dict.fromkeys(self._unset), **changes})
             object.__setattr__(trial, "_is_part", self._is_part)
             trial._refuse_hopeless()
-            return _net_bits(trial.choose()) > 0
+            return _net_bits(trial._proved_sets()) > 0
         except (DesignError, InputError):
             return False
+
+    def _proved_sets(self) -> Sets:
+        """The sets of a design, without the search for mends where there is none."""
+        return BudgetScheme.design(self).sets if self.proved else self.checked_sets()
 
     @functools.cached_property
     def _unset(self) -> set[str]:

@@ -15,6 +15,7 @@ from polarfw.core.protocols import Polarizer
 
 Changes: TypeAlias = Mapping[str, object]
 
+HASHED: Changes = {"rule": "hash", "start": "public", "delta": None}
 LONGEST_TRIAL = 1 << 16
 WORK_ON_LENGTHS = 180_000
 WORK_ON_OTHERS = 40_000
@@ -45,7 +46,9 @@ class MendSearch:
         layers = len({layer for reading in readings for layer in reading.layers})
         tables = JOINT_TABLES * any(len(reading.layers) > 1 for reading in readings)
         trials = WORK_ON_OTHERS // (layers * own["n"] // 16 + own["blocks"] + 1)
-        keyed = {} if own["start"] == "key" else {"start": "key"}
+        hashed = {k: v for k, v in HASHED.items() if own[k] != v}
+        rule = hashed if hashed and own["delta"] is None and self.works(hashed) else None
+        keyed = {} if own["start"] == "key" or not hashed else {"start": "key"}
         chains = [keyed] * bool(keyed) + [
             {**keyed, "blocks": b} for b in (4, 1) if b != own["blocks"]
         ]
@@ -55,9 +58,9 @@ class MendSearch:
         longer = ({**self.lengthened(n), **more} for n in lengths for more in extras)
         length = next(filter(self.works, longer), None)
         leakages = [s for s in _STEPS if own["leakage"] < s <= own["n"] / 100]
-        leakage = self._least("leakage", leakages * (own["rule"] == "budget"), trials)
+        leakage = self._least("leakage", leakages * (own["rule"] != "paper"), trials)
         fer = self._least("fer", [s for s in _STEPS[::3] if own["fer"] < s <= 0.1], trials)
-        mends = [mend for mend in (chain, length, leakage, fer) if mend]
+        mends = [mend for mend in (rule, chain, length, leakage, fer) if mend]
 
         advice = [f"Any one of these would do: {', or '.join(map(_text, mends))}."] * bool(mends)
         if not mends:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from polarfw._engine.reading import Single
+from polarfw._model.benchmarks import decodable_bits, hiding_bits
 from polarfw._model.law import Law
 from polarfw.core.parties import Receiver
 from polarfw.core.protocols import Channel
@@ -31,6 +32,26 @@ def mutual_eavesdroppers(backward: bool = False) -> list[Receiver]:
         for k, j in ((1, 2), (2, 1))
     ]
     return [*own.values(), *attacks]
+
+
+def confidential_bits(law: Law, uses: int, fer: float, leakage: float) -> dict[str, int]:
+    """About how many bits a random code gives each of those receivers in a frame.
+
+    Args:
+        law: The law of v1, v2 and the outputs rx1 and rx2.
+        uses: The channel uses of a frame.
+        fer: The two receivers' error rates, summed.
+        leakage: The bits that each may learn of the other's message.
+
+    Example:
+        >>> confidential_bits(polarfw.scheme("ic-confidential").law(), 4096, 1e-3, 0.01)
+        {'w1': 2737, 'w2': 2737}
+    """
+    return {
+        f"w{k}": decodable_bits(law, f"v{k}", f"rx{k}", uses, fer / 2)
+        - hiding_bits(law, f"v{k}", (f"rx{j}", f"v{j}"), uses, leakage)
+        for k, j in ((1, 2), (2, 1))
+    }
 
 
 def confidential_rates(law: Law) -> dict[str, float]:

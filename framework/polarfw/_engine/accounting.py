@@ -3,13 +3,14 @@
 No scheme states its own figures. docs/leakage.md gives the proofs that these sums rest on.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
 
 from polarfw._engine.layout import FrameLayout
-from polarfw._model.freedom import Freedom
+from polarfw._model.freedom import Freedom, usual_divergence
 from polarfw._model.law import Law, entropy
 from polarfw.core.arrays import Floats, Mask
 from polarfw.core.figures import Figure
@@ -17,6 +18,9 @@ from polarfw.core.parties import Receiver
 from polarfw.core.profile import SAFETY, Kind, Profile, weakest
 from polarfw.core.roles import SHAPED, Role
 
+DOUBTFUL = "the error estimate is doubtful"
+DITHER_STEP = 2.0**-31
+"""A value of a shaped bit that is rarer than this is never drawn."""
 Decisions = Sequence[tuple[Floats, Profile]]
 """For each layer that a receiver decodes: how often it decides each index, and how well."""
 
@@ -29,12 +33,16 @@ class Accounting:
     layouts: Mapping[str, FrameLayout]
     freedoms: Mapping[str, Freedom]
     priors: Mapping[str, Profile]
-    """The profile that each shaped layer has before anything is heard."""
+    """The profile that each layer, if shaped or not uniform, has before anything is heard."""
     is_ideal: bool
     """Whether the law asks for uniform, independent layers, and none is shaped."""
+    proved: bool = False
+    """Whether to pay for a law that is not ideal in the error figure, and so keep it a bound."""
 
     def frame_errors(self, receiver: Receiver, decisions: Decisions) -> Figure:
         """The union bound, with the encoder's own failures, which any receiver may suffer."""
+        if self.proved and not self.is_ideal and self._has_uniform_bits:
+            return self._proved_errors(decisions)
         total = sum(
             float(_tally(layout, ~layout.where(*SHAPED)) @ self.freedoms[name].clash)
             for name, layout in self.layouts.items()
@@ -45,6 +53,27 @@ class Accounting:
                 total += float(counts @ profile.error.upper)
                 kinds.append(profile.kind)
         return Figure(min(float(total) * SAFETY, 1), weakest(kinds))
+
+    def divergences(self) -> dict[str, float]:
+        """By how many bits each layer leaves the ideal law, over the frame."""
+        return {
+            name: float(_tally(layout, ~layout.where(*SHAPED)) @ self.freedoms[name].shift)
+            for name, layout in self.layouts.items()
+        }
+
+    def doubts(self) -> list[str]:
+        """A warning for each layer that leaves its law by more than an error estimate allows."""
+        notes = []
+        for name, bits in self.divergences().items():
+            layout = self.layouts[name]
+            usual = usual_divergence(layout.n) * (2 if layout.where(Role.ARGMAX).any() else 1)
+            if (each := bits / layout.blocks) > 1.05 * usual:
+                notes.append(
+                    f"{DOUBTFUL}: a block of {name} has a divergence of {each:.3g} bits from the "
+                    f"law that it assumes, where {usual:.3g} is safe; measure it by `run`, or "
+                    "design with --fit or proved=true"
+                )
+        return notes
 
     def leakage(self, receiver: Receiver, attacked: Mapping[str, Profile], bits: int) -> Figure:
         """What an eavesdropper learns of its `bits`, from the profiles of its attack."""
@@ -76,7 +105,7 @@ class Accounting:
         `side` is what the eavesdropper decodes before its attack.
         """
         layouts = [self.layouts[name] for name in attacked]
-        if any(layout.key_masks or layout.chain.crc for layout in layouts):
+        if any(layout.key_masks or layout.chain.crc or layout.precoded for layout in layouts):
             return 0.0
         best = 0.0
         for backward in (False, True):
@@ -97,17 +126,51 @@ class Accounting:
             best -= doubt + wrong * len(given) * layouts[0].size
         return max(best, 0.0)
 
+    def _proved_errors(self, decisions: Decisions) -> Figure:
+        """The ideal law's union bound, carried over to the code's law by their divergence."""
+        used = [(counts, profile) for counts, profile in decisions if counts.any()]
+        ideal = sum(float(counts @ profile.error.upper) for counts, profile in used)
+        ideal += sum(int(each.where(*SHAPED).sum()) for each in self.layouts.values()) * DITHER_STEP
+        kinds = [profile.kind for profile in (*self.priors.values(), *(p for _, p in used))]
+        bound = bent_errors(ideal * SAFETY, sum(self.divergences().values()) * SAFETY)
+        return Figure(bound, weakest(["bound", *kinds]))
+
+    @property
+    def _has_uniform_bits(self) -> bool:
+        """Whether each bit of each block is either sampled, or uniform given all the others."""
+        for layout in self.layouts.values():
+            unmasked = ~layout.keyed()
+            unmasked[layout.public_mask] = False
+            copies_shaped = layout.where(Role.COPY) & layout.where(*SHAPED)[layout.origin]
+            bare = layout.where(Role.FIXED, Role.CHECK, Role.PARITY, Role.ARGMAX)[layout.origin]
+            if ((bare | copies_shaped) & unmasked).any():
+                return False
+        return True
+
     def _kind_of_law(self, receiver: Receiver) -> Kind:
         """The proofs need each block to follow the law. Zeros and bare CRCs do only by symmetry."""
         if not self.is_ideal:
             return "estimate"
         blocks = (block for layout in self.layouts.values() for block in layout.chain.blocks)
         sets = (each for block in blocks for each in block.sets)
-        if any(s.role is Role.FIXED or (s.role is Role.CHECK and not s.mask) for s in sets):
+        if any(s.role in (Role.FIXED, Role.CHECK, Role.PARITY) and not s.mask for s in sets):
             name, *others = self.layouts
             if others or not self.law.source(name, receiver.hears).is_symmetric:
                 return "estimate"
         return "bound"
+
+
+def bent_errors(ideal: float, divergence: float) -> float:
+    """The most that an event's chance can be, if it is `ideal` under a law this many bits away.
+
+    That is the root q of e ln(e / q) + q - e = divergence ln 2, approached from above.
+    """
+    low, high, nats = min(ideal, 1.0), 1.0, divergence * math.log(2)
+    for _ in range(1100 if ideal + nats < 1e-15 else 100):
+        q = (low + high) / 2
+        gap = q - ideal + (ideal * math.log(ideal / q) if ideal else 0)
+        low, high = (low, q) if gap >= nats else (q, high)
+    return min(high * (1 + 1e-7), 1.0)
 
 
 def counted(layouts: Mapping[str, FrameLayout], backward: bool) -> dict[str, Mask]:
@@ -115,12 +178,15 @@ def counted(layouts: Mapping[str, FrameLayout], backward: bool) -> dict[str, Mas
 
     A secret random bit hides only in the last block, in this direction, that holds it. Every
     other position counts, frozen ones too. A block that shares no bit with a message or with
-    another block, in any layer, tells nothing and does not count at all.
+    another block, in any layer, tells nothing and does not count at all. Parity bits may give
+    the secret ones away, so beside them nothing hides.
     """
     telling = np.any([_telling_blocks(layout) for layout in layouts.values()], axis=0)
     masks = {}
     for name, layout in layouts.items():
         secret, keyed = layout.where(Role.PRIVATE, Role.KEY, Role.DRAWN), layout.keyed()
+        secret &= not layout.precoded
+        keyed &= not layout.precoded
         mask = masks[name] = np.zeros(layout.size, np.bool_)
         for block in layout.order(not backward):
             span = layout.span(block)

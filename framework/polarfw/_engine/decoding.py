@@ -18,9 +18,13 @@ def run_decoder(decoder: Decoder, block: Block, llr: Llrs) -> Decision:
     array([[1]], dtype=uint8)
     """
     plan = block.plan
-    for kind, needed in (("systematic", plan.systematic), ("shaped", plan.shapes)):
+    for kind, needed, code in (
+        ("systematic", plan.systematic, "systematic code"),
+        ("shaped", plan.shapes, "shaped code"),
+        ("parity", plan.precoder is not None, "code with parity bits, such as a PAC code"),
+    ):
         if needed and kind not in getattr(decoder, "handles", ()):
-            raise InputError(f"the decoder {spec_of(decoder)} takes no {kind} code; use sc or scl")
+            raise InputError(f"the decoder {spec_of(decoder)} takes no {code}; use sc or scl")
     answer, shape = decoder.decode(block, llr), (len(llr), len(plan.columns[1]))
     if not isinstance(answer, Decision) or np.shape(answer.bits) != shape:
         raise InputError(
@@ -28,6 +32,17 @@ def run_decoder(decoder: Decoder, block: Block, llr: Llrs) -> Decision:
             "a column for each index that is not known"
         )
     return answer
+
+
+def inputs_of(block: Block, bits: Bits) -> Bits:
+    """The transform's input in each frame, from a decoder's bits.
+
+    >>> block = Block(polarfw.coding.Plan.deciding([False, True]))
+    >>> inputs_of(block, np.array([[1]], np.uint8))
+    array([[0, 1]], dtype=uint8)
+    """
+    merged, precoder = block.merged(bits), block.plan.precoder
+    return merged if precoder is None else precoder.apply(merged)
 
 
 def successive_cancellation(
@@ -41,7 +56,7 @@ def successive_cancellation(
     """Decide the bits one after another, each by its likelier value.
 
     Args:
-        block: The block, which may be systematic or shaped.
+        block: The block, which may be systematic or shaped, or have parity bits.
         llr: Its LLRs, shaped (frames, n).
         exact: The exact check rule, or else min-sum.
         step: Round the LLRs to multiples of this, and work by min-sum in 8 bits.
@@ -59,8 +74,8 @@ def successive_cancellation(
     if step is None:
         given = block.known, block.prior, block.dither
         return plan.schedule.run(llr, *given, exact=exact, systematic=plan.systematic, flips=flips)
-    if exact or plan.shapes or flips is not None:
-        raise InputError("step needs exact=False, and takes no shaped code and no flips")
+    if exact or plan.shapes or plan.precoder is not None or flips is not None:
+        raise InputError("step needs exact=False, and takes no shaped or parity bits, or flips")
     return plan.schedule.run_bytes(llr, block.known, scale=1 / step, systematic=plan.systematic)
 
 
@@ -83,15 +98,15 @@ def list_decoding(block: Block, llr: Llrs, size: int, *, exact: bool = True) -> 
 def belief_propagation(block: Block, llr: Llrs, iterations: int, *, exact: bool = True) -> Bits:
     """Pass LLRs to and fro over the transform's graph, until its two ends agree or time is up.
 
-    The block may not be shaped. All else is as in `successive_cancellation`.
+    The block has no shaped or parity bits. All else is as in `successive_cancellation`.
 
     >>> block = Block(polarfw.coding.Plan.deciding([False, True]))  # a repetition code
     >>> belief_propagation(block, [[1, -2]], 10)
     array([[1]], dtype=uint8)
     """
     plan = block.plan
-    if plan.shapes or iterations < 1:
-        raise InputError("belief propagation needs an iteration or more, and takes no shaped code")
+    if plan.shapes or plan.precoder is not None or iterations < 1:
+        raise InputError("belief propagation needs an iteration, and no shaped or parity bits")
     return propagate_beliefs(
         plan.schedule, iterations, llr, block.known, exact=exact, systematic=plan.systematic
     )

@@ -34,6 +34,7 @@ class ChainEncoder:
                 for role in (Role.MESSAGE, Role.CHECK)
             ]
             for place, block in enumerate(layout.chain.blocks if layout.chain.crc else ())
+            if block.where(Role.CHECK).any()
         ]
 
     def encode(

@@ -72,9 +72,14 @@ class FrameBits:
     def codewords(self) -> Bits:
         """The transform of every block, shaped (frames, n * blocks)."""
         layout = self.layout
-        if not layout.chain.systematic:
+        if not layout.chain.systematic and not layout.precoded:
             return self.origins.codewords(layout.origin, layout.n, self._masks)
         inputs = self.read(np.arange(layout.size, dtype=np.int32))
+        if layout.precoded:
+            for place, block in enumerate(layout.chain.blocks):
+                if (precoder := layout.precoders[block]) is not None:
+                    inputs[:, layout.span(place)] = precoder.apply(inputs[:, layout.span(place)])
+            return transform(inputs.reshape(-1, layout.n)).reshape(inputs.shape)
         given = layout.where(Role.MESSAGE, Role.CHECK)
         spans = map(layout.span, layout.order(backward=False))
         return np.concatenate([transform(inputs[:, span], given[span]) for span in spans], axis=1)

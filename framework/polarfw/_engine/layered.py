@@ -121,6 +121,8 @@ class LayeredCode(Code):
                 notes.append(f"message {name} has no bits; a larger n or budget may give some")
             elif message.key_bits >= message.bits:
                 notes.append(f"message {name} uses as much key as a one-time pad; try a larger n")
+        if any(figure.kind == "estimate" and figure.value < 1 for figure in fer.values()):
+            notes += accounting.doubts()
         for polynomial in sorted({chain.crc for chain in self.sets.values() if chain.crc}):
             notes += crc_notes(polynomial, getattr(self.scheme, "crc", None))
         return Figures(fer, notes=tuple(notes))
@@ -320,9 +322,9 @@ class LayeredCode(Code):
     def _accounting(self) -> Accounting:
         scheme, layouts = self.scheme, self.layouts
         freedoms = {name: scheme.freedom(name) for name in layouts}
-        priors = {name: scheme.prior_profile(name) for name in layouts if layouts[name].shaped}
-        is_ideal = not priors and all(map(scheme.is_uniform, layouts))
-        return Accounting(self.law, layouts, freedoms, priors, is_ideal)
+        uneven = [name for name in layouts if layouts[name].shaped or not scheme.is_uniform(name)]
+        priors = {name: scheme.prior_profile(name) for name in uneven}
+        return Accounting(self.law, layouts, freedoms, priors, not uneven, scheme.proves_errors)
 
     def _decisions(self, receiver: Receiver) -> Decisions:
         """An eavesdropper's last reading is its attack; the earlier ones are side information."""

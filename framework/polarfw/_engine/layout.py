@@ -9,6 +9,7 @@ import collections
 
 import numpy as np
 
+from polarfw._model.parity import precoder_of
 from polarfw.core.arrays import Indices, Mask
 from polarfw.core.chain import Chain
 from polarfw.core.errors import InputError
@@ -57,6 +58,8 @@ class FrameLayout:
         self.owners = {*self.messages, *self.keys, *self.key_masks}
         self.linked = bool(self.where(Role.COPY).any())
         self.shaped = bool(self.where(*SHAPED).any())
+        self.precoders = {block: precoder_of(chain, block) for block in set(chain.blocks)}
+        self.precoded = any(each is not None for each in self.precoders.values())
 
     def where(self, *roles: Role) -> Mask:
         """Which positions have one of these roles."""

@@ -31,6 +31,8 @@ class BlockStep:
     dithers: int
     resampled: Array
     """Which of the block's `dithers` public draws are needed, their bits not being known."""
+    folded: tuple[Indices, Array] | None = None
+    """The positions under the CRC that are known beforehand, and their checks."""
 
     def prepare(self, frame: FrameBits, public: Public, prior: Llrs | None) -> Block:
         """The block for a decoder. `prior` covers the whole frame."""
@@ -44,10 +46,15 @@ class BlockStep:
         return Block(self.plan, known, prior[:, frame.layout.span(self.block)], dither, target)
 
     def _syndromes(self, frame: FrameBits) -> Array | None:
-        """The checks are on unmasked bits, so the masks make the syndrome."""
-        if self.plan.checks is None or (masks := frame.masks(self.found)) is None:
+        """The checks are on unmasked bits, so the masks and the known bits make the syndrome."""
+        if self.plan.checks is None:
             return None
-        return syndromes(masks, self.plan.checks)
+        masks = frame.masks(self.found)
+        target = None if masks is None else syndromes(masks, self.plan.checks)
+        if self.folded is None:
+            return target
+        known = syndromes(frame.origins.read(self.folded[0]), self.folded[1])
+        return known if target is None else known ^ target
 
     def record(self, frame: FrameBits, bits: Array) -> None:
         """Enter a decoder's answer."""
@@ -72,7 +79,7 @@ class ChainSchedule:
         prior_known: Mask,
         told: Collection[str] = (),
     ) -> None:
-        have = layout.where(Role.PUBLIC, Role.FIXED)
+        have = layout.where(Role.PUBLIC, Role.FIXED, Role.PARITY)
         opaque = np.zeros(layout.size, np.bool_)
         for name, positions in (*layout.keys.items(), *layout.genies.items()):
             have[positions] = name in keys
@@ -81,6 +88,8 @@ class ChainSchedule:
         for name, positions in layout.key_masks.items():
             opaque[positions] = name not in keys
         zero, argmax, sampled = map(layout.where, (Role.FIXED, Role.ARGMAX, Role.SAMPLED))
+        zero |= layout.where(Role.PARITY)
+        zero[layout.public_mask] = False
         self.layout, self.backward = layout, backward
         self.steps: list[BlockStep] = []
         self.decided = np.zeros(layout.n)
@@ -97,19 +106,22 @@ class ChainSchedule:
             have[origins[~opaque[span]]] = True
             self.decided += actions == Action.DECIDE
             useful = ~opaque[span][~known]
-            checks, payload = None, layout.chain.blocks[block].where(Role.MESSAGE)
-            if layout.chain.crc is not None and not (known & payload).any():
-                check = layout.chain.blocks[block].where(Role.CHECK)
-                checks = parity_checks(payload, check, layout.chain.crc)[~known]
-            plan = Plan(actions, layout.chain.systematic, checks)
+            partition, checks, folded = layout.chain.blocks[block], None, None
+            if layout.chain.crc is not None:
+                payload = partition.where(Role.MESSAGE)
+                columns = parity_checks(payload, partition.where(Role.CHECK), layout.chain.crc)
+                checks, given = columns[~known], np.flatnonzero(known & payload).astype(np.int32)
+                folded = (given + start, columns[given]) if len(given) else None
+            plan = Plan(actions, layout.chain.systematic, checks, layout.precoders[partition])
             step = BlockStep(
                 block,
-                plans.setdefault((actions.tobytes(), layout.chain.blocks[block]), plan),
+                plans.setdefault((actions.tobytes(), partition), plan),
                 None if zero[span][known].all() else np.flatnonzero(known).astype(np.int32) + start,
                 np.flatnonzero(~known).astype(np.int32) + start,
                 None if useful.all() else useful,
                 int(sampled[span].sum()),
                 np.flatnonzero(actions[sampled[span]] == Action.SAMPLE),
+                folded,
             )
             self.steps.append(step)
 

@@ -130,6 +130,8 @@ def crc_bits(bits: Bits, polynomial: int) -> Bits:
 def parity_checks(payload: Mask, check: Mask, polynomial: int) -> Array:
     """A uint32 for each index. Those of a valid block's set bits XOR to 0."""
     columns = np.zeros(len(payload), np.uint32)
+    if not check.any():
+        return columns
     columns[payload] = _columns(int(payload.sum()), polynomial)
     columns[check] = 1 << np.arange(crc_width(polynomial), dtype=np.uint32)[::-1]
     return columns

@@ -1,6 +1,9 @@
 """The law of a block's information density, which finite-length secrecy bounds rest on."""
 
+import bisect
+import functools
 import math
+from collections.abc import Iterable
 
 import attrs
 import numpy as np
@@ -26,50 +29,66 @@ class Density:
 
     @classmethod
     def of(cls, source: Source, n: int) -> "Density":
-        """For n a power of two."""
-        letter, masses = _letter(source.upgraded())
-        letter = np.maximum(letter, letter.max() - 40)
-        top, start = n * float(letter.max()), float(letter.min())
-        step = max(float(np.ptp(letter)), 1e-9) / (_POINTS - 2)
-        masses, lost = _spread((letter - start) / step, masses), 0.0
-        for _ in range(n.bit_length() - 1):
-            masses, start, lost = np.convolve(masses, masses), 2 * start, 2 * lost
-            kept = np.flatnonzero(masses > _NEGLIGIBLE)
-            first, last = kept[0], kept[-1] + 1
-            masses[first] += masses[:first].sum()
-            lost += float(masses[last:].sum())
-            masses, start = masses[first:last], start + first * step
-            if len(masses) > _POINTS:
-                masses, step = _spread(np.arange(len(masses)) / 2, masses), 2 * step
-        # Each convolution doubles the relative error, which starts at that of the table's sums.
-        rounding = math.exp(n * (1e-12 + 3e-16 * len(letter)))
-        values = np.append(start + step * np.arange(len(masses)), top) + 1e-12 * n
-        return cls(values, np.append(masses, lost + _NEGLIGIBLE**2) * rounding)
+        """For n uses of one source."""
+        return cls.of_tables([(source.upgraded(), n)])
+
+    @classmethod
+    def of_tables(cls, tables: Iterable[tuple[Floats, int]]) -> "Density":
+        """For tables P(input, side), with any number of rows, each beside its number of uses."""
+        parts, top, error, uses = [], 0.0, 0.0, 0
+        for table, count in tables:
+            letter, masses = _letter(table)
+            letter = np.maximum(letter, letter.max() - 40)
+            start, step = float(letter.min()), max(float(np.ptp(letter)), 1e-9) / (_POINTS - 2)
+            grid = _Grid(start, step, _spread((letter - start) / step, masses))
+            for power in range(count.bit_length()):
+                grid = grid.plus(grid) if power else grid
+                parts += [grid] * (count >> power & 1)
+            # Each convolution adds up the relative errors, which start at that of the table's sums.
+            error += count * (1e-12 + 3e-16 * len(letter))
+            top, uses = top + count * float(letter.max()), uses + count
+        total = functools.reduce(_Grid.plus, parts)
+        values = np.append(total.start + total.step * np.arange(len(total.masses)), top)
+        masses = np.append(total.masses, total.lost + _NEGLIGIBLE**2)
+        return cls(values + 1e-12 * uses, masses * math.exp(error))
 
     def excess(self, bits: float) -> float:
         """An upper bound on E log2(1 + 2^(density - bits)): what `bits` of noise fail to hide."""
         return float(self.masses @ np.logaddexp2(0, self.values - bits))
 
+    def hidden_by(self, leakage: float, most: int) -> int:
+        """The fewest bits, up to `most`, whose `excess` is within `leakage`."""
+        return bisect.bisect_left(range(most), True, key=lambda bits: self.excess(bits) <= leakage)
 
-def random_coding_bits(heard: Source, overheard: Source, n: int, fer: float, leakage: float) -> int:
-    """About how many secret bits a random code of length n carries: a benchmark, not a bound.
 
-    The receiver's total is the normal approximation, and the noise is the least that hides the
-    eavesdropper's information density within `leakage`.
-    """
-    from scipy.special import ndtri
+@attrs.frozen(eq=False)
+class _Grid:
+    """Masses at start, start + step and so on. `lost` is the mass of the far upper tail."""
 
-    letter, masses = _letter(heard.degraded())
-    mean = float(masses @ letter)
-    deviation = math.sqrt(n * float(masses @ (letter - mean) ** 2))
-    total = n * mean + (
-        deviation * ndtri(np.clip(fer, 1e-300, 0.5)) + math.log2(n) / 2 if deviation > 1e-6 else 0
-    )
-    density, low, high = Density.of(overheard, n), 0, n
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if density.excess(middle) <= leakage else (middle + 1, high)
-    return max(int(min(total, n)) - low, 0)
+    start: float
+    step: float
+    masses: Floats
+    lost: float = 0.0
+
+    def plus(self, other: "_Grid") -> "_Grid":
+        """The law of the sum of two independent values."""
+        step = max(self.step, other.step)
+        masses = np.convolve(self._masses_at(step), other._masses_at(step))
+        kept = np.flatnonzero(masses > _NEGLIGIBLE)
+        first, last = kept[0], kept[-1] + 1
+        masses[first] += masses[:first].sum()
+        lost = self.lost + other.lost + float(masses[last:].sum())
+        total = _Grid(self.start + other.start + first * step, step, masses[first:last], lost)
+        if last - first <= _POINTS:
+            return total
+        return attrs.evolve(total, step=2 * step, masses=total._masses_at(2 * step))
+
+    def _masses_at(self, step: float) -> Floats:
+        if step == self.step:
+            return self.masses
+        return _spread(
+            np.arange(len(self.masses), dtype=np.float64) * (self.step / step), self.masses
+        )
 
 
 def _letter(table: Floats) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from polarfw._model.finite import checked_table
 from polarfw._model.source import TABLE_SIZE, LetterSource
 from polarfw.core.arrays import Array, Floats
 from polarfw.core.errors import InputError, brief, unknown
@@ -134,6 +135,14 @@ class Law:
         table = self.joint([*as_names(names), *known, *(output.inputs if output else ())])
         shape = math.prod(self.sizes(names)), math.prod(self.sizes(known)), -1
         return table.reshape(shape), output.channel if output else None
+
+    def table(self, names: Names, given: Names = (), *, upgraded: bool = False) -> Floats:
+        """P(state of `names`, state of the variables given, output). See `Channel.degraded`."""
+        weights, channel = self.weights(names, given)
+        if channel is None:
+            return weights
+        own = channel.upgraded(TABLE_SIZE) if upgraded else channel.degraded(TABLE_SIZE)
+        return np.asarray(np.einsum("vga,ay->vgy", weights, checked_table(channel, own)))
 
     def source(self, name: str, given: Names = ()) -> LetterSource:
         """A binary variable, with other variables and at most one output as side information."""

@@ -1,11 +1,13 @@
 """The unit of simulation. A batch depends on the code, the seed and its own number alone."""
 
+import copy
 import functools
 from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
 
+from polarfw._engine.layered import LayeredCode
 from polarfw._engine.probes import Draw
 from polarfw._studies.counts import Counts
 from polarfw.core.arrays import Array, Bits
@@ -66,7 +68,10 @@ class Job:
         first, messages, keys, state, rng = draw(code, self.seed, batch, size)
         # The inputs are the simulation's own, so they skip the checks of `encode`.
         own = view_of(state, code.sender)
-        sent = code.send(messages, keys, code.public(first, size), Private(size, rng), own)
+        given = messages, keys
+        if type(code) is not LayeredCode:  # any other may write into what it is given
+            given = copy.deepcopy(given)
+        sent = code.send(*given, code.public(first, size), Private(size, rng), own)
         heard, lengths, tally = code.apply_channels(sent, rng, state), code.lengths(state), {}
         if state is None and rows.stop - rows.start < size:  # decode no more than is counted
             messages, keys, heard = (_rows(each, rows) for each in (messages, keys, heard))

@@ -15,7 +15,7 @@ _KNOWN: weakref.WeakKeyDictionary[Code, dict[bool, bool]] = weakref.WeakKeyDicti
 class _Tripwire:
     """A decoder that ends the trial as soon as it is run."""
 
-    handles, keeps_bounds = ("systematic", "shaped", "joint"), False
+    handles, keeps_bounds = ("systematic", "shaped", "parity", "joint"), False
 
     def decode(self, block: object, llr: object) -> NoReturn:
         raise NotImplementedError

@@ -72,7 +72,7 @@ def export_frozen(code: Code, path: PathLike) -> None:
         raise InputError(
             f"this {code.scheme.name} code has several blocks or users; export one with one"
         )
-    frozen = blocks[0].where(Role.FIXED, Role.PUBLIC, Role.ARGMAX, Role.SAMPLED)
+    frozen = blocks[0].where(Role.FIXED, Role.PUBLIC, Role.PARITY, Role.ARGMAX, Role.SAMPLED)
     order = np.argsort(~frozen, kind="stable").tolist()
     suffix = Path(path).suffix.lower()
     if suffix == ".pc":

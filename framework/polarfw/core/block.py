@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from polarfw.core.arrays import Array, Bits, Indices, Llrs, Mask, read_only
-from polarfw_kernels import Action, Schedule, Tape, syndromes
+from polarfw_kernels import Action, Precoder, Schedule, Tape, syndromes
 
 
 def _actions(given: ArrayLike) -> Bits:
@@ -27,6 +27,8 @@ class Plan:
     systematic: bool = False
     checks: Array | None = None
     """With a CRC, a uint32 for each of those bits. A valid word's XOR to the block's syndrome."""
+    precoder: Precoder | None = None
+    """With parity bits, `apply` makes the transform's input of the bits known and decided."""
     _derived: dict[tuple[int, int, bool], "Plan"] = attrs.field(init=False, factory=dict)
 
     @classmethod
@@ -43,7 +45,8 @@ class Plan:
         if (start, stop, alone) not in self._derived:
             actions = np.full(len(self.actions), Action.KNOWN, np.uint8)
             actions[start:stop] = self.actions[start:stop]
-            self._derived[start, stop, alone] = Plan(actions[start:stop] if alone else actions)
+            whole = Plan(actions, precoder=self.precoder)
+            self._derived[start, stop, alone] = Plan(actions[start:stop]) if alone else whole
         return self._derived[start, stop, alone]
 
     @functools.cached_property
@@ -60,7 +63,7 @@ class Plan:
     @functools.cached_property
     def schedule(self) -> Schedule:
         """The plan in the kernels' form."""
-        return Schedule(self.actions)
+        return Schedule(self.actions, self.precoder)
 
 
 @attrs.frozen(eq=False)
@@ -102,7 +105,7 @@ class Block:
         return tape.read(np.arange(n, dtype=np.int32))
 
     def part(self, start: int, stop: int) -> "Block":
-        """An aligned range of indices with no shaped bit, as a shorter block."""
+        """An aligned range of indices with no shaped or parity bit, as a shorter block."""
         span = slice(*(self.plan.count(Action.KNOWN, end) for end in (start, stop)))
         known = None if self.known is None else self.known[:, span]
         return Block(self.plan.derived(start, stop, alone=True), known)

@@ -81,7 +81,9 @@ class Chain:
     systematic: bool = attrs.field(default=False, kw_only=True)
     """Whether the message stands at its indices in the codeword, rather than in its input."""
     crc: int | None = attrs.field(default=None, kw_only=True)
-    """The generator polynomial of the blocks' check sets."""
+    """The generator polynomial of the blocks' check sets. A block with no message needs none."""
+    convolution: str | None = attrs.field(default=None, kw_only=True)
+    """Taps, as in "1011011". Each bit then gains the bit j places before it, if tap j is 1."""
 
     def __attrs_post_init__(self) -> None:
         if not self.blocks or any(block.n != self.n for block in self.blocks):
@@ -99,8 +101,9 @@ class Chain:
                 ):
                     raise InputError("a systematic code has only message and frozen bits, unmasked")
             checks = [each for each in block.sets if each.role is Role.CHECK]
-            if sum(map(len, checks)) != crc_width(self.crc) or any(s.mask == "key" for s in checks):
-                raise InputError(f"block {place} needs {crc_width(self.crc)} check bits, unkeyed")
+            width = crc_width(self.crc) if checks or block.where(Role.MESSAGE).any() else 0
+            if sum(map(len, checks)) != width or any(s.mask == "key" for s in checks):
+                raise InputError(f"block {place} needs {width} check bits, unkeyed")
             links = [each for each in block.sets if each.role is Role.COPY]
             for each in links:
                 self._check_link(place, each)

@@ -187,7 +187,8 @@ class Code(abc.ABC):
         checked: dict[str, Bits] = {}
         frames = None
         for name, bits in _named(messages, "message", self.messages).items():
-            checked[name] = as_bits(bits, f"message {name!r}", self.messages[name].bits, frames)
+            width = self.messages[name].bits
+            checked[name] = as_bits(bits, f"message {name!r}", width, frames).copy()
             frames = len(checked[name])
         if frames is None:
             raise InputError(f"no message is given; this code sends {list(self.messages)}")

@@ -106,15 +106,17 @@ class Decoder(Protocol):
         handles: the further codes that it can follow. Any other is refused in its name.
             "systematic": it returns the codeword's bits where `block.plan.systematic` is set.
             "shaped": it recomputes shaped bits from `block.prior`.
+            "parity": it follows `block.plan.precoder`.
             "joint": it is successive cancellation by the check rule `rule`, so that the joint
             form of that may stand for it where two users are decoded together.
+        list_sizes: with "joint", its lists' sizes. Each is tried where the one before fails a CRC.
         check_length(n): raises `InputError` for a block that is too long, before any design.
         takes_raw(heard): True if it can read those values as they are, whatever their scale.
     """
 
     @property
     def keeps_bounds(self) -> bool:
-        """Whether it provably errs no more often than exact SC. Left out, it is False."""
+        """Whether the error bound proved for exact SC holds for it too. Left out, it is False."""
         return False
 
     def decode(self, block: Block, llr: Llrs) -> Decision:

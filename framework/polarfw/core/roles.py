@@ -1,6 +1,7 @@
 """An index set, and the role that says where its bits come from."""
 
 import enum
+from collections.abc import Iterable
 from typing import Any, Literal
 
 import attrs
@@ -23,6 +24,8 @@ class Role(enum.StrEnum):
         KEY: Bits of the pre-shared key of the set's message.
         COPY: The bits of a set in another block. Copies chain the blocks of a frame.
         CHECK: The CRC of the block's message bits.
+        PARITY: Frozen bits that are XORs of earlier bits of the block: those of the set's `terms`,
+            or of the chain's `convolution`. A decoder works them out on each of its paths.
         ARGMAX: Shaped bits that take their likelier value. *Shaped* bits give the codeword a law
             that is not uniform, its *prior*. Whoever knows the prior can recompute these.
         SAMPLED: Shaped bits drawn from the prior by public randomness, and so also recomputable.
@@ -39,6 +42,7 @@ class Role(enum.StrEnum):
     ARGMAX = "argmax"
     SAMPLED = "sampled"
     DRAWN = "drawn"
+    PARITY = "parity"
 
 
 SHAPED = (Role.ARGMAX, Role.SAMPLED, Role.DRAWN)
@@ -54,6 +58,10 @@ def _indices(given: ArrayLike) -> Indices:
         wrong = array.min() if array.min() < 0 else array.max()
         raise InputError(f"the index {wrong} lies outside the block")
     return read_only(np.sort(array).astype(np.int32))
+
+
+def _terms(given: Iterable[ArrayLike]) -> tuple[tuple[int, ...], ...]:
+    return tuple(tuple(_indices(row).tolist()) for row in given)
 
 
 def _role(given: str) -> Role:
@@ -73,8 +81,9 @@ class IndexSet:
         message: The message that fills the set, or whose key fills or masks it.
         source: For a copy, the name of the set that it repeats.
         offset: For a copy, how many blocks later that set lies; -1 is the block before.
-        mask: Fresh bits to XOR onto a message, a copy or a check, which make it uniform.
+        mask: Fresh bits to XOR onto a message, a copy, a check or a parity, to make it uniform.
         genie: Whether these drawn bits are handed to the message's receiver, at a cost in rate.
+        terms: For parity bits, the earlier indices that each is the XOR of, the lowest bit's first.
     """
 
     name: str
@@ -85,6 +94,7 @@ class IndexSet:
     offset: int = attrs.field(default=0, kw_only=True)
     mask: Literal["public", "key"] | None = attrs.field(default=None, kw_only=True)
     genie: bool = attrs.field(default=False, kw_only=True)
+    terms: tuple[tuple[int, ...], ...] = attrs.field(default=(), kw_only=True, converter=_terms)
 
     def __attrs_post_init__(self) -> None:
         if self.genie and self.role is not Role.DRAWN:
@@ -93,8 +103,8 @@ class IndexSet:
             raise InputError(f"set {self.name!r}: a copy, and nothing else, has source and offset")
         if self.mask not in (None, "public", "key"):
             raise unknown("mask", self.mask, ("public", "key"))
-        if self.mask is not None and self.role not in (Role.MESSAGE, Role.COPY, Role.CHECK):
-            raise InputError(f"set {self.name!r}: only a message, a copy or a check takes a mask")
+        if self.mask and self.role not in (Role.MESSAGE, Role.COPY, Role.CHECK, Role.PARITY):
+            raise InputError(f"set {self.name!r}: only a message, copy, check or parity is masked")
 
     def __len__(self) -> int:
         return len(self.indices)

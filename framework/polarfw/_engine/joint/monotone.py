@@ -8,16 +8,15 @@ from typing import cast
 import attrs
 import numpy as np
 
-from polarfw._engine.decoding import run_decoder
+from polarfw._engine.decoding import inputs_of, run_decoder
 from polarfw._engine.joint.bases import Base
+from polarfw._engine.joint.lists import Blocks, Paths, decide_jointly
 from polarfw._engine.reading import View
 from polarfw._model import specs
 from polarfw._model.law import Law
 from polarfw._model.source import TupleSource, polarize_samples
 from polarfw.core.arrays import Array, Bits, Floats, Llrs
 from polarfw.core.block import Block, Decision, Plan
-from polarfw.core.errors import InputError
-from polarfw.core.parameters import spec_of
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Decoder, Polarizer
 from polarfw_kernels import genie_margins, pair_successive, transform
@@ -77,35 +76,13 @@ class Monotone:
     def decide(
         self, view: View, blocks: Mapping[str, Block], decoder: Decoder
     ) -> dict[str, Decision]:
+        if self.split not in (0, self.n):
+            return decide_jointly(view, blocks, decoder, self._successive, self._listed)
         first, second = self.layers if self.split else self.layers[::-1]
-        one, two = blocks[first], blocks[second]
-        head = one.up_to(self.split or self.n, len(view.heard.values))
-        early = run_decoder(decoder, head, view.llr(first, ())).bits
-        inputs = head.merged(early)
-        if self.split in (0, self.n):
-            view = attrs.evolve(view, known={first: transform(inputs)})
-            return {
-                first: Decision(early),
-                second: run_decoder(decoder, two, view.llr(second, (first,))),
-            }
-        if "joint" not in getattr(decoder, "handles", ()):
-            raise InputError(
-                f"the decoder {spec_of(decoder)} is for one user, but a chain split inside the "
-                "block is decoded jointly; use sc, or a split of 0 or n"
-            )
-        soft = two.plan.schedule, self._weights(view), transform(inputs), self.split
-        middle = pair_successive(
-            *soft,
-            two.known,
-            two.prior,
-            two.dither,
-            exact=getattr(decoder, "rule", "exact") == "exact",
-        )
-        view = attrs.evolve(view, known={second: transform(two.merged(middle))})
-        late = run_decoder(
-            decoder, one.after(inputs[:, : self.split]), view.llr(first, (second,))
-        ).bits
-        return {first: Decision(np.hstack([early, late])), second: Decision(middle)}
+        early = run_decoder(decoder, blocks[first], view.llr(first, ()))
+        view = attrs.evolve(view, known={first: transform(inputs_of(blocks[first], early.bits))})
+        late = run_decoder(decoder, blocks[second], view.llr(second, (first,)))
+        return {first: early, second: late}
 
     def margins(self, view: View, codewords: Mapping[str, Bits]) -> dict[str, Llrs]:
         first, second = self.layers
@@ -117,6 +94,44 @@ class Monotone:
             words = codewords[first], codewords[second]
             middle = _second_margins(self._weights(view), *words, self.split)
         return {first: np.hstack([early[:, : self.split], late[:, self.split :]]), second: middle}
+
+    def _successive(self, view: View, blocks: Blocks, decoder: Decoder) -> dict[str, Bits]:
+        (first, second), split = self.layers, self.split
+        one, two = blocks[first], blocks[second]
+        head = one.up_to(split, len(view.heard.values))
+        early = run_decoder(decoder, head, view.llr(first, ())).bits
+        middle = pair_successive(
+            two.plan.schedule, self._weights(view), self._head_word(head, early), split,
+            two.known, two.prior, two.dither, exact=getattr(decoder, "rule", "exact") == "exact",
+        )  # fmt: skip
+        view = attrs.evolve(view, known={second: transform(inputs_of(two, middle))})
+        tail = one.after(head.merged(early)[:, :split])
+        late = run_decoder(decoder, tail, view.llr(first, (second,))).bits
+        return {first: np.hstack([early, late]), second: middle}
+
+    def _listed(self, view: View, blocks: Blocks, paths: Paths) -> None:
+        (first, second), split, rows = self.layers, self.split, paths.frames
+        one, two = blocks[first], blocks[second]
+        head = one.up_to(split, len(rows))
+        early = paths.extend(first, head, view.llr(first, ())[rows], span=(0, split))
+        weights, word = self._weights(view)[:, rows], self._head_word(head, early)
+        middle = paths.extend(second, two, weights, first=word, split=split)
+        paths.check(second, two)
+        shape = view.heard.values.shape[:2]
+        if_zero, if_one = (
+            attrs.evolve(view, known={second: np.full(shape, bit, np.uint8)}).llr(first, (second,))
+            for bit in (0, 1)
+        )
+        llr = np.where(transform(inputs_of(two, middle)), if_one[rows], if_zero[rows])
+        tail = one.after(head.merged(paths.found[first])[:, :split])
+        paths.extend(first, tail, llr, span=(split, self.n))
+        paths.check(first, one)
+
+    def _head_word(self, head: Block, bits: Bits) -> Bits:
+        """The codeword of user 1's bits before the split, followed by zeros."""
+        inputs = inputs_of(head, bits)
+        inputs[:, self.split :] = 0
+        return transform(inputs)
 
     def _weights(self, view: View) -> Llrs:
         return TupleSource.of(*view.law.weights(self.layers, view.output)).weights_of(view.heard)

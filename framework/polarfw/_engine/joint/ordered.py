@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from polarfw._engine.decoding import run_decoder
+from polarfw._engine.decoding import inputs_of, run_decoder
 from polarfw._engine.joint.bases import Base
+from polarfw._engine.joint.lists import Blocks, Paths, decide_jointly, list_sizes
 from polarfw._engine.reading import View
 from polarfw._model.law import Law
 from polarfw.core.arrays import Bits, Floats, Llrs
@@ -64,22 +65,13 @@ class Ordered:
     def decide(
         self, view: View, blocks: Mapping[str, Block], decoder: Decoder
     ) -> dict[str, Decision]:
-        base, length = self.base(view.law, view.output), self.length
-        weights = base.letter.weights_of(view.heard)
-        known, size = np.zeros(weights.shape[1:], np.uint8), weights.shape[2] // length
-        found = {}
-        for place, bit in enumerate(self.order):
-            user, slot = divmod(bit, length)
-            block = blocks[self.layers[user]].part(slot * size, (slot + 1) * size)
-            found[bit] = run_decoder(
-                decoder, block, base.llrs(weights, known, bit, self.order[:place])
-            ).bits
-            if place + 1 < base.bits:
-                base.add(known, bit, transform(block.merged(found[bit])))
-        return {
-            name: Decision(np.hstack([found[user * length + slot] for slot in range(length)]))
-            for user, name in enumerate(self.layers)
-        }
+        """A list runs through all base bits if a CRC needs it to, and else through each alone."""
+        plans = [block.plan for block in blocks.values()]
+        if self.length > 1 and any(plan.shapes or plan.precoder is not None for plan in plans):
+            raise InputError("a base longer than 1 takes no shaped or parity bits")
+        if self.length > 1 and list_sizes(decoder) and any(p.checks is not None for p in plans):
+            return decide_jointly(view, blocks, decoder, self._successive, self._listed)
+        return {k: Decision(bits) for k, bits in self._successive(view, blocks, decoder).items()}
 
     def margins(self, view: View, codewords: Mapping[str, Bits]) -> dict[str, Llrs]:
         base, length = self.base(view.law, view.output), self.length
@@ -95,3 +87,39 @@ class Ordered:
             name: np.hstack([found[user * length + slot] for slot in range(length)])
             for user, name in enumerate(self.layers)
         }
+
+    def _successive(self, view: View, blocks: Blocks, decoder: Decoder) -> dict[str, Bits]:
+        base, length = self.base(view.law, view.output), self.length
+        weights = base.letter.weights_of(view.heard)
+        known, found = np.zeros(weights.shape[1:], np.uint8), {}
+        for place, bit in enumerate(self.order):
+            block, llr = self._part(blocks, bit), base.llrs(weights, known, bit, self.order[:place])
+            found[bit] = run_decoder(decoder, block, llr).bits
+            if place + 1 < base.bits:
+                base.add(known, bit, transform(inputs_of(block, found[bit])))
+        return {
+            name: np.hstack([found[user * length + slot] for slot in range(length)])
+            for user, name in enumerate(self.layers)
+        }
+
+    def _listed(self, view: View, blocks: Blocks, paths: Paths) -> None:
+        base, length = self.base(view.law, view.output), self.length
+        weights = base.letter.weights_of(view.heard)[:, paths.frames]
+        known = np.zeros(weights.shape[1:], np.uint8)
+        for place, bit in enumerate(self.order):
+            block, llr = self._part(blocks, bit), base.llrs(weights, known, bit, self.order[:place])
+            word = transform(block.merged(paths.extend(str(bit), block, llr)))
+            known = known[paths.origins]
+            base.add(known, bit, word)
+            own = [str(bit - bit % length + slot) for slot in range(length)]
+            if paths.found.keys() >= set(own):
+                name = self.layers[bit // length]
+                paths.found[name] = np.hstack([paths.found.pop(part) for part in own])
+                paths.check(name, blocks[name])
+
+    def _part(self, blocks: Blocks, bit: int) -> Block:
+        """The indices that a base bit stands for."""
+        user, slot = divmod(bit, self.length)
+        block = blocks[self.layers[user]]
+        size = len(block.plan.actions) // self.length
+        return block if self.length == 1 else block.part(slot * size, (slot + 1) * size)

@@ -23,6 +23,7 @@ _COLOURS = {
     Role.CHECK: "#BFE6D8",
     Role.PUBLIC: "#DCDCDC",
     Role.FIXED: "#F2F2F2",
+    Role.PARITY: "#C9D3DE",
     Role.SAMPLED: "#C4BBE0",
     Role.ARGMAX: "#D9B99B",
 }

@@ -1,12 +1,24 @@
-"""The leakage bound of a hashed code, which docs/wiretap-hashed.md derives.
+"""The leakage bound of a hashed message, which docs/hashing.md proves.
 
-For every t, leakage <= E log2(1 + 2^(i - r + t)) + 2^-t / ln 2, with i Eve's information density.
+For every t, leakage <= E log2(1 + 2^(i - r + t)) + 2^-t / ln 2. Here r is the number of random
+bits, and i the eavesdropper's information density.
 """
 
 import bisect
 import math
 
-from polarfw.information import Density
+from polarfw._model.density import Density
+from polarfw._model.law import Law
+
+
+def overheard(law: Law, layers: tuple[str, ...], side: tuple[str, ...], uses: int) -> Density:
+    """The density of some layers, for an eavesdropper who has this side information."""
+
+    def make() -> Density:
+        table = law.table(layers, side, upgraded=True)
+        return Density.of_tables([(table.reshape(len(table), -1), uses)])
+
+    return law.memo(("density", layers, side, uses), make)
 
 
 def best_slack(density: Density, noise: int) -> float:

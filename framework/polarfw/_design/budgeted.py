@@ -1,0 +1,118 @@
+"""The base of schemes that are designed to an error budget, with the options that all share."""
+
+import contextlib
+from collections.abc import Mapping
+from typing import Self
+
+import attrs
+
+from polarfw._design.layered import LayeredScheme
+from polarfw._design.leeway import leeway
+from polarfw._design.proving import proved_design
+from polarfw._design.shaping import checked_chain
+from polarfw._model.crc import crc_polynomial
+from polarfw._model.freedom import usual_divergence
+from polarfw.core.chain import Sets
+from polarfw.core.code import Code
+from polarfw.core.errors import DesignError, InputError
+from polarfw.core.parameters import param
+from polarfw.core.roles import Role
+
+
+@attrs.frozen(kw_only=True)
+class BudgetScheme(LayeredScheme):
+    """A layered scheme with a parameter `fer`, which so gains the parameters `crc` and `proved`.
+
+    Its `choose` need not know of either. The CRC takes the last indices of each block's set
+    "message", and a proved design calls `choose` with other costs until the bound meets `fer`.
+
+    Example:
+        >>> code = polarfw.design("bc-superposition", n=1024, fer=0.01, crc=8, proved=True)
+        >>> isinstance(code.scheme, BudgetScheme), code.figures.fer["rx1"].kind
+        (True, 'bound')
+    """
+
+    crc: int | str | None = param(None, "a CRC on each block: a width, a name or a polynomial")
+    proved: bool = param(False, "make the error figure a bound, even for a shaped code")
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        self.polynomial  # noqa: B018  (refuses a CRC that is not known)
+
+    @property
+    def polynomial(self) -> int | None:
+        """The polynomial of the CRC, if there is one."""
+        return None if self.crc is None else crc_polynomial(self.crc)
+
+    @property
+    def proves_errors(self) -> bool:
+        return self.proved
+
+    def completed(self) -> Self:
+        """This scheme with the parameters filled in that only a design settles."""
+        return self
+
+    def uniform_input(self) -> Mapping[str, object]:
+        """The changes, as typed, that make the input uniform. A design warns if they pay."""
+        return {"p1": 0.5} if hasattr(self, "p1") else {}
+
+    def checked_sets(self) -> Sets:
+        """The sets of `choose`, with the CRC."""
+        return {k: checked_chain(chain, self.polynomial) for k, chain in self.choose().items()}
+
+    def design(self) -> Code:
+        if leeway() is not None:
+            return self._draft()
+        law, fer = self.joint_law, getattr(self, "fer", None)
+        read = {name for party in self.receivers() for r in party.readings for name in r.layers}
+        shaped = not all(self.is_uniform(name) for name in law.variables if name in read)
+        if self.proved and getattr(self, "shaping", None) == "argmax" and shaped:
+            raise InputError("proved=true needs shaping=sample, which alone follows the law")
+        if self.proved and shaped and fer is not None:
+            self._check_proof(self._draft())
+            divergence = getattr(self, "divergence", None) or usual_divergence(self.n)
+            code = proved_design(self._draft, fer, divergence)
+        else:
+            code = self._draft()
+        if self.proved:
+            self._check_proof(code)
+        if shaped and (note := self._uniform_note(code)):
+            code.figures = attrs.evolve(code.figures, notes=(*code.figures.notes, note))
+        return code
+
+    def _draft(self) -> Code:
+        scheme = self.completed()
+        return scheme.build(scheme.checked_sets())
+
+    def _check_proof(self, code: Code) -> None:
+        if all(figure.kind != "estimate" for figure in code.figures.fer.values()):
+            return
+        if any(chain.count(Role.ARGMAX) for chain in code.sets.values()):
+            cause = "its shaped bits are not sampled; use shaping=sample"
+        elif self._only_estimates():
+            cause = "its polarizer only estimates; use polarizer=tal-vardy"
+        else:
+            cause = "its bit-channels have no table, or its fixed bits no mask; drop proved"
+        raise DesignError(f"the error figure of this code cannot be proved, since {cause}")
+
+    def _only_estimates(self) -> bool:
+        layer, output = next((r.readings[0].layers[0], r.hears) for r in self.receivers())
+        return self.profile(layer, output).kind == "estimate"
+
+    def _uniform_note(self, code: Code) -> str | None:
+        """A warning if the same budgets give each message as many bits without shaping."""
+        changes, own = self.uniform_input(), {name: code.rate(name) for name in code.messages}
+        if not changes or not all(
+            (message.limit or 0) > 1e-9 for message in code.messages.values()
+        ):
+            return None
+        with contextlib.suppress(DesignError, InputError):
+            plain = attrs.evolve(code.scheme, **changes)._draft()  # type: ignore[misc,attr-defined]
+            gains = [plain.rate(name) - rate for name, rate in own.items()]
+            if min(gains) >= 0 and max(gains) > 0:
+                typed = " ".join(f"{k}={v}" for k, v in changes.items())
+                bits = (round(sum(map(c.rate, own)) * c.channel_uses) for c in (plain, code))
+                return "a uniform input ({}) would carry more: {} bits, and not {}".format(
+                    typed, *bits
+                )
+        return None

@@ -1,0 +1,97 @@
+"""The sets of a hashed code: any code that suits the receivers, with enough random bits in it."""
+
+import functools
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from polarfw._design.layered import LayeredScheme
+from polarfw._engine.hash_bound import noise_needed, overheard
+from polarfw._engine.hashed import noise_of
+from polarfw.core.arrays import Array
+from polarfw.core.chain import Chain, Partition, Sets
+from polarfw.core.errors import DesignError, InputError
+from polarfw.core.roles import IndexSet, Role
+
+LEAST_LEAKAGE = 1e-30
+
+
+def noise_sizes(
+    scheme: LayeredScheme, layers: Mapping[str, str], leakage: float, idle: Collection[str] = ()
+) -> dict[str, int]:
+    """How many random bits each message needs in a frame, against each of its eavesdroppers.
+
+    Args:
+        scheme: A scheme whose layers are uniform and independent.
+        layers: The message that each layer carries.
+        leakage: Each eavesdropper's budget, which the messages that she attacks share equally.
+        idle: Messages that are not sent.
+
+    Example:
+        >>> noise_sizes(polarfw.scheme("wiretap", n=1024), {"v": "w"}, 0.01)
+        {'w': 371}
+    """
+    law, uses = scheme.joint_law, scheme.n * (getattr(scheme, "blocks", None) or 1)
+    sizes = {message: 1 for message in layers.values() if message not in idle}
+    for party in (party for party in scheme.receivers() if party.eavesdrops):
+        attacked = [message for message in party.messages if message in sizes]
+        for message in attacked:
+            own = tuple(name for name in layers if layers[name] == message)
+            side = (party.hears, *(name for name in layers if name not in own))
+            share, most = leakage / len(attacked), uses * len(own)
+            needed = law.memo(
+                ("noise", own, side, uses, share),
+                functools.partial(noise_needed, overheard(law, own, side, uses), share, most),
+            )
+            if needed > most and leakage < LEAST_LEAKAGE:
+                raise InputError(
+                    f"no amount of noise proves leakage={leakage:g}; give 1e-30 or more"
+                )
+            sizes[message] = max(sizes[message], needed)
+    return sizes
+
+
+def hashed_sets(
+    inner: Mapping[str, Array],
+    layers: Mapping[str, str],
+    noise: Mapping[str, int],
+    n: int,
+    blocks: int = 1,
+) -> Sets:
+    """The chains of a `HashedCode`, before any CRC.
+
+    Args:
+        inner: The indices of each layer that its receiver can decode, best first.
+        layers: The message that each layer carries.
+        noise: From `noise_sizes`. A layer whose message is not in it is all public.
+        n: The block length.
+        blocks: The blocks of a frame, which share each message's hash.
+
+    Example:
+        >>> chain = hashed_sets({"x": [7, 6, 5, 3]}, {"x": "w"}, {"w": 3}, 8)["x"]
+        >>> chain.blocks[0]["message"].indices.tolist()
+        [3]
+    """
+    sets = {}
+    for name, message in layers.items():
+        good = np.asarray(inner[name], np.intp)[: n * (message in noise)]
+        total = noise.get(message, 0)
+        counts = [(total + place) // blocks for place in range(blocks)]
+        if message in noise and len(good) <= counts[-1]:
+            raise DesignError(
+                f"no secret bit is left for {message}: at n={n} its receiver decodes "
+                f"{len(good)} bits a block, and {counts[-1]} of them must be random"
+            )
+        made = {count: _block(good, count, message, n) for count in set(counts)}
+        sets[name] = Chain([made[count] for count in counts])
+    return sets
+
+
+def _block(good: Array, noise: int, message: str, n: int) -> Partition:
+    """The random bits take the best indices, which the eavesdropper would read first."""
+    sets = [
+        IndexSet("random", good[:noise], Role.MESSAGE, message=noise_of(message)),
+        IndexSet("message", good[noise:], Role.MESSAGE, message=message, mask="public"),
+        IndexSet("frozen", np.setdiff1d(np.arange(n), good), Role.PUBLIC),
+    ]
+    return Partition(n, sets)

@@ -1,0 +1,72 @@
+"""Making any scheme choose more or fewer indices than its budgets say.
+
+A fit, and the search for a proved design, each try many designs of a scheme that they know nothing
+of. While a `Leeway` is in force, a `LayeredScheme` sees its costs scaled, and chooses by those. The
+figures of the code that results must be computed after the leeway has ended.
+"""
+
+import contextlib
+import contextvars
+from collections.abc import Iterator, Mapping
+
+import attrs
+import numpy as np
+
+from polarfw._model.freedom import Freedom
+from polarfw.core.arrays import Floats
+from polarfw.core.profile import Profile
+
+_CURRENT: contextvars.ContextVar["Leeway | None"] = contextvars.ContextVar("leeway", default=None)
+
+
+@attrs.frozen(kw_only=True)
+class Leeway:
+    """Factors on what each index costs. A smaller one lets a design take more indices."""
+
+    errors: Mapping[str, float] = attrs.Factory(dict)
+    """On the error probabilities and the clashes of each layer. The key "" serves all others."""
+    clashes: float = 1.0
+    divergence: float = 1.0
+    tilt: float = 0.0
+    """Each doubling of an index's row weight divides its error by e^tilt, as suits a list."""
+
+    @contextlib.contextmanager
+    def in_force(self) -> Iterator[None]:
+        """Apply to every design within the `with` block."""
+        token = _CURRENT.set(self)
+        try:
+            yield
+        finally:
+            _CURRENT.reset(token)
+
+    def profile(self, layer: str, true: Profile) -> Profile:
+        """A receiver's profile of a layer, as the design is to see it."""
+        if not true.has_figures:
+            return true
+        ones = np.zeros(1)
+        while len(ones) < true.n:
+            ones = np.concatenate([ones, ones + 1])
+        scale = self._factor(layer) * np.exp(self.tilt * (ones.mean() - ones[: true.n]))
+
+        def worse() -> Floats:
+            rows = true.error.upper * scale, true.bhattacharyya.upper, true.capacity.lower
+            return np.array(rows)
+
+        def better() -> Floats:
+            rows = true.error.lower * scale, true.bhattacharyya.lower, true.capacity.upper
+            return np.array(rows)
+
+        return Profile(true.n, true.kind, worse, better)
+
+    def freedom(self, layer: str, true: Freedom) -> Freedom:
+        """The costs of a layer's uniform bits, as the design is to see them."""
+        clash = true.clash * self.clashes * self._factor(layer)
+        return Freedom(true.shift * self.divergence, clash)
+
+    def _factor(self, layer: str) -> float:
+        return self.errors.get(layer, self.errors.get("", 1.0))
+
+
+def leeway() -> Leeway | None:
+    """The leeway in force, if any."""
+    return _CURRENT.get()

@@ -1,0 +1,117 @@
+"""A list that runs through several users' blocks, in the order of a joint reading.
+
+Each *stage* of the order decides a range of one user's bits. A path's metric is the same sum
+along any order, by the chain rule, so the list carries over from one stage to the next.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
+
+import attrs
+import numpy as np
+
+from polarfw._engine.reading import View
+from polarfw._model import specs
+from polarfw.core.arrays import Array, Bits, Llrs
+from polarfw.core.block import Block, Decision
+from polarfw.core.errors import InputError
+from polarfw.core.parameters import spec_of
+from polarfw.core.parties import Heard
+from polarfw.core.protocols import Decoder
+from polarfw_kernels import list_stage, list_width
+
+MAX_CELLS = 1 << 24
+"""The most paths times indices, each of which takes about 100 bytes."""
+_USUAL_CELLS = 1 << 18
+Blocks: TypeAlias = Mapping[str, Block]
+
+
+class Paths:
+    """The paths of some frames. Every array has a row for each path, frame after frame."""
+
+    def __init__(self, frames: int, size: int, exact: bool) -> None:
+        self.size, self.exact, self.width = size, exact, list_width(size)
+        self.frames = np.arange(frames).repeat(self.width)
+        """The frame of each row."""
+        self.origins: Array = np.arange(len(self.frames))
+        """The row that each path had before the last stage."""
+        self.found: dict[str, Bits] = {}
+        """Each user's bits so far."""
+        self._metrics = np.where(self.origins % self.width, np.float32("inf"), np.float32(0))
+
+    def extend(
+        self,
+        name: str,
+        block: Block,
+        soft: Llrs,
+        span: tuple[int, int] | None = None,
+        first: Bits | None = None,
+        split: int = 0,
+    ) -> Bits:
+        """Decide the next bits of a user, and return them. `list_stage` has the arguments."""
+        bits, self.origins, self._metrics = list_stage(
+            block.plan.schedule, self.size, self._metrics, soft, block.known, block.prior,
+            block.dither, exact=self.exact, span=span, first=first, split=split,
+        )  # fmt: skip
+        self.found = {user: own[self.origins] for user, own in self.found.items()}
+        self.found[name] = np.hstack([self.found.get(name, bits[:, :0]), bits])
+        return bits
+
+    def check(self, name: str, block: Block) -> None:
+        """Drop the paths that fail a finished user's CRC, in the frames where any passes."""
+        if (passed := block.passes(self.found[name])) is not None:
+            passed = (passed & np.isfinite(self._metrics)).reshape(-1, self.width)
+            self._metrics[(~passed & passed.any(axis=1, keepdims=True)).ravel()] = np.inf
+
+    def best(self) -> dict[str, Bits]:
+        """The likeliest path of each frame."""
+        rows = self._metrics.reshape(-1, self.width).argmin(axis=1)
+        rows += np.arange(len(rows)) * self.width
+        return {name: bits[rows] for name, bits in self.found.items()}
+
+
+def list_sizes(decoder: Decoder) -> tuple[int, ...]:
+    """The lists that stand for a decoder in a joint reading; none, if it has no joint form."""
+    return getattr(decoder, "list_sizes", (1,)) * ("joint" in getattr(decoder, "handles", ()))
+
+
+def decide_jointly(
+    view: View,
+    blocks: Blocks,
+    decoder: Decoder,
+    successive: Callable[[View, Blocks, Decoder], dict[str, Bits]],
+    listed: Callable[[View, Blocks, Paths], None],
+) -> dict[str, Decision]:
+    """Run a reading's two forms as a decoder asks: `successive` for one path, and else `listed`."""
+    sizes, rule = list_sizes(decoder), getattr(decoder, "rule", "exact")
+    frames, n = view.heard.values.shape[:2]
+    if not sizes:
+        raise InputError(
+            f"the decoder {spec_of(decoder)} is for one user, but a chain split inside the "
+            "block is decoded jointly; use sc or scl, or a split of 0 or n"
+        )
+    if sizes[-1] > 1 and list_width(sizes[-1]) * n > MAX_CELLS:
+        raise InputError(
+            f"n={n} times the list size {sizes[-1]} is past the limit of 2^24 for users that are "
+            f"decoded jointly; use a shorter list, such as scl:{max(MAX_CELLS // n, 1)}"
+        )
+    if len(sizes) > 1 and all(block.plan.checks is None for block in blocks.values()):
+        raise InputError("adaptive=true needs a code with a CRC; add one, or drop adaptive")
+    found = {k: np.empty((frames, len(b.plan.columns[1])), np.uint8) for k, b in blocks.items()}
+    rows = np.arange(frames)
+    for size in sizes:
+        if size == 1:
+            plain = decoder if len(sizes) == 1 else specs.decoder(f"sc:rule={rule}")
+            found = successive(view, blocks, plain)
+        step = max(_USUAL_CELLS // (list_width(size) * n), 1)
+        for start in range(0, len(rows) * (size > 1), step):
+            some = rows[start : start + step]
+            paths = Paths(len(some), size, rule == "exact")
+            own = attrs.evolve(view, heard=Heard(view.heard.values[some], view.heard.soft))
+            listed(own, {k: block.frames(some[paths.frames]) for k, block in blocks.items()}, paths)
+            for name, bits in paths.best().items():
+                found[name][some] = bits
+        if size != sizes[-1]:
+            passed = (block.passes(found[name]) for name, block in blocks.items())
+            rows = np.flatnonzero(~np.all([ok for ok in passed if ok is not None], axis=0))
+    return {name: Decision(bits) for name, bits in found.items()}
