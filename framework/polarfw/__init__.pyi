@@ -9,7 +9,8 @@ from ._model.finite import FiniteChannel
 from ._model.law import Law
 from ._model.specs import channel, decoder, polarizer
 from ._studies.campaign import simulate
-from ._studies.fitting import fit_k
+from ._studies.fitting.k_alone import fit_k
+from ._studies.fitting.search import FitInterrupted, fit
 from ._studies.leakage import measure_leakage
 from ._studies.result import Result
 from ._version import __version__
@@ -34,6 +35,7 @@ __all__ = [
     "DesignError",
     "Encoder",
     "FiniteChannel",
+    "FitInterrupted",
     "IndexSet",
     "InputError",
     "Law",
@@ -60,6 +62,7 @@ __all__ = [
     "design",
     "experiments",
     "files",
+    "fit",
     "fit_k",
     "hookimpl",
     "information",

@@ -102,17 +102,13 @@ class BudgetScheme(LayeredScheme):
     def _uniform_note(self, code: Code) -> str | None:
         """A warning if the same budgets give each message as many bits without shaping."""
         changes, own = self.uniform_input(), {name: code.rate(name) for name in code.messages}
-        if not changes or not all(
-            (message.limit or 0) > 1e-9 for message in code.messages.values()
-        ):
+        if not changes or min(each.limit or 0 for each in code.messages.values()) <= 1e-9:
             return None
         with contextlib.suppress(DesignError, InputError):
             plain = attrs.evolve(code.scheme, **changes)._draft()  # type: ignore[misc,attr-defined]
             gains = [plain.rate(name) - rate for name, rate in own.items()]
             if min(gains) >= 0 and max(gains) > 0:
                 typed = " ".join(f"{k}={v}" for k, v in changes.items())
-                bits = (round(sum(map(c.rate, own)) * c.channel_uses) for c in (plain, code))
-                return "a uniform input ({}) would carry more: {} bits, and not {}".format(
-                    typed, *bits
-                )
+                more, less = (f"{sum(map(each.rate, own)):.4f}" for each in (plain, code))
+                return f"a uniform input ({typed}) would carry more: {more} bits a use, not {less}"
         return None

@@ -10,7 +10,7 @@ from polarfw._engine.hash_bound import noise_needed, overheard
 from polarfw._engine.hashed import noise_of
 from polarfw.core.arrays import Array
 from polarfw.core.chain import Chain, Partition, Sets
-from polarfw.core.errors import DesignError, InputError
+from polarfw.core.errors import DesignError
 from polarfw.core.roles import IndexSet, Role
 
 LEAST_LEAKAGE = 1e-30
@@ -44,7 +44,7 @@ def noise_sizes(
                 functools.partial(noise_needed, overheard(law, own, side, uses), share, most),
             )
             if needed > most and leakage < LEAST_LEAKAGE:
-                raise InputError(
+                raise DesignError(
                     f"no amount of noise proves leakage={leakage:g}; give 1e-30 or more"
                 )
             sizes[message] = max(sizes[message], needed)

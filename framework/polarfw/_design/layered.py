@@ -82,7 +82,7 @@ class LayeredScheme(Scheme):
         law, scaled = self.joint_law, leeway()
         true = law.profile(variable, given, self.n, self.polarizer)
         heard = law.outputs.keys() & set(as_names(given))
-        return scaled.profile(variable, true) if scaled and heard else true
+        return scaled.profile(min(heard), true) if scaled and heard else true
 
     def prior_profile(self, variable: str) -> Profile:
         """The profile of a variable as the encoder meets it: given its parents."""
@@ -95,7 +95,7 @@ class LayeredScheme(Scheme):
         prior = self.joint_law.source(variable, self.joint_law.variables[variable].parents)
         key = ("freedom", variable, self.n, repr(self.polarizer))
         true = self.joint_law.memo(key, lambda: Freedom.of(prior, self.prior_profile(variable)))
-        return scaled.freedom(variable, true) if (scaled := leeway()) else true
+        return scaled.freedom(true) if (scaled := leeway()) else true
 
     def is_uniform(self, variable: str) -> bool:
         """Whether a variable is uniform given its parents, and so needs no shaping."""
@@ -108,7 +108,7 @@ class LayeredScheme(Scheme):
         law, key = self.joint_law, (output, repr(reading), self.n, repr(self.polarizer))
         true = law.memo(key, lambda: reading.profiles(law, output, self.n, self.polarizer))
         scaled = leeway()
-        return {name: scaled.profile(name, own) for name, own in true.items()} if scaled else true
+        return {name: scaled.profile(output, own) for name, own in true.items()} if scaled else true
 
     def variant(self, **changes: object) -> Self:
         """This scheme with changes that leave its law alone. It reuses the profiles."""

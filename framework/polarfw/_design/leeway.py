@@ -24,7 +24,7 @@ class Leeway:
     """Factors on what each index costs. A smaller one lets a design take more indices."""
 
     errors: Mapping[str, float] = attrs.Factory(dict)
-    """On the error probabilities and the clashes of each layer. The key "" serves all others."""
+    """On the error probabilities at each channel output. The key "" serves all others."""
     clashes: float = 1.0
     divergence: float = 1.0
     tilt: float = 0.0
@@ -39,14 +39,16 @@ class Leeway:
         finally:
             _CURRENT.reset(token)
 
-    def profile(self, layer: str, true: Profile) -> Profile:
-        """A receiver's profile of a layer, as the design is to see it."""
+    def profile(self, output: str, true: Profile) -> Profile:
+        """A profile of a layer at an output, as the design is to see it."""
         if not true.has_figures:
             return true
         ones = np.zeros(1)
         while len(ones) < true.n:
             ones = np.concatenate([ones, ones + 1])
-        scale = self._factor(layer) * np.exp(self.tilt * (ones.mean() - ones[: true.n]))
+        scale = self.errors.get(output, self.errors.get("", 1.0)) * np.exp(
+            self.tilt * (ones.mean() - ones[: true.n])
+        )
 
         def worse() -> Floats:
             rows = true.error.upper * scale, true.bhattacharyya.upper, true.capacity.lower
@@ -58,13 +60,9 @@ class Leeway:
 
         return Profile(true.n, true.kind, worse, better)
 
-    def freedom(self, layer: str, true: Freedom) -> Freedom:
+    def freedom(self, true: Freedom) -> Freedom:
         """The costs of a layer's uniform bits, as the design is to see them."""
-        clash = true.clash * self.clashes * self._factor(layer)
-        return Freedom(true.shift * self.divergence, clash)
-
-    def _factor(self, layer: str) -> float:
-        return self.errors.get(layer, self.errors.get("", 1.0))
+        return Freedom(true.shift * self.divergence, true.clash * self.clashes)
 
 
 def leeway() -> Leeway | None:

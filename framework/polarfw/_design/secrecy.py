@@ -154,10 +154,12 @@ class SecrecyScheme(BudgetScheme):
 
     def advice(self, code: Code) -> str | None:
         """What `rule=hash` would gain over a code of this scheme, if anything."""
+        if self.rule != "budget":
+            return None
         with contextlib.suppress(DesignError, InputError):
             hashed = self.variant(**{**dict.fromkeys(self._unset), **HASHED})._draft()
             own, other = (sum(map(c.rate, c.messages)) * c.channel_uses for c in (code, hashed))
-            if self.rule == "budget" and other > own + 0.5:
+            if other > own + 0.5:
                 return f"With rule=hash, these budgets give {other:.0f} bits, not {own:.0f}."
         return None
 

@@ -130,4 +130,4 @@ def at_rate(given: Channel, rate: float) -> Channel:
 
 def keeps_bounds(decoder: Decoder) -> bool:
     """Whether a decoder claims the error bounds that are proved for exact SC."""
-    return bool(getattr(decoder, "keeps_bounds", False))
+    return not callable(claim := getattr(decoder, "keeps_bounds", False)) and bool(claim)

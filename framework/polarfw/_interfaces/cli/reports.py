@@ -4,6 +4,7 @@ import decimal
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from polarfw._design.secrecy import SecrecyScheme
 from polarfw._interfaces.cli.terminal import print_table, print_text, shown
 from polarfw._studies.traces import Gap
 from polarfw.core.code import Code
@@ -33,6 +34,8 @@ def print_design(code: Code) -> None:
         given: Any = getattr(code.scheme, name, None)
         if remark := getattr(at_rate(given, rate), "remark", None):
             print_text(f"{name}: {remark(rate)}")
+    for taps in {chain.convolution for chain in code.sets.values() if chain.convolution}:
+        print_text(f"PAC code: convolution {taps}")
     for polynomial in {chain.crc for chain in code.sets.values() if chain.crc}:
         print_text(f"CRC: {polynomial.bit_length() - 1} check bits, polynomial {polynomial:#x}")
     rows = [
@@ -52,6 +55,13 @@ def print_design(code: Code) -> None:
     print_table(
         ["message", "bits", "key bits", "genie bits", "channel uses", "rate", "limit"], rows
     )
+
+
+def print_advice(code: Code) -> None:
+    """A scheme's pointer to a better design, where it has one."""
+    if isinstance(code.scheme, SecrecyScheme) and (advice := code.scheme.advice(code)):
+        print_text()
+        print_text(advice)
 
 
 def print_figures(record: Record) -> None:

@@ -1,7 +1,6 @@
 """`polarfw limits`, `design` and `run`."""
 
 import contextlib
-import functools
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +10,7 @@ import attrs
 import click
 
 from polarfw._interfaces.cli import reports
+from polarfw._interfaces.cli.fitting import Fitter
 from polarfw._interfaces.cli.targets import WHOLE, open_target, target_arguments
 from polarfw._interfaces.cli.terminal import print_json, print_text, progress_bar, warn
 from polarfw._interfaces.cli.transfers import print_transfer
@@ -24,14 +24,13 @@ from polarfw._model.files.outputs import check_apart, guarding, is_stdout
 from polarfw._model.files.text import refuse_same
 from polarfw._studies.campaign import Campaign
 from polarfw._studies.experiment import Experiment, Point
-from polarfw._studies.fitting import fit_k
 from polarfw._studies.result import Result, StopRules
 from polarfw._studies.traces import arrange, gaps
 from polarfw.core.code import FORMAT, Code
 from polarfw.core.errors import DesignError, InputError
 from polarfw.core.limits import Curve
 from polarfw.core.parameters import Record, create, plain
-from polarfw.core.scheme import Scheme, scheme_of
+from polarfw.core.scheme import scheme_of
 
 
 @click.command()
@@ -65,7 +64,14 @@ def limits(
 @click.command()
 @target_arguments
 @click.option("--out", metavar="CODE.json", help="Save the code, with its index sets.")
-@click.option("--fit", metavar="DECODER", help="Find the largest k that meets fer, by simulation.")
+@click.option(
+    "--fit", metavar="DECODER", help="Find the largest code that meets fer, by simulation."
+)
+@click.option("--seconds", metavar="S", help="The time that a fit may take.  [default: 840]")
+@click.option("--seed", type=WHOLE, metavar="N", help="The seed of a fit.  [default: 1]")
+@click.option(
+    "--workers", type=WHOLE, metavar="N", help="Its workers.  [default: one for each core]"
+)
 @click.option(
     "--size", metavar="SIZE", help="Make fer and leakage the budgets of such a file: 5MB."
 )
@@ -78,11 +84,17 @@ def design(
     out: str | None,
     fit: str | None,
     size: str | None,
-) -> None:
+    seconds: str | None,
+    seed: int | None,
+    workers: int | None,
+) -> int:
     """Design a code, and print its rates and its error and leakage figures.
 
     TARGET is a scheme, a preset, an experiment (.toml) or a saved code (.json).
+    The exit status is 1 if a fit runs out of time. It then gives its best code so far.
     """
+    if fit is None and (seconds, seed, workers) != (None, None, None):
+        raise InputError("--seconds, --seed and --workers are for --fit; add it, or drop them")
     experiment = _open(target, settings, sweeps, plot, out)
     report = _Report(experiment, as_json)
     if out is not None:
@@ -93,7 +105,7 @@ def design(
         _check_axis(experiment, simulated=False)
     if size is not None and experiment.code is not None:
         raise InputError("a saved code's sets are fixed; give --size with its scheme's name")
-    fitted = None if fit is None else functools.partial(_fitted, decoder=fit)
+    fitted = None if fit is None else Fitter(fit, seconds, 1 if seed is None else seed, workers)
     # A code on standard output must be all that is there.
     with contextlib.redirect_stdout(sys.stderr if is_stdout(out) else sys.stdout):
         for point in experiment.points() if size or fit else experiment.designed():
@@ -108,6 +120,8 @@ def design(
             report.add(_with_transfer(point))
             if point.code.file_budget and report.single and not as_json:
                 _print_transfer(point.code, point.code.file_budget.size)
+            elif report.single and not as_json and not fit and experiment.code is None:
+                reports.print_advice(point.code)
             if plot and report.single:
                 plot_sets(point.code, plot)
         report.end()
@@ -117,6 +131,9 @@ def design(
         _plot(
             experiment, report.records, plot, "rates" if experiment.picture.y == "rates" else "rate"
         )
+    if fitted is not None and fitted.interrupted is not None:
+        raise fitted.interrupted
+    return int(fitted is not None and not fitted.confirmed)
 
 
 @click.command()
@@ -219,16 +236,6 @@ class _Report:
             reports.print_sweep(self.records)
 
     close = end
-
-
-def _fitted(scheme: Scheme, decoder: str) -> Code:
-    with progress_bar("fitting k", moves=False) as show:
-
-        def progress(result: Result) -> None:
-            k = result.code.scheme.parameters()["k"]
-            show(None, f"k={k}: {result.frames} frames, {result.errors} errors")
-
-        return fit_k(scheme, decoder, progress=progress)
 
 
 def _holding(point: Point, code: Code) -> Point:

@@ -35,10 +35,15 @@ def print_text(text: str = "", *, bold: bool = False, indent: str = "") -> None:
     click.secho(folded, bold=bold or None)
 
 
-def warn(text: str) -> None:
-    """A warning beside the results. The work goes on even if it cannot be shown."""
+def remark(text: str) -> None:
+    """A line beside the results. The work goes on even if it cannot be shown."""
     with contextlib.suppress(OSError):
-        click.echo(f"warning: {printable(text)}", err=True)
+        click.echo(printable(text), file=sys.stderr)
+
+
+def warn(text: str) -> None:
+    """A warning beside the results."""
+    remark(f"warning: {text}")
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

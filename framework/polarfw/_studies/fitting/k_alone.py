@@ -1,4 +1,4 @@
-"""The largest message that meets an error budget, for decoders that have no proved bound."""
+"""A fit that chooses k and nothing else, so that its parameters give the same code again."""
 
 import math
 from collections.abc import Callable

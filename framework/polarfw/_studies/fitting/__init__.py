@@ -1,0 +1,1 @@
+"""Design by measurement: the largest code whose simulated error rate meets its budget."""

@@ -1,0 +1,268 @@
+"""The search for the largest code that meets `fer` under a decoder, by simulation.
+
+It has three steps. Styles are compared at an error rate that is cheap to measure. The best one's
+sizes are then set for the budget itself. Last, frames that the search never saw confirm the code.
+"""
+
+import contextlib
+import itertools
+import math
+import time
+import warnings
+from collections.abc import Callable
+from typing import NoReturn, TypeAlias
+
+import attrs
+
+from polarfw._model import specs
+from polarfw._studies.credit import credited
+from polarfw._studies.fitting.candidates import Candidates, Style
+from polarfw._studies.fitting.crossing import Crossing
+from polarfw._studies.fitting.verdict import measured, upper_rate, worth
+from polarfw._studies.result import Result, StopRules
+from polarfw._studies.runner import advance, begin, checked_seed
+from polarfw.core.code import Code
+from polarfw.core.errors import DesignError, InputError
+from polarfw.core.parameters import spec_of
+from polarfw.core.protocols import Decoder
+from polarfw.core.scheme import Scheme
+
+SECONDS = 840.0
+AIM = 0.62
+"""The share of `fer` that the search aims at, so that its result is likely to be confirmed."""
+CONFIRMING_ERRORS = 100
+"""The confirmation has as many frames as would give this many errors at `fer`."""
+STYLE_TIME, SEARCH_TIME = 0.25, 0.55
+"""The shares of the time by which the first two steps must have ended."""
+Boldness: TypeAlias = dict[str, float]
+Progress: TypeAlias = Callable[[str, Result], None]
+
+
+class FitInterrupted(KeyboardInterrupt):
+    """Ctrl-C ended a fit. `code` is the best so far, and its note says what was measured.
+
+    >>> issubclass(FitInterrupted, KeyboardInterrupt)
+    True
+    """
+
+    def __init__(self, code: Code) -> None:
+        super().__init__()
+        self.code = code
+
+
+def fit(
+    scheme: Scheme,
+    decoder: str | Decoder,
+    *,
+    seconds: float = SECONDS,
+    seed: int = 1,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Code:
+    """The code with the largest messages whose measured error rate meets the scheme's `fer`.
+
+    Where the scheme leaves them unset, the fit also chooses the CRC, the convolution and the
+    divergence. Its sets suit the decoder, so save the code: its parameters alone give another.
+
+    Args:
+        scheme: A scheme with a parameter `fer`, from `polarfw.scheme`.
+        decoder: The decoder that the code is for.
+        seconds: The time allowed. A code that is not confirmed by then comes with a warning.
+        seed: Decides the frames, and so the code, unless time runs out.
+        workers: As for `simulate`.
+        progress: Called with the name of the step, and the result of the trial so far.
+
+    Returns:
+        A code whose error figures are estimates, measured on fresh frames with this decoder.
+
+    Raises:
+        FitInterrupted: On Ctrl-C, with the best code so far.
+
+    Example:
+        >>> scheme = polarfw.scheme("polar", n=128, fer=0.05)
+        >>> fit(scheme, "scl:8").messages["w"].bits > scheme.design().messages["w"].bits
+        True
+    """
+    search = Search(scheme, specs.decoder(decoder), seconds, seed, workers, progress)
+    code = search.run()
+    if not search.confirmed:
+        warnings.warn(code.figures.notes[-1], stacklevel=2)
+    return code
+
+
+class Search:
+    """One fit. Each trial has frames of its own."""
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        decoder: Decoder,
+        seconds: float,
+        seed: int,
+        workers: int | None,
+        progress: Progress | None,
+    ) -> None:
+        parameters = scheme.parameters()
+        if "fer" not in parameters:
+            raise InputError(f"{scheme.name} cannot be fitted, since it takes no fer")
+        if (fer := parameters["fer"]) is None or not 1e-7 <= fer < 1:
+            raise InputError(
+                "a fit needs fer, in place of k, from 1e-7 up so that it can be measured"
+            )
+        if parameters.get("proved"):
+            raise InputError("a fit measures the error rate, and proves nothing; drop proved=true")
+        self.seconds = StopRules(seconds=seconds).seconds or 0.0
+        self.fer, self.decoder, self.confirmed = float(fer), decoder, False
+        self._started, self._workers, self._progress = time.monotonic(), workers, progress
+        self._seeds = ((checked_seed(seed) + (k << 40)) % (1 << 64) for k in itertools.count(1))
+        self._candidates = Candidates(scheme, decoder, self.fer)
+        parties = self._candidates.plain.receivers.values()
+        self._outputs = {party.name: party.hears for party in parties if not party.eavesdrops}
+        self._trials: dict[int, tuple[Result, Style]] = {}
+
+    def run(self) -> Code:
+        """The confirmed code, or else the best so far."""
+        try:
+            level = max(min(10 * self.fer, 0.05), 3e-3, self.fer)
+            style, boldness = self._best_style(level)
+            boldness = {k: x - math.log(level / self.fer) / 2 for k, x in boldness.items()}
+            decoder = self._candidates.stand_in(style, rough=False)
+            with contextlib.suppress(DesignError):
+                boldness = self._locate("sizing", style, boldness, decoder, AIM * self.fer, 64)
+            return self._confirm(style, boldness)
+        except KeyboardInterrupt:
+            if not self._trials:
+                raise
+            raise FitInterrupted(self._best_so_far("was interrupted")) from None
+
+    def _best_style(self, level: float) -> tuple[Style, Boldness]:
+        def sized(style: Style, start: Boldness) -> tuple[Style, Boldness, Code]:
+            decoder = self._candidates.stand_in(style, rough=True)
+            found = self._locate(f"trying {style}", style, start, decoder, level, 64, STYLE_TIME)
+            return style, found, self._candidates.code(style, found)
+
+        best, failure = None, None
+        start = dict.fromkeys(self._outputs.values(), math.log(level / self.fer))
+        for style in self._candidates.first_styles():
+            try:
+                best = sized(style, start)
+                break
+            except (DesignError, InputError) as error:
+                failure = error
+        if best is None:
+            raise failure or DesignError("no code was found")
+        for ladder in self._candidates.ladders():
+            with contextlib.suppress(DesignError, InputError):
+                for change in ladder:
+                    if not self._time_left(STYLE_TIME):
+                        break
+                    other = sized(attrs.evolve(best[0], **change), best[1])  # type: ignore[arg-type]
+                    if worth(other[2]) < worth(best[2]):
+                        break
+                    best = max(best, other, key=lambda each: worth(each[2]))
+        return best[:2]
+
+    def _locate(
+        self,
+        step: str,
+        style: Style,
+        boldness: Boldness,
+        decoder: Decoder,
+        level: float,
+        errors: int,
+        share: float = SEARCH_TIME,
+    ) -> Boldness:
+        """The boldness at which the error rates sum to `level`. Trials grow as they near it."""
+        crossings = {output: Crossing() for output in boldness}
+        most = math.log(self._candidates.plain.channel_uses / self.fer) + 2
+        quota, stride, made = 4, 0.5, None
+        for _ in range(48):
+            try:
+                code = self._candidates.code(style, boldness)
+            except DesignError:  # too small to hold a message
+                if made is not None or min(boldness.values()) >= most:
+                    return made or _raise_small(self.fer, self.decoder)
+                boldness = {output: x + 0.5 for output, x in boldness.items()}
+                continue
+            made = boldness
+            if self._trials and not self._time_left(share):
+                break
+            stop = StopRules(frames=math.ceil(quota / level), errors=2 * quota)
+            result = self._trial(step, code, style, decoder, stop, share)
+            for name, counts in result.receivers.items():
+                output = self._outputs[name]
+                crossings[output].add(made[output], counts.frame_errors, result.frames)
+            boldness = {
+                output: max(min(own.estimate(level / len(made)), made[output] + stride, most), -30)
+                for output, own in crossings.items()
+            }
+            moved = max(abs(boldness[output] - x) for output, x in made.items())
+            stride = 0.5 if result.errors else min(1.3 * stride, 1.5)
+            if quota >= errors:
+                self._candidates.code(style, boldness)
+                return boldness
+            quota *= 2 if moved < 0.45 or 0.5 <= result.errors / result.frames / level <= 2 else 1
+        return made or boldness
+
+    def _confirm(self, style: Style, boldness: Boldness) -> Code:
+        """Measure with the real decoder, and take smaller codes until one passes."""
+        frames, failed = math.ceil(CONFIRMING_ERRORS / self.fer), None
+        for attempt in range(60):
+            if not self._time_left(1):
+                break
+            try:
+                code = self._candidates.code(style, boldness)
+            except DesignError:
+                _raise_small(self.fer, self.decoder)
+            if code.sets != failed:
+                stop = StopRules(frames=frames, errors=CONFIRMING_ERRORS)
+                result = self._trial("confirming", code, style, self.decoder, stop, 1)
+                if upper_rate(result) <= self.fer:
+                    self.confirmed = True
+                    note = f"this code was fitted to fer={self.fer:g}, with {style}"
+                    return measured(result, f"{note}; {_evidence(result, 'fresh frames')}")
+                excess = math.log(max(result.errors / result.frames / AIM / self.fer, 1.2))
+                failed = code.sets
+            boldness = {k: x - excess * (0.6 + attempt / 5) for k, x in boldness.items()}
+        return self._best_so_far(f"ended after {time.monotonic() - self._started:.0f} s")
+
+    def _trial(
+        self, step: str, code: Code, style: Style, decoder: Decoder, stop: StopRules, share: float
+    ) -> Result:
+        def record(result: Result) -> None:
+            self._trials[result.seed] = result, style
+            if self._progress is not None:
+                self._progress(step, result)
+
+        start = begin(code, decoder, next(self._seeds))
+        start = attrs.evolve(start, receivers={k: start.receivers[k] for k in self._outputs})
+        stop = attrs.evolve(stop, seconds=self._time_left(share))
+        return advance(start, stop, self._workers, None, record)
+
+    def _time_left(self, share: float) -> float:
+        return max(self._started + share * self.seconds - time.monotonic(), 0)
+
+    def _best_so_far(self, ending: str) -> Code:
+        def merit(trial: tuple[Result, Style]) -> tuple[object, ...]:
+            result = trial[0]
+            excess = max(result.errors / result.frames - self.fer, 0)
+            return upper_rate(result) <= self.fer, -excess, worth(result.code), result.frames
+
+        result, style = max(self._trials.values(), key=merit)
+        note = (
+            f"the fit {ending}, before it confirmed fer={self.fer:g}. This is its best code so "
+            f"far, with {style}, which reached an error rate of at most {upper_rate(result):.2g} "
+            f"(95%); {_evidence(result, 'frames of the search')}"
+        )
+        return measured(result, note)
+
+
+def _evidence(result: Result, frames: str) -> str:
+    return (
+        f"the error figure holds for the decoder {credited(result.code, result.decoder)} alone, "
+        f"which made {result.errors} errors in {result.frames} {frames}"
+    )
+
+
+def _raise_small(fer: float, decoder: Decoder) -> NoReturn:
+    raise DesignError(f"no message meets fer={fer:g} with {spec_of(decoder)}; try a larger n")
