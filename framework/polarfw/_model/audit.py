@@ -36,23 +36,25 @@ def table_faults(channel: Channel, sizes: Sequence[int] = (TABLE_SIZE,)) -> dict
             what = f"in telling the inputs {pair[0]} and {pair[1]} apart, the channel errs"
             risks = [_risk(scores, threshold) for scores in (own, *learnt)]
             if (most := min(high for _, high in risks)) < best:
-                faults.setdefault(
-                    "upgraded",
-                    f"`upgraded` is worse than the channel: {what} at most {most:.4g} of the time, "
-                    f"and that table {best:.4g}",
-                )
+                rates = _apart("at most {} of the time, and that table {}", most, best)
+                cause = "`upgraded` is worse than the channel"
+                faults.setdefault("upgraded", f"{cause}: {what} {rates}")
             if risks[0][0] > worst:
-                faults.setdefault(
-                    "degraded",
-                    f"`degraded` is better than the channel, or `log_likelihoods` is wrong: {what} "
-                    f"at least {risks[0][0]:.4g} of the time, and that table {worst:.4g}",
-                )
+                rates = _apart("at least {} of the time, and that table {}", risks[0][0], worst)
+                cause = "`degraded` is better than the channel, or `log_likelihoods` is wrong"
+                faults.setdefault("degraded", f"{cause}: {what} {rates}")
             if best > worst * (1 + 1e-9) + 1e-12:
-                rates = f"{best:.9g} of the time by the one, and {worst:.9g} by the other"
+                rates = _apart("{} of the time by the one, and {} by the other", best, worst)
                 faults.setdefault("order", f"`upgraded` is worse than `degraded`: {what} {rates}")
     if (order := faults.pop("order", None)) and not faults:
         return dict.fromkeys(("upgraded", "degraded"), order)
     return faults
+
+
+def _apart(text: str, a: float, b: float) -> str:
+    """The text with two numbers, in enough digits to tell them apart."""
+    digits = next((d for d in range(4, 17) if f"{a:.{d}g}" != f"{b:.{d}g}"), 17)
+    return text.format(f"{a:.{digits}g}", f"{b:.{digits}g}")
 
 
 def _scores(channel: Channel, pair: tuple[int, int], rng: np.random.Generator) -> Iterator[Floats]:

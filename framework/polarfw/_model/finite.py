@@ -2,6 +2,7 @@
 
 import abc
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,14 +30,30 @@ def checked_table(channel: Channel, given: ArrayLike) -> Floats:
     return table if abs(sums - 1).max() < 1e-13 else table / sums
 
 
+class _ArrayProperty(property):
+    def __get__(self, instance: Any, owner: type | None = None) -> Any:
+        return self if instance is None else np.asarray(super().__get__(instance), np.float64)
+
+
 class FiniteChannel(Component, abc.ABC):
     """The base of channels with a finite output. A subclass gives `table` and gets the rest."""
 
     __slots__ = ()
 
+    def __init_subclass__(cls, **options: object) -> None:
+        """Let `table` be given as lists. All who read it get an array."""
+        super().__init_subclass__(**options)
+        if isinstance(own := vars(cls).get("table"), property):
+            cls.table = _ArrayProperty(own.fget, own.fset)  # type: ignore[method-assign, assignment]
+        elif isinstance(own, list | tuple):
+            cls.table = np.array(own, np.float64)  # type: ignore[method-assign, assignment]
+
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        checked_table(self, self.table)
+        if not isinstance(table := self.table, np.ndarray):
+            mend = "put @property above it" if callable(table) else "give a NumPy array"
+            raise InputError(f"{type(self).__name__}.table is a {type(table).__name__}; {mend}")
+        checked_table(self, table)
 
     @property
     @abc.abstractmethod

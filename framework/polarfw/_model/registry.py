@@ -5,7 +5,7 @@ import functools
 import re
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import attrs
@@ -107,6 +107,9 @@ class Registry:
         offered: dict[tuple[str, str], type] = {}
         for kind in KINDS:
             for classes in getattr(manager.hook, f"polarfw_{kind}s")():
+                if isinstance(classes, str) or not isinstance(classes, Iterable):
+                    name = getattr(classes, "__name__", "TheClass")
+                    raise InputError(f"polarfw_{kind}s must return a list, as in [{name}]")
                 for cls in classes:
                     name = _checked_name(kind, cls)
                     owner = self.entries[kind].get(name)

@@ -15,7 +15,7 @@ import pytest
 import polarfw
 import polarfw.testing
 from polarfw._interfaces.cli import catalogue
-from polarfw._model.registry import registry
+from polarfw._model.registry import Registry, registry
 from polarfw_channels.awgn import Awgn
 from polarfw_polar import Polar
 from polarfw_wiretap import Wiretap
@@ -147,6 +147,40 @@ def test_a_plugins_channel_must_give_transition_tables(rows, words):
         polarfw.design("wiretap-hashed", n=256, eve=Continuous(esn0=-9))
 
 
+def test_a_table_may_be_lists_but_not_a_method():
+    rows = [[0.9, 0.1], [0.2, 0.8]]
+
+    @attrs.frozen
+    class Constant(polarfw.FiniteChannel):
+        table: ClassVar = rows
+
+    @attrs.frozen
+    class Computed(Constant):
+        @property
+        def table(self):
+            return super().table.tolist()
+
+    @attrs.frozen
+    class Method(polarfw.FiniteChannel):
+        def table(self):
+            return rows
+
+    for channel in (Constant(), Computed()):
+        polarfw.testing.assert_contract(channel)
+        assert polarfw.simulate(
+            polarfw.design("polar", n=64, k=4, channel=channel), frames=9
+        ).frames
+    with pytest.raises(polarfw.InputError, match="put @property above it"):
+        Method()
+
+
+def test_a_hook_that_returns_a_class_is_told_to_return_a_list():
+    plugin, found = types.ModuleType("own"), Registry()
+    plugin.polarfw_channels = polarfw.hookimpl(lambda: Awgn)
+    found.add("own", "own", lambda: plugin)
+    assert "polarfw_channels must return a list, as in [Awgn]" in found.broken[0][1]
+
+
 @pytest.mark.parametrize(
     ("parameters", "answer", "words"),
     [
@@ -181,7 +215,7 @@ def test_a_preset_is_listed_with_its_title_or_its_fault(cli, tmp_path, monkeypat
 def test_a_new_project_passes_its_own_tests_and_its_readme(cli, tmp_path, kind):
     assert cli(f"new my-own --kind {kind}").status == 0
     assert "already exists" in cli("new my-own").err
-    assert f"no {kind} name" in cli(f"new 9! --kind {kind}").err
+    assert f"no {kind} name; start with a letter" in cli(f"new 5g --kind {kind}").err
     project = tmp_path / "my-own"
     # What an installer would write.
     points = tomllib.loads((project / "pyproject.toml").read_text())["project"]["entry-points"]

@@ -31,7 +31,8 @@ def write_project(folder: PathLike, kind: str) -> str:
     name = target.name.lower()
     if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name) or len(name) > 60:
         raise InputError(
-            f"{brief(name)!r} is no {kind} name; use letters, digits and hyphens, as in my-{kind}"
+            f"{brief(name)!r} is no {kind} name; start with a letter, and use up to 60 letters, "
+            f"digits and single hyphens between them, as in my-{kind}"
         )
     if name in registry().entries[kind]:
         raise InputError(f"the {kind} {name} is already installed; choose another name")
