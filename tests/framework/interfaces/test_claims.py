@@ -10,6 +10,8 @@ import polarfw
 from polarfw import Profile
 from polarfw.coding import Decision, Decoded, Figure, Figures, Message
 from polarfw.testing import assert_contract, check_plugin
+from polarfw_polar import Polar
+from polarfw_wiretap import Wiretap
 
 
 def failures(plugin, **parameters):
@@ -28,6 +30,16 @@ def of(spec, member):
 
 
 AWGN = "awgn:esn0=0"
+
+
+def flips(pattern):
+    """A BSC whose noise is right at each single use."""
+    return {"sample": lambda x, rng: x ^ pattern(rng.random(x.shape) < 0.05)}
+
+
+def drifting(x, rng):
+    noise = rng.normal(0, 0.5, x.shape)
+    return 1 - 2.0 * x + noise + np.roll(noise, 5, axis=1)
 
 
 @pytest.mark.parametrize(
@@ -50,11 +62,27 @@ AWGN = "awgn:esn0=0"
             "one seed",
         ),
         (AWGN, {"log_likelihoods": lambda y: y}, "shapes", "is shaped"),
+        ("bsc:0", {"sample": lambda x, rng: np.subtract(1, x, out=x)}, "shapes", "a new array"),
+        ("bsc:0.05", flips(lambda e: e[0]), "memory", "uses 0 apart"),
+        ("bsc:0.05", flips(lambda e: e[:, ::2].repeat(2, axis=1)), "memory", "uses 1 apart"),
+        (AWGN, {"sample": drifting}, "memory", "uses 5 apart, in frames 0 apart"),
     ],
 )
 def test_a_false_channel_fails(spec, changes, check, words):
     assert failures(channel_like(spec)) == {}
     assert words in failures(channel_like(spec, **changes))[check]
+
+
+@pytest.mark.parametrize("spec", ["bsc:0.0001", "bsc:0.005", "bsc:0.5", "bec:1", "z:0.999"])
+def test_rare_and_certain_events_are_not_taken_for_memory(spec):
+    assert failures(spec) == {}
+
+
+def test_two_close_figures_are_printed_apart():
+    close = {"upgraded": of("bsc:0.100001", "upgraded")}
+    assert "0.100001 of the time by the one, and 0.1 by" in str(
+        failures(channel_like("bsc:0.1", **close))
+    )
 
 
 def scaled(worse, better, kind="bound", past=0):
@@ -92,13 +120,46 @@ def test_looser_bounds_and_estimates_pass_but_a_ranking_that_is_upside_down_does
     assert list(failures(upward)) == ["ranking"]
 
 
+@pytest.mark.parametrize(
+    ("worse", "better"),
+    [("degraded", "degraded"), ("upgraded", "upgraded"), ("upgraded", "degraded")],
+)
+def test_a_polarizer_must_take_each_side_from_its_own_table(worse, better):
+    def polarize(source, n):
+        tables = {"degraded": getattr(source, worse), "upgraded": getattr(source, better)}
+        return polarfw.polarizer("tal-vardy").polarize(types.SimpleNamespace(**tables), n)
+
+    assert "with a loose" in failures(types.SimpleNamespace(polarize=polarize))["brackets"]
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [np.argsort, lambda o: np.sort(o)[::-1], lambda o: polarfw.sets.bit_reversal(len(o))[o]],
+)
+def test_a_ranking_in_another_convention_fails(slip):
+    def polarize(source, n):
+        return Profile.ranked(slip(polarfw.polarizer("beta").polarize(source, n).ranking))
+
+    assert list(failures(types.SimpleNamespace(polarize=polarize))) == ["ranking"]
+
+
 def hard(block, llr):
     return Decision(polarfw.coding.transform(llr < 0)[:, block.plan.columns[1]])
 
 
 def now_and_then(block, llr):
     bits = polarfw.decoder("sc").decode(block, llr).bits
-    bits[50::100] ^= 1
+    bits[200::400] ^= 1
+    return Decision(bits)
+
+
+def hasty_when_long(block, llr):
+    return polarfw.decoder("sc").decode(block, np.sign(llr) if llr.shape[1] > 1024 else llr)
+
+
+def careless_of_the_crc(block, llr):
+    bits = polarfw.decoder("sc").decode(block, llr).bits
+    bits[100:, -1] ^= block.plan.checks is not None
     return Decision(bits)
 
 
@@ -108,7 +169,14 @@ def forgetful(block, llr):
 
 @pytest.mark.parametrize(
     "decode",
-    [hard, now_and_then, polarfw.decoder("sc:rule=minsum").decode, polarfw.decoder("bp:3").decode],
+    [
+        hard,
+        now_and_then,
+        hasty_when_long,
+        careless_of_the_crc,
+        polarfw.decoder("sc:rule=minsum").decode,
+        polarfw.decoder("bp:3").decode,
+    ],
 )
 def test_a_decoder_fails_only_if_it_claims_bounds_that_it_does_not_keep(decode):
     assert failures(types.SimpleNamespace(decode=decode)) == {}
@@ -124,6 +192,8 @@ def test_a_decoder_fails_only_if_it_claims_bounds_that_it_does_not_keep(decode):
         ({"decode": lambda block, llr: hard(block, np.sign(llr, out=llr))}, "repeats"),
         ({"decode": hard, "handles": ("systematic",)}, "handles"),
         ({"decode": hard, "handles": ("joint",)}, "handles"),
+        ({"decode": hard, "handles": ("parity", "sytematic")}, "handles"),
+        ({"decode": polarfw.decoder("sc").decode, "keeps_bounds": lambda: False}, "keeps_bounds"),
     ],
 )
 def test_other_faults_of_a_decoder(members, check):
@@ -156,7 +226,12 @@ class OwnCode(polarfw.Code):
             spare = w
         elif fault == "one bit":
             spare[:, 7] = w[:, 20]
-        return {"x": np.hstack([w ^ key, spare])}
+        elif fault == "product":
+            spare[:, 7] = w[:, 0] & w[:, 1]
+        elif fault == "in place":
+            w ^= key
+        self.last, x = w, np.hstack([w ^ key, spare])
+        return x if fault == "bare" else {"x": x[:, 1:] if fault == "short" else x}
 
     def receive(self, reception):
         heard, fault = reception.heard, self.scheme.fault
@@ -168,7 +243,13 @@ class OwnCode(polarfw.Code):
             bits = (heard.llrs(self.channel_of(reception.receiver)) < 0).astype(np.uint8)
         if fault == "prying bob" and reception.receiver.name == "bob":
             bits ^= reception.state["tx"]
-        return Decoded({"w": bits[:, :32] ^ reception.keys.get("w", 0)})
+        if fault == "stale llrs":
+            self.bits = bits = getattr(self, "bits", bits) if heard.soft else bits
+            bits = np.resize(bits, heard.values.shape)
+        w = bits[:, :32] ^ reception.keys.get("w", 0)
+        if fault == "remembers" and reception.receiver.name == "bob":
+            w = getattr(self, "last", w)
+        return Decoded({"m" if fault == "misnamed message" else "w": w})
 
 
 @attrs.frozen(kw_only=True)
@@ -203,12 +284,93 @@ class Own(polarfw.Scheme):
         ("ignores llrs", "bsc:0", "soft_input", "from the true LLRs"),
         ("misnamed sender", "bsc:0", "own_state", "the sender 'alice' has no entry"),
         ("prying bob", "bsc:0", "own_state", "bob has no entry"),
+        ("product", "bsc:0", "leakage", "too few random bits"),
+        ("in place", "bsc:0", "shapes", "`send` changes its messages"),
+        ("bare", "bsc:0", "shapes", "returns a bare ndarray"),
+        ("short", "bsc:0", "shapes", "has shape (16, 63)"),
+        (
+            "misnamed message",
+            "bsc:0",
+            "shapes",
+            "wants the messages {'w': (16, 32)}, but gets {'m'",
+        ),
+        ("stale llrs", "bsc:0", "soft_input", "from the true LLRs"),
     ],
 )
 def test_the_faults_of_a_code_written_by_hand(fault, eve, check, words):
     found = failures(Own(fault=fault, eve=eve))
     assert list(found) == [check] * bool(check)
     assert words in found.get(check, "")
+
+
+def test_a_receiver_that_returns_what_was_sent_fails_even_with_no_noise():
+    assert "own_output" in failures(Own(fault="remembers"))
+
+
+class SignsCode(polarfw.coding.LayeredCode):
+    def receive(self, reception):
+        if (heard := reception.heard).soft:
+            heard = attrs.evolve(heard, values=np.sign(heard.values))
+        return super().receive(attrs.evolve(reception, heard=heard))
+
+
+@attrs.frozen(kw_only=True)
+class Signs(Polar):
+    def build(self, sets):
+        return SignsCode(self, sets)
+
+
+def test_taking_only_the_signs_of_llrs_fails_where_it_loses_frames():
+    assert list(failures(Signs, n=128, k=56, channel="awgn:esn0=1")) == ["soft_input"]
+    assert failures(Signs, n=128, k=56, channel="bec:0.2") == {}
+
+
+class ThriftyCode(polarfw.coding.WrappedCode):
+    """A wiretap code whose private bits are not all private."""
+
+    def wrap(self, messages, public, private):
+        return messages
+
+    def unwrap(self, decoded, reception):
+        return decoded
+
+    def send(self, messages, keys, public, private, state):
+        def bits(count):
+            own = private.bits(count)
+            return {
+                "zero": 0 * own,
+                "public": public.bits("filler", count),
+                "shared": own[[0] * len(own)],
+                "some zero": own * (np.arange(count) > count / 2),
+            }.get(self.scheme.fault, own)
+
+        thrifty = types.SimpleNamespace(frames=private.frames, bits=bits)
+        return super().send(messages, keys, public, thrifty, state)
+
+
+@attrs.frozen(kw_only=True)
+class Thrifty(Wiretap):
+    fault: str = "none"
+
+    def build(self, sets):
+        inner = super().build(sets)
+        return ThriftyCode(self, inner, inner.messages)
+
+
+@pytest.mark.parametrize(
+    ("fault", "eve", "words"),
+    [
+        ("none", "bec:0.6", ""),
+        ("some zero", "bec:0.6", "from XORs"),
+        ("zero", "bsc:0.25", "too few random bits"),
+        ("public", "bsc:0.25", "too few random bits"),
+        ("shared", "awgn:esn0=-8", "too few random bits"),
+    ],
+)
+def test_private_bits_must_be_fresh_and_private(fault, eve, words):
+    found = failures(Thrifty, n=256, bob="bec:0.02", eve=eve, fault=fault)
+    assert list(found) == ["leakage"] * bool(words)
+    assert words in found.get("leakage", "")
 
 
 def test_a_layered_code_that_eve_decodes_like_bob_fails():

@@ -1,6 +1,7 @@
 """The checks of a channel."""
 
 import functools
+import itertools
 import math
 
 import attrs
@@ -18,6 +19,7 @@ _MENDS = {
     "shapes": "follow the shapes in help(polarfw.Channel)",
     "seeding": "take all randomness from the `rng` argument",
     "likelihoods": "make `log_likelihoods` describe the very noise that `sample` adds",
+    "memory": "draw fresh noise for each use of each frame, as in rng.random(x.shape)",
     "shortcuts": "make each optional member agree with `log_likelihoods`, or leave it out",
     "upgraded": "give a table that tells at least as much as the output; bins tell less",
     "degraded": "give a table that tells no more than the output, such as that of its bins",
@@ -39,7 +41,10 @@ class _Trial:
 
     @functools.cached_property
     def y(self) -> Array:
-        return self.channel.sample(self.x.copy(), np.random.default_rng(1))
+        y = self.channel.sample(x := self.x.copy(), np.random.default_rng(1))
+        if not same(x, self.x):
+            raise BreachError("`sample` changes its input", "return a new array, as x ^ noise does")
+        return y
 
     @functools.cached_property
     def logs(self) -> Floats:
@@ -60,11 +65,8 @@ class _Trial:
         return "the outputs and the likelihoods have their shapes"
 
     def seeding(self) -> str:
-        x = self.x.copy()
-        if not same(self.y, self.channel.sample(x, np.random.default_rng(1))):
+        if not same(self.y, self.channel.sample(self.x.copy(), np.random.default_rng(1))):
             raise BreachError("one seed gives different outputs")
-        if not same(x, self.x):
-            raise BreachError("`sample` changes its input")
         return "one seed gives one output"
 
     def likelihoods(self) -> str:
@@ -81,6 +83,24 @@ class _Trial:
                     f"{found[excess.argmax()]:.0f} times"
                 )
         return "the likelihoods predict the inputs as often as they say"
+
+    def memory(self) -> str:
+        """Events at two uses must coincide as often as chance says, at every distance."""
+        x, y = self.x, self.y.real.reshape(*SHAPE, -1)[..., 0]
+        odds = np.exp(self.logs - self.logs.max(axis=2, keepdims=True))
+        belief = np.take_along_axis(odds, x[..., None], 2)[..., 0] / odds.sum(axis=2)
+        events = [x > x.mean()]
+        for each in (y, belief):  # whether it is above its mean for that input
+            above = each > (np.bincount(x.ravel(), each.ravel()) / np.bincount(x.ravel()))[x]
+            events.append(above ^ (above.mean() > 0.5))  # the rarer side gives the sharper test
+        for a, b in itertools.combinations_with_replacement(np.fft.rfft2(events), 2):
+            found, chance = np.fft.irfft2(a * b.conj()), (a[0, 0] * b[0, 0]).real / x.size
+            found[0, 0] = chance
+            if (excess := abs(found - chance)).max() > 8 * chance**0.5 + 20:
+                lag = np.array(np.unravel_index(excess.argmax(), SHAPE))
+                frames, uses = np.minimum(lag, SHAPE - lag)
+                raise BreachError(f"uses {uses} apart, in frames {frames} apart, are dependent")
+        return "no test finds that one use depends on another"
 
     def shortcuts(self) -> str:
         channel, odds = self.channel, np.exp(self.logs - self.logs.max(axis=2, keepdims=True))

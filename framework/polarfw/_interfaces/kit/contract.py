@@ -24,11 +24,11 @@ def check_plugin(plugin: object, /, **parameters: object) -> list[Outcome]:
         parameters: Its parameters. With none, a class's `example` arguments are taken.
 
     Returns:
-        An outcome for each check. If the first fails, it is the only one.
+        An outcome for each check. They end at a failure that would make the rest fail too.
 
     Example:
         >>> [each.name for each in check_plugin("bsc", p=0.2) if each.passed]
-        ['shapes', 'seeding', 'likelihoods', 'shortcuts', 'upgraded', 'degraded']
+        ['shapes', 'seeding', 'likelihoods', 'memory', 'shortcuts', 'upgraded', 'degraded']
     """
     return outcomes(kind_of(plugin), plugin, parameters)
 

@@ -9,24 +9,26 @@ import numpy as np
 
 from polarfw._design.api import design
 from polarfw._interfaces.kit.exchange import Exchange
-from polarfw._interfaces.kit.outcomes import BreachError, Outcome, attempt_all, same
+from polarfw._interfaces.kit.outcomes import BreachError, Outcome, attempt_all, errs_more, same
 from polarfw._model import specs
 from polarfw.core.arrays import Array, Mask
-from polarfw.core.errors import InputError
-from polarfw.core.parties import Heard
+from polarfw.core.errors import InputError, unknown
+from polarfw.core.parties import Heard, as_names
 from polarfw.core.protocols import Decoder, keeps_bounds
 
-FRAMES = 4000
+HANDLES = ("systematic", "shaped", "joint", "parity")
 NOISY = (
-    (64, 8, "awgn:ebn0=0"),
-    (256, 16, "awgn:ebn0=-0.5"),
-    (256, 112, "awgn:ebn0=2"),
-    (64, 16, "bsc:0.12"),
-    (64, 20, "bec:0.45"),
-    (64, 20, "z:0.35"),
-    (64, 16, "awgn:ebn0=8"),
+    (64, 8, "awgn:ebn0=0", 4000),
+    (256, 16, "awgn:ebn0=-0.5", 4000),
+    (256, 112, "awgn:ebn0=2", 4000),
+    (64, 16, "bsc:0.12", 4000),
+    (64, 20, "bec:0.45", 4000),
+    (64, 20, "z:0.35", 4000),
+    (64, 16, "awgn:ebn0=8", 30_000),
+    (4096, 2048, "awgn:ebn0=2", 128),
 )
-"""n, k and the channel. Low rates show up a cheaper check rule, and the last a rare fault."""
+"""n, k, the channel and the frames. Low rates show up a cheaper check rule, a quiet channel a rare
+fault, and a long code a shortcut that is taken only there."""
 _MENDS = {
     "noiseless": "return a Decision with a column for each index in `block.plan.columns[1]`, "
     "and use the known bits in `block.known`",
@@ -66,7 +68,10 @@ class _Trial:
         return "the same LLRs give the same bits, and stay as they were"
 
     def handles(self) -> str:
-        claimed, reports = getattr(self.decoder, "handles", ()), []
+        claimed, reports = as_names(getattr(self.decoder, "handles", ())), []
+        for word in claimed:
+            if word not in HANDLES:
+                raise BreachError(unknown("word", word, HANDLES), "correct it in `handles`")
         for kind, name, value in (("systematic", "systematic", True), ("shaped", "p1", 0.3)):
             if kind in claimed:
                 with contextlib.suppress(_RefusedError):
@@ -81,21 +86,21 @@ class _Trial:
         return f"it follows {' and '.join(reports) or 'only plain'} codes"
 
     def keeps_bounds(self) -> str:
-        """Frame by frame against exact SC. Of two equals, each fails alone as often."""
-        from scipy.special import bdtrc
-
+        """Frame by frame against exact SC."""
+        if callable(getattr(self.decoder, "keeps_bounds", None)):
+            raise BreachError("`keeps_bounds` is a method", "put @property above it")
         if not keeps_bounds(self.decoder):
             return "no bound is claimed"
         tried = 0
-        for n, k, channel in NOISY:
-            for done in self._exchanges(FRAMES, n=n, k=k, channel=channel):
+        for n, k, channel, frames in NOISY:
+            for done in self._exchanges(frames, n=n, k=k, channel=channel):
                 with contextlib.suppress(InputError):
                     own, exact = self._right(done), _Trial(specs.decoder("sc"))._right(done)
-                    tried, worse = tried + 1, int((exact & ~own).sum())
-                    if worse and bdtrc(worse - 1, int((exact != own).sum()), 0.5) < 1e-6:
+                    tried += 1
+                    if errs_more(own, exact):
                         raise BreachError(
                             f"it claims `keeps_bounds`, but at n={n} k={k} channel={channel} it "
-                            f"gets {(~own).sum()} of {FRAMES} frames wrong, and exact SC "
+                            f"gets {(~own).sum()} of {frames} frames wrong, and exact SC "
                             f"{(~exact).sum()}"
                         )
         if not tried:
@@ -134,7 +139,8 @@ class _Trial:
         bob = done.code.receivers["bob"]
         heard = done.output(bob) if llr is None else Heard(np.asarray(llr, np.float32), soft=True)
         decoded = done.decode(bob, heard, decoder=self.decoder)
-        return np.asarray((decoded["w"] == done.messages["w"]).all(axis=1))
+        right = (decoded["w"] == done.messages["w"]).all(axis=1)
+        return np.asarray(right if decoded.ok is None else right & decoded.ok)  # the CRC's bits too
 
 
 class _RefusedError(BreachError):

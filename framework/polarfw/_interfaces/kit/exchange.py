@@ -1,20 +1,24 @@
 """A batch of random frames through a code, as the checks of a scheme need it."""
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
 
+from polarfw._interfaces.kit.outcomes import BreachError, same
 from polarfw._studies.batches import draw
 from polarfw.core.arrays import Array, Bits
 from polarfw.core.code import Code, view_of
 from polarfw.core.parties import Decoded, Heard, Outputs, Receiver, State
 from polarfw.core.randomness import Private, Public
 
+FIRST_FRAME = 1 << 40
+
 
 @attrs.frozen(eq=False)
 class Exchange:
-    """What was drawn, sent and heard."""
+    """What was drawn, sent and heard. The code under test gets only copies of what is compared."""
 
     code: Code
     public: Public
@@ -25,18 +29,32 @@ class Exchange:
     heard: Outputs
 
     @classmethod
-    def of(cls, code: Code, seed: int, frames: int, *, alike: bool = False) -> "Exchange":
-        """With `alike`, the frames of any seed all have the same public randomness."""
-        first, messages, keys, state, rng = draw(code, seed, 0, frames)
-        public = attrs.evolve(code.public(0 if alike else first, frames), one_frame=alike)
-        sent = code.send(messages, keys, public, Private(frames, rng), view_of(state, code.sender))
+    def of(
+        cls, code: Code, seed: int, frames: int, *, alike: bool = False, twice: Sequence[str] = ()
+    ) -> "Exchange":
+        """With `alike`, the frames of any seed all have the same public randomness.
+
+        The messages named in `twice` are the same in each even frame and the next.
+        """
+        _, messages, keys, state, rng = draw(code, seed, 0, frames)
+        for name in twice:
+            messages[name] = np.repeat(messages[name][::2], 2, axis=0)
+        public = attrs.evolve(code.public(0 if alike else FIRST_FRAME, frames), one_frame=alike)
+        given = copy.deepcopy((messages, keys))
+        sent = code.send(*given, public, Private(frames, rng), view_of(state, code.sender))
+        if not same(given, (messages, keys)):
+            raise BreachError("`send` changes its messages or keys", "copy them before any change")
+        if not isinstance(sent, Mapping):
+            raise BreachError(
+                f"`send` returns a bare {type(sent).__name__}", 'return a dict, as {"x": x}'
+            )
         return cls(
             code, public, messages, keys, state, sent, code.transmit(sent, state=state, rng=rng)
         )
 
     def output(self, party: Receiver) -> Heard:
         """What `decode` would give a receiver."""
-        return Heard.of(self.heard[party.hears], "the channel output")
+        return Heard.of(copy.deepcopy(self.heard[party.hears]), "the channel output")
 
     def soft(self, party: Receiver) -> Heard | None:
         """The same as `decode_llr` would give it, or None if the code names no channel."""
@@ -49,7 +67,8 @@ class Exchange:
 
     def decode(self, party: Receiver, heard: Heard, **changes: object) -> Decoded:
         """A receiver's messages, with any `changes` to its `Reception`."""
-        own = self.code.reception(party.name, heard, 0, self.keys, self.state, "sc")
+        keys = copy.deepcopy(self.keys)
+        own = self.code.reception(party.name, heard, 0, keys, self.state, "sc")
         return self.code.receive(attrs.evolve(own, public=self.public, **changes))  # type: ignore[arg-type]
 
     def joined(self, party: Receiver, messages: Mapping[str, Bits]) -> Bits:

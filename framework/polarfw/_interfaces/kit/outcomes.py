@@ -7,10 +7,13 @@ import attrs
 import numpy as np
 
 from polarfw._model.registry import origin
+from polarfw.core.arrays import Mask
 from polarfw.core.errors import DesignError, InputError, brief
 
 CHANCE = 1e-9
 """Of a false alarm, in each statistical test."""
+GATES = ("sets", "shapes", "noiseless")
+"""The checks that all later ones need."""
 
 
 @attrs.frozen
@@ -23,7 +26,7 @@ class Outcome:
 
 
 class BreachError(Exception):
-    """The contract is broken. The argument says how."""
+    """The contract is broken. The arguments say how and, unless the check's own fits, the mend."""
 
 
 def attempt(name: str, check: Callable[[], str], mend: str) -> Outcome:
@@ -33,7 +36,7 @@ def attempt(name: str, check: Callable[[], str], mend: str) -> Outcome:
             warnings.filterwarnings("ignore", "A BOUND IS FALSE")  # a check says so itself
             return Outcome(name, True, check())
     except BreachError as error:
-        cause = str(error)
+        cause, mend, *_ = (*error.args, mend)
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
         if isinstance(error, DesignError):
@@ -44,12 +47,21 @@ def attempt(name: str, check: Callable[[], str], mend: str) -> Outcome:
 
 
 def attempt_all(trial: object, mends: Mapping[str, str]) -> list[Outcome]:
-    """Run the methods of `trial` that `mends` names. The rest need the first to pass."""
+    """Run the methods of `trial` that `mends` names, until one of `GATES` fails."""
     outcomes: list[Outcome] = []
     for name, mend in mends.items():
-        if not outcomes or outcomes[0].passed:
-            outcomes.append(attempt(name, getattr(trial, name), mend))
+        outcomes.append(attempt(name, getattr(trial, name), mend))
+        if name in GATES and not outcomes[-1].passed:
+            break
     return outcomes
+
+
+def errs_more(right: Mask, rival: Mask) -> bool:
+    """From which frames each of two decoders gets right. Equals each fail alone as often."""
+    from scipy.special import bdtrc
+
+    worse = int((rival & ~right).sum())
+    return worse > 0 and bool(bdtrc(worse - 1, int((rival != right).sum()), 0.5) < 1e-6)
 
 
 def same(a: object, b: object) -> bool:

@@ -2,7 +2,10 @@
 
 import contextlib
 import functools
+import itertools
+import types
 from collections.abc import Iterator
+from typing import cast
 
 import attrs
 import numpy as np
@@ -10,20 +13,26 @@ import numpy as np
 from polarfw._interfaces.kit.outcomes import BreachError, Outcome, attempt_all, same
 from polarfw._model import specs
 from polarfw._model.law import Law
+from polarfw._model.registry import KINDS
 from polarfw.core.arrays import Floats
 from polarfw.core.errors import InputError
 from polarfw.core.profile import Profile
-from polarfw.core.protocols import Polarizer, Source
+from polarfw.core.protocols import Channel, Polarizer, Source
 
 SHORT, LONG = 8, 512
 CHANNELS = {"bec:0.4": 0.5, "bsc:0.11": 0.5, "bsc:0.01": 0.5, "z:0.3": 0.4, "awgn:esn0=-1": 0.5}
 """Each with its P(X=1)."""
+LOOSE = list(itertools.product(("bec:0.4", "bsc:0.11"), ("degraded", "upgraded")))
+"""Channels that are tried again with one table far from the truth, so that the two differ."""
+CASES, LENGTHS = [(spec, "") for spec in CHANNELS] + LOOSE, (1, SHORT, LONG)
 FIGURES = ("error", "bhattacharyya", "capacity")
 _MENDS = {
     "shapes": "return a Profile of n indices, whose figures lie from 0 to 1",
     "seeding": "seed any sampling from a parameter",
-    "ranking": "number the indices as in u F^(log2 n), with no bit reversal; the best is first",
-    "brackets": 'correct the figures, or give the profile the kind "estimate"',
+    "ranking": "list the indices, not their ranks, best first; number them as in u F^(log2 n), "
+    "with no bit reversal, and break ties towards the higher",
+    "brackets": "take the worse figures from `degraded()` and the better from `upgraded()`, "
+    'correct them, or give the profile the kind "estimate"',
 }
 
 
@@ -36,14 +45,16 @@ def polarizer_outcomes(polarizer: Polarizer) -> list[Outcome]:
 class _Case:
     label: str
     source: Source
+    real: Source
+    """The same source, with the tightest tables that its channel has."""
     n: int
     profile: Profile
 
     @functools.cached_property
     def truth(self) -> Profile:
-        table = self.source.degraded()
-        if self.n > SHORT or not np.array_equal(table, self.source.upgraded()):
-            return specs.polarizer("tal-vardy:48").polarize(self.source, self.n)
+        table = self.real.degraded()
+        if self.n > SHORT or not np.array_equal(table, self.real.upgraded()):
+            return specs.polarizer("tal-vardy:48").polarize(self.real, self.n)
         rows = np.array([_figures(each) for each in _bit_channels(table, self.n)]).T
         return Profile.of(rows[0], rows[1], rows[2], "exact")
 
@@ -56,13 +67,14 @@ class _Trial:
     def cases(self) -> list[_Case]:
         """Those that the polarizer takes. It may refuse any by `InputError`."""
         cases = []
-        for spec, p1 in CHANNELS.items():
-            law = Law().draw("x", [1 - p1, p1]).observe("y", specs.channel(spec), "x")
-            source = law.source("x", "y")
-            for n in (1, SHORT, LONG):
-                with contextlib.suppress(InputError):
-                    label = f"on {spec}{f' with p1={p1}' * (p1 != 0.5)} at n={n}"
-                    cases.append(_Case(label, source, n, self.polarizer.polarize(source, n)))
+        for (spec, loose), n in itertools.product(CASES, LENGTHS):
+            p1, channel = CHANNELS[spec], specs.channel(spec)
+            real = Law().draw("x", [1 - p1, p1]).observe("y", channel, "x").source("x", "y")
+            source = attrs.evolve(real, channel=_loosened(channel, loose)) if loose else real
+            label = f"on {spec}{f' with p1={p1}' * (p1 != 0.5)}"
+            label += f" with a loose `{loose}` table" * bool(loose) + f" at n={n}"
+            with contextlib.suppress(InputError):
+                cases.append(_Case(label, source, real, n, self.polarizer.polarize(source, n)))
         return cases
 
     def shapes(self) -> str:
@@ -78,7 +90,7 @@ class _Trial:
                 sides = np.array([getattr(profile, name).lower, getattr(profile, name).upper])
                 if sides.shape != (2, case.n) or not (abs(sides - 0.5) <= 0.5 + 1e-9).all():
                     raise BreachError(f"{case.label}, `{name}` is not {case.n} values from 0 to 1")
-        return f"it takes {len(self.cases)} of {3 * len(CHANNELS)} sources and lengths"
+        return f"it takes {len(self.cases)} of {len(CASES) * len(LENGTHS)} sources and lengths"
 
     def seeding(self) -> str:
         case = max(self.cases, key=lambda case: case.n)
@@ -90,11 +102,15 @@ class _Trial:
         return "two calls give one profile"
 
     def ranking(self) -> str:
+        """At half the size that the best order allows, even the Reed-Muller rule errs seldom."""
         for case in self.cases:
-            if case.n == LONG:
-                halves = np.split(case.truth.error.upper[case.profile.ranking], 2)
-                if halves[0].sum() > halves[1].sum():
-                    raise BreachError(f"{case.label}, its better half errs more than its worse")
+            if case.n == LONG and case.source is case.real:
+                k, errors = case.truth.decodable(0.01).sum() // 2, case.truth.error
+                if (own := errors.lower[case.profile.ranking[:k]].sum()) > 0.1:
+                    raise BreachError(
+                        f"{case.label}, the error probabilities of its first {k} indices sum to "
+                        f"{own:.2g}, and those of the best to {np.sort(errors.upper)[:k].sum():.2g}"
+                    )
         return "the indices that it ranks first are the more reliable"
 
     def brackets(self) -> str:
@@ -107,6 +123,14 @@ class _Trial:
                 if case.profile.kind == "exact" and not np.allclose(own.lower, own.upper):
                     raise BreachError(f"{case.label}, the two sides of an exact `{name}` differ")
         return f"its bounds hold in {len(claims)} cases" if claims else "no bound is claimed"
+
+
+def _loosened(channel: Channel, name: str) -> Channel:
+    """The same channel, but half of the time one of its tables hides the input, or shows it."""
+    extra = np.ones((2, 1)) if name == "degraded" else np.eye(2)
+    members = {member: getattr(channel, member) for member in KINDS["channel"]}
+    members[name] = lambda size: np.hstack([getattr(channel, name)(size), extra]) / 2
+    return cast(Channel, types.SimpleNamespace(**members))
 
 
 def _ordered(case: _Case, what: str, own: Floats, true: Floats, sign: int) -> None:

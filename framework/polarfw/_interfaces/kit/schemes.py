@@ -14,19 +14,21 @@ import numpy as np
 from polarfw._design.saved import load_as
 from polarfw._interfaces.kit.attacks import check_leakage
 from polarfw._interfaces.kit.exchange import Exchange
-from polarfw._interfaces.kit.outcomes import BreachError, Outcome, attempt_all, same
+from polarfw._interfaces.kit.outcomes import BreachError, Outcome, attempt_all, errs_more, same
 from polarfw._studies.batches import batch_frames
 from polarfw._studies.campaign import simulate
-from polarfw.core.arrays import Array, Bits
+from polarfw.core.arrays import Array, Bits, Mask
 from polarfw.core.chain import Chain
 from polarfw.core.code import Code, view_of
 from polarfw.core.errors import InputError
-from polarfw.core.parties import Arrays, Receiver, State
+from polarfw.core.parties import Arrays, Heard, Receiver, State
 from polarfw.core.randomness import Private
 from polarfw.core.scheme import Scheme
 
 _MENDS = {
     "sets": "put every index of a block in exactly one IndexSet",
+    "shapes": "let `send` give a dict of channel inputs shaped (frames, uses), and `receive` a "
+    "Decoded of its messages shaped (frames, bits)",
     "round_trip": "make each receiver read the variable that carries its message, by the true law",
     "seeding": "take all randomness from the `public`, `private` and `rng` arguments",
     "saving": "define the classes at the top of a module, and let `build` need only the sets",
@@ -34,7 +36,7 @@ _MENDS = {
     "error_bound": "call the figure an estimate, or make the code follow the law it assumes",
     "own_output": "keep nothing from `send` or the channels; a receiver has only its `Reception`",
     "own_state": "give each party an entry in `draw_state`, and name the sender's by `sender=`",
-    "soft_input": "read `reception.heard.llrs(channel)`, or `.output` to refuse LLRs",
+    "soft_input": "use `reception.heard.llrs(channel)` in full, or `.output` to refuse LLRs",
     "leakage": "hide the message behind private random bits or a key, and correct the figure",
 }
 
@@ -58,6 +60,17 @@ class _Trial:
         if not self.code.sets or not all(isinstance(c, Chain) for c in self.code.sets.values()):
             raise BreachError("the code has no chains")
         return "each block's sets are disjoint and cover it"
+
+    def shapes(self) -> str:
+        done = Exchange.of(self.code, 1, 16)
+        for name, party in self.code.receivers.items():
+            if not isinstance(decoded := done.decode(party, done.output(party)), Mapping):
+                raise BreachError(f"for {name}, `receive` returns a bare {type(decoded).__name__}")
+            found = {k: np.shape(w) for k, w in self.code.scored(decoded, done.state).items()}
+            wanted = {k: done.messages[k].shape for k in party.messages}
+            if not wanted.items() <= found.items():
+                raise BreachError(f"{name} wants the messages {wanted}, but gets {found}")
+        return "the signals and the decoded messages have their names and shapes"
 
     def round_trip(self) -> str:
         result = simulate(self.code, frames=max(batch_frames(self.code), 64))
@@ -120,6 +133,7 @@ class _Trial:
         """Another process, which never saw the encoder run, must decode alike."""
         code, fresh = self.code, pickle.dumps(self.code)
         done = Exchange.of(code, 3, 16)
+        Exchange.of(code, 4, 16)  # whatever the code keeps of these frames is now wrong
         first = done.public.first_frame
         for name, party in code.receivers.items():
             own = {k: key for k, key in done.keys.items() if k in code.keys_of(party)}
@@ -152,7 +166,7 @@ class _Trial:
     def soft_input(self) -> str:
         reports = set()
         for part in self.code.independent_parts():
-            done = Exchange.of(part, 3, min(max((1 << 20) // part.channel_uses, 32), 256))
+            done = Exchange.of(part, 3, min(max((1 << 20) // part.channel_uses, 32), 4096))
             reports |= {
                 _soft(done, each) for each in part.receivers.values() if not each.eavesdrops
             }
@@ -178,17 +192,21 @@ def _depends(work: Callable[..., object], state: State) -> bool:
 def _soft(done: Exchange, party: Receiver) -> str:
     if (soft := done.soft(party)) is None:
         return "not tried, since `channel_of` names no channel to take LLRs from"
-    truth = done.joined(party, done.messages)
-    right = (done.joined(party, done.decode(party, done.output(party))) == truth).all(axis=1)
+
+    def right(heard: Heard) -> Mask:
+        decoded = done.joined(party, done.decode(party, heard))
+        return np.asarray((decoded == done.joined(party, done.messages)).all(axis=1))
+
     try:
-        lost = right & (done.joined(party, done.decode(party, soft)) != truth).any(axis=1)
+        own = right(soft)  # first, so that it can use nothing that `decode` left behind
     except InputError as error:
         if "LLR" in str(error) and "shape" not in str(error):
             return "the code says that it takes no LLRs"
         raise BreachError(f"`decode_llr` takes LLRs for the channel's output ({error})") from None
-    if lost.sum() > 2 + right.sum() / 10:
+    usual = right(done.output(party))
+    if (lost := (usual & ~own).sum()) > 2 + usual.sum() / 10 or errs_more(own, usual):
         raise BreachError(
-            f"from the true LLRs, {party.name} loses {lost.sum()} of the {right.sum()} frames that "
+            f"from the true LLRs, {party.name} loses {lost} of the {usual.sum()} frames that "
             "it decodes from the channel's output"
         )
     return "`decode_llr` decodes what `decode` does"
