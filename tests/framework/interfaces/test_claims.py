@@ -200,6 +200,12 @@ def test_other_faults_of_a_decoder(members, check):
     assert list(failures(types.SimpleNamespace(**members))) == [check]
 
 
+def test_a_joint_decoder_is_compared_with_the_list_that_it_names():
+    members = {"decode": polarfw.decoder("scl:32").decode, "handles": ("joint",)}
+    assert failures(types.SimpleNamespace(**members, list_sizes=(32,))) == {}
+    assert list(failures(types.SimpleNamespace(**members))) == ["handles"]
+
+
 class OwnCode(polarfw.Code):
     """A one-time pad on uncoded bits, with the fault that its scheme names."""
 

@@ -78,11 +78,12 @@ class _Trial:
                     self._noiseless([{"n": 128, "k": 40, "channel": "z:0.1", name: value}])
                     reports.append(kind)
         if "joint" in claimed:
-            own = specs.decoder(f"sc:rule={getattr(self.decoder, 'rule', 'exact')}")
+            size = max(getattr(self.decoder, "list_sizes", (1,)))
+            own = specs.decoder(f"scl:{size},rule={getattr(self.decoder, 'rule', 'exact')}")
             for done in self._exchanges(256, n=64, k=24, channel="awgn:ebn0=1"):
                 with contextlib.suppress(InputError):
                     if (self._right(done) != _Trial(own)._right(done)).mean() > 0.15:
-                        raise BreachError('it lists "joint", but does not decide as SC does')
+                        raise BreachError(f'it lists "joint", but decides unlike a list of {size}')
         return f"it follows {' and '.join(reports) or 'only plain'} codes"
 
     def keeps_bounds(self) -> str:
