@@ -45,7 +45,7 @@ def test_a_list_of_every_word_is_maximum_likelihood(simd, rng, n, k, exact, syst
     assert np.array_equal(found, shown[np.arange(11), costs.argmin(axis=1)])
 
 
-@pytest.mark.parametrize("paths", [2, 3, 8, 20, 32, 70])
+@pytest.mark.parametrize("paths", [2, 3, 8, 20, 32, 70, 300])
 def test_pruning_equals_its_twin(simd, rng, paths):
     unknown, schedule, known, llr = case(rng, 9, 64, 0.6)
     found = kernels.list_decode(schedule, paths, llr, known[:, ~unknown], exact=False)
@@ -95,7 +95,7 @@ def test_a_full_list_finds_the_likeliest_shaped_word(simd, rng):
     assert (found == best[:, actions != Action.KNOWN]).all(axis=1).mean() > 0.9
 
 
-@pytest.mark.parametrize("paths", [4, 16, 64])
+@pytest.mark.parametrize("paths", [4, 16, 32, 64, 700])
 @pytest.mark.parametrize("exact", [True, False])
 def test_instruction_sets_agree_even_on_ties_and_certainties(each_simd, rng, paths, exact):
     unknown, schedule, known, llr = case(rng, 21, 256, 0.5, spread=1)

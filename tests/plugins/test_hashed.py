@@ -14,7 +14,7 @@ def test_the_headline_case_under_sc():
     code = polarfw.design(
         "wiretap-hashed", n=4096, bob="bsc:0.02", eve="bsc:0.2", fer=1e-3, leakage=0.01
     )
-    assert (code.noise, code.messages["w"].bits) == pytest.approx((1312, 1571), abs=2)
+    assert (code.noise["w"], code.messages["w"].bits) == pytest.approx((1312, 1571), abs=2)
     assert code.figures.fer["bob"].kind == code.figures.leakage["eve"].kind == "bound"
     result = polarfw.simulate(code, frames=2000)
     assert within_budget(result, 1e-3)
@@ -53,7 +53,7 @@ def test_the_bound_is_above_enumeration(eve, k):
     )
     leaks = []
     for t in itertools.product((0, 1), repeat=k - 1):
-        matrix = toeplitz(t[code.noise - 1 :], t[: code.noise][::-1])
+        matrix = toeplitz(t[code.noise["w"] - 1 :], t[: code.noise["w"]][::-1])
         message = enumeration.number(sent ^ (noise @ matrix.T % 2))
         leaks.append(
             enumeration.information(

@@ -45,7 +45,7 @@ def confidential_bits(law: Law, uses: int, fer: float, leakage: float) -> dict[s
 
     Example:
         >>> confidential_bits(polarfw.scheme("ic-confidential").law(), 4096, 1e-3, 0.01)
-        {'w1': 2737, 'w2': 2737}
+        {'w1': 2734, 'w2': 2734}
     """
     return {
         f"w{k}": decodable_bits(law, f"v{k}", f"rx{k}", uses, fer / 2)

@@ -45,9 +45,10 @@ def _zeros(values: Array) -> Mask:
 def _silent_uses(heard: Heard, channel: Channel) -> Mask:
     """The channel uses at which every input is as likely as any other."""
     if isinstance(channel, FiniteChannel) and not heard.soft:
-        silent = np.zeros(heard.values.shape, np.bool_)
+        columns = channel.columns(heard.values)
+        silent = np.zeros(columns.shape, np.bool_)
         for output in np.flatnonzero(np.ptp(channel.table, axis=0) == 0).tolist():
-            silent |= heard.values == output
+            silent |= columns == output
         return silent
     logs = heard.values if heard.soft else channel.log_likelihoods(heard.values)
     first, *others = np.moveaxis(logs, 2, 0)

@@ -106,7 +106,7 @@ class LayeredCode(Code):
                 )
             leakage[name] = figure
         remarks = self.scheme.remarks(Figures(errors.fer, leakage))
-        return Figures(errors.fer, leakage, (*errors.notes, *notes, *remarks))
+        return Figures(errors.fer, leakage, (*notes, *errors.notes, *remarks))
 
     def assess_errors(self) -> Figures:
         """The figures without the leakage, for a code around this one that has its own."""

@@ -53,7 +53,7 @@ def hiding_bits(law: Law, names: Names, side: Names, n: int, leakage: float) -> 
     Example:
         >>> law = polarfw.Law().draw("x", [0.5, 0.5]).observe("z", polarfw.channel("bsc:0.2"), "x")
         >>> hiding_bits(law, "x", "z", 1024, 0.01)
-        358
+        360
     """
     table = law.table(names, side, upgraded=True)
     density = Density.of_tables([(table.reshape(len(table), -1), n)])

@@ -202,8 +202,12 @@ typedef void list_leaf(path_list *, size_t node, size_t n, vf *llr, vi *x, vi *o
 INLINE void leaf_body(size_t parts, path_list *list, size_t node, size_t n, vf *llr, vi *x,
                       vi *origin) {
     const sc_job *sc = &list->job->sc;
-    if (sc->links && sc->links[node]) precoded_leaf(list, parts, node, n, llr, x, origin);
-    else plain_leaf(list, parts, sc->tree[node], llr, n, x, origin);
+    if (sc->links && sc->links[node]) {
+        precoded_leaf(list, parts, node, n, llr, x, origin);
+        return;
+    }
+    plain_leaf(list, parts, sc->tree[node], llr, n, x, origin);
+    if (sc->links) reorder(list->sums, parts, origin);
 }
 
 INLINE void list_body(list_node *child, list_leaf *leaf, size_t parts, path_list *list, size_t node,

@@ -124,3 +124,19 @@ def test_a_code_with_no_probe_has_no_leakage_to_measure():
     inner = Wiretap(n=256, bob="bsc:0.005", eve="bsc:0.3").design()
     with pytest.raises(polarfw.InputError, match="no way to measure"):
         polarfw.measure_leakage(Same(inner.scheme, inner, inner.messages))
+
+
+def test_a_code_that_writes_into_its_messages_harms_neither_caller_nor_counts(rng):
+    class Scrambled(polarfw.coding.WrappedCode):
+        def wrap(self, messages, public, private):
+            messages["w"] ^= public.bits("scrambler", 8)
+            return messages
+
+        def unwrap(self, decoded, reception):
+            return {"w": decoded["w"] ^ reception.public.bits("scrambler", 8)}
+
+    inner = polarfw.design("polar", n=16, k=8, channel="bsc:0")
+    code, bits = Scrambled(inner.scheme, inner, inner.messages), np.ones((9, 8), np.uint8)
+    code.encode({"w": bits})
+    assert bits.all()
+    assert polarfw.simulate(code, frames=100, workers=1).errors == 0

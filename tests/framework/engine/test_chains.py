@@ -44,7 +44,7 @@ def test_leakage_of_any_chain_lies_within_its_bounds(seed, shape):
 def test_any_chain_round_trips(seed):
     rng = np.random.default_rng(seed)
     code = wiretap(
-        random_chain(rng, 8, 3, [role for role in Role if role not in ("copy", "check")]),
+        random_chain(rng, 8, 3, [role for role in Role if role not in ("copy", "check", "parity")]),
         bob="bsc:0",
         p1=0.3,
     )
@@ -57,7 +57,7 @@ def test_any_chain_round_trips(seed):
 @pytest.mark.parametrize(
     ("role", "mask"),
     [("message", mask) for mask in (None, "public", "key")]
-    + [(role, None) for role in Role if role not in ("message", "copy", "check")],
+    + [(role, None) for role in Role if role not in ("message", "copy", "check", "parity")],
 )
 def test_a_plain_code_round_trips_whatever_one_set_holds(rng, role, mask, blocks):
     """Only some of these may take the short way of a plain code."""
@@ -72,7 +72,9 @@ def test_a_plain_code_round_trips_whatever_one_set_holds(rng, role, mask, blocks
 @pytest.mark.parametrize("seed", range(8))
 def test_the_encoder_sends_the_law_that_enumeration_assumes(seed):
     rng = np.random.default_rng(seed)
-    chain = random_chain(rng, 4, 2, [role for role in Role if role not in ("copy", "check")])
+    chain = random_chain(
+        rng, 4, 2, [role for role in Role if role not in ("copy", "check", "parity")]
+    )
     code = wiretap(chain, p1=0.3)
     messages, keys = inputs(code, 30_000, rng)
     x = code.encode(messages, key=keys, rng=rng)["x"]

@@ -234,8 +234,6 @@ class OwnCode(polarfw.Code):
             spare[:, 7] = w[:, 20]
         elif fault == "product":
             spare[:, 7] = w[:, 0] & w[:, 1]
-        elif fault == "in place":
-            w ^= key
         self.last, x = w, np.hstack([w ^ key, spare])
         return x if fault == "bare" else {"x": x[:, 1:] if fault == "short" else x}
 
@@ -291,7 +289,6 @@ class Own(polarfw.Scheme):
         ("misnamed sender", "bsc:0", "own_state", "the sender 'alice' has no entry"),
         ("prying bob", "bsc:0", "own_state", "bob has no entry"),
         ("product", "bsc:0", "leakage", "too few random bits"),
-        ("in place", "bsc:0", "shapes", "`send` changes its messages"),
         ("bare", "bsc:0", "shapes", "returns a bare ndarray"),
         ("short", "bsc:0", "shapes", "has shape (16, 63)"),
         (

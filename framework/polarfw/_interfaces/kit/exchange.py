@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import attrs
 import numpy as np
 
-from polarfw._interfaces.kit.outcomes import BreachError, same
+from polarfw._interfaces.kit.outcomes import BreachError
 from polarfw._studies.batches import draw
 from polarfw.core.arrays import Array, Bits
 from polarfw.core.code import Code, view_of
@@ -42,8 +42,6 @@ class Exchange:
         public = attrs.evolve(code.public(0 if alike else FIRST_FRAME, frames), one_frame=alike)
         given = copy.deepcopy((messages, keys))
         sent = code.send(*given, public, Private(frames, rng), view_of(state, code.sender))
-        if not same(given, (messages, keys)):
-            raise BreachError("`send` changes its messages or keys", "copy them before any change")
         if not isinstance(sent, Mapping):
             raise BreachError(
                 f"`send` returns a bare {type(sent).__name__}", 'return a dict, as {"x": x}'

@@ -24,7 +24,7 @@ from polarfw._studies.runner import advance, begin, checked_seed
 from polarfw.core.code import Code
 from polarfw.core.errors import DesignError, InputError
 from polarfw.core.parameters import spec_of
-from polarfw.core.protocols import Decoder
+from polarfw.core.protocols import Decoder, keeps_bounds
 from polarfw.core.scheme import Scheme
 
 SECONDS = 840.0
@@ -129,7 +129,7 @@ class Search:
             decoder = self._candidates.stand_in(style, rough=False)
             with contextlib.suppress(DesignError):
                 boldness = self._locate("sizing", style, boldness, decoder, AIM * self.fer, 64)
-            return self._confirm(style, boldness)
+            return self._or_proved(self._confirm(style, boldness))
         except KeyboardInterrupt:
             if not self._trials:
                 raise
@@ -225,6 +225,23 @@ class Search:
                 failed = code.sets
             boldness = {k: x - excess * (0.6 + attempt / 5) for k, x in boldness.items()}
         return self._best_so_far(f"ended after {time.monotonic() - self._started:.0f} s")
+
+    def _or_proved(self, fitted: Code) -> Code:
+        """Under exact SC a bound can be so tight that the usual design is the larger."""
+        if keeps_bounds(self.decoder):
+            with contextlib.suppress(DesignError, InputError):
+                code = self._candidates.scheme.design()
+                figures = code.figures.fer.values()
+                proved = all(figure.kind != "estimate" for figure in figures)
+                within = sum(figure.value for figure in figures) <= self.fer
+                if proved and within and worth(code) > worth(fitted):
+                    note = (
+                        f"the fit found nothing larger than the usual design for fer={self.fer:g}"
+                    )
+                    code.figures = attrs.evolve(code.figures, notes=(*code.figures.notes, note))
+                    self.confirmed = True
+                    return code
+        return fitted
 
     def _trial(
         self, step: str, code: Code, style: Style, decoder: Decoder, stop: StopRules, share: float
