@@ -7,11 +7,13 @@ from polarfw._engine.decoding import (
     run_decoder,
     successive_cancellation,
 )
+from polarfw._engine.evidence import confirmed
 from polarfw._engine.hashed import HashedCode
 from polarfw._engine.layered import LayeredCode
 from polarfw._engine.primitives import bit_llrs, toeplitz_hash, transform
 from polarfw._engine.probes import Draw, Exposure, LeakageProbe
 from polarfw._engine.wrapped import WrappedCode
+from polarfw._model.parity import precoder_of
 from polarfw.core.block import Block, Decision, Plan
 from polarfw.core.figures import Figure, Figures
 from polarfw.core.parties import Decoded, Heard, Message, Reception
@@ -38,8 +40,10 @@ __all__ = [
     "WrappedCode",
     "belief_propagation",
     "bit_llrs",
+    "confirmed",
     "inputs_of",
     "list_decoding",
+    "precoder_of",
     "run_decoder",
     "successive_cancellation",
     "toeplitz_hash",

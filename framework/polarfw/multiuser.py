@@ -8,9 +8,10 @@ from polarfw._design.users import (
 )
 from polarfw._engine.joint.monotone import Monotone
 from polarfw._engine.joint.ordered import Ordered
-from polarfw._engine.reading import Reading, View
+from polarfw._engine.reading import Levels, Reading, View, level_reading
 
 __all__ = [
+    "Levels",
     "Monotone",
     "Ordered",
     "Reading",
@@ -18,5 +19,6 @@ __all__ = [
     "confidential_bits",
     "confidential_rates",
     "independent_users",
+    "level_reading",
     "mutual_eavesdroppers",
 ]

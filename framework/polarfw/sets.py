@@ -5,6 +5,7 @@ from polarfw._design.secret_chain import Cells, secret_chain
 from polarfw._design.shaping import (
     checked_chain,
     convolved_chain,
+    level_indices,
     message_sets,
     plain_block,
     with_crc,
@@ -15,6 +16,7 @@ from polarfw._model.files.index_sets import read_set
 from polarfw._model.files.polar_order import bit_reversal, order_violations
 from polarfw._model.files.sequences import Ranking, read_sequence
 from polarfw._model.freedom import MARGIN, Freedom, usual_divergence
+from polarfw._model.matching import Pattern, RateMatching
 from polarfw._model.parity import convolution_taps
 from polarfw.core.chain import crc_width
 from polarfw.core.profile import within
@@ -23,7 +25,9 @@ __all__ = [
     "MARGIN",
     "Cells",
     "Freedom",
+    "Pattern",
     "Ranking",
+    "RateMatching",
     "bit_reversal",
     "checked_chain",
     "convolution_taps",
@@ -31,6 +35,7 @@ __all__ = [
     "crc_polynomial",
     "crc_width",
     "hashed_sets",
+    "level_indices",
     "message_sets",
     "noise_sizes",
     "order_violations",

@@ -7,7 +7,7 @@ from polarfw_kernels.actions import Action
 from polarfw_kernels.algebra import crc_columns, syndromes, toeplitz
 from polarfw_kernels.beliefs import propagate_beliefs
 from polarfw_kernels.bits import Tape, distances, transform
-from polarfw_kernels.detection import detect
+from polarfw_kernels.detection import detect, level_llrs
 from polarfw_kernels.dispatch import (
     UnsupportedError,
     instruction_set,
@@ -22,6 +22,7 @@ from polarfw_kernels.parity import Precoder
 from polarfw_kernels.rank import pivot_columns
 from polarfw_kernels.successive import NotANumberError, Schedule, genie_margins
 from polarfw_kernels.tal_vardy import bit_channels
+from polarfw_kernels.uneven import uneven_channels
 
 __all__ = [
     "SEED_WORDS",
@@ -41,6 +42,7 @@ __all__ = [
     "genie_margins",
     "instruction_set",
     "instruction_sets",
+    "level_llrs",
     "list_decode",
     "list_stage",
     "list_width",
@@ -54,6 +56,7 @@ __all__ = [
     "to_weights",
     "toeplitz",
     "transform",
+    "uneven_channels",
     "uniform_words",
     "use_instruction_set",
 ]

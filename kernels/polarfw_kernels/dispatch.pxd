@@ -68,6 +68,15 @@ cdef extern from "kernels.h" nogil:
         float* space
         float* out
 
+    ctypedef struct level_job:
+        size_t count, stride, dimensions, members, states
+        const float* heard
+        const float* power
+        const uint8_t* state
+        const float* points
+        float precision
+        float* out
+
     ctypedef struct kernel_table:
         const char* name
         size_t lanes
@@ -89,6 +98,7 @@ cdef extern from "kernels.h" nogil:
         int (*list_stage)(const stage_job*) noexcept nogil
         int (*propagate_beliefs)(const sc_job*, size_t, float*) noexcept nogil
         void (*detect)(const detect_job*) noexcept nogil
+        void (*level_llrs)(const level_job*) noexcept nogil
         void (*syndromes)(matrix, size_t, size_t, const uint32_t*, uint32_t*) noexcept nogil
         void (*multiply)(
             const uint64_t*, size_t, const uint64_t*, size_t, size_t, size_t, uint64_t*

@@ -112,9 +112,11 @@ cdef class Walk:
         elif size == 2:
             self.finish(parts, count, first, error, z)
         else:
-            made = self.reducer.reduce(worse(parts, count, self.reducer.parts), self.limit, child)
+            made = worse(parts, count, parts, count, self.reducer.parts)
+            made = self.reducer.reduce(made, self.limit, child)
             self.descend(child, made, first, size // 2)
-            made = self.reducer.reduce(better(parts, count, self.reducer.parts), self.limit, child)
+            made = better(parts, count, parts, count, self.reducer.parts)
+            made = self.reducer.reduce(made, self.limit, child)
             self.descend(child, made, first + size // 2, size // 2)
         return 0
 
@@ -125,7 +127,7 @@ cdef class Walk:
                      double z) noexcept nogil:
         """Both children of a sorted mixture. Capacity is conserved, and Z+ = Z^2."""
         cdef Part* pairs = self.reducer.parts
-        cdef Py_ssize_t i, made = worse(parts, count, pairs)
+        cdef Py_ssize_t i, made = worse(parts, count, parts, count, pairs)
         cdef double worse_z = 0, better_error = 0, later = 0, bits = capacity(pairs, made)
         for i in range(made):
             worse_z += pairs[i].weight * 2 * sqrt(pairs[i].p * (1 - pairs[i].p))
@@ -163,28 +165,30 @@ cdef class Walk:
                    1 - z * z if z < 0.7 else bias_squared)
 
 
-cdef Py_ssize_t worse(const Part* parts, Py_ssize_t count, Part* out) noexcept nogil:
-    """The channel of the XOR of two bits."""
+cdef Py_ssize_t worse(const Part* a, Py_ssize_t count, const Part* b, Py_ssize_t others,
+                      Part* out) noexcept nogil:
+    """The channel of the XOR of two bits. Of one mixture with itself, each pair is made once."""
     cdef Py_ssize_t i, j, made = 0
     for i in range(count):
-        for j in range(i, count):
-            out[made].weight = parts[i].weight * parts[j].weight * (1 if i == j else 2)
-            out[made].p = parts[i].p + parts[j].p * parts[i].d
-            out[made].d = parts[i].d * parts[j].d
+        for j in range(i if a == b else 0, others):
+            out[made].weight = a[i].weight * b[j].weight * (2 if a == b and i != j else 1)
+            out[made].p = a[i].p + b[j].p * a[i].d
+            out[made].d = a[i].d * b[j].d
             made += 1
     return made
 
 
-cdef Py_ssize_t better(const Part* parts, Py_ssize_t count, Part* out) noexcept nogil:
+cdef Py_ssize_t better(const Part* first, Py_ssize_t count, const Part* second, Py_ssize_t others,
+                       Part* out) noexcept nogil:
     """The channel of a bit seen twice: the looks agree, or they differ."""
     cdef Py_ssize_t i, j, made = 0
     cdef double weight, agree, differ
     cdef const Part* a
     cdef const Part* b
     for i in range(count):
-        for j in range(i, count):
-            a, b = &parts[i], &parts[j]
-            weight = a.weight * b.weight * (1 if i == j else 2)
+        for j in range(i if first == second else 0, others):
+            a, b = &first[i], &second[j]
+            weight = a.weight * b.weight * (2 if first == second and i != j else 1)
             agree, differ = 0.5 * (1 + a.d * b.d), a.p + b.p * a.d
             out[made].weight = weight * agree
             out[made].p = a.p * b.p / agree
@@ -198,7 +202,7 @@ cdef Py_ssize_t better(const Part* parts, Py_ssize_t count, Part* out) noexcept 
     return made
 
 
-cdef inline double bsc_capacity(double p, double d) noexcept nogil:
+cdef double bsc_capacity(double p, double d) noexcept nogil:
     if d < 0.5:
         return (d * atanh(d) + 0.5 * log1p(-d * d)) / M_LN2
     return 1 + (p * log(p) + (1 - p) * log1p(-p)) / M_LN2 if p > 0 else 1

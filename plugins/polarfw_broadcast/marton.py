@@ -26,8 +26,9 @@ class BcMarton(polarfw.BudgetScheme):
 
     name: ClassVar[str] = "bc-marton"
     paper: ClassVar[str] = f"{laws.GOELA}, IV and V; {laws.WEI}, VII-A"
+    any_length: ClassVar[bool] = True
 
-    n: int = param(4096, "block length, a power of two")
+    n: int = param(4096, "channel uses of a block")
     rx1: Channel = param("bsc:0.06+bec:1", "the channel to rx1")
     rx2: Channel = param("bec:1+bsc:0.06", "the channel to rx2")
     joint: laws.Joint = param(laws.symmetric(0.2), "the table P(V1, V2)")
@@ -117,7 +118,7 @@ class BcMarton(polarfw.BudgetScheme):
             good
         ].sum()
         free = other.affordable(0.0, (budget - spent) / 2, divergence)
-        none = np.zeros(self.n, np.bool_)
+        none = np.zeros_like(chosen)
         return chosen, Cells(
             secret=good & free, drawn=good & ~free, shaped_link=~good & ~free, frozen=~good & free,
             random=none, link=none, sampled=none, argmax=none,

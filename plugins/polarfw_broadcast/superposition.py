@@ -21,8 +21,9 @@ class BcSuperposition(polarfw.BudgetScheme):
 
     name: ClassVar[str] = "bc-superposition"
     paper: ClassVar[str] = f"{laws.GOELA}, III"
+    any_length: ClassVar[bool] = True
 
-    n: int = param(4096, "block length, a power of two")
+    n: int = param(4096, "channel uses of a block")
     rx1: Channel = param("bsc:0.01", "the channel to rx1, which decodes both layers")
     rx2: Channel = param("bsc:0.1", "the channel to rx2")
     alpha: float | None = param(None, "P(X != V) with V uniform; 0.1 if unset", low=0, high=1)

@@ -2,10 +2,11 @@
 
 import polarfw
 from polarfw_channels.adder import Adder
-from polarfw_channels.awgn import Awgn
+from polarfw_channels.awgn import Awgn, Rayleigh
+from polarfw_channels.constellations import Pam, Psk, SquareQam
 from polarfw_channels.finite import Bec, Bsc, Table, Z
 
 
 @polarfw.hookimpl
 def polarfw_channels() -> list[type]:
-    return [Bsc, Bec, Z, Awgn, Adder, Table]
+    return [Bsc, Bec, Z, Awgn, Rayleigh, Pam, SquareQam, Psk, Adder, Table]

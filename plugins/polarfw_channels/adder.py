@@ -9,7 +9,7 @@ import numpy as np
 from polarfw import InputError, param
 from polarfw.channels import Component, noisy_levels, real_outputs
 from polarfw.typing import Array, Floats
-from polarfw_channels.awgn import normal_masses
+from polarfw_channels.gaussian import normal_masses
 
 MAX_USERS = 6
 

@@ -1,99 +1,65 @@
-"""BPSK in additive white Gaussian noise."""
+"""BPSK in additive white Gaussian noise, with or without fading."""
 
 import math
-from typing import ClassVar, Self
+from typing import ClassVar, Literal
 
 import attrs
 import numpy as np
 
 from polarfw import InputError, param
-from polarfw.channels import Component, noisy_levels, real_outputs
+from polarfw.channels import ContinuousChannel, noisy_levels, real_outputs
 from polarfw.typing import Array, Floats, Llrs
+from polarfw_channels.gaussian import Gaussian, normal_masses, with_gains
 
 REACH = 8.5
 """Tables resolve the output to this many deviations from each signal."""
 
 
-def normal_masses(edges: Floats) -> Floats:
-    """The standard normal's mass between neighbouring edges, with full digits in both tails."""
-    from scipy.special import ndtr
-
-    left, right = edges[..., :-1], edges[..., 1:]
-    masses: Floats = np.where(left > 0, ndtr(-left) - ndtr(-right), ndtr(right) - ndtr(left))
-    return masses
-
-
 @attrs.frozen(kw_only=True)
-class Awgn(Component):
+class Awgn(Gaussian, ContinuousChannel):
     """BPSK (0 is sent as +1) in Gaussian noise, set by one of ebn0, esn0 and variance."""
 
     name: ClassVar[str] = "awgn"
     example: ClassVar[str] = "esn0=0"
-    output_is_scaled_llr: ClassVar[bool] = True
-    alternatives: ClassVar[tuple[str, ...]] = ("ebn0", "esn0", "variance", "rate")
-    ebn0: float | None = param(None, "Eb/N0 in dB, counting message bits", low=-200, high=200)
-    esn0: float | None = param(None, "Es/N0 = 1/(2 variance), in dB", low=-200, high=200)
-    variance: float | None = param(None, "variance of the real noise", low=0, high=1e30)
-    rate: float | None = param(None, "message bits a use, for ebn0; a code with k sets it", low=0)
-
-    def validate(self) -> None:
-        if sum(value is not None for value in (self.ebn0, self.esn0, self.variance)) != 1:
-            raise InputError("give exactly one of ebn0, esn0 and variance, as in awgn:esn0=0")
-        if self.rate is not None and self.ebn0 is None:
-            raise InputError("rate serves ebn0 alone; drop it")
-        if self.rate is not None and not 1e-9 <= self.rate <= 8:
-            raise InputError("ebn0 needs a positive rate, and so k >= 1; or give esn0")
-
-    def at_rate(self, rate: float) -> Self:
-        """This channel for a code of that many message bits a use."""
-        unset = self.ebn0 is not None and self.rate is None
-        return attrs.evolve(self, rate=rate) if unset else self
+    symmetric: ClassVar[bool] = True
 
     @property
-    def inputs(self) -> tuple[int, ...]:
-        return (2,)
-
-    @property
-    def noise_variance(self) -> float:
-        """The variance, however it was given."""
-        if self.variance is not None:
-            return self.variance
-        if self.esn0 is not None:
-            return 0.5 * 10 ** (-self.esn0 / 10)
-        if self.ebn0 is None or self.rate is None:
-            raise InputError(
-                "awgn:ebn0 needs k, the number of message bits, before the design; "
-                "give k where the scheme has it, or use awgn:esn0 or awgn:variance"
-            )
-        return 0.5 * 10 ** (-self.ebn0 / 10) / self.rate
-
-    def remark(self, rate: float) -> str:
-        """The noise in all three measures, for a code of that rate."""
-        variance = self.noise_variance
-        if variance == 0:
-            return "no noise"
-        esn0 = round(-10 * math.log10(2 * variance), 9) + 0.0
-        ebn0 = f", Eb/N0 {esn0 - 10 * math.log10(rate):.2f} dB" if rate > 0 else ""
-        return f"variance {variance:.4g}, Es/N0 {esn0:.2f} dB{ebn0}"
+    def output_is_scaled_llr(self) -> bool:
+        """Whether the output is itself a positive multiple of the LLR."""
+        return self.fading is None
 
     def sample(self, x: Array, rng: np.random.Generator) -> Array:
-        return noisy_levels((1, -1), x, self.noise_variance, rng)
+        """Under fading, a last axis holds the sample and the size of its gain."""
+        if self.fading is None:
+            return noisy_levels((1, -1), x, self.noise_variance, rng)
+        signs, sizes = noisy_levels((1, -1), x, 0, rng), abs(self.gains(np.shape(x), rng))
+        noise = noisy_levels((0,), np.zeros(signs.shape, np.uint8), self.noise_variance, rng)
+        return np.stack([sizes * signs + noise, sizes], axis=-1)
 
     def llr(self, y: Array) -> Llrs:
         """ln P(y | 0) / P(y | 1). Without noise the factor stays finite, so that 0 gives 0."""
         factor = np.float32(2 / max(self.noise_variance, 1e-37))
-        with np.errstate(over="ignore"):
-            return real_outputs(y, allow_nan=True) * factor  # a decoder finds NaN at no cost
+        values = real_outputs(y, allow_nan=True)  # a decoder finds NaN at no cost
+        with np.errstate(over="ignore", invalid="ignore"):
+            return (values if self.fading is None else np.multiply(*with_gains(values))) * factor
 
-    def log_likelihoods(self, y: Array) -> Floats:
-        llr = self.llr(real_outputs(y)).astype(np.float64)
-        return np.stack([np.minimum(llr, 0), np.minimum(-llr, 0)], axis=-1)
+    def llr_cdf(self, values: Floats, bit: int) -> Floats:
+        """Given the gain h, the LLR is normal. Its variance is twice its mean."""
+        from scipy.special import ndtr
+
+        sizes, weights = (np.ones(1), np.ones(1)) if self.fading is None else self.gain_nodes()
+        means = 2 * sizes**2 / max(self.noise_variance, 1e-30)
+        return np.asarray(
+            ndtr((values[:, None] - (1 - 2 * bit) * means) / np.sqrt(2 * means)) @ weights
+        )
 
     def degraded(self, size: int) -> Floats:
         """Bins of the output."""
         if self.noise_variance == 0:
             return np.eye(2)
-        _, right, wrong = self._bins(size)
+        if self.fading is not None:
+            return super().degraded(size)
+        _, right, wrong = self._output_bins(size)
         return _mirrored(right, np.maximum(wrong, 1e-300 * (right > 0)))  # never rounded to 0
 
     def upgraded(self, size: int) -> Floats:
@@ -102,7 +68,9 @@ class Awgn(Component):
 
         if self.noise_variance == 0:
             return np.eye(2)
-        edges, right, wrong = self._bins(size)
+        if self.fading is not None:
+            return super().upgraded(size)
+        edges, right, wrong = self._output_bins(size)
         crossover = expit(-2 * edges / max(self.noise_variance, 1e-300))
         mass = right + wrong
         span = mass * (crossover[:-1] - crossover[1:])
@@ -111,11 +79,25 @@ class Awgn(Component):
         weight = np.append(mass * inner, 0) + np.insert(mass * (1 - inner), 0, 0)
         return _mirrored(weight * (1 - crossover), weight * crossover)
 
-    def _bins(self, size: int) -> tuple[Floats, Floats, Floats]:
+    def _output_bins(self, size: int) -> tuple[Floats, Floats, Floats]:
         """Edges on y >= 0, and each bin's mass when +1 and when -1 is sent."""
         sigma = math.sqrt(self.noise_variance)
         edges = np.append(np.linspace(0, 1 + REACH * sigma, max(size // 2, 2)), np.inf)
         return edges, normal_masses((edges - 1) / sigma), normal_masses((edges + 1) / sigma)
+
+
+@attrs.frozen(kw_only=True)
+class Rayleigh(Awgn):
+    """BPSK under Rayleigh fading: a fresh gain for each use, known to the receiver alone."""
+
+    name: ClassVar[str] = "rayleigh"
+    example: ClassVar[str] = "esn0=10"
+    fading: Literal["rayleigh", "rician"] | None = param("rayleigh", "the law of each use's gain")
+
+    def validate(self) -> None:
+        if self.fading != "rayleigh":
+            raise InputError("for another law of the gain, use awgn with fading and k_factor")
+        super().validate()
 
 
 def _mirrored(right: Floats, wrong: Floats) -> Floats:

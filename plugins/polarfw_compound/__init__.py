@@ -5,9 +5,13 @@ from typing import ClassVar
 import attrs
 
 import polarfw
-from polarfw import Channel, Receiver, Single, param
+from polarfw import Channel, Receiver, param
+from polarfw.channels import input_law, level_names
 from polarfw.information import capacity_limits, decodable_bits, with_benchmark
+from polarfw.multiuser import level_reading
 from polarfw.sets import two_way_chain
+
+RECEIVERS = ("rx1", "rx2")
 
 
 @attrs.frozen(kw_only=True)
@@ -23,32 +27,41 @@ class Compound(polarfw.BudgetScheme):
         'Wei and Ulukus, "Polar Coding for the General Wiretap Channel With Extensions to '
         'Multiuser Scenarios", IV-B, after Hassani and Urbanke'
     )
+    any_length: ClassVar[bool] = True
 
-    n: int = param(4096, "block length, a power of two")
+    n: int = param(4096, "channel uses of a block")
     rx1: Channel = param("bsc:0.11", "the channel to rx1")
     rx2: Channel = param("bec:0.54", "the channel to rx2")
     fer: float = param(1e-3, "budget for the two frame error rates, summed", low=0, high=1)
     blocks: int = param(1, "blocks chained in a frame", low=1)
 
     def law(self) -> polarfw.Law:
-        law = polarfw.Law().draw("x", [0.5, 0.5])
-        return law.observe("rx1", self.rx1, "x").observe("rx2", self.rx2, "x")
+        return input_law("x", self.rx1).observe("rx1", self.rx1, "x").observe("rx2", self.rx2, "x")
 
     def receivers(self) -> list[Receiver]:
-        reads = [Single("x")]
+        reads = [level_reading("x", self.rx1)]
         return [Receiver("rx1", "w", reads), Receiver("rx2", "w", reads, backward=True)]
 
     def asymptotic_rates(self) -> dict[str, float]:
-        return {"w": min(self.joint_law.information("x", name) for name in ("rx1", "rx2"))}
+        """Both receivers decode every level, so each level has the lesser of their two rates."""
+        law, levels = self.joint_law, level_names("x", self.rx1)
+        rates = [
+            min(law.information(level, name, levels[:place]) for name in RECEIVERS)
+            for place, level in enumerate(levels)
+        ]
+        return {"w": sum(rates)}
 
     def choose(self) -> polarfw.Sets:
-        first, second = self.profile("x", "rx1"), self.profile("x", "rx2")
-        return {"x": two_way_chain(first, second, self.fer, self.blocks)}
+        first, second = (self.profiles(name, level_reading("x", self.rx1)) for name in RECEIVERS)
+        share = self.fer / len(first)
+        return {
+            name: two_way_chain(first[name], second[name], share, self.blocks) for name in first
+        }
 
     def limits(self) -> polarfw.Limits:
         limits = capacity_limits(self.asymptotic_rates(), rx1=self.rx1, rx2=self.rx2)
-        uses = self.n * self.blocks
-        each = (decodable_bits(self.joint_law, "x", k, uses, self.fer / 2) for k in ("rx1", "rx2"))
+        uses, levels = self.n * self.blocks, level_names("x", self.rx1)
+        each = (decodable_bits(self.joint_law, levels, k, uses, self.fer / 2) for k in RECEIVERS)
         return with_benchmark(limits, uses, min(each))
 
 

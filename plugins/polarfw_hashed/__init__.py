@@ -7,20 +7,30 @@ from typing import ClassVar
 import attrs
 
 import polarfw
-from polarfw import Channel, DesignError, Polarizer, Receiver, Single, param
+from polarfw import Channel, DesignError, Polarizer, Receiver, param
+from polarfw.channels import input_law, level_names
 from polarfw.coding import Figures, HashedCode
-from polarfw.information import Curve, Density, random_coding_bits, secrecy_capacity, with_benchmark
+from polarfw.information import (
+    Curve,
+    Density,
+    decodable_bits,
+    hiding_bits,
+    secrecy_capacity,
+    with_benchmark,
+)
+from polarfw.multiuser import level_reading
 from polarfw.sets import (
+    Pattern,
     checked_chain,
     convolution_taps,
     convolved_chain,
     crc_width,
     hashed_sets,
+    level_indices,
     noise_sizes,
 )
 from polarfw.typing import Array
 
-LAYERS = {"x": "w"}
 LONGEST_TRIAL = 1 << 17
 
 
@@ -33,8 +43,9 @@ class WiretapHashed(polarfw.BudgetScheme):
     """
 
     name: ClassVar[str] = "wiretap-hashed"
+    any_length: ClassVar[bool] = True
 
-    n: int = param(4096, "block length, a power of two")
+    n: int = param(4096, "channel uses of a block")
     bob: Channel = param("bsc:0.02", "the channel to bob")
     eve: Channel = param("bsc:0.2", "the channel to eve")
     fer: float | None = param(None, "frame error budget; 0.001 unless k is given", low=0, high=1)
@@ -51,29 +62,39 @@ class WiretapHashed(polarfw.BudgetScheme):
             raise polarfw.InputError("k and fer both set the inner size; give one of them")
         if self.k is None and self.fer is None:
             self.settle(fer=1e-3)
-        if (self.k or 0) > (room := self.n - crc_width(self.polynomial)):
+        levels = len(self._layers)
+        most = min(self.n, self.rate_matching.length)
+        if (self.k or 0) > (room := (most - crc_width(self.polynomial)) * levels):
             raise polarfw.InputError(
                 f"k={self.k or 0} does not fit; n={self.n} has room for {room}"
             )
 
     def law(self) -> polarfw.Law:
-        law = polarfw.Law().draw("x", [0.5, 0.5])
-        return law.observe("bob", self.bob, "x").observe("eve", self.eve, "x")
+        return input_law("x", self.bob).observe("bob", self.bob, "x").observe("eve", self.eve, "x")
 
     def receivers(self) -> list[Receiver]:
-        reads = [Single("x")]
+        reads = [level_reading("x", self.bob)]
         return [Receiver("bob", "w", reads), Receiver("eve", "w", reads, eavesdrops=True)]
 
     def asymptotic_rates(self) -> dict[str, float]:
-        law = self.joint_law
-        return {"w": max(law.information("x", "bob") - law.information("x", "eve"), 0.0)}
+        heard, overheard = (
+            self.joint_law.information(tuple(self._layers), k) for k in ("bob", "eve")
+        )
+        return {"w": max(heard - overheard, 0.0)}
+
+    def patterns(self) -> list[Pattern]:
+        fits = (self.k or 0) + crc_width(self.polynomial) <= self.rate_matching.length // 2
+        return [pattern for pattern in super().patterns() if pattern != "repeat" or fits]
 
     def choose(self) -> polarfw.Sets:
-        inner, noise = self._sizes()
-        if len(inner) - crc_width(self.polynomial) <= noise:
-            raise DesignError(self._refusal(len(inner) - crc_width(self.polynomial), noise))
-        chain = hashed_sets({"x": inner}, LAYERS, {"w": noise}, self.n)["x"]
-        return {"x": convolved_chain(checked_chain(chain, self.polynomial), self.convolution)}
+        (inner, size, noise), crc = self._sizes(), self.polynomial
+        if size <= noise:
+            raise DesignError(self._refusal(size, noise))
+        length = self.rate_matching.length
+        sets = hashed_sets(inner, self._layers, {"w": noise}, length, crc=crc_width(crc))
+        return {
+            k: convolved_chain(checked_chain(c, crc), self.convolution) for k, c in sets.items()
+        }
 
     def build(self, sets: polarfw.Sets) -> polarfw.Code:
         return HashedCode(self, sets)
@@ -84,32 +105,39 @@ class WiretapHashed(polarfw.BudgetScheme):
         return [over] * (value > self.leakage)
 
     def limits(self) -> polarfw.Limits:
-        sources = [self.joint_law.source("x", name) for name in ("bob", "eve")]
+        law, levels, rates = self.joint_law, tuple(self._layers), self.asymptotic_rates()
 
         def benchmark(n: int) -> int:
-            return random_coding_bits(sources[0], sources[1], n, self.fer or 1e-3, self.leakage)
+            bits = decodable_bits(law, levels, "bob", n, self.fer or 1e-3)
+            return max(bits - hiding_bits(law, levels, "eve", n, self.leakage), 0)
 
-        best, bits = secrecy_capacity(self.bob, self.eve), benchmark(self.n)
+        binary = len(levels) == 1
+        best = secrecy_capacity(self.bob, self.eve).capacity if binary else rates["w"]
         curves = [
             Curve("random coding", [[e, benchmark(1 << e) / 2**e] for e in range(6, 19)]),
-            Curve("secrecy capacity", [[6, best.capacity], [18, best.capacity]]),
+            Curve("secrecy capacity" if binary else "limit", [[6, best], [18, best]]),
         ]
-        axes = ("log2 n", "secret bits a use")
-        limits = polarfw.Limits(self.asymptotic_rates(), best.capacity, {}, axes, curves)
-        return with_benchmark(limits, self.n, bits)
+        limits = polarfw.Limits(rates, best, {}, ("log2 n", "secret bits a use"), curves)
+        return with_benchmark(limits, self.n, benchmark(self.n))
 
     def density(self) -> Density:
-        """The law of Eve's information density over a block."""
-        return Density.of(self.joint_law.source("x", "eve"), self.n)
+        """The law of Eve's information density over n uses, none of them a repetition."""
+        letters = self.joint_law.letters(tuple(self._layers), "eve", upgraded=True)
+        return Density.of_tables((table, self.n, factor) for table, factor in letters)
 
-    def _sizes(self) -> tuple[Array, int]:
-        """The inner code's indices, best first and with the CRC's, and how many must be random."""
-        profile = self.profile("x", "bob")
-        if self.k is None:
-            count = int(profile.decodable(self.fer or 0).sum())
-        else:
-            count = self.k + crc_width(self.polynomial)
-        return profile.ranking[:count], noise_sizes(self, LAYERS, self.leakage)["w"]
+    @property
+    def _layers(self) -> dict[str, str]:
+        return dict.fromkeys(level_names("x", self.bob), "w")
+
+    def _sizes(self) -> tuple[dict[str, Array], int, int]:
+        """Each level's indices; the bits that they hold beside the CRCs; the random bits needed."""
+        profiles, crc = (
+            self.profiles("bob", level_reading("x", self.bob)),
+            crc_width(self.polynomial),
+        )
+        inner = level_indices(profiles, self.fer, self.k, crc)
+        size = sum(max(len(own) - crc, 0) for own in inner.values())
+        return inner, size, noise_sizes(self, self._layers, self.leakage)["w"]
 
     def _refusal(self, inner: int, noise: int) -> str:
         if self.asymptotic_rates()["w"] <= 1e-9:
@@ -121,13 +149,14 @@ class WiretapHashed(polarfw.BudgetScheme):
         )
         if self.k is not None:
             return f"{cause}; give k={noise + 1} or more"
-        for n in (
-            self.n << e for e in range(1, 18) if self.n << e <= max(LONGEST_TRIAL, 2 * self.n)
-        ):
+        if self.n & (self.n - 1):
+            return f"{cause}; try a larger n"
+        for n in (self.n << e for e in range(1, 18)):
             with contextlib.suppress(polarfw.InputError):
-                indices, noise = attrs.evolve(self, n=n)._sizes()
-                if len(indices) - crc_width(self.polynomial) > noise:
-                    return f"{cause}; the shortest length that would do is n={n}"
+                if n <= max(LONGEST_TRIAL, 2 * self.n):
+                    _, size, noise = self.variant(n=n)._sizes()
+                    if size > noise:
+                        return f"{cause}; the shortest power of two that would do is n={n}"
         return f"{cause}; no n up to {max(LONGEST_TRIAL, 2 * self.n)} would do, so try a longer one"
 
 

@@ -1,7 +1,7 @@
 """What the two multiple-access schemes without secrecy share."""
 
 import abc
-from typing import Self
+from typing import ClassVar, Self
 
 import attrs
 
@@ -17,6 +17,9 @@ from polarfw_mac.region import by_message, with_shortfall
 class MultipleAccess(polarfw.BudgetScheme):
     """Separate polar encoders, and one receiver that decides their bits in some order."""
 
+    any_length: ClassVar[bool] = True
+
+    n: int = param(1024, "channel uses of a block")
     channel: Channel = param("adder:variance=0.5", "the channel from all users to bob")
     fer: float = param(1e-3, "budget for the frame error rate", low=0, high=1)
     rates: tuple[float, ...] | None = param(None, "the asymptotic rates to aim at", low=0, high=99)

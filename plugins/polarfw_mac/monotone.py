@@ -31,9 +31,20 @@ def check_split(name: str, split: int | None, n: int, rates: Sequence[float] | N
 
 def splits(n: int) -> list[int]:
     """The splits that `rates` chooses among. The coarsest, which have tables, come first."""
-    return sorted(
-        range(0, n + 1, max(n // 32, 1)), key=lambda split: -((split or n) & -(split or n))
-    )
+    length = 1 << (n - 1).bit_length()
+    indices = sorted(range(0, length + 1, max(length // 32, 1)), key=lambda i: -_step(i or length))
+    return list(dict.fromkeys(index * n // length for index in indices))
+
+
+def chain_at(split: int, n: int, proved: bool = False) -> Monotone:
+    """The chain for a split from 0 to n. In a longer codeword, it is the roundest index nearby."""
+    length = 1 << (n - 1).bit_length()
+    near = range(-(-split * length // n), min(-(-(split + 1) * length // n), length + 1))
+    return Monotone(LAYERS, max(near, key=lambda i: _step(i or length)), length, proved)
+
+
+def _step(index: int) -> int:
+    return index & -index
 
 
 @attrs.frozen(kw_only=True)
@@ -59,7 +70,7 @@ class MacMonotone(MultipleAccess):
         return independent_users(self.p1).observe("bob", self.channel, ("x1", "x2"))
 
     def reading(self) -> Monotone:
-        return Monotone(LAYERS, self.aimed().split or 0, self.n, proved=self.proved)
+        return chain_at(self.aimed().split or 0, self.n, proved=self.proved)
 
     def aimed(self) -> Self:
         if self.split is not None:
@@ -79,4 +90,4 @@ class MacMonotone(MultipleAccess):
         return scheme.benchmarked(attrs.evolve(found, facts={**found.facts, "split": scheme.split}))
 
     def _points(self) -> dict[int, Floats]:
-        return {s: Monotone(LAYERS, s, self.n).rates(self.joint_law, "bob") for s in splits(self.n)}
+        return {s: chain_at(s, self.n).rates(self.joint_law, "bob") for s in splits(self.n)}

@@ -10,9 +10,9 @@ import numpy as np
 import polarfw
 from polarfw import Channel, Receiver, param
 from polarfw.information import Curve, decodable_bits, hiding_bits, with_benchmark
-from polarfw.multiuser import Monotone, independent_users
+from polarfw.multiuser import independent_users
 from polarfw.typing import Floats
-from polarfw_mac.monotone import LAYERS, PAPER, check_split, splits
+from polarfw_mac.monotone import LAYERS, PAPER, chain_at, check_split, splits
 from polarfw_mac.region import Region, by_message, with_shortfall
 
 IDLE = 1e-4
@@ -55,8 +55,8 @@ class MacWiretap(polarfw.SecrecyScheme):
 
     def receivers(self) -> list[Receiver]:
         scheme, messages = self.aimed(), ("w1", "w2")
-        decoding = Monotone(LAYERS, scheme.split or 0, self.n, proved=self.proved)
-        counting = Monotone(LAYERS, scheme.eve_split or 0, self.n, proved=True)
+        decoding = chain_at(scheme.split or 0, self.n, proved=self.proved)
+        counting = chain_at(scheme.eve_split or 0, self.n, proved=True)
         return [
             Receiver("bob", messages, [decoding]),
             Receiver("eve", messages, [counting], eavesdrops=True),
@@ -72,6 +72,14 @@ class MacWiretap(polarfw.SecrecyScheme):
 
     def build(self, sets: polarfw.Sets) -> polarfw.Code:
         return polarfw.SecrecyScheme.build(self.aimed(), sets)
+
+    def hopeless(self, message: str) -> str:
+        if self.rule != "hash":
+            return super().hopeless(message)
+        return (
+            f"no secret rate is left for {message}: under rule=hash, eve is granted the other "
+            "user's codeword, and then hears as much as bob; try another split, or rule=budget"
+        )
 
     def lengthened(self, n: int) -> dict[str, int]:
         given = {name: self.given(name) for name in ("split", "eve_split")}
@@ -102,7 +110,9 @@ class MacWiretap(polarfw.SecrecyScheme):
         if self.split is not None:
             given = self.split
             return self.variant(eve_split=min(self._eve_splits(), key=lambda s: abs(s - given)))
-        split, eve_split = self.joint_law.memo(("splits", self.n, self.rates), self._nearest_pair)
+        split, eve_split = self.joint_law.memo(
+            ("splits", self.n, self.rates, self.rule == "hash"), self._nearest_pair
+        )
         return self.variant(split=split, eve_split=eve_split, rates=None)
 
     def limits(self) -> polarfw.Limits:
@@ -127,8 +137,9 @@ class MacWiretap(polarfw.SecrecyScheme):
 
         return min(points, key=cost)
 
-    def _eve_splits(self) -> range:
-        return Monotone(LAYERS, 0, self.n).proved_splits(self.joint_law, "eve")
+    def _eve_splits(self) -> list[int]:
+        chain = chain_at(0, self.n)
+        return [each * self.n // chain.n for each in chain.proved_splits(self.joint_law, "eve")]
 
     def _points(self) -> dict[tuple[int, int], Floats]:
         return {
@@ -137,5 +148,8 @@ class MacWiretap(polarfw.SecrecyScheme):
         }
 
     def _point(self, split: int, eve_split: int) -> Floats:
-        heard = Monotone(LAYERS, split, self.n).rates(self.joint_law, "bob")
-        return heard - Monotone(LAYERS, eve_split, self.n).rates(self.joint_law, "eve")
+        heard = chain_at(split, self.n).rates(self.joint_law, "bob")
+        law = self.joint_law
+        if self.rule == "hash":  # its proof hands Eve the other user's codeword
+            return heard - [law.information(a, "eve", b) for a, b in (LAYERS, LAYERS[::-1])]
+        return heard - chain_at(eve_split, self.n).rates(law, "eve")

@@ -1,4 +1,4 @@
-"""The point-to-point polar code, for any binary-input channel and input law."""
+"""The point-to-point polar code, for any channel with one sender."""
 
 import os
 from typing import ClassVar, Literal
@@ -8,14 +8,18 @@ import numpy as np
 
 import polarfw
 from polarfw import Chain, Channel, IndexSet, InputError, Partition, Role, param
-from polarfw.channels import at_rate
+from polarfw.channels import at_rate, input_law, level_names
 from polarfw.information import capacity, capacity_limits, decodable_bits, with_benchmark
+from polarfw.multiuser import level_reading
 from polarfw.sets import (
+    Pattern,
     Ranking,
     bit_reversal,
+    checked_chain,
     convolution_taps,
     convolved_chain,
     crc_width,
+    level_indices,
     message_sets,
     plain_block,
     read_sequence,
@@ -44,7 +48,9 @@ class Polar(polarfw.BudgetScheme):
         'Wei and Ulukus, "Polar Coding for the General Wiretap Channel With Extensions to '
         'Multiuser Scenarios", IV-A, after Arikan and after Honda and Yamamoto'
     )
+    any_length: ClassVar[bool] = True
 
+    n: int = param(1024, "channel uses of a block")
     channel: Channel = param("bsc:0.11", "the channel to bob")
     k: int | None = param(None, "message bits, in place of fer", low=0)
     fer: float | None = param(None, "frame error budget; 0.001 unless k is given", low=0, high=1)
@@ -75,10 +81,14 @@ class Polar(polarfw.BudgetScheme):
             self._settle_set(self.own)
         if self.k is None and self.fer is None:
             self.settle(fer=1e-3)
-        if (self.k or 0) > (room := self.n - crc_width(self.polynomial)):
-            what = f"k={self.k or 0}" + " with its CRC" * (room < self.n)
+        most = min(self.n, self._length) * len(self._levels)
+        if (self.k or 0) > (room := most - crc_width(self.polynomial) * len(self._levels)):
+            what = f"k={self.k or 0}" + " with its CRC" * (room < most)
             mend = f"give k from 0 to {room}" if room >= 0 else "give a larger n"
-            raise InputError(f"{what} is more than n={self.n}; {mend}")
+            raise InputError(f"{what} is more than n={self.n} can hold; {mend}")
+        binary = "systematic" if self.systematic else "p1" if self.p1 != 0.5 else self.own
+        if binary and len(self._levels) > 1:
+            raise InputError(f"{binary} is for a binary input, and this channel has more; drop it")
         if self.p1 == "optimal":
             self.settle(p1=capacity(self._channel).p1)
         pac = None if self.convolution is None else convolution_taps(self.convolution)
@@ -122,8 +132,9 @@ class Polar(polarfw.BudgetScheme):
         if self.fer is not None:
             raise InputError(f"{name} and fer both set the message's size; leave fer out")
         members, checks = self._members(name), crc_width(self.polynomial)
-        unfrozen = int(self.n - members.sum() if name == "frozen" else members.sum())
-        leaves = f"{name} leaves {unfrozen} of n={self.n} indices unfrozen"
+        unfrozen = int(self._length - members.sum() if name == "frozen" else members.sum())
+        whole = f"n={self.n}" if self._length == self.n else f"the codeword's {self._length}"
+        leaves = f"{name} leaves {unfrozen} of {whole} indices unfrozen"
         if unfrozen < checks:
             raise InputError(f"{leaves}, too few for the {checks} bits of the CRC; unfreeze more")
         if self.k not in (None, unfrozen - checks):
@@ -138,9 +149,9 @@ class Polar(polarfw.BudgetScheme):
         size = None if self.k is None else self.k + crc_width(self.polynomial)
         return read_set(
             getattr(self, name),
-            self.n,
+            self._length,
             name=name,
-            size=self.n - size if size is not None and name == "frozen" else size,
+            size=self._length - size if size is not None and name == "frozen" else size,
             count_from=self.count_from,
             bit_reversed=self.bit_reversed,
         )
@@ -148,7 +159,7 @@ class Polar(polarfw.BudgetScheme):
     def _order(self) -> Array:
         return read_sequence(
             self.sequence,
-            self.n,
+            self._length,
             ranking=self.ranking,
             count_from=self.count_from,
             bit_reversed=self.bit_reversed,
@@ -156,30 +167,44 @@ class Polar(polarfw.BudgetScheme):
 
     def _written(self, indices: Array) -> Array:
         """Indices as the user writes them."""
-        reordered = bit_reversal(self.n)[indices] if self.bit_reversed else indices
+        reordered = bit_reversal(self._length)[indices] if self.bit_reversed else indices
         return reordered + (self.count_from or 0)
+
+    def patterns(self) -> list[Pattern]:
+        """The user's own indices are a longer codeword's, unless repetition is asked for."""
+        fits = not self.own and (self.k or 0) + crc_width(self.polynomial) <= self._length // 2
+        return [pattern for pattern in super().patterns() if pattern != "repeat" or fits]
+
+    @property
+    def _length(self) -> int:
+        return self.rate_matching.length
+
+    @property
+    def _levels(self) -> tuple[str, ...]:
+        return level_names("x", self.channel)
 
     @property
     def _channel(self) -> Channel:
         return self.channel if self.k is None else at_rate(self.channel, self.k / self.n)
 
     def law(self) -> polarfw.Law:
-        p1 = float(self.p1)
-        return polarfw.Law().draw("x", [1 - p1, p1]).observe("bob", self._channel, "x")
+        return input_law("x", self.channel, float(self.p1)).observe("bob", self._channel, "x")
 
     def receivers(self) -> list[polarfw.Receiver]:
-        return [polarfw.Receiver("bob", "w", [polarfw.Single("x")])]
+        return [polarfw.Receiver("bob", "w", [level_reading("x", self.channel)])]
 
     def asymptotic_rates(self) -> dict[str, float]:
-        return {"w": self.joint_law.information("x", "bob")}
+        return {"w": self.joint_law.information(self._levels, "bob")}
 
     def choose(self) -> polarfw.Sets:
+        if len(self._levels) > 1:
+            return self._multilevel()
         uniform = self.is_uniform("x")
         symmetric = uniform and self.joint_law.source("x", "bob").is_symmetric
         if uniform:
             message = self._most_reliable()
             frozen = IndexSet("frozen", ~message, Role.FIXED if symmetric else Role.PUBLIC)
-            block = Partition(self.n, [IndexSet("message", message, Role.MESSAGE), frozen])
+            block = Partition(self._length, [IndexSet("message", message, Role.MESSAGE), frozen])
         else:
             block = self._shaped()
         if block.where(Role.MESSAGE).sum() < crc_width(self.polynomial):
@@ -195,8 +220,20 @@ class Polar(polarfw.BudgetScheme):
 
     def limits(self) -> polarfw.Limits:
         limits = capacity_limits(self.asymptotic_rates(), bob=self._channel)
-        bits = decodable_bits(self.joint_law, "x", "bob", self.n, self.fer or 1e-3)
+        bits = decodable_bits(self.joint_law, self._levels, "bob", self.n, self.fer or 1e-3)
         return with_benchmark(limits, self.n, bits)
+
+    def _multilevel(self) -> polarfw.Sets:
+        """The levels share one budget, so the best indices of any level are taken first."""
+        profiles = self.profiles("bob", level_reading("x", self.channel))
+        sets = {}
+        for name, own in level_indices(
+            profiles, self.fer, self.k, crc_width(self.polynomial)
+        ).items():
+            chosen = np.isin(np.arange(self._length), own)
+            chain = checked_chain(Chain([plain_block(chosen, self.freedom(name))]), self.polynomial)
+            sets[name] = convolved_chain(chain, self.convolution)
+        return sets
 
     def _most_reliable(self) -> Mask:
         if self.frozen is not None:
@@ -204,6 +241,7 @@ class Polar(polarfw.BudgetScheme):
         if self.information is not None:
             return self._members("information")
         order = self.profile("x", "bob").ranking if self.sequence is None else self._order()
+        order = self.rate_matching.usable_first(order) if self.sequence is not None else order
         if self.fer is not None:
             return within(self.profile("x", "bob").error.upper, self.fer, order=order)
         return self._first(order)
@@ -221,7 +259,7 @@ class Polar(polarfw.BudgetScheme):
         return plain_block(self._first(order), freedom, "w", self.shaping)
 
     def _first(self, order: Array) -> Mask:
-        return np.isin(np.arange(self.n), order[: (self.k or 0) + crc_width(self.polynomial)])
+        return np.isin(np.arange(self._length), order[: (self.k or 0) + crc_width(self.polynomial)])
 
 
 @polarfw.hookimpl

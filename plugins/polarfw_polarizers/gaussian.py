@@ -1,6 +1,7 @@
 """The Gaussian approximation: every LLR is taken to be normal, with variance twice its mean."""
 
 import functools
+from collections.abc import Sequence
 from typing import ClassVar
 
 import attrs
@@ -8,7 +9,7 @@ import numpy as np
 
 from polarfw import Profile
 from polarfw.channels import Component, Mixture, Source
-from polarfw.typing import Floats
+from polarfw.typing import Array, Floats
 
 
 @attrs.frozen
@@ -18,15 +19,8 @@ class GaussianApproximation(Component):
     name: ClassVar[str] = "gaussian"
 
     def polarize(self, source: Source, n: int) -> Profile:
-        from scipy.special import ndtr
-
-        weight, p, d = Mixture.of(source.degraded())
-        z = 2 * np.sqrt(p * (1 - p))
-        rest = float(weight @ (d * d / (1 + z)))
-        # A normal LLR of mean m has the Bhattacharyya parameter exp(-m/4).
-        start = -4 * (np.log1p(-rest) if rest < 0.5 else np.log(max(weight @ z, 1e-300)))
-        mean = np.array([start])
-        means, doubts, entropies = _curves()
+        mean = np.array([_start(source)])
+        means, doubts, _ = _curves()
         while len(mean) < n:
             doubt = _follow(mean, means, doubts)
             sure = -np.expm1(-doubt)
@@ -34,8 +28,38 @@ class GaussianApproximation(Component):
                 doubt < 1, -np.log1p(-(np.minimum(sure, 0.9) ** 2)), doubt - np.log1p(sure)
             )
             mean = np.stack([_follow(worse, doubts, means), 2 * mean], axis=1).ravel()
-        capacity = -np.expm1(-_follow(mean, means, entropies))
-        return Profile.of(ndtr(-np.sqrt(mean / 2)), np.exp(-mean / 4), capacity, "estimate")
+        return _profile(mean)
+
+    def polarize_each(self, sources: Sequence[Source], kinds: Array) -> Profile:
+        """The same, where position i has the source `sources[kinds[i]]`."""
+        mean = np.array([_start(source) for source in sources])[kinds][None]
+        means, doubts, _ = _curves()
+        while mean.shape[1] > 1:
+            halves = np.array(np.hsplit(mean, 2))
+            low, high = np.sort(_follow(halves, means, doubts), axis=0)
+            sure = np.minimum(np.expm1(-low) * np.expm1(-high), 0.9)
+            worse = np.where(
+                low < 1, -np.log1p(-sure), low - np.log1p(-np.exp(low - high) * np.expm1(-low))
+            )
+            children = [_follow(worse, doubts, means), halves.sum(axis=0)]
+            mean = np.stack(children, axis=1).reshape(2 * len(mean), -1)
+        return _profile(mean[:, 0])
+
+
+def _start(source: Source) -> float:
+    """A normal LLR of mean m has the Bhattacharyya parameter exp(-m/4)."""
+    weight, p, d = Mixture.of(source.degraded())
+    z = 2 * np.sqrt(p * (1 - p))
+    rest = float(weight @ (d * d / (1 + z)))
+    return float(-4 * (np.log1p(-rest) if rest < 0.5 else np.log(max(weight @ z, 1e-300))))
+
+
+def _profile(mean: Floats) -> Profile:
+    from scipy.special import ndtr
+
+    means, _, entropies = _curves()
+    capacity = -np.expm1(-_follow(mean, means, entropies))
+    return Profile.of(ndtr(-np.sqrt(mean / 2)), np.exp(-mean / 4), capacity, "estimate")
 
 
 def _follow(x: Floats, xs: Floats, ys: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Estimates from genie-aided successive cancellation on random frames."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import ClassVar
 
 import attrs
@@ -9,7 +9,7 @@ import numpy as np
 from polarfw import Profile, param
 from polarfw.channels import Component, Source
 from polarfw.coding import bit_llrs, transform
-from polarfw.typing import Llrs
+from polarfw.typing import Array, Llrs
 
 
 @attrs.frozen
@@ -26,6 +26,18 @@ class MonteCarlo(Component):
             return bit_llrs(llr, transform(bits))
 
         return self.average(margins, n)
+
+    def polarize_each(self, sources: Sequence[Source], kinds: Array) -> Profile:
+        """The same, where position i has the source `sources[kinds[i]]`."""
+
+        def margins(frames: int, rng: np.random.Generator) -> Llrs:
+            bits, llr = (np.empty((frames, len(kinds)), each) for each in (np.uint8, np.float32))
+            for kind, source in enumerate(sources):
+                own = np.flatnonzero(kinds == kind)
+                bits[:, own], llr[:, own] = source.sample((frames, len(own)), rng)
+            return bit_llrs(llr, transform(bits))
+
+        return self.average(margins, len(kinds))
 
     def average(self, margins: Callable[[int, np.random.Generator], Llrs], n: int) -> Profile:
         """The profile of n bits, from a sampler of their LLRs given the true earlier bits.

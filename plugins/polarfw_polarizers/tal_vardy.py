@@ -1,13 +1,14 @@
 """Proved bounds on every index (Tal and Vardy, "How to Construct Polar Codes")."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 import attrs
 import numpy as np
 
 from polarfw import Profile, param
-from polarfw.channels import Component, Mixture, Source
-from polarfw.typing import Floats
+from polarfw.channels import Component, Mixture, Source, uneven_figures
+from polarfw.typing import Array, Floats
 from polarfw_polarizers.erasure import Erasure
 
 LONG = 1 << 12
@@ -32,9 +33,25 @@ class TalVardy(Component):
             lambda: self._side(source.upgraded(), n, upgrade=True),
         )
 
+    def polarize_each(self, sources: Sequence[Source], kinds: Array) -> Profile:
+        """The same, where position i has the source `sources[kinds[i]]`."""
+
+        def side(upgrade: bool) -> Floats:
+            mixtures = [Mixture.of(s.upgraded() if upgrade else s.degraded()) for s in sources]
+            closing = _closing(len(kinds), upgrade)
+            return uneven_figures(mixtures, kinds, self.components, upgrade, *closing)
+
+        return Profile(len(kinds), "bound", lambda: side(False), lambda: side(True))
+
     def _side(self, table: Floats, n: int, *, upgrade: bool) -> Floats:
-        # Error budgets read the good end of the degraded side, and leakage budgets the bad end of
-        # the upgraded side; the far ends may close much sooner.
-        near, far = (1e-40, 1e-40) if n <= LONG else (1e-13, 1e-4)
-        good, bad = (far, near) if upgrade else (near, far)
-        return Mixture.of(table).merged_figures(n, self.components, upgrade, good, bad)
+        return Mixture.of(table).merged_figures(n, self.components, upgrade, *_closing(n, upgrade))
+
+
+def _closing(n: int, upgrade: bool) -> tuple[float, float]:
+    """When a good subtree is closed, and when a bad one.
+
+    Error budgets read the good end of the degraded side, and leakage budgets the bad end of the
+    upgraded side. The far ends may close much sooner.
+    """
+    near, far = (1e-40, 1e-40) if n <= LONG else (1e-13, 1e-4)
+    return (far, near) if upgrade else (near, far)

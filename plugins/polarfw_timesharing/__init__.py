@@ -1,8 +1,9 @@
 """Time sharing: the papers' variable T."""
 
 import contextlib
+import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import ClassVar, Self
 
@@ -30,6 +31,7 @@ class TimeSharing(polarfw.Scheme):
     """
 
     name: ClassVar[str] = "time-sharing"
+    any_length: ClassVar[bool] = True
 
     parts: tuple[Record, ...] = param(CORNERS, "the schemes; by default two MAC corners")
     n: int = param(1024, "the most channel uses a block, all parts together")
@@ -107,6 +109,8 @@ class TimeSharing(polarfw.Scheme):
         blocks = [getattr(_scheme(part, {"n": self.n}), "blocks", None) or 1 for part in self.parts]
         units = [_scheme(part, {}).parameters()["n"] if "n" in part else 1 for part in self.parts]
         needs = [_share(p) / (u * b) for p, u, b in zip(self.parts, units, blocks, strict=True)]
+        if self.n & (self.n - 1) and "n" not in self.parts[0]:
+            return self._budgeted(zip(self.parts, _apportioned(self.n, needs), strict=True))
         ratios = [(need / max(needs)).limit_denominator(MAX_PIECES) for need in needs]
         counts = [int(ratio * math.lcm(*(r.denominator for r in ratios))) for ratio in ratios]
         unit = self.n >> (sum(counts) - 1).bit_length()
@@ -114,7 +118,10 @@ class TimeSharing(polarfw.Scheme):
             raise InputError(
                 "these shares need too many blocks; give simpler ones, such as 1 and 3"
             )
-        lengths = list(self._lengths(counts, unit))
+        return self._budgeted(self._lengths(counts, unit))
+
+    def _budgeted(self, pieces: Iterable[tuple[Record, int]]) -> list[polarfw.Scheme]:
+        lengths = list(pieces)
         budgets = {"fer": self.fer / len(lengths), "leakage": self.leakage / len(lengths)}
         return [_scheme(part, {"n": n, **budgets}) for part, n in lengths]
 
@@ -157,6 +164,14 @@ class TimeSharing(polarfw.Scheme):
                 yield from [(part, 0)] * count
             else:  # as few and as long codes as the share allows
                 yield from ((part, unit << b) for b in range(8)[::-1] if count >> b & 1)
+
+
+def _apportioned(n: int, needs: list[Fraction]) -> list[int]:
+    """Whole lengths in nearly those proportions, which add up to n."""
+    ends = [round(n * total / sum(needs)) for total in itertools.accumulate(needs)]
+    if 0 in (lengths := np.diff(ends, prepend=0).tolist()):
+        raise InputError(f"n={n} leaves a part no channel use; give a larger n, or closer shares")
+    return list(lengths)
 
 
 def _share(part: Record) -> Fraction:

@@ -23,6 +23,8 @@ def design_part(scheme: polarfw.Scheme) -> polarfw.Code:
             raise
     code = scheme.build(_lone_sets(scheme, active[0], fer))
     if sum(figure.value for figure in error_figures(code).values()) > fer:
+        if scheme.proves_errors:
+            raise DesignError(f"proved=true is not offered for a silent user of {scheme.name}")
         raise DesignError(
             f"the codeword of {active[0]} depends on that of a user who has no rate; "
             "to silence that user, give it a constant input"
@@ -55,7 +57,7 @@ def _lone_sets(scheme: LayeredScheme, message: str, fer: float) -> polarfw.Sets:
     sets = {}
     for name, profiles in readers.items():
         freedom = scheme.freedom(name)
-        chosen: Mask = np.full(scheme.n, name == own)
+        chosen: Mask = np.full(profiles[0].n, name == own)
         for profile in profiles:
             chosen &= message_sets({name: profile}, {name: freedom}, share, divergence)[name]
         chain = polarfw.Chain([plain_block(chosen, freedom, message)] * blocks)

@@ -6,20 +6,24 @@ import attrs
 import numpy as np
 
 import polarfw
-from polarfw import Channel, Receiver, Single, param
+from polarfw import Channel, Receiver, param
+from polarfw.channels import input_law, level_names
 from polarfw.information import (
     Curve,
     compare,
+    decodable_bits,
+    hiding_bits,
     information_curve,
-    random_coding_bits,
     secrecy_capacity,
+    with_benchmark,
 )
+from polarfw.multiuser import level_reading
 from polarfw.typing import Floats
 
 
 @attrs.frozen(kw_only=True)
 class Wiretap(polarfw.SecrecyScheme):
-    """A message for Bob that Eve learns almost nothing of, over any two binary-input channels.
+    """A message for Bob that Eve learns almost nothing of, over any two channels.
 
     The message goes where Bob can decode and Eve is blind, and private random bits fill the
     indices that both could read. Those that suit only Eve repeat bits that the block before
@@ -46,28 +50,35 @@ class Wiretap(polarfw.SecrecyScheme):
             if self.p1 != 0.5 or self.prefix is not None:
                 raise polarfw.InputError("input=optimal chooses p1 and prefix; drop them, or it")
             self.law()  # names a channel whose inputs do not fit
+            if self.bob.inputs != (2,):
+                raise polarfw.InputError("input=optimal is for a binary input; drop it")
             best = secrecy_capacity(self.bob, self.eve)
+            if self.rule == "hash" and abs(best.p1 - 0.5) > 1e-15:
+                raise polarfw.InputError(
+                    f"input=optimal has p1={best.p1:.4g}, which is not uniform as rule=hash needs; "
+                    "drop one of them"
+                )
             prefix = None if best.prefix is None else polarfw.channel(best.prefix)
             # The law becomes part of the code, so that it stays when a channel changes.
             self.settle(input="given", p1=best.p1, prefix=prefix)
 
     def law(self) -> polarfw.Law:
-        law = polarfw.Law().draw("v", [1 - self.p1, self.p1]).prefix("x", self.prefix, "v")
+        law = input_law("v", self._entered, self.p1).prefix("x", self.prefix, "v")
         return law.observe("bob", self.bob, "x").observe("eve", self.eve, "x")
 
     def layers(self) -> dict[str, str]:
-        return {"v": "w"}
+        return dict.fromkeys(level_names("v", self._entered), "w")
 
     def receivers(self) -> list[Receiver]:
-        reads = [Single("v")]
+        reads = [level_reading("v", self._entered)]
         return [Receiver("bob", "w", reads), Receiver("eve", "w", reads, eavesdrops=True)]
 
     def asymptotic_rates(self) -> dict[str, float]:
-        law = self.joint_law
-        return {"w": max(law.information("v", "bob") - law.information("v", "eve"), 0.0)}
+        heard, overheard = self._informations()
+        return {"w": max(heard - overheard, 0.0)}
 
     def hopeless(self, message: str) -> str:
-        heard, overheard = (self.joint_law.information("v", name) for name in ("bob", "eve"))
+        heard, overheard = self._informations()
         cause = f"eve's channel is as good as bob's ({overheard:.4f} bits a use to {heard:.4f})"
         if self.bob.inputs == (2,):
             if (best := secrecy_capacity(self.bob, self.eve).capacity) > 1e-9:
@@ -76,18 +87,23 @@ class Wiretap(polarfw.SecrecyScheme):
         return f"{cause}; give bob a better channel, or eve a worse one"
 
     def limits(self) -> polarfw.Limits:
-        rates, best = (
-            self.asymptotic_rates(),
-            secrecy_capacity(self.bob, self.eve),
-        )
-        sources = self.joint_law.source("v", "bob"), self.joint_law.source("v", "eve")
-        uses = self.n * self.blocks
-        bits = random_coding_bits(*sources, uses, self.fer, self.leakage)
-        facts = {
-            "random_coding": {"bits": bits, "rate": bits / uses},
-            "input": {"p1": best.p1, "prefix": best.prefix},
-            **compare(self.bob, self.eve),
-        }
+        law, levels, uses = self.joint_law, tuple(self.layers()), self.n * self.blocks
+        bits = decodable_bits(law, levels, "bob", uses, self.fer)
+        bits -= hiding_bits(law, levels, "eve", uses, self.leakage)
+        limits = self._binary_limits() if self.bob.inputs == (2,) else super().limits()
+        return with_benchmark(limits, uses, bits)
+
+    @property
+    def _entered(self) -> Channel:
+        """The channel that V enters."""
+        return self.prefix or self.bob
+
+    def _informations(self) -> list[float]:
+        return [self.joint_law.information(tuple(self.layers()), name) for name in ("bob", "eve")]
+
+    def _binary_limits(self) -> polarfw.Limits:
+        rates, best = self.asymptotic_rates(), secrecy_capacity(self.bob, self.eve)
+        facts = {"input": {"p1": best.p1, "prefix": best.prefix}, **compare(self.bob, self.eve)}
         heard, overheard = (
             information_curve(self.bob),
             information_curve(self.eve),

@@ -1,30 +1,38 @@
 """The base of schemes that are designed to an error budget, with the options that all share."""
 
 import contextlib
-from collections.abc import Mapping
-from typing import Self
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, Self
 
 import attrs
 
 from polarfw._design.layered import LayeredScheme
 from polarfw._design.leeway import leeway
 from polarfw._design.proving import proved_design
-from polarfw._design.shaping import checked_chain
+from polarfw._design.shaping import checked_chain, shortened_chain, without_small_levels
+from polarfw._engine.consistency import check_matching, patterns_for
+from polarfw._engine.layered import LayeredCode
+from polarfw._engine.wrapped import WrappedCode
+from polarfw._model import specs
 from polarfw._model.crc import crc_polynomial
 from polarfw._model.freedom import usual_divergence
-from polarfw.core.chain import Sets
+from polarfw._model.matching import Pattern, RateMatching
+from polarfw.core.chain import Sets, crc_width
 from polarfw.core.code import Code
 from polarfw.core.errors import DesignError, InputError
 from polarfw.core.parameters import param
 from polarfw.core.roles import Role
 
+QUICK_LENGTH = 1 << 14
+
 
 @attrs.frozen(kw_only=True)
 class BudgetScheme(LayeredScheme):
-    """A layered scheme with a parameter `fer`, which so gains the parameters `crc` and `proved`.
+    """A layered scheme with a parameter `fer`, which so gains `crc`, `proved` and `matching`.
 
-    Its `choose` need not know of either. The CRC takes the last indices of each block's set
+    Its `choose` need not know of them. The CRC takes the last indices of each block's set
     "message", and a proved design calls `choose` with other costs until the bound meets `fer`.
+    For any length, set `any_length = True`, and make the sets `rate_matching.length` long.
 
     Example:
         >>> code = polarfw.design("bc-superposition", n=1024, fer=0.01, crc=8, proved=True)
@@ -34,10 +42,18 @@ class BudgetScheme(LayeredScheme):
 
     crc: int | str | None = param(None, "a CRC on each block: a width, a name or a polynomial")
     proved: bool = param(False, "make the error figure a bound, even for a shaped code")
+    matching: Pattern | None = param(
+        None, "how to reach an n that is no power of two; else the best"
+    )
+
+    usual_pattern: ClassVar[Pattern] = "puncture-reversed"
+    """The pattern until a design has chosen one. Every reading can follow it."""
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         self.polynomial  # noqa: B018  (refuses a CRC that is not known)
+        if self.matching is not None and self.n & (self.n - 1):
+            check_matching(self.rate_matching, tuple(self.receivers()), not self._is_shaped)
 
     @property
     def polynomial(self) -> int | None:
@@ -48,6 +64,19 @@ class BudgetScheme(LayeredScheme):
     def proves_errors(self) -> bool:
         return self.proved
 
+    @property
+    def rate_matching(self) -> RateMatching:
+        if not self.n & (self.n - 1):
+            return super().rate_matching
+        return RateMatching.named(self.matching or self.usual_pattern, self.n)
+
+    def patterns(self) -> Sequence[Pattern]:
+        """The patterns that a design chooses among, if n is no power of two."""
+        allowed = patterns_for(tuple(self.receivers()), not self._is_shaped)
+        if not allowed:
+            raise InputError(f"the receivers of {self.name} need n to be a power of two")
+        return allowed
+
     def completed(self) -> Self:
         """This scheme with the parameters filled in that only a design settles."""
         return self
@@ -57,15 +86,18 @@ class BudgetScheme(LayeredScheme):
         return {"p1": 0.5} if hasattr(self, "p1") else {}
 
     def checked_sets(self) -> Sets:
-        """The sets of `choose`, with the CRC."""
-        return {k: checked_chain(chain, self.polynomial) for k, chain in self.choose().items()}
+        """The sets of `choose`, with the CRC, and with the shortened indices fixed to 0."""
+        sets, shortened = self.choose(), self.rate_matching.is_shortened
+        sets = without_small_levels(sets, crc_width(self.polynomial))
+        return {
+            name: shortened_chain(checked_chain(chain, self.polynomial), shortened)
+            for name, chain in sets.items()
+        }
 
     def design(self) -> Code:
         if leeway() is not None:
             return self._draft()
-        law, fer = self.joint_law, getattr(self, "fer", None)
-        read = {name for party in self.receivers() for r in party.readings for name in r.layers}
-        shaped = not all(self.is_uniform(name) for name in law.variables if name in read)
+        fer, shaped = getattr(self, "fer", None), self._is_shaped
         if self.proved and getattr(self, "shaping", None) == "argmax" and shaped:
             raise InputError("proved=true needs shaping=sample, which alone follows the law")
         if self.proved and shaped and fer is not None:
@@ -80,9 +112,38 @@ class BudgetScheme(LayeredScheme):
             code.figures = attrs.evolve(code.figures, notes=(*code.figures.notes, note))
         return code
 
+    @property
+    def _is_shaped(self) -> bool:
+        read = {name for party in self.receivers() for r in party.readings for name in r.layers}
+        return not all(map(self.is_uniform, read))
+
     def _draft(self) -> Code:
-        scheme = self.completed()
-        return scheme.build(scheme.checked_sets())
+        if self.matching is not None or not self.n & (self.n - 1):
+            scheme = self.completed()
+            return scheme.build(scheme.checked_sets())
+        failures = []
+        for pattern in self._best_patterns():
+            try:
+                return self.variant(matching=pattern)._draft()
+            except DesignError as error:
+                failures.append(error)
+        raise failures[0]
+
+    def _best_patterns(self) -> Sequence[Pattern]:
+        """The patterns, best first. A coarser construction is enough to rank them."""
+        patterns, quick = self.patterns(), self.polarizer
+        if len(patterns) == 1:
+            return patterns
+        if hasattr(quick, "components") or hasattr(quick, "frames"):
+            quick = specs.polarizer(f"tal-vardy:{8 if self.n < QUICK_LENGTH else 4}")
+        merits = {}
+        for pattern in patterns:
+            with contextlib.suppress(DesignError):
+                code = self.variant(matching=pattern, polarizer=quick)._draft()
+                inner = code.inner if isinstance(code, WrappedCode) else code
+                errors = inner.expected_errors() if isinstance(inner, LayeredCode) else 0
+                merits[pattern] = (-sum(map(code.rate, code.messages)), errors)
+        return sorted(merits, key=merits.__getitem__) or [self.usual_pattern]
 
     def _check_proof(self, code: Code) -> None:
         if all(figure.kind != "estimate" for figure in code.figures.fer.values()):

@@ -31,21 +31,21 @@ def noise_sizes(
         >>> noise_sizes(polarfw.scheme("wiretap", n=1024), {"v": "w"}, 0.01)
         {'w': 371}
     """
-    law, uses = scheme.joint_law, scheme.n * (getattr(scheme, "blocks", None) or 1)
+    law, blocks = scheme.joint_law, getattr(scheme, "blocks", None) or 1
     sizes = {message: 1 for message in layers.values() if message not in idle}
     for party in (party for party in scheme.receivers() if party.eavesdrops):
         attacked = [message for message in party.messages if message in sizes]
         for message in attacked:
             own = tuple(name for name in layers if layers[name] == message)
             side = (party.hears, *(name for name in layers if name not in own))
-            share, most = leakage / len(attacked), uses * len(own)
+            share, most = leakage / len(attacked), scheme.n * blocks * len(own)
             needed = law.memo(
-                ("noise", own, side, uses, share),
-                functools.partial(noise_needed, overheard(law, own, side, uses), share, most),
+                ("noise", own, side, scheme.rate_matching.name, most, blocks, share),
+                functools.partial(noise_needed, overheard(scheme, own, side, blocks), share, most),
             )
             if needed > most and leakage < LEAST_LEAKAGE:
                 raise DesignError(
-                    f"no amount of noise proves leakage={leakage:g}; give 1e-30 or more"
+                    f"no noise proves leakage={leakage:g} at this n; give 1e-30 or more"
                 )
             sizes[message] = max(sizes[message], needed)
     return sizes
@@ -57,6 +57,7 @@ def hashed_sets(
     noise: Mapping[str, int],
     n: int,
     blocks: int = 1,
+    crc: int = 0,
 ) -> Sets:
     """The chains of a `HashedCode`, before any CRC.
 
@@ -64,27 +65,33 @@ def hashed_sets(
         inner: The indices of each layer that its receiver can decode, best first.
         layers: The message that each layer carries.
         noise: From `noise_sizes`. A layer whose message is not in it is all public.
-        n: The block length.
+        n: The number of indices in a block.
         blocks: The blocks of a frame, which share each message's hash.
+        crc: The width of the CRC that is to come, for which each block keeps room.
 
     Example:
         >>> chain = hashed_sets({"x": [7, 6, 5, 3]}, {"x": "w"}, {"w": 3}, 8)["x"]
         >>> chain.blocks[0]["message"].indices.tolist()
         [3]
     """
+    goods = {k: np.asarray(inner[k], np.intp)[: n * (layers[k] in noise)] for k in layers}
+    rooms = {name: max(len(good) - crc, 0) for name, good in goods.items()}
     sets = {}
-    for name, message in layers.items():
-        good = np.asarray(inner[name], np.intp)[: n * (message in noise)]
-        total = noise.get(message, 0)
-        counts = [(total + place) // blocks for place in range(blocks)]
-        if message in noise and len(good) <= counts[-1]:
+    for message in dict.fromkeys(layers.values()):
+        own, total = [name for name in layers if layers[name] == message], noise.get(message, 0)
+        room = np.tile([rooms[name] for name in own], blocks)
+        if message in noise and room.sum() <= total:
             raise DesignError(
-                f"no secret bit is left for {message}: at n={n} its receiver decodes "
-                f"{len(good)} bits a block, and {counts[-1]} of them must be random"
+                f"no secret bit is left for {message}: its receiver decodes {room.sum()} bits "
+                f"of a frame, and {total} of them must be random"
             )
-        made = {count: _block(good, count, message, n) for count in set(counts)}
-        sets[name] = Chain([made[count] for count in counts])
-    return sets
+        # Each block of each level takes its share of the random bits.
+        counts = np.diff(room.cumsum() * total // max(room.sum(), 1), prepend=0).reshape(blocks, -1)
+        for name, column in zip(own, counts.T.tolist(), strict=True):
+            good = goods[name][: n * (rooms[name] > 0)]
+            made = {count: _block(good, count, message, n) for count in set(column)}
+            sets[name] = Chain([made[count] for count in column])
+    return {name: sets[name] for name in layers}
 
 
 def _block(good: Array, noise: int, message: str, n: int) -> Partition:

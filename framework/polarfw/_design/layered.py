@@ -3,7 +3,7 @@
 import abc
 import functools
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Self
+from typing import Self, cast
 
 import attrs
 
@@ -12,6 +12,7 @@ from polarfw._engine.layered import LayeredCode
 from polarfw._engine.reading import Reading
 from polarfw._model.freedom import Freedom
 from polarfw._model.law import Law
+from polarfw._model.matching import MatchedPolarizer, Pattern, RateMatching
 from polarfw.core.chain import Sets
 from polarfw.core.code import Code
 from polarfw.core.figures import Figures
@@ -72,6 +73,16 @@ class LayeredScheme(Scheme):
         """Whether the error figure of a shaped code is the looser one that is a bound."""
         return False
 
+    @property
+    def rate_matching(self) -> RateMatching:
+        """How a codeword is sent in n uses. Sets and profiles have its `length` indices."""
+        return RateMatching.named("puncture", self.n)
+
+    @property
+    def _matched(self) -> Polarizer:
+        pattern = cast(Pattern, self.rate_matching.name)
+        return MatchedPolarizer(self.polarizer, pattern, self.n) if pattern else self.polarizer
+
     @functools.cached_property
     def joint_law(self) -> Law:
         """`law()`, made once. It keeps the profiles computed from it."""
@@ -80,7 +91,7 @@ class LayeredScheme(Scheme):
     def profile(self, variable: str, given: Names = ()) -> Profile:
         """The profile of a variable, given other variables and at most one output."""
         law, scaled = self.joint_law, leeway()
-        true = law.profile(variable, given, self.n, self.polarizer)
+        true = law.profile(variable, given, self.rate_matching.length, self._matched)
         heard = law.outputs.keys() & set(as_names(given))
         return scaled.profile(min(heard), true) if scaled and heard else true
 
@@ -91,10 +102,12 @@ class LayeredScheme(Scheme):
     def freedom(self, variable: str) -> Freedom:
         """What a uniform bit costs at each index of a variable."""
         if self.is_uniform(variable):
-            return Freedom.uniform(self.n)
+            return Freedom.uniform(self.rate_matching.length)
         prior = self.joint_law.source(variable, self.joint_law.variables[variable].parents)
-        key = ("freedom", variable, self.n, repr(self.polarizer))
-        true = self.joint_law.memo(key, lambda: Freedom.of(prior, self.prior_profile(variable)))
+        key = ("freedom", variable, self.n, repr(self._matched))
+        true = self.joint_law.memo(
+            key, lambda: Freedom.of(prior, self.prior_profile(variable), self.rate_matching)
+        )
         return scaled.freedom(true) if (scaled := leeway()) else true
 
     def is_uniform(self, variable: str) -> bool:
@@ -105,8 +118,9 @@ class LayeredScheme(Scheme):
 
     def profiles(self, output: str, reading: Reading) -> dict[str, Profile]:
         """The profile of each variable in a reading of an output."""
-        law, key = self.joint_law, (output, repr(reading), self.n, repr(self.polarizer))
-        true = law.memo(key, lambda: reading.profiles(law, output, self.n, self.polarizer))
+        law, key = self.joint_law, (output, repr(reading), self.n, repr(self._matched))
+        length = self.rate_matching.length
+        true = law.memo(key, lambda: reading.profiles(law, output, length, self._matched))
         scaled = leeway()
         return {name: scaled.profile(output, own) for name, own in true.items()} if scaled else true
 

@@ -4,7 +4,7 @@ import abc
 import contextlib
 import functools
 from collections.abc import Mapping, Sequence
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import attrs
 
@@ -24,7 +24,7 @@ from polarfw._design.secret_mends import HASHED, Changes, MendSearch
 from polarfw._design.shaping import convolved_chain, message_sets
 from polarfw._engine.hashed import HashedCode
 from polarfw._model.parity import convolution_taps
-from polarfw.core.chain import Chain, Sets
+from polarfw.core.chain import Chain, Sets, crc_width
 from polarfw.core.code import Code
 from polarfw.core.errors import DesignError, InputError
 from polarfw.core.figures import Figures
@@ -36,7 +36,9 @@ from polarfw.core.roles import Role
 class SecrecyScheme(BudgetScheme):
     """Hides each message where its receiver can decode and its eavesdropper learns nothing."""
 
-    n: int = param(4096, "block length, a power of two")
+    any_length: ClassVar[bool] = True
+
+    n: int = param(4096, "channel uses of a block")
     fer: float = param(1e-3, "budget for the receivers' frame error rates, summed", low=0, high=1)
     leakage: float = param(0.01, "budget in bits a frame, for each eavesdropper", low=0)
     blocks: int = param(1, "blocks chained in a frame", low=1)
@@ -243,7 +245,8 @@ class SecrecyScheme(BudgetScheme):
             sent = {name: own for name, own in readers.items() if layers[name] in noise}
             freedoms = {name: self.freedom(name) for name in sent}
             good = message_sets(sent, freedoms, self.fer / self.blocks)
-            short = [layers[k] for k in good if good[k].sum() * self.blocks <= noise[layers[k]]]
+            room = {m: sum(good[k].sum() for k in good if layers[k] == m) for m in noise}
+            short = [message for message in noise if room[message] * self.blocks <= noise[message]]
             if not (short and self._is_part and len(noise) > 1):
                 break
             noise = noise_sizes(self, layers, self.leakage, idle := [*idle, short[0]])
@@ -251,7 +254,8 @@ class SecrecyScheme(BudgetScheme):
             name: own.ranking[good[name][own.ranking]] if name in good else own.ranking[:0]
             for name, own in readers.items()
         }
-        sets = hashed_sets(inner, layers, noise, self.n, self.blocks)
+        length, crc = self.rate_matching.length, crc_width(self.polynomial)
+        sets = hashed_sets(inner, layers, noise, length, self.blocks, crc)
         return {name: convolved_chain(chain, self.convolution) for name, chain in sets.items()}
 
     def _refuse_shaped(self) -> None:
@@ -284,7 +288,7 @@ class SecrecyScheme(BudgetScheme):
             if not layer.recomputable and (cells[name].shaped_link.any() or printed)
             for parent in self.joint_law.variables[name].parents
         }
-        sets, empty = {}, []
+        sets = {}
         for name, message in self.layers().items():
             lead = [cells[name].public_block()] * (name in exposed)
             blocks = self.blocks - len(lead)
@@ -296,13 +300,14 @@ class SecrecyScheme(BudgetScheme):
             if blocks < 1 + (own == "block"):
                 raise DesignError(f"the chain's ends leave no block for {message}")
             chain = secret_chain(cells[name], message, blocks, own, as_printed=self.rule == "paper")
-            empty += [message] * (not chain.count(Role.MESSAGE))
-            if empty and (not self._is_part or len(empty) == len(layers)):
-                raise DesignError(
-                    f"no index is both reliable and secret for {empty[0]} at n={self.n}, "
-                    f"fer={self.fer:g} and leakage={self.leakage:g}"
-                )
             sets[name] = Chain([*lead, *chain.blocks])
+        filled = {message for k, message in self.layers().items() if sets[k].count(Role.MESSAGE)}
+        empty = [message for message in self.layers().values() if message not in filled]
+        if empty and not (self._is_part and filled):
+            raise DesignError(
+                f"no index is both reliable and secret for {empty[0]} at n={self.n}, "
+                f"fer={self.fer:g} and leakage={self.leakage:g}"
+            )
         return sets
 
     def _refuse_hopeless(self) -> None:
@@ -325,7 +330,7 @@ class SecrecyScheme(BudgetScheme):
 
     def _proved_sets(self) -> Sets:
         """The sets of a design, without the search for mends where there is none."""
-        return BudgetScheme.design(self).sets if self.proved else self.checked_sets()
+        return (BudgetScheme.design(self) if self.proved else self._draft()).sets
 
     @functools.cached_property
     def _unset(self) -> set[str]:

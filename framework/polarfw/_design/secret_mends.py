@@ -20,6 +20,8 @@ LONGEST_TRIAL = 1 << 16
 WORK_ON_LENGTHS = 180_000
 WORK_ON_OTHERS = 40_000
 """For each of the mends that keep the length, and so need no new profiles."""
+ANY_LENGTH = 8
+"""How much more a length costs that is no power of two, and so tries several patterns."""
 JOINT_TABLES = 12_000
 """What a layer that is read jointly with another spends on its tables, at any length."""
 _STEPS = [float(f"{m}e{e}") for e in range(-12, 5) for m in (1, 2, 5)]
@@ -53,7 +55,8 @@ class MendSearch:
             {**keyed, "blocks": b} for b in (4, 1) if b != own["blocks"]
         ]
         chain = next(filter(self.works, chains[:trials]), None)
-        lengths = _affordable(own["n"], lambda n: layers * (n * _effort(polarizer) + tables))
+        effort = _effort(polarizer) * (ANY_LENGTH if own["n"] & (own["n"] - 1) else 1)
+        lengths = _affordable(own["n"], lambda n: layers * (n * effort + tables))
         extras = [{}, keyed] if keyed and chain != keyed else [{}]
         longer = ({**self.lengthened(n), **more} for n in lengths for more in extras)
         length = next(filter(self.works, longer), None)

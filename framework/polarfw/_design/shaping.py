@@ -8,8 +8,8 @@ import numpy as np
 
 from polarfw._model.freedom import MARGIN, Freedom, usual_divergence
 from polarfw._model.parity import convolution_taps
-from polarfw.core.arrays import Mask
-from polarfw.core.chain import Chain, Partition, crc_width
+from polarfw.core.arrays import Array, Mask
+from polarfw.core.chain import Chain, Partition, Sets, crc_width
 from polarfw.core.errors import DesignError
 from polarfw.core.profile import Profile, within
 from polarfw.core.roles import IndexSet, Role
@@ -73,13 +73,79 @@ def checked_chain(chain: Chain, crc: int | None) -> Chain:
     for block in set(chain.blocks):
         own = [s for s in block.sets if s.role is Role.MESSAGE]
         room = sum(len(s) for s in own if s.name == "message")
-        if own and room <= crc_width(crc):
+        if own and room < crc_width(crc) + (len(own) == 1):
             raise DesignError(
                 f"a block has {room} bits of {own[-1].message}, too few for the {crc_width(crc)} "
                 "of the CRC; try a larger n or fer, or a shorter CRC"
             )
         checked[block] = with_crc(block, crc, masked=True) if own else block
     return attrs.evolve(chain, blocks=[checked[block] for block in chain.blocks], crc=crc)
+
+
+def without_small_levels(sets: Sets, width: int) -> Sets:
+    """Freeze the levels that have no room for a CRC, where their message has other levels."""
+    sizes = {
+        name: [s for block in set(chain.blocks) for s in block.sets if s.role is Role.MESSAGE]
+        for name, chain in sets.items()
+        if chain.crc is None
+    }
+    large = {s.message for own in sizes.values() for s in own if len(s) > width}
+    kept = dict(sets)
+    for name, own in sizes.items():
+        if own and all(len(s) <= width and s.name == "message" and s.message in large for s in own):
+            blocks = [
+                block.replacing(*(s.recast(Role.PUBLIC) for s in block.sets if s in own))
+                for block in sets[name].blocks
+            ]
+            kept[name] = attrs.evolve(sets[name], blocks=blocks)
+    return kept
+
+
+def shortened_chain(chain: Chain, shortened: Mask) -> Chain:
+    """Move the shortened indices out of each block's frozen sets, into one that is fixed to 0."""
+    if not shortened.any():
+        return chain
+    made = {}
+    for block in set(chain.blocks):
+        if (used := shortened & ~block.where(Role.PUBLIC, Role.FIXED, Role.PARITY)).any():
+            raise DesignError(
+                f"the index {used.argmax()} is shortened, and so must be frozen; "
+                "freeze it, or use matching=puncture"
+            )
+        rest = (attrs.evolve(s, indices=s.indices[~shortened[s.indices]]) for s in block.sets)
+        made[block] = Partition(block.n, [*rest, IndexSet("shortened", shortened, Role.FIXED)])
+    return attrs.evolve(chain, blocks=[made[block] for block in chain.blocks])
+
+
+def level_indices(
+    profiles: Mapping[str, Profile], fer: float | None, k: int | None = None, crc: int = 0
+) -> dict[str, Array]:
+    """The best indices over the levels of one message, within a budget or up to a size.
+
+    Args:
+        profiles: The receiver's profile of each level.
+        fer: The budget for their errors, or None.
+        k: In place of that, the number of indices besides those of the CRCs.
+        crc: The width of each level's CRC. A level with no room for more is left out.
+
+    Returns:
+        The indices of each level, best first.
+
+    Example:
+        >>> profiles = {"a": polarfw.polarize("bec:0.5", 4), "b": polarfw.polarize("bec:0.1", 4)}
+        >>> level_indices(profiles, None, k=3)
+        {'a': array([], dtype=int64), 'b': array([3, 2, 1])}
+    """
+    used = dict(profiles)
+    while True:
+        joined = Profile.join(list(used.values())) if len(used) > 1 else next(iter(used.values()))
+        count = int(joined.decodable(fer or 0).sum()) if k is None else k + crc * len(used)
+        levels, indices = np.divmod(joined.ranking[:count], joined.n // len(used))
+        found = {name: indices[levels == place] for place, name in enumerate(used)}
+        least = min(found, key=lambda name: len(found[name]))
+        if len(used) == 1 or len(found[least]) > crc or not crc:
+            return {name: found.get(name, indices[:0]) for name in profiles}
+        del used[least]
 
 
 def convolved_chain(chain: Chain, convolution: int | str | None) -> Chain:

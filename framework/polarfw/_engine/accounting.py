@@ -138,22 +138,14 @@ class Accounting:
     @property
     def _has_uniform_bits(self) -> bool:
         """Whether each bit of each block is either sampled, or uniform given all the others."""
-        for layout in self.layouts.values():
-            unmasked = ~layout.keyed()
-            unmasked[layout.public_mask] = False
-            copies_shaped = layout.where(Role.COPY) & layout.where(*SHAPED)[layout.origin]
-            bare = layout.where(Role.FIXED, Role.CHECK, Role.PARITY, Role.ARGMAX)[layout.origin]
-            if ((bare | copies_shaped) & unmasked).any():
-                return False
-        return True
+        layouts = self.layouts.values()
+        return not any((each.bare() | each.where(Role.ARGMAX)).any() for each in layouts)
 
     def _kind_of_law(self, receiver: Receiver) -> Kind:
         """The proofs need each block to follow the law. Zeros and bare CRCs do only by symmetry."""
         if not self.is_ideal:
             return "estimate"
-        blocks = (block for layout in self.layouts.values() for block in layout.chain.blocks)
-        sets = (each for block in blocks for each in block.sets)
-        if any(s.role in (Role.FIXED, Role.CHECK, Role.PARITY) and not s.mask for s in sets):
+        if any(layout.bare().any() for layout in self.layouts.values()):
             name, *others = self.layouts
             if others or not self.law.source(name, receiver.hears).is_symmetric:
                 return "estimate"
@@ -193,6 +185,7 @@ def counted(layouts: Mapping[str, FrameLayout], backward: bool) -> dict[str, Mas
             origins = layout.origin[span]
             mask[span] = ~secret[origins] & ~keyed[span] & telling[block]
             secret[origins[~keyed[span]]] = False
+        mask &= ~layout.shortened
     return masks
 
 

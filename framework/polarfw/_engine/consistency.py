@@ -5,12 +5,17 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from polarfw._engine.joint.monotone import Monotone
+from polarfw._engine.joint.ordered import Ordered
 from polarfw._engine.layout import FrameLayout
+from polarfw._engine.reading import Levels, Single
 from polarfw._model.law import Law
+from polarfw._model.matching import PATTERNS, Pattern, RateMatching
 from polarfw.core.arrays import numbers, refuse_unsigned
 from polarfw.core.errors import InputError, unknown
 from polarfw.core.parties import Heard, Receiver
 from polarfw.core.protocols import Channel
+from polarfw.core.roles import Role
 
 
 def check_layers(
@@ -33,8 +38,29 @@ def check_layers(
     for message in owners:
         if message not in messages:
             raise unknown("message", message, messages)
-        if owners.count(message) > 1:
-            raise InputError(f"message {message!r} lies in several layers; name one for each")
+    for name, layout in layouts.items():
+        if (layout.shortened & ~layout.where(Role.FIXED)).any():
+            raise InputError(f"the sets of {name} must fix every shortened index to 0")
+
+
+def check_matching(matching: RateMatching, receivers: Collection[Receiver], uniform: bool) -> None:
+    """The readings must be able to follow the pattern."""
+    if matching.name and matching.name not in (allowed := patterns_for(receivers, uniform)):
+        raise InputError(
+            f"matching={matching.name} does not suit this code: repetition needs one uniform "
+            "codeword, and users that are decoded jointly need whole bases; "
+            + (f"choose from {', '.join(allowed)}" if allowed else "give n a power of two")
+        )
+
+
+def patterns_for(receivers: Collection[Receiver], uniform: bool) -> tuple[Pattern, ...]:
+    """The patterns of rate matching that these receivers can follow."""
+    readings = [reading for party in receivers for reading in party.readings]
+    if all(isinstance(each, Single | Levels) for each in readings):
+        alone = uniform and len({name for each in readings for name in each.layers}) == 1
+        return PATTERNS[not alone :]
+    known = all(isinstance(each, Single | Monotone | Ordered) for each in readings)
+    return PATTERNS[-1:] if known else ()
 
 
 def check_receiver(

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 
+import attrs
 import numpy as np
 
 from polarfw._engine.layout import FrameLayout
 from polarfw._engine.reading import Reading, View
+from polarfw._model.joint_tables import TABLE_SIZE
 from polarfw._model.law import Law
-from polarfw._model.source import TABLE_SIZE
 from polarfw.core.arrays import Array, Floats, Llrs, Mask
 from polarfw.core.roles import Role
 from polarfw_kernels import genie_margins
@@ -62,15 +63,17 @@ def log_loss_gains(
 ) -> Floats:
     """How much the eavesdropper's genie-aided SC beats the encoder's own odds, for each frame.
 
-    `whole` has her output and the true variables over the frame, and `masks` the indices that
+    `whole` has her output and the true codewords over the frame, and `masks` the indices that
     count. With a uniform input this is the sum of 1 minus her log-loss over those.
     Under shaping her posteriors assume the ideal law. The sum is then arranged as
     I(V; Z) - I(R; Z | the rest), for the hiding bits R, so that a wrong model only raises it.
     """
     chain, gains = layouts[attack.layers[0]], np.zeros(len(whole.heard.values))
-    for span in map(chain.span, chain.order(backward=False)):
+    uses = whole.heard.values.shape[1] // chain.blocks
+    for block in chain.order(backward=False):
+        span, heard = chain.span(block), whole.heard.uses(block * uses, (block + 1) * uses)
         own = {name: value[:, span] for name, value in whole.known.items()}
-        view = View(whole.law, whole.output, whole.heard.uses(span.start, span.stop), own)
+        view = attrs.evolve(whole, heard=heard, known=own)
         for name, margins in attack.margins(view, own).items():
             layout, prior = layouts[name], priors[name]
             counted = masks[name][span]
@@ -79,7 +82,7 @@ def log_loss_gains(
                 gains += (1 - _loss(after)).sum(axis=1)
             elif counted.any():
                 before = _loss(genie_margins(prior[:, span], own[name]))
-                hiding = ~counted & ~layout.where(Role.DRAWN)[span]
+                hiding = ~counted & ~(layout.where(Role.DRAWN) | layout.shortened)[span]
                 gains += (before[:, counted] - _loss(after)).sum(axis=1)
                 gains += (before[:, hiding] - 1).sum(axis=1)
     return gains

@@ -7,6 +7,7 @@ gives 0, and the all-zero word passes. A list can also go on guessing until the 
 import numpy as np
 
 from polarfw._model.finite import FiniteChannel
+from polarfw._model.matching import RateMatching
 from polarfw._model.source import holds_llrs
 from polarfw.core.arrays import Array, Bits, Mask, as_llrs
 from polarfw.core.block import Block, Plan
@@ -15,8 +16,31 @@ from polarfw.core.protocols import Channel
 from polarfw_kernels import Action
 
 
-def confirmed(block: Block, bits: Bits, heard: Heard, channel: Channel) -> Mask | None:
-    """Whether each frame's bits pass a CRC that truly tests them; None if there is no CRC."""
+def confirmed(
+    block: Block,
+    bits: Bits,
+    heard: Heard,
+    channel: Channel,
+    matching: RateMatching | None = None,
+) -> Mask | None:
+    """Whether each frame's bits pass a CRC that truly tests them. It is the flag `Decoded.ok`.
+
+    Args:
+        block: The block that was decoded.
+        bits: A decoder's answer.
+        heard: What the receiver has of the block's channel uses.
+        channel: Its channel.
+        matching: Which position each use carries, if not each one in turn.
+
+    Returns:
+        A flag for each frame, or None if there is no CRC.
+
+    Example:
+        >>> block = Block(Plan([2, 2], checks=np.uint32([1, 1])))  # a parity check
+        >>> heard = Heard(np.float32([[2, 3], [0, 0]]), soft=True)
+        >>> confirmed(block, np.zeros((2, 2), np.uint8), heard, channel("bsc:0.1"))
+        array([ True, False])
+    """
     ok = block.passes(bits)
     if ok is None:
         return None
@@ -24,7 +48,8 @@ def confirmed(block: Block, bits: Bits, heard: Heard, channel: Channel) -> Mask 
     silent = _zeros(heard.values) if signed else _silent_uses(heard, channel)
     if not silent.any():
         return ok
-    rows, erased = _guessed_frames(block.plan, silent)
+    unheard = silent if matching is None else matching.spread(np.float32(1) - silent) == 0
+    rows, erased = _guessed_frames(block.plan, unheard)
     check_bits = int(np.bitwise_or.reduce(np.asarray(block.plan.checks))).bit_length()
     ok[rows] &= bits[rows].any(axis=1) & (_open_guesses(block.plan, erased) < check_bits)
     if signed:  # Hard bits, taken for soft values, look like the all-zero word with erasures.
@@ -50,6 +75,8 @@ def _silent_uses(heard: Heard, channel: Channel) -> Mask:
         for output in np.flatnonzero(np.ptp(channel.table, axis=0) == 0).tolist():
             silent |= columns == output
         return silent
+    if hasattr(channel, "level_llr") and not heard.soft:  # noise never makes all points alike
+        return np.zeros(heard.values.shape[:2], np.bool_)
     logs = heard.values if heard.soft else channel.log_likelihoods(heard.values)
     first, *others = np.moveaxis(logs, 2, 0)
     return np.asarray(np.all([first == other for other in others], axis=0))

@@ -14,6 +14,7 @@ import numpy as np
 from polarfw._engine.frame_bits import FrameBits
 from polarfw._model import specs
 from polarfw._model.law import Law
+from polarfw._model.matching import RateMatching
 from polarfw.core.arrays import Array, Mask
 from polarfw.core.parties import Decoded, Reception
 
@@ -22,7 +23,7 @@ Findings: TypeAlias = tuple[Mapping[str, FrameBits], Mask | None]
 
 
 def with_hard_decisions(
-    law: Law, reception: Reception, read: Callable[[Reception], Findings]
+    law: Law, matching: RateMatching, reception: Reception, read: Callable[[Reception], Findings]
 ) -> Decoded:
     """The messages that `read` finds, or where it misses such a word, those of that word."""
     found, ok = read(reception)
@@ -40,7 +41,8 @@ def with_hard_decisions(
         likeliest = logs == logs.max(axis=2, keepdims=True)
 
     def agrees(bits: Mapping[str, FrameBits]) -> Mask:
-        sent = symbols[np.asarray(law.state(layers, {k: bits[k].codewords() for k in layers}))]
+        words = {name: matching.gather(bits[name].codewords()) for name in layers}
+        sent = symbols[np.asarray(law.state(layers, words))]
         fits = np.take_along_axis(likeliest, sent[..., None], 2)[..., 0] & (sent >= 0)
         return np.asarray(fits.all(axis=1))
 
@@ -75,8 +77,7 @@ def _symbols(law: Law, layers: tuple[str, ...], output: str) -> Array:
 def _decoded(reception: Reception, found: Mapping[str, FrameBits], ok: Mask | None) -> Decoded:
     decoded = {}
     for name in reception.receiver.messages:
-        decoded[name] = np.empty((reception.public.frames, 0), np.uint8)
-        for frame in found.values():
-            if name in frame.layout.messages:
-                decoded[name] = frame.message(name)
+        parts = [frame.message(name) for frame in found.values() if name in frame.layout.messages]
+        none = np.empty((reception.public.frames, 0), np.uint8)
+        decoded[name] = parts[0] if len(parts) == 1 else np.hstack([none, *parts])
     return Decoded(decoded, ok)

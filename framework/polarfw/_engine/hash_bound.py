@@ -7,18 +7,25 @@ bits, and i the eavesdropper's information density.
 import bisect
 import math
 
+from polarfw._engine.blueprint import Blueprint
 from polarfw._model.density import Density
-from polarfw._model.law import Law
+from polarfw._model.matching import repeated_table
 
 
-def overheard(law: Law, layers: tuple[str, ...], side: tuple[str, ...], uses: int) -> Density:
-    """The density of some layers, for an eavesdropper who has this side information."""
+def overheard(
+    scheme: Blueprint, layers: tuple[str, ...], side: tuple[str, ...], blocks: int
+) -> Density:
+    """The density of some layers in a frame, for an eavesdropper with this side information."""
+    law, looks = scheme.joint_law, scheme.rate_matching.looks()
 
     def make() -> Density:
-        table = law.table(layers, side, upgraded=True)
-        return Density.of_tables([(table.reshape(len(table), -1), uses)])
+        return Density.of_tables(
+            (repeated_table(table.reshape(len(table), -1), times, True), count * blocks, factor)
+            for table, factor in law.letters(layers, side, upgraded=True)
+            for times, count in looks.items()
+        )
 
-    return law.memo(("density", layers, side, uses), make)
+    return law.memo(("density", layers, side, tuple(looks.items()), blocks), make)
 
 
 def best_slack(density: Density, noise: int) -> float:

@@ -9,7 +9,6 @@ from polarfw._engine.blueprint import Blueprint
 from polarfw._engine.hash_bound import best_slack, leakage_bound, overheard
 from polarfw._engine.layered import LayeredCode
 from polarfw._engine.probes import Draw, Exposure
-from polarfw._engine.reading import View
 from polarfw._engine.wrapped import WrappedCode
 from polarfw._model.density import Density
 from polarfw.core.arrays import Bits, Floats
@@ -54,12 +53,14 @@ class HashedCode(WrappedCode):
         parties = tuple(scheme.receivers())
         names = list(scheme.asymptotic_rates())
         noises = {noise_of(name) for name in names}
-        used = set()
+        used, shortened = set(), scheme.rate_matching.is_shortened
         for layer, chain in sets.items():
             for each in (each for block in set(chain.blocks) for each in block.sets):
                 if (each.role, each.mask) == (Role.MESSAGE, None) and each.message in noises:
                     used.add(each.message)
-                elif (each.role, each.mask) not in _UNIFORM:
+                elif (each.role, each.mask) not in _UNIFORM and not np.isin(
+                    each.indices, np.flatnonzero(shortened)
+                ).all():
                     raise InputError("a hashed code has only random, masked and public bits")
             if not scheme.is_uniform(layer):
                 raise InputError(f"a hash needs {layer} to be uniform, whatever the other layers")
@@ -124,15 +125,16 @@ class HashedCode(WrappedCode):
         """The bound's own expectation, sampled. A bit's density is 1 less her log-loss."""
         frames, inner = len(next(iter(draw.messages.values()))), self.inner
         public, private = self.public(draw.first_frame, frames), Private(frames, draw.rng)
-        values = inner.variables(self.wrap(draw.messages, public, private), {}, public, private)
+        wrapped = self.wrap(draw.messages, public, private)
+        values, words = inner.variables_and_words(wrapped, {}, public, private)
         heard = Heard(inner.apply_channels(values, draw.rng, None)[receiver.hears])
-        view, total = View(inner.law, receiver.hears, heard, values), np.zeros(frames)
+        view, total = inner.view(receiver, heard, words), np.zeros(frames)
         for name in (name for name in receiver.messages if name in self.noise):
             density, known = np.zeros(frames), self._granted(name)
             for layer in self._layers[name]:
                 llr, known = view.llr(layer, known), (*known, layer)
-                losses = np.logaddexp(0, np.where(values[layer], llr, -llr)) / np.log(2)
-                density += (1 - losses).sum(axis=1)
+                losses = np.logaddexp(0, np.where(words[layer], llr, -llr)) / np.log(2)
+                density += (1 - losses) @ ~inner.layouts[layer].shortened
             t = best_slack(self._density(receiver, name), self.noise[name])
             total += np.logaddexp2(0, density - self.noise[name] + t) + 2**-t / np.log(2)
         return total
@@ -143,7 +145,9 @@ class HashedCode(WrappedCode):
 
     def _density(self, party: Receiver, message: str) -> Density:
         side = (party.hears, *self._granted(message))
-        return overheard(self.inner.law, self._layers[message], side, self.channel_uses)
+        return overheard(
+            self.scheme, self._layers[message], side, self.channel_uses // self.scheme.n
+        )
 
     def _hash(self, message: str, noise: Bits, public: Public) -> Bits:
         label = "toeplitz" if message == "w" else f"toeplitz {message}"

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from polarfw._engine.accounting import Accounting, Decisions
 from polarfw._engine.blueprint import Blueprint
-from polarfw._engine.consistency import check_heard, check_layers, check_receiver
+from polarfw._engine.consistency import check_heard, check_layers, check_matching, check_receiver
 from polarfw._engine.eavesdropping import erasure_outcomes, log_loss_gains
 from polarfw._engine.encoder import ChainEncoder
 from polarfw._engine.evidence import confirmed
@@ -64,7 +64,11 @@ class LayeredCode(Code):
         self, scheme: Blueprint, sets: Sets, *, receivers: Iterable[Receiver] | None = None
     ) -> None:
         self.law = scheme.joint_law
-        self.layouts = self.wirings = {name: FrameLayout(chain) for name, chain in sets.items()}
+        self.matching = matching = scheme.rate_matching
+        self.layouts = self.wirings = {
+            name: FrameLayout(chain, matching.is_shortened if chain.n == matching.length else None)
+            for name, chain in sets.items()
+        }
         self.encoders = {name: ChainEncoder(layout) for name, layout in self.layouts.items()}
         self._schedules: dict[object, dict[str, ChainSchedule]] = {}
         self._plain_blocks: dict[str, Block | None] = {}
@@ -72,7 +76,9 @@ class LayeredCode(Code):
         limits: dict[str, float | None] = {**scheme.asymptotic_rates()}
         if receivers is not None:
             limits = {name: limits.get(name) for party in parties for name in party.messages}
-        check_layers(self.layouts, parties, limits, (scheme.n, getattr(scheme, "blocks", None)))
+        shape = matching.length, getattr(scheme, "blocks", None)
+        check_layers(self.layouts, parties, limits, shape)
+        check_matching(matching, parties, not matching.name or all(map(scheme.is_uniform, sets)))
         layouts = list(self.layouts.values())
         messages = {
             name: Message(
@@ -83,7 +89,7 @@ class LayeredCode(Code):
             )
             for name, limit in limits.items()
         }
-        super().__init__(scheme, sets, layouts[0].size, messages, parties)
+        super().__init__(scheme, sets, scheme.n * layouts[0].blocks, messages, parties)
         for party in parties:
             check_receiver(self.layouts, party, self.keys_of(party))
 
@@ -149,8 +155,19 @@ class LayeredCode(Code):
         public: Public,
         private: Private,
     ) -> dict[str, Array]:
-        """Every variable of the law that a sender with these messages can make."""
+        """Every variable of the law that a sender with these messages can make, use by use."""
+        return self.variables_and_words(messages, keys, public, private)[0]
+
+    def variables_and_words(
+        self,
+        messages: Mapping[str, Bits],
+        keys: Mapping[str, Bits],
+        public: Public,
+        private: Private,
+    ) -> tuple[dict[str, Array], dict[str, Bits]]:
+        """`variables`, and each layer's whole codeword, with the positions that are not sent."""
         values: dict[str, Array] = {}
+        words: dict[str, Bits] = {}
         shape = (public.frames, self.channel_uses)
         for name, variable in self.law.variables.items():
             needed = self._messages_in(name)
@@ -158,10 +175,10 @@ class LayeredCode(Code):
                 continue
             if name in self.layouts:
                 prior = self.prior(name, values, public.frames)
-                own = {message: keys[message] for message in needed if message in keys}
-                encoder = self.encoders[name]
-                frame = encoder.fill(messages, own, public.within(name), private, prior)
-                values[name] = frame.codewords()
+                own = self._shares(name, messages), self._shares(name, keys, keys=True)
+                frame = self.encoders[name].fill(*own, public.within(name), private, prior)
+                words[name] = frame.codewords()
+                values[name] = self.matching.gather(words[name])
                 for positions in frame.layout.genies.values():
                     values[GENIE] = frame.read(positions)
                 continue
@@ -174,7 +191,7 @@ class LayeredCode(Code):
                 values[name] = rows.argmax(axis=1).astype(np.uint8).take(state)
             else:
                 values[name] = pick(rows, state, private.words(self.channel_uses))
-        return values
+        return values, words
 
     def codewords(
         self,
@@ -217,9 +234,10 @@ class LayeredCode(Code):
         if party.name not in self._plain_blocks:
             self._plain_blocks[party.name] = self._plain_block(party)
         if (block := self._plain_blocks[party.name]) is None:
-            return with_hard_decisions(self.law, reception, lambda each: self._read(each, {}))
+            read = functools.partial(self._read, told={})
+            return with_hard_decisions(self.law, self.matching, reception, read)
         check_heard(self.law, party.hears, self.channel_uses, reception.heard)
-        (layer,), view = self.layouts, View(self.law, party.hears, reception.heard, {})
+        (layer,), view = self.layouts, self.view(party, reception.heard, {})
         decisions = party.readings[0].decide(view, {layer: block}, reception.decoder)
         return Decoded({party.messages[0]: decisions[layer].bits})
 
@@ -233,11 +251,11 @@ class LayeredCode(Code):
     def leakage_samples(self, receiver: Receiver, draw: Draw) -> Floats:
         frames, attack = len(next(iter(draw.messages.values()))), receiver.readings[-1]
         public, private = self.public(draw.first_frame, frames), Private(frames, draw.rng)
-        values = self.variables(draw.messages, draw.keys, public, private)
+        values, words = self.variables_and_words(draw.messages, draw.keys, public, private)
         heard = Heard(self.apply_channels(values, draw.rng, None)[receiver.hears])
         masks = self._accounting().leakage_terms(self.profiles(receiver, attack))[1]
         priors = {name: self.prior(name, values, frames) for name in masks}
-        view = View(self.law, receiver.hears, heard, values)
+        view = self.view(receiver, heard, words)
         return log_loss_gains(attack, view, self.layouts, masks, priors)
 
     def recover(
@@ -262,7 +280,8 @@ class LayeredCode(Code):
                 raise unknown("message", name, self.messages)
             width = self.messages[name].bits
             given[name] = as_bits(bits, f"message {name!r}", width, reception.public.frames)
-        return {name: frame.codewords() for name, frame in self._read(reception, given)[0].items()}
+        found = self._read(reception, given)[0]
+        return {name: self.matching.gather(frame.codewords()) for name, frame in found.items()}
 
     @functools.cached_property
     def signals(self) -> list[str]:
@@ -276,7 +295,19 @@ class LayeredCode(Code):
             return None
         parents = self.law.variables[layer].parents
         state = self.law.state(parents, values)
-        return self.law.source(layer, parents).llr((frames, self.channel_uses), None, state)
+        llr = self.law.source(layer, parents).llr((frames, self.channel_uses), None, state)
+        return self.matching.spread(llr)
+
+    def view(self, receiver: Receiver, heard: Heard, words: Mapping[str, Bits]) -> View:
+        """What a receiver has, with these whole codewords."""
+        matching = None if self.matching.is_plain else self.matching
+        return View(self.law, receiver.hears, heard, words, matching)
+
+    def expected_errors(self) -> float:
+        """The wrong decisions in a frame, were each corrected at once. It ranks poor codes too."""
+        intended = (party for party in self.receivers.values() if not party.eavesdrops)
+        decisions = (each for party in intended for each in self._decisions(party))
+        return sum(float(counts @ profile.error.upper) for counts, profile in decisions)
 
     def profiles(self, receiver: Receiver, reading: Reading) -> dict[str, Profile]:
         """The profile of each layer in one of a receiver's readings.
@@ -345,35 +376,36 @@ class LayeredCode(Code):
     def _read(self, reception: Reception, told: Mapping[str, Bits]) -> Findings:
         receiver, public = reception.receiver, reception.public
         check_heard(self.law, receiver.hears, self.channel_uses, reception.heard)
-        channel = self.channel_of(receiver)
+        channel, n = self.channel_of(receiver), self.scheme.n
         found: dict[str, FrameBits] = {}
         ok = None
         for place, reading in enumerate(receiver.readings):
             schedules = self.schedules(receiver, place, told)
             parents = [p for name in schedules for p in self.law.variables[name].parents]
             side = {name: self._known(name, found, public) for name in {*reading.given, *parents}}
-            priors = {name: self.prior(name, side, public.frames) for name in schedules}
+            sent = {name: self.matching.gather(side[name]) for name in parents}
+            priors = {name: self.prior(name, sent, public.frames) for name in schedules}
             shared = {name: public.within(name) for name in schedules}
             for name in schedules:
-                keys = {k: v for k, v in reception.keys.items() if k in self._messages_in(name)}
+                keys = self._shares(name, reception.keys, keys=True)
                 frame = found[name] = FrameBits(self.layouts[name], shared[name], keys)
                 for positions in frame.layout.genies.values():
                     frame.write(positions, _genie_bits(reception, len(positions)))
-                for message in told.keys() & frame.layout.messages.keys():
-                    frame.origins.write(frame.layout.messages[message], told[message])
+                for message, bits in self._shares(name, told).items():
+                    frame.origins.write(frame.layout.messages[message], bits)
             for steps in zip(*(schedule.steps for schedule in schedules.values()), strict=True):
                 at = dict(zip(schedules, steps, strict=True))
                 span = self.layouts[reading.layers[0]].span(steps[0].block)
                 known = {name: side[name][:, span] for name in reading.given}
-                heard = reception.heard.uses(span.start, span.stop)
+                heard = reception.heard.uses(steps[0].block * n, (steps[0].block + 1) * n)
                 blocks = {k: step.prepare(found[k], shared[k], priors[k]) for k, step in at.items()}
-                view = View(self.law, receiver.hears, heard, known)
+                view = self.view(receiver, heard, known)
                 for name, decision in reading.decide(view, blocks, reception.decoder).items():
                     at[name].record(found[name], decision.bits)
-                    passed = confirmed(blocks[name], decision.bits, heard, channel)
+                    passed = confirmed(blocks[name], decision.bits, heard, channel, view.matching)
                     if passed is not None:
                         ok = passed if ok is None else ok & passed
-        return found, ok
+        return {name: found[name] for name in self.layouts if name in found}, ok
 
     def _known(self, name: str, found: Mapping[str, FrameBits], public: Public) -> Bits:
         """A layer as decoded. Of one that was not, only the wholly public blocks are right."""
@@ -381,7 +413,7 @@ class LayeredCode(Code):
             return found[name].codewords()
         layout = self.layouts.get(name)
         if layout is None or not self._public_blocks(name).any():
-            return np.zeros((public.frames, self.channel_uses), np.uint8)
+            return np.zeros((public.frames, next(iter(self.layouts.values())).size), np.uint8)
         shared, blank = public.within(name), Private(public.frames, np.random.default_rng(0))
         zeros = {
             m: np.zeros((public.frames, len(at)), np.uint8) for m, at in layout.messages.items()
@@ -404,6 +436,20 @@ class LayeredCode(Code):
             return np.zeros(next(iter(self.layouts.values())).blocks, np.bool_)
         open_to_all = layout.where(Role.PUBLIC, Role.FIXED, Role.ARGMAX, Role.SAMPLED)
         return np.asarray(open_to_all.reshape(layout.blocks, -1).all(axis=1))
+
+    def _shares(
+        self, layer: str, arrays: Mapping[str, Bits], *, keys: bool = False
+    ) -> dict[str, Bits]:
+        """A layer's part of each message, or key. One that spans layers fills them in turn."""
+        shares = {}
+        for name in arrays.keys() & self.layouts[layer].owners:
+            start = 0
+            for other, layout in self.layouts.items():
+                size = layout.key_bits(name) if keys else len(layout.messages.get(name, ()))
+                if other == layer and size:
+                    shares[name] = arrays[name][:, start : start + size]
+                start += size
+        return shares
 
     def _messages_in(self, name: str) -> set[str]:
         layout = self.layouts.get(name)

@@ -21,9 +21,13 @@ _CODES = {role: code for code, role in enumerate(Role)}
 class FrameLayout:
     """Where each bit of a frame comes from."""
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Chain, shortened: Mask | None = None) -> None:
         self.chain, self.n, self.blocks = chain, chain.n, len(chain.blocks)
         self.size = self.n * self.blocks
+        self.shortened = np.tile(
+            np.zeros(self.n, np.bool_) if shortened is None else shortened, self.blocks
+        )
+        """The positions that are 0 in every codeword, and are not sent."""
         self.origin: Indices = np.arange(self.size, dtype=np.int32)
         self._roles = np.empty(self.size, np.uint8)
         found: dict[tuple[str, str], list[Indices]] = collections.defaultdict(list)
@@ -75,6 +79,14 @@ class FrameLayout:
         for positions in self.key_masks.values():
             mask[positions] = True
         return mask
+
+    def bare(self) -> Mask:
+        """Which positions are not uniform given the earlier ones, though they are not shaped."""
+        masked = self.keyed()
+        masked[self.public_mask] = True
+        settled = self.where(Role.FIXED, Role.CHECK, Role.PARITY) & ~self.shortened
+        copies = self.where(Role.COPY) & (settled | self.where(*SHAPED))[self.origin]
+        return (settled | copies) & ~masked
 
     def span(self, block: int) -> slice:
         """The positions of a block."""

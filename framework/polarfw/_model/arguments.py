@@ -67,7 +67,7 @@ def parse_arguments(cls: type, text: str) -> dict[str, str]:
     current = first
     for item in split_list(text):
         name, equals, value = item.partition("=")
-        if equals:
+        if equals and ":" not in name:  # else it is a spec within the spec
             current = name.strip()
             if current in values:
                 raise InputError(f"{current} is given twice; keep one")

@@ -35,9 +35,8 @@ def decodable_bits(
         >>> decodable_bits(law, "x", "y", 1024, 1e-3)
         423
     """
-    table = law.table(names, (output, *as_names(given)))
-    most = n * law.entropy(names, given)
-    return _normal_approximation(table, n, fer, most)
+    letters = law.letters(names, (output, *as_names(given)))
+    return _normal_approximation(letters, n, fer, n * law.entropy(names, given))
 
 
 def hiding_bits(law: Law, names: Names, side: Names, n: int, leakage: float) -> int:
@@ -55,9 +54,9 @@ def hiding_bits(law: Law, names: Names, side: Names, n: int, leakage: float) -> 
         >>> hiding_bits(law, "x", "z", 1024, 0.01)
         360
     """
-    table = law.table(names, side, upgraded=True)
-    density = Density.of_tables([(table.reshape(len(table), -1), n)])
-    return density.hidden_by(leakage, math.ceil(n * math.log2(len(table))))
+    letters = law.letters(names, side, upgraded=True)
+    density = Density.of_tables((table, n, factor) for table, factor in letters)
+    return density.hidden_by(leakage, math.ceil(n * math.log2(math.prod(law.sizes(names)))))
 
 
 def random_coding_bits(heard: Source, overheard: Source, n: int, fer: float, leakage: float) -> int:
@@ -66,7 +65,7 @@ def random_coding_bits(heard: Source, overheard: Source, n: int, fer: float, lea
     The receiver's total is the normal approximation, and the noise is the least that hides the
     eavesdropper's information density within `leakage`.
     """
-    total = _normal_approximation(heard.degraded()[:, None], n, fer, n)
+    total = _normal_approximation([(heard.degraded()[:, None], 1)], n, fer, n)
     return max(total - Density.of(overheard, n).hidden_by(leakage, n), 0)
 
 
@@ -88,15 +87,20 @@ def with_benchmark(limits: Limits, uses: int, bits: int | Mapping[str, int]) -> 
     return attrs.evolve(limits, facts={"random_coding": fact, **limits.facts})
 
 
-def _normal_approximation(table: Floats, n: int, fer: float, most: float) -> int:
-    """For a table P(input, what is given, output)."""
+def _normal_approximation(
+    letters: list[tuple[Floats, int]], n: int, fer: float, most: float
+) -> int:
+    """For tables P(input, what is given, output), as `Law.letters` returns them."""
     from scipy.special import ndtri
 
-    sent, given, heard = np.nonzero(table > 1e-300)
-    masses = table[sent, given, heard]
-    prior = table.sum(axis=2)[sent, given] / table.sum(axis=(0, 2))[given]
-    letter = np.log2(masses / table.sum(axis=0)[given, heard] / prior)
-    mean = float(masses @ letter)
-    deviation = math.sqrt(n * float(masses @ (letter - mean) ** 2))
+    mean = variance = 0.0
+    for table, factor in letters:
+        sent, given, heard = np.nonzero(table > 1e-300)
+        masses = table[sent, given, heard]
+        prior = table.sum(axis=2)[sent, given] / table.sum(axis=(0, 2))[given]
+        letter = factor * np.log2(masses / table.sum(axis=0)[given, heard] / prior)
+        own = float(masses @ letter)
+        mean, variance = mean + own, variance + float(masses @ (letter - own) ** 2)
+    deviation = math.sqrt(n * variance)
     backoff = deviation * ndtri(np.clip(fer, 1e-300, 0.5)) + math.log2(n) / 2
     return max(int(min(n * mean + backoff * (deviation > 1e-6), most) + 1e-9), 0)

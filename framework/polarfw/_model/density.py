@@ -30,15 +30,15 @@ class Density:
     @classmethod
     def of(cls, source: Source, n: int) -> "Density":
         """For n uses of one source."""
-        return cls.of_tables([(source.upgraded(), n)])
+        return cls.of_tables([(source.upgraded(), n, 1)])
 
     @classmethod
-    def of_tables(cls, tables: Iterable[tuple[Floats, int]]) -> "Density":
-        """For tables P(input, side), with any number of rows, each beside its number of uses."""
+    def of_tables(cls, tables: Iterable[tuple[Floats, int, int]]) -> "Density":
+        """For tables P(input, side), each with its number of uses and a factor on its density."""
         parts, top, error, uses = [], 0.0, 0.0, 0
-        for table, count in tables:
-            letter, masses = _letter(table)
-            letter = np.maximum(letter, letter.max() - 40)
+        for table, count, factor in tables:
+            letter, masses = _letter(table.reshape(len(table), -1))
+            letter = factor * np.maximum(letter, letter.max() - 40)
             start, step = float(letter.min()), max(float(np.ptp(letter)), 1e-9) / (_POINTS - 2)
             grid = _Grid(start, step, _spread((letter - start) / step, masses))
             for power in range(count.bit_length()):

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from polarfw._model.mixture import Mixture
+from polarfw._model.matching import ERASED, KNOWN, RateMatching
+from polarfw._model.mixture import Mixture, uneven_figures
 from polarfw.core.arrays import Floats, Mask
 from polarfw.core.profile import Profile, within
 from polarfw.core.protocols import Source
@@ -29,7 +30,7 @@ class Freedom:
         return cls(np.zeros(n), np.zeros(n))
 
     @classmethod
-    def of(cls, prior: Source, profile: Profile) -> "Freedom":
+    def of(cls, prior: Source, profile: Profile, matching: RateMatching | None = None) -> "Freedom":
         """The costs for a variable with this prior.
 
         Clashes follow the erasure recursion, which is exact for a prior that either fixes the
@@ -39,7 +40,11 @@ class Freedom:
         fixed = min(float(weight @ d**32), 1.0)
         erasure = Mixture(np.array([fixed, 1 - fixed]), np.array([0, 0.5]), np.array([1.0, 0]))
         shift = profile.capacity.upper
-        return cls(shift, np.minimum(erasure.erasure_figures(profile.n)[2], shift) / 2)
+        if matching is None or matching.is_plain:
+            return cls(shift, np.minimum(erasure.erasure_figures(profile.n)[2], shift) / 2)
+        kinds = [Mixture.of(KNOWN.worse), Mixture.of(ERASED.worse), erasure]
+        rows = uneven_figures(kinds, 1 + np.minimum(matching.counts, 1) - matching.is_shortened)
+        return cls(shift, np.minimum(rows[2], shift) / 2)
 
     @classmethod
     def join(cls, parts: Sequence["Freedom"]) -> "Freedom":

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polarfw._model.source import TABLE_SIZE
+from polarfw._model.joint_tables import TABLE_SIZE
 from polarfw.core.arrays import Floats
 from polarfw.core.errors import InputError
 from polarfw.core.limits import Curve, Limits
@@ -53,7 +53,12 @@ def capacity(*channels: Channel) -> BestInput:
 
 
 def capacity_limits(rates: Mapping[str, float], **channels: Channel) -> Limits:
-    """The limits of one message over all of these channels, with a curve for each."""
+    """The limits of one message over all of these channels, with a curve for each.
+
+    For an input of more than two values, they are just the rates given.
+    """
+    if any(own.inputs != (2,) for own in channels.values()):
+        return Limits(rates)
     best, grid = capacity(*channels.values()), np.linspace(0, 1, 201)
     curves = [
         Curve(f"I(X;Y) at {name}", np.stack([grid, information_curve(own)(grid)], axis=1))

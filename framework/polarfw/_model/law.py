@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polarfw._model.finite import checked_table
-from polarfw._model.source import TABLE_SIZE, LetterSource
+from polarfw._model.joint_tables import TABLE_SIZE, joint_table, letter_tables
+from polarfw._model.source import LetterSource
 from polarfw.core.arrays import Array, Floats
 from polarfw.core.errors import InputError, brief, unknown
 from polarfw.core.parameters import spec_of
@@ -19,6 +19,7 @@ from polarfw.core.protocols import Channel, Polarizer
 from polarfw.core.sizes import MAX_ALPHABET
 
 T = TypeVar("T")
+_TAKERS = ". The schemes polar, compound, wiretap and wiretap-hashed take any constellation"
 
 
 @attrs.frozen(eq=False)
@@ -89,6 +90,8 @@ class Law:
             raise InputError(
                 f"{name}={brief(spec_of(channel))} takes {_inputs(taken)}, but this scheme sends "
                 f"{_inputs(sizes)}; give a channel, or a table, with {math.prod(sizes)} rows"
+                + _TAKERS
+                * (len(taken) == 1 and taken[0] > 2)
             )
         output = Output(channel, as_names(inputs))
         return type(self)(self.variables, {**self.outputs, self._new(name): output})
@@ -136,13 +139,11 @@ class Law:
         shape = math.prod(self.sizes(names)), math.prod(self.sizes(known)), -1
         return table.reshape(shape), output.channel if output else None
 
-    def table(self, names: Names, given: Names = (), *, upgraded: bool = False) -> Floats:
-        """P(state of `names`, state of the variables given, output). See `Channel.degraded`."""
-        weights, channel = self.weights(names, given)
-        if channel is None:
-            return weights
-        own = channel.upgraded(TABLE_SIZE) if upgraded else channel.degraded(TABLE_SIZE)
-        return np.asarray(np.einsum("vga,ay->vgy", weights, checked_table(channel, own)))
+    def letters(
+        self, names: Names, given: Names = (), *, upgraded: bool = False
+    ) -> list[tuple[Floats, int]]:
+        """Tables P(`names`, variables given, output) and factors, for one use's density."""
+        return letter_tables(*self.weights(names, given), upgraded=upgraded)
 
     def source(self, name: str, given: Names = ()) -> LetterSource:
         """A binary variable, with other variables and at most one output as side information."""
@@ -164,6 +165,8 @@ class Law:
 
         def compute() -> float:
             table, channel = self.weights(names, given)
+            if hasattr(channel, "level_llr"):
+                return self._level_entropy(as_names(names), as_names(given))
             if channel is not None:
                 table = table @ self.memo(id(channel), lambda: channel.degraded(TABLE_SIZE))
             return max(entropy(table) - entropy(table.sum(axis=0)), 0.0)
@@ -183,6 +186,15 @@ class Law:
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self.variables, self.outputs)
+
+    def _level_entropy(self, names: tuple[str, ...], given: tuple[str, ...]) -> float:
+        """A constellation's tables are small only for one level. Their two errors nearly cancel."""
+        if len(names) > 1:
+            return self.entropy(names[0], given) + self.entropy(names[1:], (*given, names[0]))
+        weights, channel = self.weights(names, given)
+        sides = [False, True][: 1 + bool(getattr(channel, "fading", None))]
+        tables = (joint_table(weights, channel, upgraded=side) for side in sides)
+        return max(sum(entropy(t) - entropy(t.sum(axis=0)) for t in tables) / len(sides), 0.0)
 
     def _new(self, name: str) -> str:
         if name in self.variables or name in self.outputs:

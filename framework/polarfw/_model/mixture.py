@@ -1,13 +1,14 @@
 """A source as a mixture of binary symmetric channels, and the figures of its bit-channels."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from polarfw._model.joint_tables import TABLE_SIZE
 from polarfw._model.machine import cores
-from polarfw._model.source import TABLE_SIZE
-from polarfw.core.arrays import Floats
-from polarfw_kernels import bit_channels
+from polarfw.core.arrays import Array, Floats
+from polarfw_kernels import bit_channels, uneven_channels
 
 FLOOR = 1e-280
 """Added to an upper bound, so that underflow never turns a small figure into zero."""
@@ -85,11 +86,44 @@ class Mixture(NamedTuple):
             rows = self.erasure_figures(n)
         else:
             rows = bit_channels(*self._coarsened(upgrade), n, parts, upgrade, good, bad, cores())
-        # Each level may double the relative rounding error of the one before.
-        margin = 64 * max(n, 64) * np.finfo(np.float64).eps
-        raised, lowered = (rows[2:], rows[:2]) if upgrade else (rows[:2], rows[2:])
-        raised *= 1 + margin
-        raised += FLOOR
-        lowered *= 1 - margin
-        lowered -= 2 * FLOOR
-        return np.clip(rows, 0, np.array([[0.5], [1], [1]]), out=rows)
+        return _rounded(rows, upgrade)
+
+
+def uneven_figures(
+    mixtures: Sequence[Mixture],
+    kinds: Array,
+    parts: int = 2,
+    upgrade: bool = False,
+    good: float = 0,
+    bad: float = 0,
+) -> Floats:
+    """`Mixture.merged_figures`, for a block whose positions differ. For erasures it is exact.
+
+    Args:
+        mixtures: The kinds of source.
+        kinds: Which of them each position has.
+        parts: The BSCs kept at each node.
+        upgrade: Whether to err towards better channels, and not worse ones.
+        good: When to close a subtree that is nearly perfect.
+        bad: When to close one that is nearly useless.
+
+    Example:
+        >>> pair = [Mixture.of(channel(spec).table / 2) for spec in ("bec:0.5", "bec:1")]
+        >>> uneven_figures(pair, np.array([1, 0]))[1].round(9)
+        array([1. , 0.5])
+    """
+    if all(each.is_erasure for each in mixtures):  # the closing recursion is then the exact one
+        return _rounded(uneven_channels(mixtures, kinds, 2, False, np.inf, np.inf), upgrade)
+    coarse = [each._coarsened(upgrade) for each in mixtures]
+    return _rounded(uneven_channels(coarse, kinds, parts, upgrade, good, bad, cores()), upgrade)
+
+
+def _rounded(rows: Floats, upgrade: bool) -> Floats:
+    """Each level may double the relative rounding error of the one before."""
+    margin = 64 * max(rows.shape[1], 64) * np.finfo(np.float64).eps
+    raised, lowered = (rows[2:], rows[:2]) if upgrade else (rows[:2], rows[2:])
+    raised *= 1 + margin
+    raised += FLOOR
+    lowered *= 1 - margin
+    lowered -= 2 * FLOOR
+    return np.clip(rows, 0, np.array([[0.5], [1], [1]]), out=rows)

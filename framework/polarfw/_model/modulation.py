@@ -1,19 +1,83 @@
-"""Gray-mapped QAM, and its detection with one antenna or several."""
+"""Gray-mapped constellations, and the detection of QAM with one antenna or several."""
 
 import functools
 
 import attrs
 import numpy as np
 
-from polarfw.core.arrays import Array, Bits, Llrs, refuse_unsigned
+import polarfw_kernels as kernels
+from polarfw.core.arrays import Array, Bits, Floats, Llrs, refuse_unsigned
 from polarfw.core.errors import InputError
-from polarfw_kernels import detect
 
 MAX_STREAMS = 16
 MAX_CANDIDATES = 1 << 16
 """Up to this many vectors of symbols, detection sums over all of them."""
 GROUP_BITS = 12
 """Past that, it takes as many streams at a time as have this many bits."""
+
+
+def pam_points(order: int) -> Floats:
+    """Equally spaced levels of unit mean energy. Level q carries the bits of q, the sign first.
+
+    >>> (pam_points(4) * 5**0.5).round(9)
+    array([ 1.,  3., -1., -3.])
+    """
+    level = np.zeros(order)
+    for depth in range(order.bit_length() - 1):
+        level = (1 - 2 * (np.arange(order) >> depth & 1)) * (2**depth - level)
+    return np.asarray(level / np.sqrt(np.mean(level**2)))
+
+
+def qam_points(order: int) -> Array:
+    """A square grid of unit mean energy, whose bits alternate between the axes, the real first.
+
+    >>> (qam_points(4) * 2**0.5).round(9)
+    array([ 1.+1.j,  1.-1.j, -1.+1.j, -1.-1.j])
+    """
+    if order == 2:
+        return pam_points(2).astype(np.complex128)
+    width = order.bit_length() // 2
+    bits = np.arange(order)[:, None] >> np.arange(2 * width) & 1
+    real, imaginary = (bits[:, first::2] @ (1 << np.arange(width)) for first in (1, 0))
+    levels = pam_points(1 << width) / np.sqrt(2)
+    return np.asarray(levels[real] + 1j * levels[imaginary])
+
+
+def psk_points(order: int) -> Array:
+    """Points on the unit circle. Going round from 1, their numbers follow the Gray code.
+
+    >>> psk_points(4).round(9) + 0
+    array([ 1.+0.j,  0.+1.j,  0.-1.j, -1.+0.j])
+    """
+    steps = np.arange(order)
+    return np.exp(2j * np.pi * np.argsort(steps ^ steps >> 1) / order)
+
+
+def level_llrs(
+    heard: Array,
+    axis: int,
+    power: Array | None,
+    state: Array | None,
+    points: Floats,
+    variance: float,
+) -> Llrs:
+    """The LLR of one bit of a symbol in Gaussian noise, when some of its other bits are known.
+
+    Args:
+        heard: The output times the conjugate of the gain, shaped (frames, uses, real axes).
+        axis: The first of those axes that the points lie along.
+        power: The squared size of the gain at each use, or None for 1.
+        state: The number that the known bits make at each use, or None if there are none.
+        points: The coordinates of the equally likely points for each value of the bit, shaped
+            (2, points, one or two axes, states).
+        variance: The noise's, along each axis.
+
+    Example:
+        >>> level_llrs(np.full((1, 1, 1), 0.5), 0, None, None, [[[[1]]], [[[-1]]]], 1)
+        array([[1.]], dtype=float32)
+    """
+    rows = heard.reshape(-1, heard.shape[2])
+    return kernels.level_llrs(rows, axis, power, state, points, variance).reshape(heard.shape[:2])
 
 
 @attrs.frozen
@@ -48,15 +112,7 @@ class Qam:
     @functools.cached_property
     def points(self) -> Array:
         """The constellation. Point q carries the bits of q, the highest first."""
-        width = self.order.bit_length() - 1
-        signs = 1 - 2 * (np.arange(self.order)[:, None] >> np.arange(width)[::-1] & 1)
-        points = np.zeros(self.order, np.complex128)
-        for unit, axis in ((1, signs[:, 0::2]), (1j, signs[:, 1::2])):
-            level = np.zeros(self.order)
-            for depth, sign in enumerate(axis.T[::-1]):
-                level = sign * (2**depth - level)
-            points += unit * level
-        return np.asarray(points / np.sqrt(np.mean(abs(points) ** 2)), np.complex64)
+        return np.asarray(qam_points(self.order), np.complex64)
 
     def uses(self, n: int) -> int:
         """How many channel uses n coded bits need. They may not fill the last one."""
@@ -88,12 +144,14 @@ class Qam:
         if max(abs(y).max(initial=0), abs(gains).max(initial=0)) > 1e15:
             raise InputError("the samples or the gains are over 1e15; scale them to the noise")
         if (size := self.joint_streams) == self.streams:
-            return detect(y, gains, self.points, variance)
+            return kernels.detect(y, gains, self.points, variance)
         groups = []
         for first in range(0, self.streams, size):
             own = slice(first, first + size)
             white = _whitener(np.delete(gains, own, axis=2), variance)
-            llrs = detect(y @ white.swapaxes(1, 2), white @ gains[..., own], self.points, variance)
+            llrs = kernels.detect(
+                y @ white.swapaxes(1, 2), white @ gains[..., own], self.points, variance
+            )
             groups.append(llrs.reshape(*y.shape[:2], llrs.shape[1] // max(y.shape[1], 1)))
         return np.concatenate(groups, axis=2).reshape(len(y), y.shape[1] * self.bits_per_use)
 

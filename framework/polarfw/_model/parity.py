@@ -37,7 +37,17 @@ def convolution_taps(given: int | str) -> str:
 
 
 def precoder_of(chain: Chain, block: Partition) -> Precoder | None:
-    """What adds a block's earlier bits to its later ones, if anything does."""
+    """What adds a block's earlier bits to its later ones, for a `Plan`; None if nothing does.
+
+    Args:
+        chain: The chain, which may have a convolution.
+        block: One of its blocks, which may have sets of the role `parity`.
+
+    Example:
+        >>> chain = polarfw.design("polar", n=4, k=4, convolution=11).sets["x"]
+        >>> precoder_of(chain, chain.blocks[0]).apply([[1, 0, 0, 1]])
+        array([[1, 1, 0, 1]], dtype=uint8)
+    """
     for each in block.sets:
         wanted = len(each) if each.role is Role.PARITY and chain.convolution is None else 0
         if len(each.terms) != wanted:
@@ -54,8 +64,9 @@ def precoder_of(chain: Chain, block: Partition) -> Precoder | None:
     if chain.convolution is None:
         return _summing(block)
     slots, feeds = np.arange(block.n) % SLOTS, np.zeros(block.n, np.int64)
+    takes = (~block.where(Role.FIXED)).astype(np.int64)
     for delay, tap in enumerate(convolution_taps(chain.convolution)[1:], 1):
-        feeds |= int(tap) << (slots + delay) % SLOTS
+        feeds[:-delay] |= (int(tap) * takes[delay:]) << slots[delay:]
     return Precoder(slots, feeds)
 
 

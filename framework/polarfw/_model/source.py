@@ -7,15 +7,13 @@ import attrs
 import numpy as np
 
 from polarfw._model.finite import FiniteChannel, checked_table
+from polarfw._model.joint_tables import joint_table
 from polarfw._model.noise import noise_seed
 from polarfw.core.arrays import Array, Bits, Floats, Llrs, as_llrs, llr_of
 from polarfw.core.parties import Heard
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Polarizer
 from polarfw_kernels import log_odds, lookup, pick, uniform_words
-
-TABLE_SIZE = 4096
-"""How many outputs a continuous channel is asked for."""
 
 
 @attrs.frozen(eq=False)
@@ -68,12 +66,10 @@ class LetterSource:
     channel: Channel | None = None
 
     def degraded(self) -> Floats:
-        own = self.channel
-        return self._through(checked_table(own, own.degraded(TABLE_SIZE)) if own else None)
+        return joint_table(self.weights, self.channel, upgraded=False).reshape(2, -1)
 
     def upgraded(self) -> Floats:
-        own = self.channel
-        return self._through(checked_table(own, own.upgraded(TABLE_SIZE)) if own else None)
+        return joint_table(self.weights, self.channel, upgraded=True).reshape(2, -1)
 
     @property
     def is_uniform(self) -> bool:
@@ -114,6 +110,9 @@ class LetterSource:
                 columns = state.astype(np.uint32 if wide else np.uint8) * table.shape[1] + columns
             with np.errstate(divide="ignore"):
                 return lookup(llr_of(*np.log(self._through(table))), columns)
+        own = None if heard.soft else getattr(channel, "level_llr", None)
+        if own is not None and (found := own(heard.values, weights, state)) is not None:
+            return as_llrs(found)
         is_input = weights.shape == (2, 1, 2) and weights[0, 0, 1] == weights[1, 0, 0] == 0
         if is_input and (heard.soft or hasattr(channel, "llr")):
             llr = heard.llrs(channel)
@@ -126,9 +125,27 @@ class LetterSource:
         """Whether what was heard is itself a positive multiple of the bit's LLR."""
         return holds_llrs(heard, self.channel) and self.weights.tolist() == [[[0.5, 0]], [[0, 0.5]]]
 
-    def _through(self, table: Floats | None) -> Floats:
-        joint = self.weights if table is None else np.einsum("vga,ay->vgy", self.weights, table)
-        return np.asarray(joint).reshape(2, -1)
+    def _through(self, table: Floats) -> Floats:
+        return np.asarray(np.einsum("vga,ay->vgy", self.weights, table)).reshape(2, -1)
+
+
+@attrs.frozen(eq=False)
+class TableSource:
+    """A source that is given by its tables P(bit, side): one no better, and one no worse."""
+
+    worse: Floats
+    better: Floats = attrs.field(default=attrs.Factory(lambda self: self.worse, takes_self=True))
+
+    def degraded(self) -> Floats:
+        return self.worse
+
+    def upgraded(self) -> Floats:
+        return self.better
+
+    def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> tuple[Bits, Llrs]:
+        bits, sides = np.divmod(_cells(self.worse, shape, rng), self.worse.shape[1])
+        with np.errstate(divide="ignore"):
+            return bits.astype(np.uint8), llr_of(*np.log(self.worse))[sides]
 
 
 @attrs.frozen(eq=False)

@@ -137,7 +137,7 @@ class Experiment:
             raise InputError("the experiment names no scheme and no saved code; give one")
         for each in (decoder, eve_decoder):
             if isinstance(scheme, LayeredScheme) and (check := getattr(each, "check_length", None)):
-                check(scheme.n)
+                check(scheme.rate_matching.length)
         swept = {key: without_unit(value) for key, value in swept.items()}
         return Point(series.label, swept, scheme, decoder, saved, eve_decoder)
 

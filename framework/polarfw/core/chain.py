@@ -83,7 +83,7 @@ class Chain:
     crc: int | None = attrs.field(default=None, kw_only=True)
     """The generator polynomial of the blocks' check sets. A block with no message needs none."""
     convolution: str | None = attrs.field(default=None, kw_only=True)
-    """Taps, as in "1011011". Each bit then gains the bit j places before it, if tap j is 1."""
+    """Taps, as in "1011011". Each bit but a fixed one gains the bit j before it, if tap j is 1."""
 
     def __attrs_post_init__(self) -> None:
         if not self.blocks or any(block.n != self.n for block in self.blocks):

@@ -317,9 +317,13 @@ class Code(abc.ABC):
         return self.rebuilt(self.scheme_on(channels)) if channels else self
 
     def rebuilt(self, scheme: Builder) -> "Code":
-        """The code of another scheme that has these sets."""
+        """The code of another scheme with these sets. A measured figure stays with its channel."""
         code = scheme.build(self.sets)
         code.file_budget = self.file_budget
+        parties, known = self.receivers, vars(self).get("figures", Figures()).fer
+        same = (k for k in known if self.channel_of(parties[k]) == code.channel_of(parties[k]))
+        if kept := {k: known[k] for k in same if known[k].decoder and self.channel_of(parties[k])}:
+            code.figures = attrs.evolve(code.figures, fer={**code.figures.fer, **kept})
         return code
 
     def scheme_on(self, channels: Mapping[str, object]) -> Builder:

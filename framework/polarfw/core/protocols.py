@@ -64,6 +64,8 @@ class Polarizer(Protocol):
 
     One that samples may also have `average(margins, n)`. It then rates users that are decoded
     jointly from `margins(frames, rng)`, their bits' LLRs given the true earlier bits.
+    For a length that is no power of two, one with figures needs `polarize_each(sources, kinds)`,
+    in which position i has the source `sources[kinds[i]]`.
     """
 
     def polarize(self, source: Source, n: int) -> Profile:

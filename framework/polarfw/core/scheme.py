@@ -13,7 +13,7 @@ from polarfw.core.limits import Limits
 from polarfw.core.parameters import Component, Record, annotations, create, parameter_fields, plain
 from polarfw.core.protocols import Channel, at_rate
 from polarfw.core.services import services
-from polarfw.core.sizes import check_frame, check_length
+from polarfw.core.sizes import MAX_N, check_frame, check_length
 
 
 class Scheme(Component, abc.ABC):
@@ -26,11 +26,15 @@ class Scheme(Component, abc.ABC):
     __slots__ = ()
     name: ClassVar[str]
     paper: ClassVar[str] = ""
+    any_length: ClassVar[bool] = False
+    """Whether its `n` may be any number of channel uses, and not only a power of two."""
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         if isinstance(n := getattr(self, "n", None), int):
-            check_length(n)
+            if n > 0 and n & (n - 1) and not self.any_length:
+                check_length(n, mend=f", since {self.name} needs one. polar takes any length")
+            check_length(n if n < 1 or n > MAX_N else 1)
             check_frame(n, getattr(self, "blocks", None) or 1)
 
     @abc.abstractmethod

@@ -92,6 +92,15 @@ typedef struct {
 } detect_job;
 
 typedef struct {
+    size_t count, stride, dimensions, members, states; /* `stride` floats from one use to the next */
+    const float *heard, *power;                        /* `power` is NULL for a gain of 1 */
+    const uint8_t *state;                              /* NULL for the first level */
+    const float *points;                               /* with room for 16 more after them */
+    float precision;
+    float *out;
+} level_job;
+
+typedef struct {
     const char *name;
     size_t lanes;
     void (*slice)(matrix bits, size_t frames, size_t count, word *out);
@@ -113,6 +122,7 @@ typedef struct {
     int (*list_stage)(const stage_job *job);
     int (*propagate_beliefs)(const sc_job *job, size_t iterations, float *space);
     void (*detect)(const detect_job *job);
+    void (*level_llrs)(const level_job *job);
     void (*syndromes)(matrix bits, size_t frames, size_t count, const uint32_t *columns,
                       uint32_t *out);
     void (*multiply)(const uint64_t *a, size_t a_words, const uint64_t *b, size_t b_words,

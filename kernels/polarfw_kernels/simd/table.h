@@ -14,6 +14,7 @@
 #include "bytes.h"
 #include "detection.h"
 #include "joint.h"
+#include "levels.h"
 #include "paths.h"
 
 #include "list.h"
@@ -40,6 +41,7 @@ const kernel_table TABLE = {
     .list_stage = list_stage,
     .propagate_beliefs = propagate_beliefs,
     .detect = detect,
+    .level_llrs = level_llrs,
     .syndromes = syndromes,
     .multiply = multiply,
     .uniform = uniform,

@@ -85,7 +85,7 @@ def test_the_sampled_bound_agrees_with_the_computed_one():
 @pytest.mark.parametrize("counts", [(3, 0), (1000, 0), (777, 1234)])
 def test_a_density_of_any_length_is_just_above_the_binomial_sums(counts):
     tables = [np.array([[1 - p, p], [p, 1 - p]]) / 2 for p in (0.2, 0.05)]
-    density = Density.of_tables(zip(tables, counts, strict=True))
+    density = Density.of_tables(zip(tables, counts, (1, 1), strict=True))
     values, masses = np.zeros(1), np.ones(1)
     for p, n in zip((0.2, 0.05), counts, strict=True):
         flips = np.arange(n + 1)
@@ -158,3 +158,10 @@ def test_a_user_with_no_secret_rate_is_silent_in_a_shared_frame():
     ]
     assert code.figures.leakage["eve"].kind == "bound"
     assert within_budget(polarfw.simulate(code, frames=500), 1e-3)
+
+
+def test_the_limit_of_two_hashed_users_allows_for_the_granted_codeword():
+    scheme = polarfw.scheme("mac-wiretap", rule="hash")
+    law, users = scheme.law(), ("v1", "v2")
+    limit = law.information(users, "bob") - 2 * law.information("v1", "eve", "v2")
+    assert sum(scheme.asymptotic_rates().values()) == pytest.approx(limit, abs=1e-6)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import polarfw
+from polarfw import Chain, IndexSet, Partition
 from reference import enumeration, twins
 from reference.trials import within_budget
 
@@ -90,3 +91,13 @@ def test_what_cannot_be_proved_is_refused(cli, line, words):
 def test_warnings_on_shaping(cli, line, doubtful, uniform):
     notes = " ".join(cli(f"design {line} --json").record["notes"])
     assert ("doubtful" in notes, "uniform input" in notes) == (doubtful, uniform)
+
+
+def test_a_bare_copy_of_a_masked_parity_is_not_taken_for_uniform():
+    every = range(8)
+    first = IndexSet("parity", every, "parity", terms=[[]] * 8, mask="public")
+    copy = IndexSet("copy", every, "copy", source="parity", offset=-1)
+    own = Chain([Partition(8, [IndexSet("message", every, "message", message="w1")])] * 2)
+    scheme = polarfw.scheme("bc-marton", n=8, blocks=2, joint=[[0.25, 0.25], [0.25, 0.25]])
+    code = scheme.build({"v1": own, "v2": Chain([Partition(8, [first]), Partition(8, [copy])])})
+    assert code.figures.fer["rx1"].kind == "estimate"

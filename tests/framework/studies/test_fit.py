@@ -55,6 +55,13 @@ def test_a_fit_is_never_smaller_than_a_proved_design():
     assert (code.sets, code.figures.fer["bob"].kind) == (scheme.design().sets, "bound")
 
 
+def test_a_measured_figure_stays_for_as_long_as_its_channel_does():
+    code = polarfw.fit(polarfw.scheme("wiretap-hashed", n=256, fer=0.05), "scl:4")
+    assert code.on(eve="bsc:0.3").figures.fer == code.figures.fer
+    assert code.on(eve="bsc:0.3").figures.leakage["eve"].value < code.figures.leakage["eve"].value
+    assert code.on(bob="bsc:0.03").figures.fer["bob"].decoder is None
+
+
 def test_fitting_k_alone_gives_a_code_that_its_parameters_give_again():
     code = polarfw.fit_k(polarfw.scheme("polar", n=128, fer=0.05), "scl:4")
     assert polarfw.design("polar", **code.scheme.parameters()).sets == code.sets

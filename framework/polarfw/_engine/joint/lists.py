@@ -84,7 +84,7 @@ def decide_jointly(
 ) -> dict[str, Decision]:
     """Run a reading's two forms as a decoder asks: `successive` for one path, and else `listed`."""
     sizes, rule = list_sizes(decoder), getattr(decoder, "rule", "exact")
-    frames, n = view.heard.values.shape[:2]
+    frames, n = view.shape
     if not sizes:
         raise InputError(
             f"the decoder {spec_of(decoder)} is for one user, but a chain split inside the "

@@ -92,7 +92,7 @@ class Monotone:
             middle = genie_margins(view.llr(second, (first,)), codewords[second])
         else:
             words = codewords[first], codewords[second]
-            middle = _second_margins(self._weights(view), *words, self.split)
+            middle = _second_margins(view.weights(self.layers), *words, self.split)
         return {first: np.hstack([early[:, : self.split], late[:, self.split :]]), second: middle}
 
     def _successive(self, view: View, blocks: Blocks, decoder: Decoder) -> dict[str, Bits]:
@@ -101,7 +101,7 @@ class Monotone:
         head = one.up_to(split, len(view.heard.values))
         early = run_decoder(decoder, head, view.llr(first, ())).bits
         middle = pair_successive(
-            two.plan.schedule, self._weights(view), self._head_word(head, early), split,
+            two.plan.schedule, view.weights(self.layers), self._head_word(head, early), split,
             two.known, two.prior, two.dither, exact=getattr(decoder, "rule", "exact") == "exact",
         )  # fmt: skip
         view = attrs.evolve(view, known={second: transform(inputs_of(two, middle))})
@@ -114,12 +114,13 @@ class Monotone:
         one, two = blocks[first], blocks[second]
         head = one.up_to(split, len(rows))
         early = paths.extend(first, head, view.llr(first, ())[rows], span=(0, split))
-        weights, word = self._weights(view)[:, rows], self._head_word(head, early)
+        weights, word = view.weights(self.layers)[:, rows], self._head_word(head, early)
         middle = paths.extend(second, two, weights, first=word, split=split)
         paths.check(second, two)
-        shape = view.heard.values.shape[:2]
         if_zero, if_one = (
-            attrs.evolve(view, known={second: np.full(shape, bit, np.uint8)}).llr(first, (second,))
+            attrs.evolve(view, known={second: np.full(view.shape, bit, np.uint8)}).llr(
+                first, (second,)
+            )
             for bit in (0, 1)
         )
         llr = np.where(transform(inputs_of(two, middle)), if_one[rows], if_zero[rows])
@@ -132,9 +133,6 @@ class Monotone:
         inputs = inputs_of(head, bits)
         inputs[:, self.split :] = 0
         return transform(inputs)
-
-    def _weights(self, view: View) -> Llrs:
-        return TupleSource.of(*view.law.weights(self.layers, view.output)).weights_of(view.heard)
 
     def _second_profile(self, law: Law, output: str, polarizer: Polarizer) -> Profile:
         (first, second), n, split = self.layers, self.n, self.split

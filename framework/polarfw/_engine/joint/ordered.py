@@ -71,11 +71,20 @@ class Ordered:
             raise InputError("a base longer than 1 takes no shaped or parity bits")
         if self.length > 1 and list_sizes(decoder) and any(p.checks is not None for p in plans):
             return decide_jointly(view, blocks, decoder, self._successive, self._listed)
-        return {k: Decision(bits) for k, bits in self._successive(view, blocks, decoder).items()}
+        try:
+            found = self._successive(view, blocks, decoder)
+        except InputError as error:
+            if self.length == 1 or all(plan.checks is None for plan in plans):
+                raise
+            raise InputError(
+                f"a base of {self.length} gives the decoder parts of a block, which have no CRC "
+                f"of their own; use base=1, or sc or scl ({error})"
+            ) from None
+        return {name: Decision(bits) for name, bits in found.items()}
 
     def margins(self, view: View, codewords: Mapping[str, Bits]) -> dict[str, Llrs]:
         base, length = self.base(view.law, view.output), self.length
-        weights = base.letter.weights_of(view.heard)
+        weights = view.weights(self.layers)
         known = np.zeros(weights.shape[1:], np.uint8)
         inputs = [u for name in self.layers for u in np.hsplit(transform(codewords[name]), length)]
         found = {}
@@ -90,7 +99,7 @@ class Ordered:
 
     def _successive(self, view: View, blocks: Blocks, decoder: Decoder) -> dict[str, Bits]:
         base, length = self.base(view.law, view.output), self.length
-        weights = base.letter.weights_of(view.heard)
+        weights = view.weights(self.layers)
         known, found = np.zeros(weights.shape[1:], np.uint8), {}
         for place, bit in enumerate(self.order):
             block, llr = self._part(blocks, bit), base.llrs(weights, known, bit, self.order[:place])
@@ -104,7 +113,7 @@ class Ordered:
 
     def _listed(self, view: View, blocks: Blocks, paths: Paths) -> None:
         base, length = self.base(view.law, view.output), self.length
-        weights = base.letter.weights_of(view.heard)[:, paths.frames]
+        weights = view.weights(self.layers)[:, paths.frames]
         known = np.zeros(weights.shape[1:], np.uint8)
         for place, bit in enumerate(self.order):
             block, llr = self._part(blocks, bit), base.llrs(weights, known, bit, self.order[:place])

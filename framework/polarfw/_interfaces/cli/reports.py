@@ -34,6 +34,8 @@ def print_design(code: Code) -> None:
         given: Any = getattr(code.scheme, name, None)
         if remark := getattr(at_rate(given, rate), "remark", None):
             print_text(f"{name}: {remark(rate)}")
+    if (matching := getattr(code.scheme, "rate_matching", None)) and not matching.is_plain:
+        print_text(f"Rate matching: {matching}")
     for taps in {chain.convolution for chain in code.sets.values() if chain.convolution}:
         print_text(f"PAC code: convolution {taps}")
     for polynomial in {chain.crc for chain in code.sets.values() if chain.crc}:

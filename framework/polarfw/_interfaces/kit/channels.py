@@ -9,7 +9,7 @@ import numpy as np
 
 from polarfw._interfaces.kit.outcomes import BreachError, Outcome, attempt_all, same
 from polarfw._model.audit import table_faults
-from polarfw._model.source import TABLE_SIZE
+from polarfw._model.joint_tables import TABLE_SIZE
 from polarfw.core.arrays import Array, Floats, llr_of
 from polarfw.core.parties import Heard
 from polarfw.core.protocols import Channel, at_rate

@@ -47,7 +47,9 @@ def plot_sets(code: Code, path: PathLike) -> None:
     with canvas(path, 7.5, 0.9 + 3.6 * len(chains)) as figure:
         panels = figure.subplots(2 * len(chains), 1, height_ratios=[9, 1] * len(chains))
         for place, (name, chain) in enumerate(chains):
-            title = f"{code.scheme.name}: the sets of {name}, n = {chain.n} (heights not to scale)"
+            title = (
+                f"{code.scheme.name}: the sets of {name}, {chain.n} indices (heights not to scale)"
+            )
             panels[2 * place].set_title(literal(title))
             _columns(panels[2 * place], chain, role)
             _strip(panels[2 * place + 1], chain, role)

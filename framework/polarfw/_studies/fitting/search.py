@@ -14,6 +14,7 @@ from typing import NoReturn, TypeAlias
 
 import attrs
 
+from polarfw._engine.joint.lists import list_sizes
 from polarfw._model import specs
 from polarfw._studies.credit import credited
 from polarfw._studies.fitting.candidates import Candidates, Style
@@ -109,13 +110,14 @@ class Search:
             raise InputError(
                 "a fit needs fer, in place of k, from 1e-7 up so that it can be measured"
             )
-        if parameters.get("proved"):
-            raise InputError("a fit measures the error rate, and proves nothing; drop proved=true")
         self.seconds = StopRules(seconds=seconds).seconds or 0.0
         self.fer, self.decoder, self.confirmed = float(fer), decoder, False
         self._started, self._workers, self._progress = time.monotonic(), workers, progress
         self._seeds = ((checked_seed(seed) + (k << 40)) % (1 << 64) for k in itertools.count(1))
         self._candidates = Candidates(scheme, decoder, self.fer)
+        parts = self._candidates.plain.independent_parts()
+        if any(getattr(part.scheme, "proves_errors", False) for part in parts):
+            raise InputError("a fit measures the error rate, and proves nothing; drop proved=true")
         parties = self._candidates.plain.receivers.values()
         self._outputs = {party.name: party.hears for party in parties if not party.eavesdrops}
         self._trials: dict[int, tuple[Result, Style]] = {}
@@ -228,7 +230,7 @@ class Search:
 
     def _or_proved(self, fitted: Code) -> Code:
         """Under exact SC a bound can be so tight that the usual design is the larger."""
-        if keeps_bounds(self.decoder):
+        if keeps_bounds(self.decoder) and list_sizes(self.decoder) == (1,):
             with contextlib.suppress(DesignError, InputError):
                 code = self._candidates.scheme.design()
                 figures = code.figures.fer.values()
@@ -261,9 +263,8 @@ class Search:
 
     def _best_so_far(self, ending: str) -> Code:
         def merit(trial: tuple[Result, Style]) -> tuple[object, ...]:
-            result = trial[0]
-            excess = max(result.errors / result.frames - self.fer, 0)
-            return upper_rate(result) <= self.fer, -excess, worth(result.code), result.frames
+            """The largest code that was shown to meet fer, or else the nearest to that."""
+            return -max(upper_rate(trial[0]), self.fer), worth(trial[0].code)
 
         result, style = max(self._trials.values(), key=merit)
         note = (
