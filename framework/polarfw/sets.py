@@ -11,7 +11,7 @@ from polarfw._design.shaping import (
     with_crc,
 )
 from polarfw._design.two_way import two_way_chain
-from polarfw._model.crc import crc_polynomial
+from polarfw._model.crc import crc_bits, crc_polynomial
 from polarfw._model.files.index_sets import read_set
 from polarfw._model.files.polar_order import bit_reversal, order_violations
 from polarfw._model.files.sequences import Ranking, read_sequence
@@ -32,6 +32,7 @@ __all__ = [
     "checked_chain",
     "convolution_taps",
     "convolved_chain",
+    "crc_bits",
     "crc_polynomial",
     "crc_width",
     "hashed_sets",

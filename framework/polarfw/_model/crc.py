@@ -121,7 +121,11 @@ def _readings(number: int, width: int) -> dict[int, str]:
 
 
 def crc_bits(bits: Bits, polynomial: int) -> Bits:
-    """The CRC of each row: the first bit is the highest term, and the register starts at 0."""
+    """The CRC of each row: the first bit is the highest term, and the register starts at 0.
+
+    >>> crc_bits(np.uint8([[1, 0, 1]]), 0b1011)
+    array([[1, 0, 0]], dtype=uint8)
+    """
     sums = syndromes(bits, _columns(bits.shape[1], polynomial))
     shifts = np.arange(crc_width(polynomial), dtype=np.uint32)[::-1]
     return (sums[:, None] >> shifts & 1).astype(np.uint8)
