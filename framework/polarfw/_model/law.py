@@ -84,9 +84,8 @@ class Law:
         """Add the output of a channel that the variables `inputs` enter."""
         sizes, taken = self.sizes(inputs), tuple(channel.inputs)
         # A table has one row for each tuple of inputs, and so fits any split of its rows.
-        if sizes != taken and not (
-            math.prod(sizes) == math.prod(taken) and 1 in map(len, (sizes, taken))
-        ):
+        splits = 1 in map(len, (sizes, taken)) and not hasattr(channel, "natural_order")
+        if sizes != taken and not (math.prod(sizes) == math.prod(taken) and splits):
             raise InputError(
                 f"{name}={brief(spec_of(channel))} takes {_inputs(taken)}, but this scheme sends "
                 f"{_inputs(sizes)}; give a channel, or a table, with {math.prod(sizes)} rows"

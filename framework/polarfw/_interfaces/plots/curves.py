@@ -155,7 +155,7 @@ def _rates(axes: "Axes", trace: Trace, message: str, axis: _Axis, style: Record)
     if all(entry["limit"] is not None for _, entry in found):
         limits = [entry["limit"] for _, entry in found]
         marker = "_" if len(found) == 1 else None
-        axes.plot(places, limits, ":", color="#555555", marker=marker, label="limit")
+        axes.plot(places, limits, ":", color=style["color"], marker=marker, label="limit")
 
 
 def _errors(
