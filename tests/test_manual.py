@@ -28,6 +28,10 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run_and_links_lead_somewhere(cli, page):
+    first, scope = re.search(r"^```(\w+)", page.read_text("utf-8"), re.MULTILINE), {}
+    programs = blocks(page, "python")
+    if first and first[1] == "python":  # it may make the files that the commands read
+        exec(programs.pop(0), scope)
     for line in "".join(blocks(page, "sh")).splitlines():
         # The README's own lines install first; tox has done that.
         if command := line.partition("polarfw ")[2]:
@@ -35,7 +39,7 @@ def test_examples_run_and_links_lead_somewhere(cli, page):
             assert outcome.status == 0, f"{line}\n{outcome.err}"
         elif line.startswith(("echo ", "(umask ")):
             subprocess.run(line, shell=True, check=True)
-    exec("".join(blocks(page, "python")), {})
+    exec("".join(programs), scope)
     for text in blocks(page, "toml"):
         Path("example.toml").write_text(text)
         assert polarfw.experiments.experiment("example.toml").points()

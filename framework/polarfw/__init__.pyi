@@ -1,4 +1,15 @@
-from . import channels, coding, experiments, files, information, multiuser, sets, testing, typing
+from . import (
+    channels,
+    coding,
+    commands,
+    experiments,
+    files,
+    information,
+    multiuser,
+    sets,
+    testing,
+    typing,
+)
 from ._design.api import design, instruction_set, limits, polarize, scheme
 from ._design.budgeted import BudgetScheme
 from ._design.layered import LayeredScheme
@@ -58,6 +69,7 @@ __all__ = [
     "channel",
     "channels",
     "coding",
+    "commands",
     "decoder",
     "design",
     "experiments",

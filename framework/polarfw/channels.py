@@ -6,6 +6,7 @@ from polarfw._model.levels import input_law, level_names
 from polarfw._model.mixture import Mixture, uneven_figures
 from polarfw._model.modulation import Qam, level_llrs, pam_points, psk_points, qam_points
 from polarfw._model.noise import complex_normal, noisy_levels, real_outputs
+from polarfw._model.source import TableSource
 from polarfw.core.parameters import Component
 from polarfw.core.protocols import Source, at_rate
 
@@ -15,6 +16,7 @@ __all__ = [
     "Mixture",
     "Qam",
     "Source",
+    "TableSource",
     "at_rate",
     "complex_normal",
     "input_law",

@@ -1,5 +1,6 @@
 """For writing a decoder, or a `Code` that a law and chains cannot describe."""
 
+from polarfw._engine.agreement import Agreed, AgreementCode
 from polarfw._engine.decoding import (
     belief_propagation,
     inputs_of,
@@ -14,6 +15,7 @@ from polarfw._engine.primitives import bit_llrs, toeplitz_hash, transform
 from polarfw._engine.probes import Draw, Exposure, LeakageProbe
 from polarfw._engine.wrapped import WrappedCode
 from polarfw._model.parity import precoder_of
+from polarfw.core.arrays import as_bits
 from polarfw.core.block import Block, Decision, Plan
 from polarfw.core.figures import Figure, Figures
 from polarfw.core.parties import Decoded, Heard, Message, Reception
@@ -21,6 +23,8 @@ from polarfw.core.profile import weakest
 from polarfw.core.randomness import Private, Public
 
 __all__ = [
+    "Agreed",
+    "AgreementCode",
     "Block",
     "Decision",
     "Decoded",
@@ -38,6 +42,7 @@ __all__ = [
     "Public",
     "Reception",
     "WrappedCode",
+    "as_bits",
     "belief_propagation",
     "bit_llrs",
     "confirmed",

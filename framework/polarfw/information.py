@@ -1,5 +1,6 @@
 """Capacities, comparisons of channels, and finite-length benchmarks."""
 
+from polarfw._engine.hash_bound import leakage_bound, noise_needed
 from polarfw._model.benchmarks import (
     decodable_bits,
     hiding_bits,
@@ -25,6 +26,8 @@ __all__ = [
     "decodable_bits",
     "hiding_bits",
     "information_curve",
+    "leakage_bound",
+    "noise_needed",
     "random_coding_bits",
     "secrecy_capacity",
     "with_benchmark",

@@ -5,8 +5,8 @@ from typing import Literal
 
 import attrs
 
-from polarfw._model.files.records import check_format, parse_record, structure
-from polarfw._model.files.text import PathLike, read_text
+from polarfw._model.files.records import read_record, structure
+from polarfw._model.files.text import PathLike
 from polarfw._model.registry import registry
 from polarfw.core.chain import Chain, Partition
 from polarfw.core.code import FORMAT, Code, digest_of
@@ -58,8 +58,7 @@ def load(path: PathLike) -> Code:
 
 def load_as(path: PathLike, cls: type[Scheme] | None) -> Code:
     """`load`, for a scheme class that need not be installed."""
-    record = parse_record(read_text(path, MAX_CODE_BYTES), str(path))
-    check_format(record, FORMAT, str(path))
+    record = read_record(path, FORMAT, MAX_CODE_BYTES)
     if "sets" not in record:
         raise InputError(f"{path} holds no index sets; save a code with `polarfw design --out`")
     saved = structure(record, _SavedCode, str(path))

@@ -28,7 +28,7 @@ def overheard(
     return law.memo(("density", layers, side, tuple(looks.items()), blocks), make)
 
 
-def best_slack(density: Density, noise: int) -> float:
+def best_slack(density: Density, noise: float) -> float:
     """The t that makes the bound least. Any other would be valid too."""
     from scipy.optimize import minimize_scalar
 
@@ -38,8 +38,13 @@ def best_slack(density: Density, noise: int) -> float:
     return float(found.x)
 
 
-def leakage_bound(density: Density, noise: int) -> float:
-    """The bound, in bits a frame, for `noise` random bits."""
+def leakage_bound(density: Density, noise: float) -> float:
+    """The leakage bound of a hash, in bits a frame, that has `noise` random bits to hide behind.
+
+    >>> density = polarfw.scheme("wiretap-hashed", n=1024).density()
+    >>> round(leakage_bound(density, 371), 3), noise_needed(density, 0.01, 1024)
+    (0.009, 371)
+    """
     return _bound(density, noise, best_slack(density, noise))
 
 
@@ -49,5 +54,5 @@ def noise_needed(density: Density, leakage: float, n: int) -> int:
     return 1 + bisect.bisect_left(sizes, True, key=lambda r: leakage_bound(density, r) <= leakage)
 
 
-def _bound(density: Density, noise: int, t: float) -> float:
+def _bound(density: Density, noise: float, t: float) -> float:
     return (density.excess(noise - t) + math.exp2(-t) / math.log(2)) * (1 + 1e-12)

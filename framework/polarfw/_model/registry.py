@@ -59,13 +59,15 @@ class Registry:
 
     entries: dict[str, dict[str, Entry]] = attrs.Factory(lambda: {kind: {} for kind in KINDS})
     broken: list[tuple[str, str]] = attrs.Factory(list)
+    commands: dict[str, Callable[[], Iterable[object] | None]] = attrs.Factory(dict)
+    """The hook of each plugin that adds commands."""
 
     def add(self, name: str, distribution: str, load: Callable[[], object]) -> None:
         """Take all of a plugin's classes, or none."""
         try:
             # What a plugin prints must not end up among the results on stdout.
             with contextlib.redirect_stdout(sys.stderr):
-                offered = self._offers(load())
+                offered = self._offers(plugin := load())
         except KeyboardInterrupt:
             raise
         except BaseException as error:  # a plugin may even call sys.exit
@@ -74,6 +76,8 @@ class Registry:
             return
         for (kind, taken), cls in offered.items():
             self.entries[kind][taken] = Entry(cls, distribution)
+        if callable(hook := getattr(plugin, "polarfw_commands", None)):
+            self.commands[name] = hook
 
     def find(self, kind: str, name: str) -> type[Any]:
         """The class of that kind and name."""
@@ -94,7 +98,7 @@ class Registry:
         manager = pluggy.PluginManager("polarfw")
         manager.add_hookspecs(hooks)
         manager.register(plugin)
-        known = [f"polarfw_{kind}s" for kind in KINDS]
+        known = [f"polarfw_{kind}s" for kind in (*KINDS, "command")]
         callers = [caller.name for caller in manager.get_hookcallers(plugin) or ()]
         for hook in callers:
             if hook not in known:

@@ -1,17 +1,16 @@
 """The unit of simulation. A batch depends on the code, the seed and its own number alone."""
 
-import copy
 import functools
 from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
 
-from polarfw._engine.layered import LayeredCode
+from polarfw._engine.agreement import Agreed, sent_and_wanted
 from polarfw._engine.probes import Draw
 from polarfw._studies.counts import Counts
 from polarfw.core.arrays import Array, Bits
-from polarfw.core.code import Code, view_of
+from polarfw.core.code import Code
 from polarfw.core.protocols import Decoder
 from polarfw.core.randomness import Private
 from polarfw_kernels import distances
@@ -65,13 +64,10 @@ class Job:
 
     def _batch(self, batch: int, size: int, rows: slice) -> Tally:
         code = self.code
-        first, messages, keys, state, rng = draw(code, self.seed, batch, size)
+        first, drawn, keys, state, rng = draw(code, self.seed, batch, size)
         # The inputs are the simulation's own, so they skip the checks of `encode`.
-        own = view_of(state, code.sender)
-        given = messages, keys
-        if type(code) is not LayeredCode:  # any other may write into what it is given
-            given = copy.deepcopy(given)
-        sent = code.send(*given, code.public(first, size), Private(size, rng), own)
+        public, private = code.public(first, size), Private(size, rng)
+        sent, messages = sent_and_wanted(code, drawn, keys, public, private, state)
         heard, lengths, tally = code.apply_channels(sent, rng, state), code.lengths(state), {}
         if state is None and rows.stop - rows.start < size:  # decode no more than is counted
             messages, keys, heard = (_rows(each, rows) for each in (messages, keys, heard))
@@ -84,8 +80,13 @@ class Job:
                 name, y, first_frame=first, key=keys, state=state, decoder=decoder
             )
             scored = code.scored(decoded, state)
-            pairs = [(messages[m], scored[m], lengths[m]) for m in receiver.messages]
-            tally[name] = _count(pairs, rows)
+            own = decoded.lengths if isinstance(decoded, Agreed) else lengths
+            tally[name] = _count(
+                [(messages[m], scored[m], own[m]) for m in receiver.messages], rows
+            )
+            if isinstance(decoded, Agreed):
+                sums = {k: int(each[rows].sum()) for k, each in decoded.tallies.items()}
+                tally[name] = attrs.evolve(tally[name], tallies=sums)
         return tally
 
 

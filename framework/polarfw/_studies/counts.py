@@ -19,6 +19,8 @@ class Counts:
     bit_errors: int = 0
     squared_bit_errors: int = 0
     """The sum over frames of the squared number of bit errors, which sets the BER's interval."""
+    tallies: dict[str, int] = attrs.field(factory=dict, kw_only=True, hash=False)
+    """Any further sums over the frames, from a receiver that returns an `Agreed`."""
 
     def __add__(self, other: "Counts") -> "Counts":
         return Counts(
@@ -27,6 +29,10 @@ class Counts:
             self.bits + other.bits,
             self.bit_errors + other.bit_errors,
             self.squared_bit_errors + other.squared_bit_errors,
+            tallies={
+                name: self.tallies.get(name, 0) + other.tallies.get(name, 0)
+                for name in {**self.tallies, **other.tallies}
+            },
         )
 
     @property
@@ -60,7 +66,7 @@ class Counts:
     def summary(self) -> Record:
         """The counts and what follows from them, as JSON holds them."""
         return {
-            **attrs.asdict(self),
+            **attrs.asdict(self, filter=lambda _, value: value != {}),
             "fer": self.fer,
             "ber": self.ber,
             "fer_interval": list(self.fer_interval),

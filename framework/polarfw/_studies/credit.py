@@ -3,10 +3,12 @@
 import weakref
 from typing import NoReturn
 
+from polarfw._engine.agreement import sent_and_wanted
 from polarfw._studies.batches import draw
 from polarfw.core.code import Code
 from polarfw.core.parameters import spec_of
 from polarfw.core.protocols import Decoder
+from polarfw.core.randomness import Private
 
 NONE = "none"
 _KNOWN: weakref.WeakKeyDictionary[Code, dict[bool, bool]] = weakref.WeakKeyDictionary()
@@ -30,8 +32,10 @@ def credited(code: Code, decoder: Decoder, *, eavesdrops: bool = False) -> str:
 
 
 def _runs_decoder(code: Code, eavesdrops: bool) -> bool:
-    first, messages, keys, state, rng = draw(code, 0, 0, 16 if code.channel_uses < 4096 else 1)
-    sent = code.encode(messages, first_frame=first, key=keys, state=state, rng=rng)
+    frames = 16 if code.channel_uses < 4096 else 1
+    first, messages, keys, state, rng = draw(code, 0, 0, frames)
+    public, private = code.public(first, frames), Private(frames, rng)
+    sent, _ = sent_and_wanted(code, messages, keys, public, private, state)
     heard = code.transmit(sent, state=state, rng=rng)
     try:
         for name, party in code.receivers.items():

@@ -2,6 +2,7 @@
 
 import attrs
 
+from polarfw._engine.agreement import AgreementCode
 from polarfw._model import specs
 from polarfw._studies.contradictions import Contradiction, of_errors, of_leakage
 from polarfw._studies.counts import Counts, Measurement
@@ -74,6 +75,16 @@ class Result:
         return sum(c.frame_errors for k, c in self.receivers.items() if not parties[k].eavesdrops)
 
     @property
+    def facts(self) -> Record:
+        """What an `AgreementCode` reports of a run, such as the mean bits disclosed."""
+        means = {
+            name: total / max(counts.frames, 1)
+            for counts in self.receivers.values()
+            for name, total in counts.tallies.items()
+        }
+        return self.code.run_facts(means) if isinstance(self.code, AgreementCode) and means else {}
+
+    @property
     def contradictions(self) -> list[Contradiction]:
         """The bounds of the code that these measurements refute."""
         counts = self.receivers if self._keeps_bounds else {}
@@ -104,6 +115,7 @@ class Result:
         }
         if any(party.eavesdrops for party in self.code.receivers.values()):
             record["run"]["eve_decoder"] = credited(self.code, self.eve_decoder, eavesdrops=True)
+        record["run"].update(self.facts)
         record["run"]["contradictions"] = [attrs.asdict(each) for each in self.contradictions]
         for each in self.contradictions:
             record[each.figure][each.receiver]["contradicted"] = True

@@ -26,11 +26,6 @@ def brief(value: object, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
-def printable(text: str) -> str:
-    """Text with its control characters spelt out, so that a terminal only shows it."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
 def unknown(what: str, name: object, choices: Iterable[str], where: str = "") -> InputError:
     """The error for a name that does not exist, with the nearest one that does."""
     names = list(choices)

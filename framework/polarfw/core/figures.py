@@ -1,7 +1,5 @@
 """Error and leakage figures, each with its kind."""
 
-import decimal
-
 import attrs
 
 from polarfw.core.parameters import Record
@@ -41,8 +39,3 @@ class FileBudget:
     size: int
     fer: float
     leakage: float | None = None
-
-
-def rounded(value: float, rounding: str = decimal.ROUND_CEILING, digits: int = 3) -> float:
-    """A few digits, rounded to the side on which a bound stays true."""
-    return float(decimal.Context(digits, rounding).create_decimal(repr(value)))

@@ -26,3 +26,8 @@ def polarfw_polarizers() -> Iterable[type] | None:
 @hookspec
 def polarfw_decoders() -> Iterable[type] | None:
     """Classes that follow `Decoder`."""
+
+
+@hookspec
+def polarfw_commands() -> Iterable[object] | None:
+    """Click commands or groups, for the command line. It is called only when one is looked for."""

@@ -1,7 +1,6 @@
 """Value classes whose attrs fields are their parameters, and their `KIND:ARG,name=value` specs."""
 
 import functools
-import inspect
 import json
 import typing
 from collections.abc import Callable, Mapping
@@ -96,11 +95,6 @@ def create(cls: type[T], values: Mapping[str, object]) -> T:
 def name_of(cls: type) -> str:
     """The name that users know a class by."""
     return str(getattr(cls, "name", cls.__name__))
-
-
-def summary_of(cls: type) -> str:
-    """The first line of a class's docstring."""
-    return (inspect.getdoc(cls) or "").partition("\n")[0]
 
 
 def spec_of(value: object) -> str:

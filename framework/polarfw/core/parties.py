@@ -107,6 +107,7 @@ class Heard:
     soft: bool = False
     """Soft values are LLRs shaped (frames, uses), or log-likelihoods with a last axis."""
     genie: ArrayLike | None = None
+    """Bits that come without noise: a genie's, or the public messages of a key agreement."""
 
     @classmethod
     def of(cls, given: ArrayLike | Arrays, what: str, soft: bool = False) -> "Heard":

@@ -28,6 +28,19 @@ def joined(arguments: Iterable[str]) -> list[str]:
     return words
 
 
+def named_values(pairs: Sequence[str]) -> dict[str, str]:
+    """NAME=VALUE arguments, by name."""
+    values: dict[str, str] = {}
+    for pair in joined(pairs):
+        name, equals, value = pair.partition("=")
+        if not equals or not (name := name.strip()):
+            raise InputError(f"{brief(pair)!r} is not NAME=VALUE; write it as in n=1024")
+        if name in values:
+            raise InputError(f"{name} is given twice; keep one")
+        values[name] = value.lstrip()
+    return values
+
+
 def check_flags(command: click.Command, arguments: Sequence[str]) -> None:
     """Refuse a parameter that is given as a flag, and show how to set it."""
     options = {flag: p for p in command.params if isinstance(p, click.Option) for flag in p.opts}

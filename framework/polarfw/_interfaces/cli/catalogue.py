@@ -7,12 +7,13 @@ import attrs
 import click
 
 from polarfw._interfaces.cli.terminal import print_json, print_table, print_text, shown
+from polarfw._interfaces.wording import summary_of
 from polarfw._model.files.records import parse_toml
 from polarfw._model.files.text import read_text
 from polarfw._model.registry import KINDS, registry
 from polarfw._studies.presets import presets
 from polarfw.core.errors import InputError
-from polarfw.core.parameters import Field, Record, parameter_fields, plain, summary_of
+from polarfw.core.parameters import Field, Record, parameter_fields, plain
 
 JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of tables.")
 

@@ -9,7 +9,8 @@ from typing import Any
 import click
 
 from polarfw._design.saved import load
-from polarfw._interfaces.cli.targets import WHOLE, F, named_values
+from polarfw._interfaces.cli.arguments import named_values
+from polarfw._interfaces.cli.targets import WHOLE, F
 from polarfw._interfaces.cli.terminal import print_text, progress_bar, warn
 from polarfw._interfaces.cli.transfers import print_transfer, warn_of_transfer
 from polarfw._interfaces.transfer.arguments import Files

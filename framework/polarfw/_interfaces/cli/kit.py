@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import attrs
 import click
 
+from polarfw._interfaces.cli.arguments import named_values
 from polarfw._interfaces.cli.catalogue import JSON
-from polarfw._interfaces.cli.targets import named_values
 from polarfw._interfaces.cli.terminal import print_json, print_table, print_text, progress_bar
 from polarfw._model.registry import KINDS
 

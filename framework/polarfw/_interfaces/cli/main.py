@@ -14,8 +14,10 @@ import click
 from polarfw._design.api import instruction_set
 from polarfw._interfaces.cli.arguments import check_flags, joined
 from polarfw._interfaces.cli.terminal import warn
+from polarfw._interfaces.wording import printable
+from polarfw._model.registry import registry
 from polarfw._version import __version__
-from polarfw.core.errors import PolarError, RunError, printable, unknown
+from polarfw.core.errors import PolarError, RunError, brief, unknown
 
 
 def _version(context: click.Context, _: object, asked: bool) -> None:
@@ -33,17 +35,36 @@ _MODULES = {
 }
 
 
+def _added() -> dict[str, click.Command]:
+    """The commands of plugins. The first keeps a name, and a broken hook is set aside."""
+    found: dict[str, click.Command] = {}
+    for plugin, hook in registry().commands.items():
+        try:
+            commands: list[Any] = list(hook() or ())
+            if not all(isinstance(each, click.Command) and each.name for each in commands):
+                raise TypeError("polarfw_commands must return a list of click commands")
+        except Exception as error:
+            warnings.warn(
+                f"the commands of {plugin!r} are broken: {brief(error, 200)}", stacklevel=1
+            )
+        else:
+            found = {**{each.name: each for each in commands}, **found}
+    return found
+
+
 class _Commands(click.Group):
     """Imports only the module of the command that is run."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for names in _MODULES.values() for name in names]
+        return list(dict.fromkeys([*(k for names in _MODULES.values() for k in names), *_added()]))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         for module, names in _MODULES.items():
             if cmd_name in names:
                 commands = importlib.import_module(f"polarfw._interfaces.cli.{module}").COMMANDS
                 return next(command for command in commands if command.name == cmd_name)  # type: ignore[no-any-return]
+        if cmd_name in (added := _added()):
+            return added[cmd_name]
         raise unknown("command", cmd_name, self.list_commands(ctx))
 
     def resolve_command(

@@ -6,9 +6,9 @@ from typing import Any
 
 from polarfw._design.secrecy import SecrecyScheme
 from polarfw._interfaces.cli.terminal import print_table, print_text, shown
+from polarfw._interfaces.wording import rounded
 from polarfw._studies.traces import Gap
 from polarfw.core.code import Code
-from polarfw.core.figures import rounded
 from polarfw.core.parameters import Record
 from polarfw.core.protocols import at_rate
 from polarfw.core.scheme import Scheme, scheme_of
@@ -81,6 +81,8 @@ def print_figures(record: Record) -> None:
         for name, figure in record["leakage"].items()
     ]
     print_table(["eavesdropper", "leakage, bits a frame", "at least", "measured [95%]"], rows)
+    facts = [name for name, value in run.items() if type(value) is float and name != "seconds"]
+    print_table(["mean of a frame", "value"], [[name, _fact(run[name])] for name in facts])
     if run:
         eve = run.get("eve_decoder", run["decoder"])
         print_text()

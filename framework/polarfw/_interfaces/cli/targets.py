@@ -6,10 +6,11 @@ from typing import Any, TypeVar
 
 import click
 
+from polarfw._interfaces.cli.arguments import named_values
 from polarfw._model.values import MismatchError, coerce
 from polarfw._studies.experiment import Experiment
 from polarfw._studies.experiment_files import experiment
-from polarfw.core.errors import InputError, brief
+from polarfw.core.errors import brief
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -46,19 +47,6 @@ def target_arguments(command: F) -> F:
     for decorator in reversed(decorators):
         command = decorator(command)
     return command
-
-
-def named_values(pairs: Sequence[str]) -> dict[str, str]:
-    """NAME=VALUE arguments."""
-    values: dict[str, str] = {}
-    for pair in pairs:
-        name, equals, value = pair.partition("=")
-        if not equals or not (name := name.strip()):
-            raise InputError(f"{brief(pair)!r} is not NAME=VALUE; write it as in n=1024")
-        if name in values:
-            raise InputError(f"{name} is given twice; keep one")
-        values[name] = value.lstrip()
-    return values
 
 
 def open_target(target: str, settings: Sequence[str], sweeps: Sequence[str] = ()) -> Experiment:

@@ -12,7 +12,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import click
 
-from polarfw.core.errors import brief, printable
+from polarfw._interfaces.wording import printable
+from polarfw.core.errors import brief
 
 
 def shown(value: object, width: int = 60) -> str:

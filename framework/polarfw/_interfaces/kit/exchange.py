@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 import attrs
 import numpy as np
 
+from polarfw._engine.agreement import sent_and_wanted
 from polarfw._interfaces.kit.outcomes import BreachError
 from polarfw._studies.batches import draw
 from polarfw.core.arrays import Array, Bits
-from polarfw.core.code import Code, view_of
+from polarfw.core.code import Code
 from polarfw.core.parties import Decoded, Heard, Outputs, Receiver, State
 from polarfw.core.randomness import Private, Public
 
@@ -40,14 +41,13 @@ class Exchange:
         for name in twice:
             messages[name] = np.repeat(messages[name][::2], 2, axis=0)
         public = attrs.evolve(code.public(0 if alike else FIRST_FRAME, frames), one_frame=alike)
-        given = copy.deepcopy((messages, keys))
-        sent = code.send(*given, public, Private(frames, rng), view_of(state, code.sender))
+        sent, wanted = sent_and_wanted(code, messages, keys, public, Private(frames, rng), state)
         if not isinstance(sent, Mapping):
             raise BreachError(
                 f"`send` returns a bare {type(sent).__name__}", 'return a dict, as {"x": x}'
             )
         return cls(
-            code, public, messages, keys, state, sent, code.transmit(sent, state=state, rng=rng)
+            code, public, wanted, keys, state, sent, code.transmit(sent, state=state, rng=rng)
         )
 
     def output(self, party: Receiver) -> Heard:

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from polarfw._interfaces.plots.fonts import cover_text
+from polarfw._interfaces.wording import printable
 from polarfw._model.files.outputs import check_writable, replacing
 from polarfw._model.files.text import PathLike
-from polarfw.core.errors import InputError, brief, printable
+from polarfw.core.errors import InputError, brief
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

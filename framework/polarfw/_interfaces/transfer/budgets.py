@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterator
 import attrs
 
 from polarfw._interfaces.transfer.planning import FAILURE, file_size, plan_transfer, size_text
+from polarfw._interfaces.wording import rounded
 from polarfw.core.code import Code
 from polarfw.core.errors import DesignError, InputError
-from polarfw.core.figures import FileBudget, rounded
+from polarfw.core.figures import FileBudget
 from polarfw.core.scheme import Scheme, scheme_of
 
 FRAME_ERRORS = (0.01, 1e-3, 1e-4, 1e-6, 1e-8)

@@ -7,9 +7,10 @@ import re
 import attrs
 
 from polarfw._interfaces.transfer.outer import Layout
+from polarfw._interfaces.wording import rounded
 from polarfw.core.code import Code
 from polarfw.core.errors import InputError, brief
-from polarfw.core.figures import Figure, rounded
+from polarfw.core.figures import Figure
 from polarfw.core.profile import SAFETY, weakest
 
 FAILURE = 1e-6

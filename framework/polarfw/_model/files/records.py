@@ -6,9 +6,10 @@ import math
 import re
 from typing import Any, NoReturn, TypeVar
 
-from polarfw._model.files.text import PathLike
+from polarfw._model.files.text import PathLike, read_text
 from polarfw.core.errors import InputError, brief
 from polarfw.core.parameters import Record
+from polarfw.core.sizes import MAX_INPUT_BYTES
 
 T = TypeVar("T")
 MAX_DEPTH = 32
@@ -41,6 +42,13 @@ def parse_record(text: str, place: str) -> Record:
     if not isinstance(record, dict):
         raise InputError(f"{place} holds {brief(record)}, where a JSON object belongs")
     check_depth(record, place)
+    return record
+
+
+def read_record(path: PathLike, newest: int, limit: int = MAX_INPUT_BYTES) -> Record:
+    """The JSON object of a file of at most `limit` bytes, whose `format` is from 1 to `newest`."""
+    record = parse_record(read_text(path, limit), str(path))
+    check_format(record, newest, str(path))
     return record
 
 

@@ -1,0 +1,79 @@
+"""The helper file: all that a reconstruction needs, and nothing secret. It is JSON."""
+
+import base64
+import hashlib
+import json
+from typing import cast
+
+import attrs
+import numpy as np
+
+from polarfw import Chain, IndexSet, InputError, Partition, PolarError, Role
+from polarfw.commands import read_record
+from polarfw.typing import Bits, Record
+from polarfw_keys.code import KeyCode, round_name
+from polarfw_keys.scheme import SecretKey
+
+FORMAT, KIND = 1, "key helper"
+MAX_BYTES = 64 << 20
+
+
+@attrs.frozen
+class Enrolment:
+    """A code, the helper of one reading, and the length of that reading, which may exceed n."""
+
+    code: KeyCode
+    helper: Bits
+    reading_bits: int
+
+    def text(self) -> str:
+        """The file's content."""
+        block = self.code.sets["x"].blocks[0]
+        record = {
+            "format": FORMAT,
+            "kind": KIND,
+            "parameters": self.code.scheme.parameters(),
+            "reading_bits": self.reading_bits,
+            "published": _written(block.where(Role.PUBLIC).view(np.uint8)),
+            "helper_bits": self.helper.size,
+            "helper": _written(self.helper),
+        }
+        return json.dumps({**record, "digest": _digest(record)}, indent=1) + "\n"
+
+
+def read_enrolment(path: str) -> Enrolment:
+    """The enrolment of a helper file that is whole."""
+    record = read_record(path, FORMAT, MAX_BYTES)
+    if record.get("kind") != KIND:
+        raise InputError(f"{path} is no helper file; `polarfw key enroll` writes one")
+    if record.pop("digest", None) != _digest(record):
+        raise InputError(f"the helper file {path} is damaged, or was edited; use a whole copy")
+    try:
+        scheme = SecretKey.create(record["parameters"])
+        padding = scheme.rate_matching.is_shortened
+        published = _read(record["published"], len(padding)) > 0
+        sets = [
+            IndexSet("secret", ~published & ~padding, Role.MESSAGE, message="key"),
+            IndexSet(round_name(0), published, Role.PUBLIC),
+            IndexSet("padding", padding, Role.FIXED),
+        ]
+        code = cast(KeyCode, scheme.build({"x": Chain([Partition(len(padding), sets)])}))
+        helper = _read(record["helper"], record["helper_bits"])[None]
+        return Enrolment(code, helper, int(record["reading_bits"]))
+    except (PolarError, KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"the helper file {path} is damaged: {error}") from None
+
+
+def _digest(record: Record) -> str:
+    return hashlib.sha256(json.dumps(record, sort_keys=True).encode()).hexdigest()
+
+
+def _written(bits: Bits) -> str:
+    return base64.b64encode(np.packbits(bits).tobytes()).decode()
+
+
+def _read(text: str, count: int) -> Bits:
+    data = base64.b64decode(text, validate=True)
+    if len(data) != -(-count // 8):
+        raise ValueError(f"it has {len(data)} bytes for {count} bits")
+    return np.unpackbits(np.frombuffer(data, np.uint8), count=count)

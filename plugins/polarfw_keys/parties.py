@@ -1,0 +1,139 @@
+"""The two sides of a key agreement in rounds. They exchange bytes over the caller's transport."""
+
+import secrets
+
+import numpy as np
+
+from polarfw import Decoder, InputError, RunError
+from polarfw.typing import Array, Bits, Llrs, Mask
+from polarfw_keys.messages import Header, header_of, read, written
+from polarfw_keys.reconciler import Reconciler
+
+
+class Party:
+    """What both sides keep. A message that is refused changes nothing.
+
+    Attributes:
+        done: Whether the talk has ended.
+        messages: How many messages have passed, both ways.
+    """
+
+    def __init__(self, reconciler: Reconciler, code: bytes, frames: int) -> None:
+        self.done, self.messages = False, 0
+        self._reconciler, self._code, self._talk = reconciler, code, b""
+        self._words = np.zeros((frames, reconciler.matching.length), np.uint8)
+        self._hash_seeds = self._words[:, :0]
+        self._open: Array = np.arange(frames)
+        self._last = np.zeros(frames, np.intp)
+
+    @property
+    def ok(self) -> Mask:
+        """Whether each frame is agreed."""
+        return ~np.isin(np.arange(len(self._last)), self._open)
+
+    @property
+    def disclosed(self) -> int:
+        """The public bits so far that depend on the readings."""
+        return int(self._reconciler.disclosed[self._last].sum()) * (self.messages > 0)
+
+    @property
+    def key(self) -> Bits:
+        """The keys of the frames that are agreed, end to end. Their leakages add."""
+        if not self.done or not (rows := np.flatnonzero(self.ok)).size:
+            cause = "no frame was agreed" if self.done else "the talk has not ended"
+            raise RunError(f"there is no key: {cause}")
+        own = self._reconciler
+        keys = (
+            own.keys(self._words[row, None], self._hash_seeds[row, None])[
+                0, : own.key_lengths[self._last[row]]
+            ]
+            for row in rows
+        )
+        return np.concatenate(list(keys))
+
+    @property
+    def _round(self) -> int:
+        return self.messages // 2
+
+    def _header(self, sender: bytes) -> Header:
+        return Header(sender, self._round, self._code, self._talk, len(self._last))
+
+    def _refuse_late(self) -> None:
+        if self.done:
+            raise InputError("the message is out of turn: the talk has ended")
+
+    def _end_round(self, agreed: Mask) -> None:
+        self._open, self.messages = self._open[~agreed], self.messages + 1
+        self.done = not len(self._open) or self._round == len(self._reconciler.rounds)
+
+
+class Alice(Party):
+    """She speaks first, and sends more for each frame that Bob reports as failed.
+
+    >>> code = polarfw.design("secret-key", n=1024, bob="bsc:0.02", rounds=4)
+    >>> readings = np.random.default_rng(0).integers(0, 2, (2, 1024))
+    >>> alice, bob = code.alice(readings), code.bob(readings ^ (np.arange(1024) % 47 == 0))
+    >>> message = alice.start()
+    >>> while message is not None:
+    ...     message = alice.receive(bob.receive(message))
+    >>> bool((alice.key == bob.key).all())
+    True
+    """
+
+    def __init__(
+        self, reconciler: Reconciler, code: bytes, readings: Bits, seeds: tuple[Bits, Bits]
+    ) -> None:
+        super().__init__(reconciler, code, len(readings))
+        self._words, self._talk = reconciler.words(readings), secrets.token_bytes(8)
+        self._tag_seeds, self._hash_seeds = seeds
+
+    def start(self) -> bytes:
+        """Her first message."""
+        if self.messages:
+            raise InputError("start is out of turn: alice has sent her first message")
+        tags = self._reconciler.tags(self._words, self._tag_seeds)
+        return self._send(tags, self._tag_seeds[:1], self._hash_seeds)
+
+    def receive(self, message: bytes) -> bytes | None:
+        """Her answer to a message of Bob's, or None once the talk has ended."""
+        self._refuse_late()
+        if not self.messages:
+            raise InputError("the message is out of turn: alice speaks first, by start()")
+        (agreed,) = read(message, self._header(b"B"), [(1, len(self._open))])
+        self._end_round(agreed[0] > 0)
+        return None if self.done else self._send()
+
+    def _send(self, *more: Bits) -> bytes:
+        bits = self._words[np.ix_(self._open, self._reconciler.rounds[self._round])]
+        message = written(self._header(b"A"), [bits, *more])
+        self._last[self._open], self.messages = self._round, self.messages + 1
+        return message
+
+
+class Bob(Party):
+    """He answers each message of Alice's with the frames that now agree. See `Alice`."""
+
+    def __init__(self, reconciler: Reconciler, code: bytes, llr: Llrs, decoder: Decoder) -> None:
+        super().__init__(reconciler, code, len(llr))
+        self._llr, self._decoder = llr, decoder
+        self._tags = self._tag_seed = self._words[:, :0]
+
+    def receive(self, message: bytes) -> bytes:
+        """His answer, which Alice needs even when it ends the talk."""
+        self._refuse_late()
+        own, rows, place = self._reconciler, self._open, self._round
+        shapes, due = [(len(rows), len(own.rounds[place]))], self._header(b"A")
+        if place == 0:
+            shapes += [(len(rows), own.check), (1, own.seed_bits[0]), (len(rows), own.seed_bits[1])]
+            due = due._replace(talk=header_of(message).talk)
+        bits, *first = read(message, due, shapes)
+        tags, tag_seed, hash_seeds = first or (self._tags, self._tag_seed, self._hash_seeds)
+        words, seeds = self._words[rows], tag_seed.repeat(len(rows), axis=0)
+        words[:, own.rounds[place]] = bits
+        agreed = own.correct(self._llr[rows], words, place, tags[rows], seeds, self._decoder)
+        self._tags, self._tag_seed, self._hash_seeds = tags, tag_seed, hash_seeds
+        self._words[rows], self._last[rows], self._talk = words, place, due.talk
+        reply = written(self._header(b"B"), [agreed.view(np.uint8)])
+        self.messages += 1
+        self._end_round(agreed)
+        return reply

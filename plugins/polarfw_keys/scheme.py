@@ -1,0 +1,240 @@
+"""The scheme: how much Alice publishes in each round, and how long the key may then be."""
+
+import functools
+import math
+from typing import ClassVar, Literal, get_args
+
+import attrs
+import numpy as np
+
+import polarfw
+from polarfw import (
+    Chain,
+    Channel,
+    DesignError,
+    IndexSet,
+    InputError,
+    Partition,
+    Polarizer,
+    Role,
+    param,
+)
+from polarfw.channels import Mixture
+from polarfw.coding import Figure, Figures, weakest
+from polarfw.information import random_coding_bits, with_benchmark
+from polarfw.sets import RateMatching
+from polarfw.typing import Array
+from polarfw_keys.code import KeyCode, round_name
+from polarfw_keys.secrecy import Secrecy, against_uniform
+
+Shortening = Literal["shorten-reversed", "shorten"]
+ROUNDING = 1 + 1e-9
+FIRST_ROUND = 0.5
+"""Where the first round lies, from the least that could do to where SC expects one error."""
+
+
+@attrs.frozen(kw_only=True)
+class SecretKey(polarfw.Scheme):
+    """A key that Alice makes from a reading, and that Bob gets back from a noisy copy of it.
+
+    Alice publishes the bits of the reading's polar transform that Bob could not decode, and a tag
+    that confirms his result. Both then hash the reading to a key of which Eve knows almost nothing.
+    """
+
+    name: ClassVar[str] = "secret-key"
+    paper: ClassVar[str] = (
+        'Arikan, "Source Polarization"; Bennett, Brassard, Crepeau and Maurer, "Generalized '
+        'Privacy Amplification"'
+    )
+    any_length: ClassVar[bool] = True
+
+    n: int = param(4096, "bits of a reading")
+    bob: Channel = param("bsc:0.06", "the channel from Alice's bit to Bob's reading")
+    eve: Channel | None = param(None, "the same for Eve; else she has only the public messages")
+    p1: float = param(0.5, "the chance that a bit of Alice's is 1", low=0, high=1)
+    entropy: float | None = param(
+        None, "in place of eve and p1, the min-entropy of each bit by your own proof", low=0, high=1
+    )
+    fer: float = param(1e-3, "budget for the chance that Bob misses the key", low=0, high=1)
+    leakage: float = param(0.01, "budget in bits: the key's length less its entropy for Eve", low=0)
+    check: int = param(32, "bits of the tag that confirms agreement", low=0, high=256)
+    rounds: int = param(1, "public messages that Alice may send", low=1, high=64)
+    bits: int | None = param(None, "the key's length; else as long as it may be", low=1)
+    margin: int | None = param(None, "bits given up to the hash; else as leakage needs", low=0)
+    matching: Shortening | None = param(None, "where zeros pad the reading to a power of two")
+    polarizer: Polarizer = param("tal-vardy", "how the indices are rated")
+
+    def validate(self) -> None:
+        if self.entropy is not None and (self.eve is not None or self.p1 != 0.5):
+            raise InputError("entropy stands in place of eve and p1; give it, or them")
+        if self.rounds > 1 and self._false_alarms > self.fer / 2:
+            needed = math.ceil(math.log2(2 * (self.rounds - 1) / max(self.fer, 1e-70)))
+            raise InputError(
+                f"with rounds={self.rounds}, the tag tells Bob when to ask for more; "
+                f"fer={self.fer:g} needs check={needed} or more"
+            )
+        if self.rounds > 1 and self.margin == 0:
+            raise InputError("a key from several rounds must be hashed; drop margin=0")
+        self.law  # noqa: B018  (refuses a channel that does not take one bit)
+
+    @functools.cached_property
+    def law(self) -> polarfw.Law:
+        """Alice's bit, and the readings of it."""
+        law = polarfw.Law().draw("x", [1 - self.p1, self.p1]).observe("bob", self.bob, "x")
+        return law if self.eve is None else law.observe("eve", self.eve, "x")
+
+    @property
+    def rate_matching(self) -> RateMatching:
+        """Where the reading lies among the zeros that pad it."""
+        return RateMatching.named(self.matching or "shorten-reversed", self.n)
+
+    @functools.cached_property
+    def secrecy(self) -> Secrecy:
+        """What Eve knows."""
+        return Secrecy(self.n, self.law.source("x", self._overheard), self.entropy)
+
+    @property
+    def doubt(self) -> float:
+        """H(X | Y): the bits that must be published for each bit of a long reading."""
+        return self.law.entropy("x", "bob")
+
+    @property
+    def limit(self) -> float:
+        """The key bits for each bit of a long reading."""
+        secret = self.law.entropy("x", self._overheard) if self.entropy is None else self.entropy
+        return max(secret - self.doubt, 0.0)
+
+    def sharing(self, **changes: object) -> "SecretKey":
+        """This scheme with changes that leave its law alone. It reuses the profiles."""
+        other = attrs.evolve(self, **changes)  # type: ignore[arg-type]
+        object.__setattr__(other, "law", self.law)
+        return other
+
+    def surroundings(self) -> tuple[str, ...]:
+        return "bob", "eve", "p1", "entropy"
+
+    def design(self) -> polarfw.Code:
+        if self.limit <= 1e-9:
+            raise DesignError(
+                "this source is too poor for any key: correcting Bob's errors tells Eve all that "
+                "she does not know; it needs less noise, less bias or a worse Eve"
+            )
+        scheme = self._matched()
+        order, errors = scheme._profile().ranking, scheme._errors()
+        counts = scheme._published(errors[order[: self.n]].cumsum())
+        margin = self._margin(self.n - counts[-1] - self.check)
+        if (most := self.n - counts[-1] - self.check - margin) < (self.bits or 1):
+            asked = "any key" if most < 1 else f"a key of {self.bits} bits, and gives {most}"
+            raise DesignError(
+                f"at n={self.n} this source is too poor for {asked}: {counts[-1]} bits go to "
+                f"Bob's errors, {self.check} to the tag and {margin} to secrecy; "
+                "try a longer reading, or a larger fer or leakage"
+            )
+        ends = [self.n - count for count in (0, *counts)]
+        sets = [
+            IndexSet("secret", order[: ends[-1]], Role.MESSAGE, message="key"),
+            *(
+                IndexSet(round_name(r), order[ends[r + 1] : ends[r]], Role.PUBLIC)
+                for r in range(self.rounds)
+            ),
+            IndexSet("padding", order[self.n :], Role.FIXED),
+        ]
+        return scheme.sharing(margin=margin).build({"x": Chain([Partition(len(order), sets)])})
+
+    def build(self, sets: polarfw.Sets) -> polarfw.Code:
+        if self.margin is None:
+            raise InputError("a key code's sets need the margin that they were designed with")
+        return KeyCode(self, sets, self.margin)
+
+    def limits(self) -> polarfw.Limits:
+        heard = against_uniform(self.law.source("x", "bob"))
+        if self.entropy is None:
+            overheard = against_uniform(self.secrecy.source)
+            bits = random_coding_bits(heard, overheard, self.n, self.fer, self.leakage)
+        else:
+            unheard = against_uniform(self.law.source("x"))
+            bits = random_coding_bits(heard, unheard, self.n, self.fer, math.inf)
+            bits -= self.secrecy.margin(self.leakage)
+        limits = polarfw.Limits({"key": self.limit}, facts={"least_disclosed": self.doubt})
+        return with_benchmark(limits, self.n, bits - self.check)
+
+    def figures(self, secret: Array, margin: int) -> Figures:
+        """For the indices that stay secret, and the fewest bits that any round's key gives up."""
+        profile, notes = self._profile(), []
+        errors = min(self._errors()[secret].sum() * ROUNDING + self._false_alarms, 1)
+        any_law = self.entropy is None or self.law.source("x", "bob").is_symmetric
+        kind = weakest([profile.kind, "bound" if any_law else "estimate"])
+        leaked = self.secrecy.shortfall
+        if self.margin:
+            leaked = self.secrecy.leakage(margin - math.log2(self._outcomes))
+        if leaked > self.leakage:
+            notes.append(f"the key leaks up to {leaked:.4g} bits, over leakage={self.leakage:g}")
+        if self.entropy is not None:
+            notes.append(
+                "the leakage rests on your entropy, and leaves out its smoothing parameter"
+            )
+        return Figures(
+            {"bob": Figure(errors, kind)}, {"eve": Figure(leaked, "bound")}, tuple(notes)
+        )
+
+    @property
+    def _overheard(self) -> tuple[str, ...]:
+        return () if self.eve is None else ("eve",)
+
+    @property
+    def _outcomes(self) -> int:
+        """What Bob's replies can tell Eve: the round that succeeded, or that none did."""
+        return 1 if self.rounds == 1 else self.rounds + 1
+
+    @property
+    def _false_alarms(self) -> float:
+        """The chance that the tag lets a wrong word end the rounds early."""
+        return (self.rounds - 1) * 2.0**-self.check
+
+    def _profile(self) -> polarfw.Profile:
+        matching, source = self.rate_matching, self.law.source("x", "bob")
+        key = "profile", matching.name, self.n, repr(self.polarizer)
+        return self.law.memo(key, lambda: matching.polarize(self.polarizer, source))
+
+    def _margin(self, secret: int) -> int:
+        """A uniform reading needs no hash. A short key gets one anyway, in case it is not quite."""
+        if self.margin is not None:
+            return self.margin
+        if self.rounds > 1 or self.secrecy.shortfall > self.leakage:
+            return self.secrecy.margin(self.leakage) + math.ceil(math.log2(self._outcomes))
+        needed = self.bits and self.secrecy.margin(self.leakage)
+        return needed if needed and needed + (self.bits or 0) <= secret else 0
+
+    def _errors(self) -> Array:
+        """With no law for Alice's bits, every tie may go the wrong way, and not half of them."""
+        return self._profile().error.upper * (1 if self.entropy is None else 2)
+
+    def _matched(self) -> "SecretKey":
+        """This scheme with the padding that a quick construction finds better."""
+        if self.matching is not None or not self.n & (self.n - 1):
+            return self
+        quick = (self.sharing(matching=k, polarizer="tal-vardy:4") for k in get_args(Shortening))
+        best = max(quick, key=lambda each: each._profile().decodable(self.fer).sum())
+        return self.sharing(matching=best.matching)
+
+    def _published(self, errors: Array) -> list[int]:
+        """The bits published by the end of each round. `errors` sums those of the best indices.
+
+        The last round meets `fer` under SC. The first is about where a list of 32 succeeds half the
+        time. The steps start at the spread of what Bob's errors cost, and grow.
+        """
+        budget = (self.fer - self._false_alarms) / ROUNDING**2
+        last, even = (self.n - int(errors.searchsorted(e, "right")) for e in (budget, 1))
+        if self.rounds == 1:
+            return [last]
+        least = self.n * self.doubt
+        first = min(max(least + FIRST_ROUND * (even - least), 0), last)
+        weight, p, d = Mixture.of(self.law.source("x", "bob").degraded())
+        spread = math.sqrt(
+            self.n * (weight @ (p * (1 - p) * np.log2(1 + d / (p + 1e-300)) ** 2)) + least
+        )
+        steps = np.arange(self.rounds - 1)
+        room = max((last - first) / (self.rounds - 1), 1e-9)
+        growth = max(room / spread, 1) ** (steps / (self.rounds - 1))
+        early = first + min(spread, room) * steps * growth
+        return [*np.minimum(np.ceil(early), last).astype(int).tolist(), last]
