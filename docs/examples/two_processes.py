@@ -53,8 +53,8 @@ def main(n):
             while message is not None:
                 link.send_bytes(message)
                 message = alice.receive(link.recv_bytes())
-    report("alice", alice)
     other.join()
+    report("alice", alice)
     efficiency = alice.disclosed / (FRAMES * n * code.scheme.doubt)
     print(
         f"{alice.messages} messages, efficiency {efficiency:.3f}; {designed - started:.1f} s to "
