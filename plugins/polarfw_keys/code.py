@@ -28,6 +28,8 @@ from polarfw_keys.reconciler import Reconciler
 
 SHARED_FRAMES = 1 << 16
 """In a simulation, this many frames in a row share the seed of their tags."""
+LEAST_CHECK = 16
+"""A shorter tag is often fooled. Each frame has its own seed then, so that they fail apart."""
 SURPRISE = 1e-6
 """A reading this unlikely under the stated bias is warned of."""
 
@@ -44,7 +46,7 @@ class Design(Protocol):
     @property
     def limit(self) -> float: ...
     def parameters(self) -> Record: ...
-    def figures(self, secret: Array, margin: int) -> Figures: ...
+    def figures(self, secret: Array, margin: int, longest: int) -> Figures: ...
 
 
 def round_name(place: int) -> str:
@@ -75,6 +77,7 @@ class KeyCode(AgreementCode):
             raise InputError("these sets are not the rounds, the secret and the padding of a key")
         lengths = np.minimum(spare - margin, self._given["bits"] or n)
         self._margin = int((spare - lengths).min())
+        self.spare_bits = self._margin - margin
         self.reconciler = Reconciler(matching, rounds, check, tuple(lengths.tolist()), margin > 0)
         messages = {"key": Message(int(lengths[0]), limit=scheme.limit)}
         super().__init__(scheme, sets, n, messages, [Receiver("bob", "key")])  # type: ignore[arg-type]
@@ -124,19 +127,19 @@ class KeyCode(AgreementCode):
 
     def alice(self, readings: ArrayLike, *, rng: Seed = None) -> Alice:
         """Alice's side of a talk in rounds, for readings shaped (frames, n). See `Alice`."""
+        self._check_talk()
         bits = self._checked(readings)
         return Alice(self.reconciler, self._name, bits, self._seeds(len(bits), rng))
 
     def bob(self, readings: ArrayLike, *, decoder: str | Decoder = "sc") -> Bob:
         """Bob's side of that talk, for his readings of the same frames."""
+        self._check_talk()
         llr = self._llrs(Heard.of(readings, "the reading"))
         return Bob(self.reconciler, self._name, llr, polarfw.decoder(decoder))
 
     def assess(self) -> Figures:
-        figures, lengths = (
-            self._design.figures(self._secret, self._margin),
-            self.reconciler.key_lengths,
-        )
+        lengths = self.reconciler.key_lengths
+        figures = self._design.figures(self._secret, self._margin, lengths[0])
         note = (
             f"the key has {lengths[0]} bits after the first round, and {lengths[-1]} after the last"
         )
@@ -162,8 +165,9 @@ class KeyCode(AgreementCode):
         state: State,
     ) -> dict[str, Array]:
         readings, (tag_bits, hash_bits) = np.asarray(state, np.uint8), self.reconciler.seed_bits
-        first = public.first_frame // SHARED_FRAMES
-        groups = (public.first_frame % SHARED_FRAMES + np.arange(public.frames)) // SHARED_FRAMES
+        size = 1 if 0 < self.reconciler.check < LEAST_CHECK else SHARED_FRAMES
+        first, place = divmod(public.first_frame, size)
+        groups = (place + np.arange(public.frames)) // size
         shared = Public(public.seed, first, int(groups.max(initial=0)) + 1).bits("tag", tag_bits)
         seeds = shared[groups], public.bits("hash", hash_bits)
         return {"x": readings, "helper": self._helper(self.reconciler.words(readings), *seeds)}
@@ -197,6 +201,16 @@ class KeyCode(AgreementCode):
         """What the two parties must share."""
         own = self.reconciler
         return self.public(0, 1).within(f"{own.disclosed} {own.key_lengths} {own.hashed}").seed[:8]
+
+    def _check_talk(self) -> None:
+        if not self.reconciler.check:
+            raise InputError("with check=0, Bob cannot tell whether he agrees; give a check")
+        if len(self.reconciler.rounds) == 1:
+            warnings.warn(
+                "with rounds=1 the leakage figure leaves out Bob's reply, which can tell Eve up "
+                "to 1 bit a frame; give rounds=2, or use enroll and reconstruct",
+                stacklevel=3,
+            )
 
     def _reconciled(self, llr: Llrs, helper: ArrayLike, decoder: Decoder) -> Agreed:
         """Bob reads a later round's bits only for the frames that have failed so far."""

@@ -24,13 +24,12 @@ from polarfw.commands import (
     warn,
 )
 from polarfw.typing import Bits
-from polarfw_keys.code import KeyCode
+from polarfw_keys.code import LEAST_CHECK, SURPRISE, KeyCode
 from polarfw_keys.helper_files import Enrolment, read_enrolment
-from polarfw_keys.measuring import measured
+from polarfw_keys.measuring import dependence, measured
 from polarfw_keys.readings import read_readings
 from polarfw_keys.scheme import SecretKey
 
-LEAST_CHECK = 16
 _ROW = click.option("--row", type=click.IntRange(0), metavar="N", help="A row of an array, from 0.")
 _JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
@@ -65,7 +64,12 @@ def enroll(
             warnings.simplefilter("always", UserWarning)
             secret, public = code.enroll(bits[:, : scheme.n])
         figures = code.figures
-        if notes := [str(each.message) for each in doubts if each.category is UserWarning]:
+        notes = [str(each.message) for each in doubts if each.category is UserWarning]
+        if scheme.entropy is None and (
+            note := dependence(bits[0, : scheme.n], code.spare_bits, SURPRISE)
+        ):
+            notes.insert(0, note)
+        if notes:
             leakage = {"eve": attrs.evolve(figures.leakage["eve"], kind="estimate")}
             figures = code.figures = Figures(figures.fer, leakage, (*figures.notes, *notes))
         # The key is the last to take its place, so that there is never one without its helper.

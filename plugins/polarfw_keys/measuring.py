@@ -17,13 +17,12 @@ CHANCE = 1e-3
 
 def measured(readings: Bits) -> Record:
     """The figures of readings of one source, shaped (readings, cells), against the first."""
-    from scipy.special import ndtri
-
     count, cells = readings.shape
     differing = (readings[1:] != readings[0]).mean(axis=1)
     worst, ones = float(differing.max()), float(readings.mean())
-    lag, correlation, lags = _strongest_lag(readings.mean(axis=0))
-    threshold = float(-ndtri(CHANCE / 2 / max(lags, 1)) / math.sqrt(cells))
+    correlations, threshold = _correlations(readings.mean(axis=0), MOST_LAGS, CHANCE)
+    lag = int(abs(correlations).argmax())
+    correlation = float(correlations[lag])
     noise = min(
         rounded(worst + SIGMAS * math.sqrt((worst + SIGMAS / cells) / cells), digits=2), 0.5
     )
@@ -59,12 +58,26 @@ def measured(readings: Bits) -> Record:
     }
 
 
-def _strongest_lag(cells: Floats) -> tuple[int, float, int]:
-    """The distance at which the cells correlate most, that correlation, and the distances tried."""
-    centred, lags = cells - cells.mean(), min(MOST_LAGS, len(cells) // 2)
+def dependence(reading: Bits, spare_bits: int, chance: float) -> str | None:
+    """A warning, if correlations that beat `chance` seem to take more than the spare bits."""
+    correlations, threshold = _correlations(reading.astype(float), len(reading), chance)
+    plain = correlations[abs(correlations) > threshold]
+    if len(reading) * -np.log2(1 - plain**2).sum() / 2 <= spare_bits:
+        return None
+    lag = int(abs(correlations).argmax())
+    return (
+        f"cells {lag} apart correlate by {correlations[lag]:.3f}, but the leakage figure assumes "
+        "independent cells; see that the file is one reading and no more, and ask for a shorter "
+        "key with bits="
+    )
+
+
+def _correlations(cells: Floats, most: int, chance: float) -> tuple[Floats, float]:
+    """The correlation at each distance, with 0 for the first; and what chance seldom passes."""
+    from scipy.special import ndtri
+
+    centred, lags = cells - cells.mean(), min(most, len(cells) // 2)
     size = 1 << (len(cells) + lags).bit_length()
     sums = np.fft.irfft(abs(np.fft.rfft(centred, size)) ** 2, size)[: lags + 1]
-    if lags == 0 or sums[0] < 1e-9:
-        return 0, 0.0, lags
-    lag = 1 + int(abs(sums[1:]).argmax())
-    return lag, float(sums[lag] / sums[0]), lags
+    threshold = float(-ndtri(chance / 2 / max(lags, 1)) / math.sqrt(len(cells)))
+    return np.append(0, sums[1:] / max(sums[0], 1e-9)), threshold

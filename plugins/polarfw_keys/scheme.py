@@ -53,7 +53,7 @@ class SecretKey(polarfw.Scheme):
     eve: Channel | None = param(None, "the same for Eve; else she has only the public messages")
     p1: float = param(0.5, "the chance that a bit of Alice's is 1", low=0, high=1)
     entropy: float | None = param(
-        None, "in place of eve and p1, the min-entropy of each bit by your own proof", low=0, high=1
+        None, "in place of eve and p1, a reading's min-entropy over n, by your proof", low=0, high=1
     )
     fer: float = param(1e-3, "budget for the chance that Bob misses the key", low=0, high=1)
     leakage: float = param(0.01, "budget in bits: the key's length less its entropy for Eve", low=0)
@@ -158,8 +158,8 @@ class SecretKey(polarfw.Scheme):
         limits = polarfw.Limits({"key": self.limit}, facts={"least_disclosed": self.doubt})
         return with_benchmark(limits, self.n, bits - self.check)
 
-    def figures(self, secret: Array, margin: int) -> Figures:
-        """For the indices that stay secret, and the fewest bits that any round's key gives up."""
+    def figures(self, secret: Array, margin: int, longest: int) -> Figures:
+        """For the secret indices, the fewest bits that a key gives up, and the longest key."""
         profile, notes = self._profile(), []
         errors = min(self._errors()[secret].sum() * ROUNDING + self._false_alarms, 1)
         any_law = self.entropy is None or self.law.source("x", "bob").is_symmetric
@@ -167,7 +167,7 @@ class SecretKey(polarfw.Scheme):
         leaked = self.secrecy.shortfall
         if self.margin:
             leaked = self.secrecy.leakage(margin - math.log2(self._outcomes))
-        if leaked > self.leakage:
+        if (leaked := min(leaked, longest)) > self.leakage:
             notes.append(f"the key leaks up to {leaked:.4g} bits, over leakage={self.leakage:g}")
         if self.entropy is not None:
             notes.append(
@@ -235,6 +235,7 @@ class SecretKey(polarfw.Scheme):
         )
         steps = np.arange(self.rounds - 1)
         room = max((last - first) / (self.rounds - 1), 1e-9)
+        spread = max(spread, 1)
         growth = max(room / spread, 1) ** (steps / (self.rounds - 1))
         early = first + min(spread, room) * steps * growth
         return [*np.minimum(np.ceil(early), last).astype(int).tolist(), last]

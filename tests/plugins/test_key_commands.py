@@ -1,3 +1,4 @@
+import gzip
 import json
 import shutil
 import stat
@@ -45,6 +46,14 @@ FORMS = {
     "hexdump": lambda data: (
         rows(data, lambda at, part: f"{at:07x} {swapped(part).hex(' ', 2)}") + f"{len(data):07x}\n"
     ),
+    "addresses": lambda data: rows(data, lambda at, part: f"{at + 256:04X} {part.hex(' ')}"),
+    "numbered": lambda data: rows(data, lambda at, part: f"{at // 16},{part.hex(',')}"),
+    "xxd -b": lambda data: rows(
+        data, lambda at, part: f"{at:08x}: {' '.join(f'{b:08b}' for b in part)}  {shown(part)}"
+    ),
+    "unpadded": lambda data: rows(data, lambda _, part: " ".join(f"{b:X}" for b in part)),
+    "decimal": lambda data: ", ".join(map(str, data)),
+    "savetxt": lambda data: "\n".join(f"{int(c):.18e}" for b in data for c in f"{b:08b}"),
     "bits": lambda data: "".join(f"{byte:08b}" for byte in data),
     "column": lambda data: "\ufeff" + "\n".join("".join(f"{byte:08b}" for byte in data)),
 }
@@ -110,6 +119,36 @@ def test_measure_finds_the_noise_and_bias_and_its_suggestion_works(cli):
     assert not cli(f"key enroll a {suggested} --helper h --out short").err
     assert Path("short").stat().st_size < Path("long").stat().st_size
     assert cli("key reconstruct b --helper h --out again").status == 0
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_table_of_readings_is_not_one_long_reading(cli, turned):
+    table = np.unpackbits([np.frombuffer(reading(1, noise), np.uint8) for noise in (0, 0.03)], 1)
+    np.savetxt("both.csv", table.T if turned else table, "%d", ",")
+    assert "holds 2 readings" in cli("key enroll both.csv --helper h --out k").err
+    assert cli("key measure both.csv --json").record["noise"] == pytest.approx(0.03, abs=0.01)
+
+
+def test_a_file_that_repeats_itself_gets_no_bound(cli):
+    Path("twice").write_bytes(reading(1) + reading(1, 0.03))
+    outcome = cli("key enroll twice --helper h --out k")
+    assert ("cells 4096 apart" in outcome.err, "estimate" in outcome.out) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (gzip.compress(reading(1)), "archive"),
+        (b":10010000" + reading(1).hex().encode()[:34] + b"\n:00000001FF\n", "Intel HEX"),
+        (b"\xfe\x00\xc3" + reading(1).hex(" ").encode(), "line 1"),
+        (b"0,1,1\n#N/A,0,1\n", "line"),
+    ],
+    ids=["gzip", "intel", "stray bytes", "error cell"],
+)
+def test_what_is_not_cells_is_refused(cli, data, words):
+    Path("file").write_bytes(data)
+    assert words in cli("key enroll file --helper h --out k").err
+    assert not Path("k").exists()
 
 
 def test_measure_finds_a_correlation(cli):

@@ -214,3 +214,16 @@ def test_wrong_arrays_are_refused_and_a_false_bias_is_warned_of(rng):
         _, helper = code.enroll(bits := noisy(rng, 1, 1024, 0, 0.35)[0])
     with pytest.raises(InputError, match="the helper has shape"):
         code.reconstruct(bits, helper[:, 1:])
+
+
+def test_a_talk_that_the_figures_do_not_cover_is_named():
+    readings = np.random.default_rng(0).integers(0, 2, (1, 512))
+    with pytest.warns(UserWarning, match="leaves out Bob's reply"):
+        polarfw.design("secret-key", n=512).alice(readings)
+    with pytest.raises(polarfw.InputError, match="check=0"):
+        polarfw.design("secret-key", n=512, check=0).bob(readings)
+
+
+def test_rounds_without_noise_disclose_only_the_tag():
+    code = polarfw.design("secret-key", n=256, bob="bsc:0", rounds=2)
+    assert code.reconciler.disclosed.tolist() == [32, 32]
