@@ -85,6 +85,7 @@ class Polar(polarfw.BudgetScheme):
         if (self.k or 0) > (room := most - crc_width(self.polynomial) * len(self._levels)):
             what = f"k={self.k or 0}" + " with its CRC" * (room < most)
             mend = f"give k from 0 to {room}" if room >= 0 else "give a larger n"
+            mend += f", as only {self._length} bits are repeated" * (self._length < self.n)
             raise InputError(f"{what} is more than n={self.n} can hold; {mend}")
         binary = "systematic" if self.systematic else "p1" if self.p1 != 0.5 else self.own
         if binary and len(self._levels) > 1:

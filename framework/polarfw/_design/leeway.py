@@ -50,6 +50,9 @@ class Leeway:
             self.tilt * (ones.mean() - ones[: true.n])
         )
 
+        # A punctured index is a coin toss for any decoder.
+        scale = np.where(true.error.upper > 0.5 - 1e-9, np.maximum(scale, 1), scale)
+
         def worse() -> Floats:
             rows = true.error.upper * scale, true.bhattacharyya.upper, true.capacity.lower
             return np.array(rows)

@@ -27,7 +27,10 @@ def check_layers(
     """The sets must be those that the scheme reads, of its (n, blocks), with its messages."""
     read = {name for r in receivers for reading in r.readings for name in reading.layers}
     if read != set(layouts):
-        raise InputError(f"the sets are for {sorted(layouts)}, not for {sorted(read)}")
+        raise InputError(
+            f"the sets are for {sorted(layouts)}, not for {sorted(read)}; another input alphabet "
+            "or other users need a new design"
+        )
     shapes = {(layout.n, layout.blocks) for layout in layouts.values()}
     if shapes != {(shape[0], shape[1] or min(shapes)[1])}:
         raise InputError(f"the sets have (n, blocks) of {sorted(shapes)}, unlike the scheme")

@@ -70,7 +70,8 @@ def export_frozen(code: Code, path: PathLike) -> None:
     blocks = [block for chain in code.sets.values() for block in chain.blocks]
     if len(blocks) != 1:
         raise InputError(
-            f"this {code.scheme.name} code has several blocks or users; export one with one"
+            f"this {code.scheme.name} code has several blocks, levels or users; "
+            "these formats hold one"
         )
     frozen = blocks[0].where(Role.FIXED, Role.PUBLIC, Role.PARITY, Role.ARGMAX, Role.SAMPLED)
     order = np.argsort(~frozen, kind="stable").tolist()

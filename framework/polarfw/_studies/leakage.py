@@ -70,7 +70,9 @@ def eavesdroppers(code: Code) -> list[Receiver]:
     """The receivers whose leakage is measured. A code with none is refused."""
     spies = [receiver for receiver in code.receivers.values() if receiver.eavesdrops]
     if not spies:
-        raise InputError(f"a {code.scheme.name} code has no eavesdropper, so no leakage to measure")
+        raise InputError(
+            f"a {code.scheme.name} code has no eavesdropper that decodes, so no leakage to measure"
+        )
     return spies
 
 

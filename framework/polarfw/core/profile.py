@@ -150,8 +150,8 @@ def weakest(kinds: Sequence[Kind]) -> Kind:
 
 def _no_figures() -> Floats:
     raise InputError(
-        "this polarizer only ranks the indices, and has no figures with which to meet fer or to "
-        "shape an input; give k in place of fer where the scheme has it, or polarizer=tal-vardy"
+        "this polarizer only ranks the indices, and has no figures with which to meet fer, shape "
+        "an input or share bits among levels; give k in place of fer, or polarizer=tal-vardy"
     )
 
 

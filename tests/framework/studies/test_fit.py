@@ -25,6 +25,7 @@ def rate(code):
         ("bc-superposition", {"n": 256}, "scl:4"),
         ("bc-marton", {"n": 512, "genie": True}, "sc"),
         ("time-sharing", {"n": 256}, "scl:4"),
+        ("polar", {"n": 200, "matching": "puncture"}, "scl:4"),
     ],
 )
 def test_a_fit_gains_bits_and_holds_on_other_frames(tmp_path, name, more, decoder):

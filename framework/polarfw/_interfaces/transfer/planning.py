@@ -84,7 +84,10 @@ def plan_for_frames(code: Code, frames: int) -> TransferPlan:
 def check_self_contained(code: Code) -> None:
     """Refuse a code whose parties need more than a signal file holds."""
     if not code.is_self_contained:
-        raise InputError(f"this {code.scheme.name} code needs a state or a genie; use the library")
+        raise InputError(
+            f"this {code.scheme.name} code needs a state or a genie; use the library, "
+            "or the commands of its plugin"
+        )
 
 
 def check_carries_files(code: Code) -> None:
