@@ -20,16 +20,19 @@ from polarfw_kernels.lists import list_decode, list_stage, list_width
 from polarfw_kernels.noise import SEED_WORDS, gaussian, lookup, pick, uniform_words
 from polarfw_kernels.parity import Precoder
 from polarfw_kernels.rank import pivot_columns
+from polarfw_kernels.screen import SHORTEST, Screen
 from polarfw_kernels.successive import NotANumberError, Schedule, genie_margins
 from polarfw_kernels.tal_vardy import bit_channels
 from polarfw_kernels.uneven import uneven_channels
 
 __all__ = [
     "SEED_WORDS",
+    "SHORTEST",
     "Action",
     "NotANumberError",
     "Precoder",
     "Schedule",
+    "Screen",
     "Tape",
     "UnsupportedError",
     "base_llrs",

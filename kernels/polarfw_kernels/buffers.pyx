@@ -5,23 +5,27 @@ from cpython.mem cimport PyMem_RawFree, PyMem_RawMalloc
 
 import numpy as np
 
+cdef object asarray = np.asarray
+
 
 cdef class Rows:
     """An array as contiguous rows of `dtype`. It is copied only if its rows are not that."""
 
     def __cinit__(self, values, dtype):
-        array = np.asarray(values, dtype)
-        if array.ndim != 2:
-            raise ValueError(f"expected (frames, columns), got shape {array.shape}")
-        if array.strides[1] != array.itemsize or not array.flags.aligned:
-            array = array.copy(order="C")
+        self.array = asarray(values, dtype)
         cdef Py_buffer buffer
-        PyObject_GetBuffer(array, &buffer, PyBUF_STRIDED_RO)
-        self.view.data = <char*> buffer.buf
-        self.view.stride = buffer.strides[0]
+        PyObject_GetBuffer(self.array, &buffer, PyBUF_STRIDED_RO)
+        if buffer.ndim != 2:
+            PyBuffer_Release(&buffer)
+            raise ValueError(f"expected (frames, columns), got shape {self.array.shape}")
+        cdef size_t misaligned = (<size_t> buffer.buf | buffer.strides[0]) % buffer.itemsize
+        if buffer.strides[1] != buffer.itemsize or misaligned:
+            PyBuffer_Release(&buffer)
+            self.array = self.array.copy(order="C")
+            PyObject_GetBuffer(self.array, &buffer, PyBUF_STRIDED_RO)
+        self.view.data, self.view.stride = <char*> buffer.buf, buffer.strides[0]
+        self.frames, self.width = buffer.shape[0], buffer.shape[1]
         PyBuffer_Release(&buffer)
-        self.array = array
-        self.frames, self.width = array.shape
 
     cdef Rows shaped(self, size_t frames, size_t width):
         if self.frames != frames or self.width != width:

@@ -1,4 +1,4 @@
-"""Soft detection of modulated symbols, all bits at once or level by level (simd/detection.h, levels.h)."""
+"""Soft detection of symbols, all bits at once or level by level (simd/detection.h, levels.h)."""
 
 from libc.stdint cimport uint8_t
 

@@ -8,6 +8,9 @@ cdef extern from "kernels.h" nogil:
     enum:
         SPARE_ROWS, WORD_BITS, STREAMS, SMALL_ALPHABET, MOST_PATHS
         KNOWN, DECIDE, ARGMAX, SAMPLE, FOLLOWS, FEEDS
+        MINSUM, EXACT, NEAR, BYTES, SCREEN_CELLS, SHORTEST_SCREEN
+
+    const double NEAR_ERROR
 
     ctypedef struct matrix:
         char* data
@@ -25,6 +28,8 @@ cdef extern from "kernels.h" nogil:
         int exact, systematic
         matrix llr, prior, dither, known, flips, out
         const int32_t* order
+        const float* slack
+        uint8_t* doubtful
         float* llr_space
         float* prior_space
         float* dither_space
@@ -77,6 +82,18 @@ cdef extern from "kernels.h" nogil:
         float precision
         float* out
 
+    ctypedef struct screen_job:
+        size_t n, frames
+        const uint8_t* tree
+        const float* slack
+        int rule
+        float scale, mean, deviation
+        matrix llr, codeword
+        const uint32_t* seed
+        float* space
+        uint8_t* doubtful
+        float* kept
+
     ctypedef struct kernel_table:
         const char* name
         size_t lanes
@@ -88,6 +105,8 @@ cdef extern from "kernels.h" nogil:
         void (*xor_bytes)(uint8_t*, const uint8_t*, const uint8_t*, size_t) noexcept nogil
         void (*distances)(matrix, matrix, size_t, size_t, int64_t*) noexcept nogil
         int (*successive)(const sc_job*) noexcept nogil
+        int (*successive_along)(const sc_job*) noexcept nogil
+        void (*screen)(const screen_job*) noexcept nogil
         int (*successive_bytes)(const sc_job*, float, void*) noexcept nogil
         int (*genie)(matrix, matrix, size_t, size_t, int, float*, word*, matrix) noexcept nogil
         void (*to_weights)(const float*, size_t, size_t, float*) noexcept nogil

@@ -1,13 +1,17 @@
-"""Successive cancellation, for decoding and for shaping (simd/successive.h)."""
+"""Successive cancellation, for decoding and for shaping (simd/successive.h and along.h)."""
 
+from libc.stdint cimport uint8_t
 from libc.string cimport memset
 
 from polarfw_kernels.buffers cimport Rows, Space, check_length, hold
 from polarfw_kernels.dispatch cimport (
-    ARGMAX, DECIDE, KNOWN, SAMPLE, fitted, kernel_table, sc_job, word,
+    ARGMAX, DECIDE, KNOWN, NEAR_ERROR, SAMPLE, active, fitted, kernel_table, sc_job, word,
 )
 
 import numpy as np
+
+cdef enum:
+    NEAR_FRAMES = 32
 
 
 class NotANumberError(ValueError):
@@ -60,22 +64,77 @@ cdef class Schedule:
         """
         if llr is None and (prior is None or self.tree[1] & DECIDE):
             raise ValueError("this schedule needs LLRs")
+        shaped = self.tree[1] & (ARGMAX | SAMPLE)
+        if llr is None or shaped or flips is not None or self.precoder is not None:
+            return self.across(llr, known, prior, dither, flips, exact, systematic, None)
+        cdef const kernel_table* table = active()
+        if self.goes_along(table, len(llr)):
+            return self.along(table, llr, known, exact, systematic)
+        if not exact or self.n > NEAR_LENGTH or len(llr) < NEAR_FRAMES:
+            return self.across(llr, known, None, None, None, exact, systematic, None)
+        doubtful = np.empty(len(llr), np.uint8)
+        bits = self.across(llr, known, None, None, None, True, systematic, doubtful)
+        rows = np.flatnonzero(doubtful)
+        if 4 * len(rows) > 3 * len(llr):
+            return self.across(llr, known, None, None, None, True, systematic, None)
+        if len(rows):
+            llr, known = np.asarray(llr)[rows], None if known is None else np.asarray(known)[rows]
+            bits[rows] = self.across(llr, known, None, None, None, True, systematic, None)
+        return bits
+
+    cdef slack(self):
+        """For each node of the tree, the most by which the near rule's LLRs miss the exact ones."""
+        if self.slacks is None:
+            levels = [np.zeros(1), np.zeros(1)]
+            for _ in range(int(self.n).bit_length() - 1):
+                above = levels[len(levels) - 1]
+                levels.append(np.stack([above + NEAR_ERROR, 2 * above], axis=1).ravel())
+            self.slacks = np.concatenate(levels).astype(np.float32)
+        return self.slacks
+
+    cdef bint goes_along(self, const kernel_table* table, size_t frames):
+        """Vectors go along a frame when too few frames fill them, or as many overflow the cache."""
+        return self.n >= 32 * table.lanes and (3 * frames <= table.lanes or self.n >= 1 << 15)
+
+    cdef along(self, const kernel_table* table, llr, known, bint exact, bint systematic):
+        cdef sc_job job
+        memset(&job, 0, sizeof(job))
+        cdef Rows soft = Rows(llr, np.float32), given
+        soft.shaped(soft.frames, self.n)
+        cdef Rows out = Rows(np.empty((soft.frames, self.n - self.known), np.uint8), np.uint8)
+        if known is not None:
+            given = Rows(known, np.uint8).shaped(soft.frames, self.known)
+            job.known = given.view
+        cdef Space space = Space(9 * self.n)
+        job.n, job.frames, job.known_count = self.n, soft.frames, self.known
+        job.tree = &self.tree[0]
+        job.exact, job.systematic, job.llr, job.out = exact, systematic, soft.view, out.view
+        job.llr_space, job.words = <float*> space.data, <word*> (<char*> space.data + 8 * self.n)
+        cdef int failed
+        with nogil:
+            failed = table.successive_along(&job)
+        if failed:
+            raise NotANumberError("an LLR is NaN")
+        return out.array
+
+    cdef across(self, llr, known, prior, dither, flips, bint exact, bint systematic, doubtful):
+        """With a frame in each lane. With `doubtful`, by the near rule, whose doubts go there."""
         cdef size_t frames = len(prior if llr is None else llr)
         cdef const kernel_table* table = fitted(frames, self.n)
         cdef sc_job job
         held = self.prepare(&job, table, frames, llr is not None, known, prior, dither)
-        job.exact, job.systematic = bool(exact), bool(systematic)
+        job.exact, job.systematic = exact, systematic
         job.flips = hold(held, flips, np.uint8, frames, self.n - self.known)
-        cdef Rows soft, out = held[0]
-        if llr is not None:
-            soft = Rows(llr, np.float32).shaped(frames, self.n)
-            job.llr = soft.view
+        job.llr = hold(held, llr, np.float32, frames, self.n)
+        if doubtful is not None:
+            job.slack = <float*> hold(held, self.slack()[None], np.float32, 1, 2 * self.n).data
+            job.doubtful = <uint8_t*> hold(held, doubtful[None], np.uint8, 1, frames).data
         cdef int failed
         with nogil:
             failed = table.successive(&job)
         if failed:
             raise NotANumberError("an LLR is NaN")
-        return out.array
+        return (<Rows> held[0]).array
 
     def run_bytes(self, llr, known=None, *, float scale, systematic=False):
         """`run` by min-sum on LLRs that are multiplied by `scale` and rounded (simd/bytes.h)."""

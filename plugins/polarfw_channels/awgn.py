@@ -28,6 +28,12 @@ class Awgn(Gaussian, ContinuousChannel):
         """Whether the output is itself a positive multiple of the LLR."""
         return self.fading is None
 
+    @property
+    def llr_mean(self) -> float | None:
+        """The mean of the LLR of a 0, where that is normal."""
+        is_normal = self.fading is None and 1e-20 < self.noise_variance < 1e20
+        return 2 / self.noise_variance if is_normal else None
+
     def sample(self, x: Array, rng: np.random.Generator) -> Array:
         """Under fading, a last axis holds the sample and the size of its gain."""
         if self.fading is None:

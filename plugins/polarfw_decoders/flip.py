@@ -37,6 +37,11 @@ class Flip(Component):
         """A word that SC gets right passes its CRC, and is kept."""
         return self.rule == "exact"
 
+    @property
+    def first_pass(self) -> tuple[bool, None]:
+        """It starts with SC by this rule, in floats."""
+        return self.rule == "exact", None
+
     def decode(self, block: Block, llr: Llrs) -> Decision:
         exact = self.rule == "exact"
         bits = successive_cancellation(block, llr, exact=exact)

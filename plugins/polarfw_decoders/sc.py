@@ -31,6 +31,11 @@ class SuccessiveCancellation(Component):
     def keeps_bounds(self) -> bool:
         return self.rule == "exact"
 
+    @property
+    def first_pass(self) -> tuple[bool, float | None]:
+        """Whether the rule is exact, and the step of 8-bit LLRs."""
+        return self.rule == "exact", self.step if self.bits == 8 else None
+
     def takes_raw(self, heard: Heard) -> bool:
         """Whether it can read BPSK samples, or a caller's LLRs, without a pass to convert them."""
         if heard.values.dtype != np.float32:
@@ -41,5 +46,5 @@ class SuccessiveCancellation(Component):
         if self.bits == 8 and (block.plan.shapes or block.plan.precoder is not None):
             kind = "a shaped code" if block.plan.shapes else "a code with parity bits"
             raise InputError(f"{kind} is decoded in floats; drop bits=8")
-        step = self.step if self.bits == 8 else None
-        return Decision(successive_cancellation(block, llr, exact=self.rule == "exact", step=step))
+        exact, step = self.first_pass
+        return Decision(successive_cancellation(block, llr, exact=exact, step=step))

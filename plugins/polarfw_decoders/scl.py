@@ -35,6 +35,11 @@ class ListDecoder(Component):
         longer = (self.size >> shift for shift in range(10, -1, -2))
         return (1, *(size for size in longer if size > 1)) if self.adaptive else (self.size,)
 
+    @property
+    def first_pass(self) -> tuple[bool, None] | None:
+        """An adaptive list starts with SC by this rule, in floats."""
+        return (self.rule == "exact", None) if self.list_sizes[0] == 1 else None
+
     def check_length(self, n: int) -> None:
         """Refuse a block length at which the list would not fit in memory."""
         if self.size * n > MAX_LIST_CELLS:

@@ -26,8 +26,9 @@ def seconds(function):
     return time.perf_counter() - start
 
 
-def half_rate(n, ebn0):
-    return polarfw.design("polar", n=n, k=n // 2, channel=f"awgn:ebn0={ebn0}", polarizer="gaussian")
+def half_rate(n, ebn0, **more):
+    channel = f"awgn:ebn0={ebn0}"
+    return polarfw.design("polar", n=n, k=n // 2, channel=channel, polarizer="gaussian", **more)
 
 
 def simulating(code, decoder="sc", workers=1, duration=0.6, bits=None):
@@ -51,14 +52,18 @@ def batch(code, frames):
     return bits, polarfw.channels.at_rate(code.scheme.channel, code.rate("w")).llr(y)
 
 
-def decoding(code, decoder, frames=2048, step=None):
-    """Message megabits a second of `decode_llr` on one batch: of floats, or of int8 `step`s."""
-    bits, llr = batch(code, frames)
-    fer = polarfw.simulate(code, frames=30_000, decoder=decoder).receivers["bob"].fer
-    if step is not None:
-        llr, decoder = np.rint(llr / step).clip(-127, 127).astype(np.int8), f"{decoder},step=1"
+def decoding(code, decoder, frames=2048):
+    """Message megabits a second of `decode_llr`. Single frames are taken in turn from several."""
+    bits, llr = batch(code, max(frames, min((1 << 19) // code.channel_uses + 2, 64)))
+    calls = np.split(llr, len(llr) // frames)
+    fer = (
+        polarfw.simulate(code, frames=(1 << 25) // code.channel_uses, decoder=decoder)
+        .receivers["bob"]
+        .fer
+    )
 
-    def call():
-        return code.decode_llr("bob", llr, decoder=decoder)
+    def run():
+        for each in calls:
+            code.decode_llr("bob", each, decoder=decoder)
 
-    return lambda: (bits.size / statistics.median(seconds(call) for _ in range(25)) / 1e6, fer)
+    return lambda: (bits.size / statistics.median(seconds(run) for _ in range(25)) / 1e6, fer)

@@ -1,11 +1,15 @@
 """Running a decoder, and the decoding kernels that decoders are built from."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from polarfw.core.arrays import Bits, Llrs
 from polarfw.core.block import Block, Decision
 from polarfw.core.errors import InputError
 from polarfw.core.parameters import spec_of
+from polarfw.core.parties import Decoded
 from polarfw.core.protocols import Decoder
 from polarfw_kernels import list_decode, propagate_beliefs
 
@@ -32,6 +36,26 @@ def run_decoder(decoder: Decoder, block: Block, llr: Llrs) -> Decision:
             "a column for each index that is not known"
         )
     return answer
+
+
+def claim(thing: object, name: str, *methods: str) -> Any:
+    """An attribute that describes some methods; or None, if a subclass has replaced one of them."""
+    for kind in type(thing).__mro__:
+        if name in vars(kind):
+            break
+        if any(method in vars(kind) for method in methods):
+            return vars(thing).get(name) if hasattr(thing, "__dict__") else None
+    return getattr(thing, name, None)
+
+
+def quick_decoder(block: Block, message: str, decoder: Decoder) -> Callable[[Llrs], Decoded] | None:
+    """A call straight to the kernel, where the decoder is just SC in floats on one message."""
+    exact, step = claim(decoder, "first_pass", "decode") or (True, 1)
+    handles, sizes = getattr(decoder, "handles", ()), getattr(decoder, "list_sizes", (1,))
+    if step is not None or "joint" not in handles or sizes != (1,):
+        return None
+    run, systematic = block.plan.schedule.run, block.plan.systematic
+    return lambda llr: Decoded({message: run(llr, exact=exact, systematic=systematic)})
 
 
 def inputs_of(block: Block, bits: Bits) -> Bits:

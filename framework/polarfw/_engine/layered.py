@@ -1,7 +1,7 @@
 """The code of any scheme that a joint law, chains and readings describe."""
 
 import functools
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 import attrs
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from polarfw._engine.accounting import Accounting, Decisions
 from polarfw._engine.blueprint import Blueprint
 from polarfw._engine.consistency import check_heard, check_layers, check_matching, check_receiver
+from polarfw._engine.decoding import quick_decoder
 from polarfw._engine.eavesdropping import erasure_outcomes, log_loss_gains
 from polarfw._engine.encoder import ChainEncoder
 from polarfw._engine.evidence import confirmed
@@ -19,6 +20,7 @@ from polarfw._engine.layout import FrameLayout
 from polarfw._engine.probes import Draw, Exposure
 from polarfw._engine.reading import Reading, View
 from polarfw._engine.schedule import ChainSchedule
+from polarfw._model import specs
 from polarfw._model.crc import crc_notes
 from polarfw.core.arrays import Array, Bits, Floats, Llrs, Mask, as_bits, as_symbols, check_shape
 from polarfw.core.block import Block
@@ -43,6 +45,7 @@ from polarfw.core.roles import Role
 from polarfw_kernels import pick
 
 GENIE = "genie"
+_FLOAT = np.dtype(np.float32)
 
 
 class LayeredCode(Code):
@@ -72,6 +75,7 @@ class LayeredCode(Code):
         self.encoders = {name: ChainEncoder(layout) for name, layout in self.layouts.items()}
         self._schedules: dict[object, dict[str, ChainSchedule]] = {}
         self._plain_blocks: dict[str, Block | None] = {}
+        self._quick: dict[tuple[str, str], Callable[[Llrs], Decoded]] = {}
         parties = tuple(scheme.receivers() if receivers is None else receivers)
         limits: dict[str, float | None] = {**scheme.asymptotic_rates()}
         if receivers is not None:
@@ -228,6 +232,40 @@ class LayeredCode(Code):
 
     def channel_of(self, receiver: Receiver) -> Channel:
         return self.law.outputs[receiver.hears].channel
+
+    def decode_llr(
+        self,
+        receiver: str,
+        llr: ArrayLike | Arrays,
+        *,
+        first_frame: int = 0,
+        key: Arrays | None = None,
+        state: State = None,
+        decoder: str | Decoder = "sc",
+    ) -> Decoded:
+        # The checks take ten times as long as a short frame does, so they are made only once.
+        usual = type(receiver) is type(decoder) is str and key is None and type(first_frame) is int
+        usual = (
+            usual and type(llr) is np.ndarray and llr.dtype == _FLOAT and 0 <= first_frame < 1 << 64
+        )
+        if usual and (quick := self._quick.get((receiver, decoder))):  # type: ignore[arg-type]
+            try:
+                return quick(llr)  # type: ignore[arg-type]
+            except (ValueError, TypeError):
+                pass  # the checks will name the cause
+        found = super().decode_llr(
+            receiver, llr, first_frame=first_frame, key=key, state=state, decoder=decoder
+        )
+        if usual and type(self).receive is LayeredCode.receive:
+            block, (message, *_) = self._plain_blocks[receiver], [*found, ""]
+            source = self.law.source(next(iter(self.layouts)), self.receivers[receiver].hears)
+            if (
+                block
+                and source.is_proportional(Heard(np.empty((0, 0)), soft=True))
+                and (made := quick_decoder(block, message, specs.decoder(decoder)))
+            ):
+                self._quick[receiver, str(decoder)] = made
+        return found
 
     def receive(self, reception: Reception) -> Decoded:
         party = reception.receiver

@@ -80,13 +80,17 @@ class _Dask(Pool):
 
     def result(self, future: Task, start: int, stop: int) -> Done:
         """A task's result. One that Dask gave up on, having lost its workers, is started again."""
-        for _ in range(5):
+        deaths = 0
+        while deaths < 5:
+            # A finished task's result can be lost with its worker, and is then awaited anew.
             with self._explained():
                 self._await(future)
-                if type(future.exception()).__name__ != "KilledWorker":
-                    self._heard = True
-                    return super().result(future, start, stop)
-            future = self.submit(start, stop)
+                with contextlib.suppress(TimeoutError):
+                    if type(future.exception(GRACE_SECONDS)).__name__ != "KilledWorker":
+                        done: Done = future.result(GRACE_SECONDS)
+                        self._heard = True
+                        return done
+                    future, deaths = self.submit(start, stop), deaths + 1
         raise RunError("the workers keep dying on one batch; check their memory, and run again")
 
     def _submit(self, start: int, stop: int) -> Task:

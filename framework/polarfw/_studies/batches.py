@@ -1,14 +1,16 @@
 """The unit of simulation. A batch depends on the code, the seed and its own number alone."""
 
 import functools
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import attrs
 import numpy as np
 
 from polarfw._engine.agreement import Agreed, sent_and_wanted
+from polarfw._engine.layered import LayeredCode
 from polarfw._engine.probes import Draw
 from polarfw._studies.counts import Counts
+from polarfw._studies.screening import Screening, can_screen
 from polarfw.core.arrays import Array, Bits
 from polarfw.core.code import Code
 from polarfw.core.protocols import Decoder
@@ -16,6 +18,7 @@ from polarfw.core.randomness import Private
 from polarfw_kernels import distances
 
 Tally: TypeAlias = dict[str, Counts]
+_SCREENED = (2, 1)
 
 
 def batch_frames(code: Code) -> int:
@@ -26,11 +29,14 @@ def batch_frames(code: Code) -> int:
     return min(max((1 << 20) // uses // 16, 1) * 16, 4096)
 
 
+def _stream(seed: int, batch: int, purpose: tuple[int, ...]) -> np.random.Generator:
+    sequence = np.random.SeedSequence(seed, spawn_key=(batch, *purpose))
+    return np.random.Generator(np.random.SFC64(sequence))
+
+
 def draw(code: Code, seed: int, batch: int, frames: int, purpose: tuple[int, ...] = ()) -> Draw:
     """Messages, keys and state from the batch's own stream."""
-    rng = np.random.Generator(
-        np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(batch, *purpose)))
-    )
+    rng = _stream(seed, batch, purpose)
     source = Private(frames, rng)
     messages = {name: source.bits(message.bits) for name, message in code.messages.items()}
     keys = {name: source.bits(m.key_bits) for name, m in code.messages.items() if m.key_bits}
@@ -39,7 +45,7 @@ def draw(code: Code, seed: int, batch: int, frames: int, purpose: tuple[int, ...
     return Draw(first_frame, messages, keys, code.draw_state(frames, rng), rng)
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Job:
     """A simulation, in the form that a worker is sent."""
 
@@ -62,8 +68,20 @@ class Job:
             done.append((end, self._batch(batch, size, slice(first % size, end - batch * size))))
         return done
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Job, attrs.astuple(self, recurse=False)
+
+    @functools.cached_property
+    def _screening(self) -> Screening | None:
+        able = self.receivers and can_screen(self.code, self.decoder)
+        return Screening(cast(LayeredCode, self.code), self.decoder) if able else None
+
     def _batch(self, batch: int, size: int, rows: slice) -> Tally:
         code = self.code
+        if self._screening is not None:
+            wrong = self._screening.bit_errors(_stream(self.seed, batch, _SCREENED), size, rows)
+            frames, bits = rows.stop - rows.start, sum(m.bits for m in code.messages.values())
+            return {self.receivers[0]: _counts(frames, frames * bits, wrong)}
         first, drawn, keys, state, rng = draw(code, self.seed, batch, size)
         # The inputs are the simulation's own, so they skip the checks of `encode`.
         public, private = code.public(first, size), Private(size, rng)
@@ -120,6 +138,8 @@ def _count(pairs: list[tuple[Bits, Bits, Any]], rows: slice) -> Counts:
         if getattr(bits, "ndim", 0)
         else (frames, bits * frames)
     )
-    return Counts(
-        counted, int(np.count_nonzero(wrong)), total, int(wrong.sum()), int(wrong @ wrong)
-    )
+    return _counts(counted, total, wrong)
+
+
+def _counts(frames: int, bits: int, wrong: Array) -> Counts:
+    return Counts(frames, int(np.count_nonzero(wrong)), bits, int(wrong.sum()), int(wrong @ wrong))

@@ -21,6 +21,7 @@ class Channel(Protocol):
     A channel may also have:
         llr(y): ln P(y | 0) / P(y | 1) of a binary input, where that is quicker.
         output_is_scaled_llr: True if the output is itself a positive multiple of that LLR.
+        llr_mean: if not None, the LLR of a 0 is normal with this mean, and a 1 mirrors it.
         scaled_likelihoods(y): a quicker `Heard.likelihoods`.
         at_rate(rate): the channel as a code of that rate meets it, if it is set by Eb/N0.
     """
@@ -112,6 +113,8 @@ class Decoder(Protocol):
             "joint": it is successive cancellation by the check rule `rule`, so that the joint
             form of that may stand for it where two users are decoded together.
         list_sizes: with "joint", its lists' sizes. Each is tried where the one before fails a CRC.
+        first_pass: (exact, step), if it returns SC's word whenever that is right, with those
+            arguments of `successive_cancellation`. A simulation then spares it such frames.
         check_length(n): raises `InputError` for a block that is too long, before any design.
         takes_raw(heard): True if it can read those values as they are, whatever their scale.
     """

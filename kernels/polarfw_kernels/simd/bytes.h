@@ -105,7 +105,7 @@ static int successive_bytes(const sc_job *job, float scale, void *masks) {
         }
         const lanemask *signs = job->known.data ? offset : NULL;
         vb *llr = (vb *)job->llr_space;
-        walk results = {NULL, row_of(job->out, first), row_of(job->out, first + frames)};
+        walk results = {.ahead = row_of(job->out, first), .end = row_of(job->out, first + frames)};
         if (load_bytes(from_frame(job->llr, first), frames, n, scale, signs, llr, &results))
             return 1;
         walk w = walk_before(job, first + frames, BYTE_LANES, scale ? sizeof(float) : 1);

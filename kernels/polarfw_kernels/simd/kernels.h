@@ -18,6 +18,7 @@
 
 typedef uint16_t word;
 
+enum { SCREEN_CELLS = 2048, SHORTEST_SCREEN = 32 };
 enum { SPARE_ROWS = 52, WORD_BITS = 16, STREAMS = 16, SMALL_ALPHABET = 4, MOST_PATHS = 4096 };
 
 /* What successive cancellation does at an index. A tree node holds the OR of its leaves. */
@@ -32,6 +33,10 @@ typedef struct {
     const uint32_t *feeds; /* for each index, the pending sums that its bit enters */
 } precoding;
 
+/* The rules for the XOR of two bits. BYTES is min-sum on the whole steps of bytes.h. */
+enum { MINSUM, EXACT, NEAR, BYTES };
+#define NEAR_ERROR 0.016
+
 typedef struct {
     char *data; /* NULL when absent */
     ptrdiff_t stride;
@@ -45,6 +50,8 @@ typedef struct {
     int exact, systematic;
     matrix llr, prior, dither, known, flips, out;
     size_t known_count;
+    const float *slack; /* with `doubtful`, for each tree node: see check_near in rules.h */
+    uint8_t *doubtful;  /* NULL, or gets a flag for each frame that the exact rule must redo */
     const int32_t *order; /* the known indices, then the others, each ascending */
     float *llr_space, *prior_space; /* 2n vectors each, 64-byte aligned */
     float *dither_space;            /* `samples` vectors, 64-byte aligned */
@@ -101,6 +108,20 @@ typedef struct {
 } level_job;
 
 typedef struct {
+    size_t n, frames;
+    const uint8_t *tree;
+    const float *slack; /* for each tree node; minus infinity at a known index */
+    int rule;
+    float scale;          /* for BYTES, the steps in an LLR of 1 */
+    matrix llr, codeword; /* or without them, normal LLRs of the zero word are drawn */
+    const uint32_t *seed;
+    float mean, deviation;
+    float *space;      /* 4 max(n, SCREEN_CELLS) floats, 64-byte aligned */
+    uint8_t *doubtful; /* a flag for each frame */
+    float *kept;       /* the drawn LLRs of the doubtful frames, end to end */
+} screen_job;
+
+typedef struct {
     const char *name;
     size_t lanes;
     void (*slice)(matrix bits, size_t frames, size_t count, word *out);
@@ -111,6 +132,8 @@ typedef struct {
     void (*xor_bytes)(uint8_t *out, const uint8_t *a, const uint8_t *b, size_t count);
     void (*distances)(matrix a, matrix b, size_t frames, size_t count, int64_t *out);
     int (*successive)(const sc_job *job);
+    int (*successive_along)(const sc_job *job);
+    void (*screen)(const screen_job *job);
     int (*successive_bytes)(const sc_job *job, float scale, void *masks);
     int (*genie)(matrix llr, matrix x, size_t frames, size_t n, int exact, float *space,
                  word *words, matrix out);

@@ -18,6 +18,8 @@ INLINE vf saturated(vf a) {
 INLINE word unordered(vf a, vf b) {
 #if LANES == 16
     return _mm512_cmp_ps_mask(a, b, _CMP_UNORD_Q);
+#elif LANES == 8
+    return (word)_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_UNORD_Q));
 #else
     return below((vf)(((a != a) | (b != b)) & (vi)splat(-1)), splat(0));
 #endif

@@ -8,6 +8,10 @@ enum { MOST_MEMBERS = 32 };
 
 INLINE vf every_other(const float *values, size_t stride, size_t count) {
     if (stride == 1) return load_some(values, count);
+    if (stride == 2 && count == LANES) { /* the second load ends at the last value that is wanted */
+        const vi lane = {LANE_NUMBERS}, second = lane >= LANES / 2, from = (2 * lane - second) & (LANES - 1);
+        return blend(second, (vf)PERMUTE((vi)load(values + LANES - 1), from), (vf)PERMUTE((vi)load(values), from));
+    }
     vi lanes = imin((vi){LANE_NUMBERS}, (int)count - 1 - (vi){0});
     return (vf)look_up(values, lanes * (int)stride);
 }
@@ -22,43 +26,79 @@ INLINE void soft_maximum(const vf *terms, size_t members, vf *top, vf *rest) {
     }
 }
 
-INLINE void level_body(const level_job *job, size_t members, size_t dimensions) {
+/* The log-likelihoods of each bit's points, for the `width` uses from i on. */
+INLINE void level_terms(const level_job *job, size_t members, size_t dimensions, size_t i,
+                        size_t width, vf *terms) {
     size_t states = job->states;
-    for (size_t i = 0; i < job->count; i += LANES) {
-        size_t width = smaller(LANES, job->count - i);
-        vi state = {0};
-        for (size_t r = 0; job->state && r < LANES; r++) state[r] = job->state[i + smaller(r, width - 1)];
-        vf t[2], top[2], rest[2], power = job->power ? load_some(job->power + i, width) : splat(1);
-        for (size_t d = 0; d < dimensions; d++) {
-            vf heard = every_other(job->heard + i * job->stride + d, job->stride, width);
-            t[d] = blend(vabs(heard) > 1e9f, (vf)((vu)splat(1e9f) | ((vu)heard & SIGN)), heard) * 2.0f;
+    vi state = {0};
+    if (job->state && width == LANES) state = widen(job->state + i);
+    else if (job->state)
+        for (size_t r = 0; r < LANES; r++) state[r] = job->state[i + smaller(r, width - 1)];
+    vf t[2], power = job->power ? load_some(job->power + i, width) : splat(1);
+    for (size_t d = 0; d < dimensions; d++) {
+        vf heard = every_other(job->heard + i * job->stride + d, job->stride, width);
+        t[d] = blend(vabs(heard) > 1e9f, (vf)((vu)splat(1e9f) | ((vu)heard & SIGN)), heard) * 2.0f;
+    }
+    const float *row = job->points;
+    for (size_t k = 0; k < 2 * members; k++) {
+        vf sum = splat(0);
+        for (size_t d = 0; d < dimensions; d++, row += states) {
+            vf a = states > LANES ? (vf)look_up(row, state) : (vf)PERMUTE((vi)load(row), state);
+            sum += a * (t[d] - power * a);
         }
-        const float *row = job->points;
-        for (int bit = 0; bit < 2; bit++) {
-            vf terms[MOST_MEMBERS];
-            terms[0] = splat(0);
-            for (size_t k = 0; k < members; k++) {
-                vf sum = splat(0);
-                for (size_t d = 0; d < dimensions; d++, row += states) {
-                    vf a = states > LANES ? (vf)look_up(row, state) : (vf)PERMUTE((vi)load(row), state);
-                    sum += a * (t[d] - power * a);
-                }
-                terms[k] = sum * job->precision;
-            }
-            soft_maximum(terms, members, top + bit, rest + bit);
-        }
+        terms[k] = sum * job->precision;
+    }
+}
+
+INLINE void level_body(level_job job, size_t members, size_t dimensions) {
+    for (size_t i = 0; i < job.count; i += LANES) {
+        size_t width = smaller(LANES, job.count - i);
+        vf terms[2 * MOST_MEMBERS], top[2], rest[2];
+        if (width == LANES) level_terms(&job, members, dimensions, i, LANES, terms);
+        else level_terms(&job, members, dimensions, i, width, terms);
+        soft_maximum(terms, members, top, rest);
+        soft_maximum(terms + members, members, top + 1, rest + 1);
         vf llr = top[0] - top[1];
         if (members > 1) {
             vf low = vmin(rest[0], rest[1]), size = log_ratio(vabs(rest[0] - rest[1]), low + 1.0f);
             llr += blend(rest[0] < rest[1], -size, size);
         }
-        store_some(job->out + i, llr, width);
+        store_some(job.out + i, llr, width);
+    }
+}
+
+/* Two points for each bit, in short passes that keep the processor busy. With E = e^gap - 1 for each
+ * pair, the larger terms' difference lacks ln((E0 + 2)(E1 + 1) / ((E0 + 1)(E1 + 2))). */
+INLINE void level_pairs(level_job job) {
+    enum { RUN = 16 };
+    for (size_t first = 0; first < job.count; first += RUN * LANES) {
+        size_t left = job.count - first, count = smaller(RUN, (left + LANES - 1) / LANES);
+        vf llr[RUN], gaps[2 * RUN], excess[RUN], base[RUN];
+        for (size_t v = 0; v < RUN; v++) {
+            vf terms[4];
+            size_t at = smaller(v, count - 1) * LANES;
+            if (at + LANES <= left) level_terms(&job, 2, 1, first + at, LANES, terms);
+            else level_terms(&job, 2, 1, first + at, left - at, terms);
+            llr[v] = vmax(terms[0], terms[1]) - vmax(terms[2], terms[3]);
+            gaps[2 * v] = vmin(vabs(terms[0] - terms[1]), splat(40));
+            gaps[2 * v + 1] = vmin(vabs(terms[2] - terms[3]), splat(40));
+        }
+        for (size_t v = 0; v < 2 * RUN; v += WAYS) exps_minus_one(WAYS, gaps + v);
+        for (size_t v = 0; v < RUN; v++) {
+            vf a = gaps[2 * v], b = gaps[2 * v + 1];
+            excess[v] = vabs(a - b), base[v] = (vmin(a, b) + 1.0f) * (vmax(a, b) + 2.0f);
+        }
+        for (size_t v = 0; v < RUN; v += WAYS) log_ratios(WAYS, excess + v, base + v);
+        for (size_t v = 0; v < count; v++) {
+            vf more = blend(gaps[2 * v] > gaps[2 * v + 1], -excess[v], excess[v]);
+            store_some(job.out + first + v * LANES, llr[v] + more, smaller(LANES, left - v * LANES));
+        }
     }
 }
 
 static void level_llrs(const level_job *job) {
-    if (job->dimensions == 1 && job->members == 1) level_body(job, 1, 1);
-    else if (job->dimensions == 1 && job->members == 2) level_body(job, 2, 1);
-    else if (job->dimensions == 1) level_body(job, job->members, 1);
-    else level_body(job, job->members, 2);
+    if (job->dimensions == 1 && job->members == 1) level_body(*job, 1, 1);
+    else if (job->dimensions == 1 && job->members == 2) level_pairs(*job);
+    else if (job->dimensions == 1) level_body(*job, job->members, 1);
+    else level_body(*job, job->members, 2);
 }

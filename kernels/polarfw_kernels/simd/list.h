@@ -14,6 +14,25 @@ INLINE vf confidence(vf llr) {
     return log_ratio(odds, odds + 2.0f);
 }
 
+/* The sum of n confidences, `stride` rows apart. Up to 32 share a logarithm, as a product less 1. */
+INLINE vf total_confidence(const vf *llr, size_t n, size_t stride) {
+    if (n == 1) return confidence(llr[0]);
+    vf total = splat(0);
+    for (size_t first = 0; first < n; first += 32) {
+        vf excess = splat(0);
+        for (size_t i = first; i < smaller(n, first + 32); i += 2) {
+            vf odds[2];
+            for (int k = 0; k < 2; k++) odds[k] = vmin(vabs(llr[(i + k) * stride]), splat(20));
+            exps_minus_one(2, odds);
+            vf cross = odds[0] * odds[1], sum = 2.0f * (odds[0] + odds[1]);
+            vf pair = (sum + 3.0f * cross) / (sum + cross + 4.0f);
+            excess += pair * (excess + 1.0f);
+        }
+        total += log_ratio(excess, splat(1));
+    }
+    return total;
+}
+
 /* The size of an LLR that speaks against the bit 0. */
 INLINE vf opposition(vf llr) { return vmax(-llr, splat(0)); }
 
@@ -27,7 +46,7 @@ INLINE void charge(path_list *list, size_t parts, int kind, const vf *llr, size_
         zeros[p] += opposition(llr[i * parts + p]);
         ones[p] += vmax(llr[i * parts + p], splat(0));
     }
-    for (size_t i = 0; i < n && exact; i++) EACH_PART gain[p] += confidence(llr[i * parts + p]);
+    if (exact) EACH_PART gain[p] = total_confidence(llr + p, n, parts);
     EACH_PART {
         vf against = kind == KNOWN ? zeros[p] : vmin(zeros[p], ones[p]);
         if (p == 0) list->unopposed &= against == 0;

@@ -59,37 +59,47 @@ INLINE void normal_pairs(int ways, const vu *first, const vu *second, float sigm
     }
 }
 
+enum { STEPS = 16, VECTORS = STEPS * PARTS, VALUES = 2 * STEPS * STREAMS };
+
+/* The next VALUES normal values. Each step of the generators gives 32. */
+static void draw_normal(generator *g, float mean, float sigma, vf *restrict noise) {
+    vu first[VECTORS], second[VECTORS];
+    for (int part = 0; part < PARTS; part++) {
+        generator own; /* one part at a time fits the registers */
+        for (int k = 0; k < 4; k++) own.state[k][0] = g->state[k][part];
+        for (int i = part; i < VECTORS; i += PARTS) {
+            first[i] = next(&own, 0);
+            second[i] = next(&own, 0);
+        }
+        for (int k = 0; k < 4; k++) g->state[k][part] = own.state[k][0];
+    }
+    for (int i = 0; i < VECTORS; i += WAYS) {
+        vf a[WAYS], b[WAYS];
+        const int ways = WAYS;
+        normal_pairs(ways, first + i, second + i, sigma, a, b);
+        EACH_WAY {
+            int at = 2 * (i + k) - (i + k) % PARTS;
+            noise[at] = a[k] + mean;
+            noise[at + PARTS] = b[k] + mean;
+        }
+    }
+}
+
 static void lookup_small(const float *, const uint8_t *restrict, size_t, float *restrict);
 
 /* Adds noise to y, or with `levels`, to levels[x], and returns the largest x for the caller to
- * check. Each step of the generators gives 32 values. */
+ * check. */
 static int add_gaussian(const uint32_t *seed, float sigma, const float *levels, const uint8_t *x,
                         size_t count, float *y) {
     uint8_t largest = 0;
-    enum { STEPS = 16, VECTORS = STEPS * PARTS, VALUES = 2 * STEPS * STREAMS };
     generator g;
     memcpy(&g, seed, sizeof g);
     for (size_t start = 0; start < count; start += VALUES) {
-        vu first[VECTORS], second[VECTORS];
         vf noise[2 * VECTORS];
-        for (int i = 0; i < VECTORS; i += PARTS)
-            for (int part = 0; part < PARTS; part++) {
-                first[i + part] = next(&g, part);
-                second[i + part] = next(&g, part);
-            }
-        for (int i = 0; i < VECTORS; i += WAYS) {
-            vf a[WAYS], b[WAYS];
-            const int ways = WAYS;
-            normal_pairs(ways, first + i, second + i, sigma, a, b);
-            /* The lines to be written come from far away; ask for them during the arithmetic. */
-            for (size_t at = start + 2 * (size_t)i * LANES, k = 0; k < 2 * WAYS * LANES; k += 16)
-                __builtin_prefetch(y + smaller(at + k, count - 1), 1);
-            EACH_WAY {
-                int at = 2 * (i + k) - (i + k) % PARTS;
-                noise[at] = a[k];
-                noise[at + PARTS] = b[k];
-            }
-        }
+        /* The lines to be written come from far away; ask for them before the arithmetic. */
+        for (size_t at = start; at < smaller(start + VALUES, count); at += 16)
+            __builtin_prefetch(y + at, 1);
+        draw_normal(&g, 0, sigma, noise);
         for (size_t at = start + VALUES; levels && at < start + 2 * VALUES; at += 64)
             __builtin_prefetch(x + at);
         size_t width = smaller(VALUES, count - start);

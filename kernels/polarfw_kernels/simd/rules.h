@@ -5,7 +5,27 @@ INLINE vf with_sign_of_product(vf magnitude, vf a, vf b) {
     return (vf)((vu)magnitude | (((vu)a ^ (vu)b) & SIGN));
 }
 
-INLINE vf check_minsum(vf a, vf b) { return with_sign_of_product(lesser_size(a, b), a, b); }
+INLINE vf check_minsum(vf a, vf b) {
+#if LANES == 16
+    return with_sign_of_product(lesser_size(a, b), a, b);
+#else
+    return vmax(vmin(a, b), -vmax(a, b));
+#endif
+}
+
+/* The exact rule to within NEAR_ERROR, in a third of its steps: ln(1 + e^-t) is taken as a quartic.
+ *
+ * The exact rule moves by no more than the larger of its inputs' errors, and a sum by both. So the
+ * error at every node has a bound, its `slack`, and an LLR beyond that has the exact rule's sign. */
+INLINE vf check_near(vf a, vf b) {
+    vf same = vmax(5.69382f - vabs(a + b), splat(0)), other = vmax(5.69382f - vabs(a - b), splat(0));
+    same *= same, other *= other;
+    return check_minsum(a, b) + (same * same - other * other) * 6.45188e-4f;
+}
+
+INLINE void near_llrs(const vf *in, size_t half, vf *restrict out) {
+    UNROLLED for (size_t i = 0; i < half; i++) out[i] = check_near(in[i], in[half + i]);
+}
 
 /* ln(1 + AB / (A + B + 2)), with A = e^|a| - 1 and B = e^|b| - 1: no term cancels.
  * Past 9 the smaller input only shifts the result, and past 27 after that shift the larger one

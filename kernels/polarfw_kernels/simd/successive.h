@@ -20,6 +20,8 @@ INLINE int decide_all(const vf *in, size_t n, word *x) {
 typedef struct {
     const uint8_t *tree;
     const char *ahead, *end; /* the next frames' LLRs that are still to be prefetched */
+    const float *slack;
+    vf margin; /* under the near rule, the least by which a decision has cleared its slack */
 } walk;
 
 /* A walk that fetches `count` frames from `next` on, if they are contiguous and fit the cache. */
@@ -27,7 +29,7 @@ INLINE walk walk_before(const sc_job *job, size_t next, size_t count, size_t ite
     if (job->llr.stride != (ptrdiff_t)(item * job->n) || count * item * job->n > 1 << 18)
         return (walk){.tree = job->tree};
     size_t end = smaller(next + count, job->frames);
-    return (walk){job->tree, row_of(job->llr, next), row_of(job->llr, end)};
+    return (walk){.tree = job->tree, .ahead = row_of(job->llr, next), .end = row_of(job->llr, end)};
 }
 
 /* Fetch a few of those lines. Small nodes do, since they leave the memory system idle. */
@@ -56,6 +58,24 @@ INLINE void look_ahead(walk *w) {
 #define HARD decide_all
 #include "tree.h"
 
+INLINE int decide_near(walk *w, size_t node, const vf *in, size_t n, word *x) {
+    vf weakest = splat(CERTAIN);
+    for (size_t i = 0; i < n; i++) {
+        x[i] = below(in[i], splat(0));
+        weakest = vmin(weakest, vabs(in[i]));
+    }
+    w->margin = vmin(w->margin, weakest - w->slack[node]);
+    return 1;
+}
+
+#define NAME decode_near
+#define FIRST near_llrs
+#define LLR vf
+#define BITS word
+#define SECOND second_llr
+#define SUM(a, b) ((a) + (b))
+#define HARD(...) decide_near(w, node, __VA_ARGS__)
+#include "tree.h"
 
 static void decode(const sc_job *job, walk *w, size_t node, size_t n, vf *llr, word *x) {
     if (job->exact) decode_exact(w, n, node, llr, x);
@@ -163,16 +183,31 @@ static void finish_frames(const sc_job *job, size_t first, size_t frames) {
     unslice(packed, frames, open, from_frame(job->out, first));
 }
 
+/* Decode by the near rule, and flag the frames that it leaves in doubt. Returns their number. */
+static size_t decode_or_doubt(const sc_job *job, walk *w, size_t first, size_t frames) {
+    w->slack = job->slack, w->margin = splat(1);
+    decode_near(w, job->n, 1, (vf *)job->llr_space, job->words + job->n);
+    size_t doubts = 0;
+    for (size_t r = 0; r < frames; r++) doubts += job->doubtful[first + r] = !(w->margin[r] > 0);
+    return doubts;
+}
+
 static int successive(const sc_job *job) {
+    size_t doubts = 0;
     for (size_t first = 0; first < job->frames; first += LANES) {
         size_t frames = smaller(LANES, job->frames - first);
+        if (2 * doubts > first + 8) { /* the near rule does not pay here */
+            memset(job->doubtful + first, 1, job->frames - first);
+            break;
+        }
         if (start_frames(job, first, frames)) return 1;
         vf *llr = (vf *)job->llr_space;
         walk w = walk_before(job, first + frames, LANES, sizeof(float));
         if (job->tree[1] & (ARGMAX | SAMPLE) || job->flips.data || job->links) {
             cursor at = {.dither = (const vu *)job->dither_space};
             shape(job, 1, job->n, llr, (vf *)job->prior_space, &at, job->words + job->n);
-        } else decode(job, &w, 1, job->n, llr, job->words + job->n);
+        } else if (job->doubtful) doubts += decode_or_doubt(job, &w, first, frames);
+        else decode(job, &w, 1, job->n, llr, job->words + job->n);
         finish_frames(job, first, frames);
     }
     return 0;

@@ -10,6 +10,7 @@
 #include "successive.h"
 
 #include "algebra.h"
+#include "along.h"
 #include "beliefs.h"
 #include "bytes.h"
 #include "detection.h"
@@ -18,6 +19,7 @@
 #include "paths.h"
 
 #include "list.h"
+#include "screen.h"
 #include "stages.h"
 
 const kernel_table TABLE = {
@@ -31,6 +33,8 @@ const kernel_table TABLE = {
     .xor_bytes = xor_bytes,
     .distances = distances,
     .successive = successive,
+    .successive_along = successive_along,
+    .screen = screen,
     .successive_bytes = successive_bytes,
     .genie = genie,
     .to_weights = to_weights,

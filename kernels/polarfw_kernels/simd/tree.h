@@ -5,6 +5,8 @@
  *   SECOND(a, b, bits)        one of the second child's, and SUM(a, b) the same for zero bits
  *   HARD(in, n, x)            hard decisions; true if they are what the walk would decide
  *
+ * It may define LEAF(w, node, in), the codeword of a node of one LLR that is not all known.
+ *
  * A node of size n reads n vectors at `in`, which it overwrites, and leaves its codeword at `x`.
  * Its first child works in the n vectors after them. Its second works in place, which keeps half
  * as many lines in the cache. Up to size 8 the vectors are local, and so stay in registers.
@@ -14,7 +16,11 @@
 
 INLINE void NAMED(NAME, 1)(walk *w, size_t node, LLR *in, BITS *x) {
     if (w->tree[node] == KNOWN) *x = 0;
+#ifdef LEAF
+    else *x = LEAF(w, node, *in);
+#else
     else (void)HARD(in, 1, x);
+#endif
 }
 
 #define BODY(CHILD, n, first, second)                                                             \
@@ -77,3 +83,4 @@ static void NAME(walk *w, size_t n, size_t node, LLR *in, BITS *restrict x) {
 #undef SECOND
 #undef SUM
 #undef HARD
+#undef LEAF

@@ -100,6 +100,10 @@ INLINE vi imin(vi a, vi b) { return (vi)_mm256_min_epi32((__m256i)a, (__m256i)b)
 INLINE vi widen(const void *bytes) { return (vi)_mm256_cvtepu8_epi32(_mm_loadl_epi64(bytes)); }
 #else
 INLINE vi imin(vi a, vi b) { return (vi)blend(a < b, (vf)a, (vf)b); }
+INLINE vi widen(const void *bytes) {
+    const uint8_t *own = bytes;
+    return (vi){own[0], own[1], own[2], own[3]};
+}
 #endif
 
 /* table[from], lane by lane, for a table of 32-bit values. */
