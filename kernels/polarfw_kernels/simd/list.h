@@ -215,6 +215,19 @@ INLINE vi *spare_rows(const path_list *list, size_t parts, size_t n) {
     return list->spare + 2 * (size_t)__builtin_ctzl(n) * parts;
 }
 
+/* Give each path its frame's lane of some rows. */
+INLINE void spread(const path_list *list, size_t parts, const vi *rows, size_t count, vf *restrict out) {
+    for (size_t i = 0; i < count; i++) EACH_PART out[i * parts + p] = (vf)PERMUTE(rows[i], list->frame[0]);
+}
+
+/* No path has branched before a depth's first node, so all the loaded frames share that work. */
+static const vi *first_nodes(const sc_job *sc) {
+    vf *rows = (vf *)sc->llr_space;
+    for (size_t n = sc->n, node = 1; n > 1 && sc->tree[node] != KNOWN; rows += n, n /= 2, node *= 2)
+        exact_llrs(rows, n / 2, rows + n);
+    return (const vi *)sc->llr_space;
+}
+
 typedef void list_node(path_list *, size_t node, size_t n, vf *llr, vf *prior, vi *x, vi *origin);
 typedef void list_leaf(path_list *, size_t node, size_t n, vf *llr, vi *x, vi *origin);
 
@@ -251,7 +264,8 @@ INLINE void list_body(list_node *child, list_leaf *leaf, size_t parts, path_list
     }
     vi *later = spare_rows(list, parts, n), *right = half < 32 ? later + parts : x + half / 32 * parts;
     vf *next_llr = llr + n * parts, *next_prior = prior + n * parts;
-    if (job->sc.exact) first_llrs(1, llr, half * parts, next_llr);
+    if (first == 0 && list->shared) spread(list, parts, list->shared + 2 * job->sc.n - n, half, next_llr);
+    else if (job->sc.exact) first_llrs(1, llr, half * parts, next_llr);
     else first_llrs(0, llr, half * parts, next_llr);
     if (tree[2 * node] & shaped) first_llrs(1, prior, half * parts, next_prior);
     child(list, 2 * node, half, next_llr, next_prior, x, origin);
@@ -327,6 +341,7 @@ static int list_decode(const list_job *job) {
     for (size_t first = 0; first < sc->frames; first += LANES) {
         size_t frames = smaller(LANES, sc->frames - first);
         if (start_frames(sc, first, frames)) return 1;
+        if (sc->exact) list.shared = first_nodes(sc);
         word *decided = sc->words + n;
         memset(decided, 0, n * sizeof *decided);
         for (size_t frame = 0; frame < frames; frame += together) {
@@ -338,10 +353,8 @@ static int list_decode(const list_job *job) {
                 list.metric[p] = blend(unused, splat(__builtin_inff()), splat(0));
                 list.sums[p] = (vi){0};
             }
-            for (size_t i = 0; i < n; i++)
-                EACH_PART llr[i * parts + p] = (vf)PERMUTE(((vi *)sc->llr_space)[i], list.frame[0]);
-            for (size_t i = 0; sc->prior.data && i < n; i++)
-                EACH_PART prior[i * parts + p] = (vf)PERMUTE(((vi *)sc->prior_space)[i], list.frame[0]);
+            spread(&list, parts, (const vi *)sc->llr_space, n, llr);
+            if (sc->prior.data) spread(&list, parts, (const vi *)sc->prior_space, n, prior);
             walker_for(parts)(&list, 1, n, llr, prior, x, origin);
             if (job->checks) path_syndromes(&list, x, (vi *)llr, syndromes);
             for (size_t r = frame; r < smaller(frame + together, frames); r++) {

@@ -15,6 +15,7 @@ typedef struct {
     int number_bits; /* the mask of a metric's bits that carry the path's number */
     vi unopposed;    /* all ones in a frame's first lane, until its path goes against an LLR */
     const vu *dither;
+    const vi *shared;     /* if set, the LLRs of each depth's first node, with a frame in each lane */
     vi *spare;            /* two rows for each depth of the tree */
     vi lane[MOST_PARTS];  /* 0, 1, 2, ... */
     vi dead[MOST_PARTS];  /* all ones past the list's size */
@@ -166,6 +167,7 @@ INLINE void branch(path_list *list, size_t parts, const vf *price, vi *limit, vi
 /* Set up a list for a job. Returns the rows after those that it takes for itself. */
 static vf *start_list(path_list *list, const list_job *job) {
     list->job = job;
+    list->shared = NULL;
     for (list->width = 1; (size_t)list->width < job->paths;) list->width *= 2;
     list->number_bits = list->width > SHORT_LIST ? 0 : list->width - 1;
     size_t parts = list->parts = ((size_t)list->width + LANES - 1) / LANES;

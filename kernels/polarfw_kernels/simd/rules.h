@@ -27,31 +27,42 @@ INLINE void near_llrs(const vf *in, size_t half, vf *restrict out) {
     UNROLLED for (size_t i = 0; i < half; i++) out[i] = check_near(in[i], in[half + i]);
 }
 
+enum { EXACT_RUN = 8 }; /* vectors that go through the exact rule in short passes, which overlap well */
+
 /* ln(1 + AB / (A + B + 2)), with A = e^|a| - 1 and B = e^|b| - 1: no term cancels.
  * Past 9 the smaller input only shifts the result, and past 27 after that shift the larger one
  * has no effect that a float can hold. Results stop shrinking at 1e-18 and keep their sign.
  */
-INLINE void check_exact(int ways, const vf *a, const vf *b, vf *out) {
-    vf low[WAYS], shift[WAYS], powers[2 * WAYS], top[WAYS], bottom[WAYS];
-    EACH_WAY low[k] = lesser_size(a[k], b[k]);
-    EACH_WAY powers[k] = vmin(low[k], splat(9.0f));
-    EACH_WAY shift[k] = low[k] - powers[k];
-    EACH_WAY powers[ways + k] = vmin(greater_size(a[k], b[k]) - shift[k], splat(27.0f));
-    exps_minus_one(2 * ways, powers);
-    EACH_WAY top[k] = powers[k] * powers[ways + k];
-    EACH_WAY bottom[k] = powers[k] + powers[ways + k] + 2.0f;
-    log_ratios(ways, top, bottom);
-    EACH_WAY {
-        vf magnitude = vmax(shift[k] + top[k], vmin(low[k], splat(1e-18f)));
-        out[k] = with_sign_of_product(magnitude, a[k], b[k]);
+INLINE void check_exact(int count, const vf *a, const vf *b, vf *out) {
+    vf low[EXACT_RUN], shift[EXACT_RUN], powers[2 * EXACT_RUN], top[EXACT_RUN], bottom[EXACT_RUN];
+    const int ways = count < WAYS ? count : WAYS;
+    for (int i = 0; i < count; i++) {
+        low[i] = lesser_size(a[i], b[i]);
+        powers[2 * i] = vmin(low[i], splat(9.0f));
+        shift[i] = low[i] - powers[2 * i];
+        powers[2 * i + 1] = vmin(greater_size(a[i], b[i]) - shift[i], splat(27.0f));
+    }
+#pragma GCC unroll 1
+    for (int i = 0; i < count; i += ways) {
+        vf *own = powers + 2 * i;
+        exps_minus_one(2 * ways, own);
+        EACH_WAY top[i + k] = own[2 * k] * own[2 * k + 1];
+        EACH_WAY bottom[i + k] = own[2 * k] + own[2 * k + 1] + 2.0f;
+    }
+#pragma GCC unroll 1
+    for (int i = 0; i < count; i += ways) log_ratios(ways, top + i, bottom + i);
+    for (int i = 0; i < count; i++) {
+        vf magnitude = vmax(shift[i] + top[i], vmin(low[i], splat(1e-18f)));
+        out[i] = with_sign_of_product(magnitude, a[i], b[i]);
     }
 }
 
 static void exact_llrs(const vf *in, size_t half, vf *out) {
     if (half == 1) check_exact(1, in, in + 1, out);
     else if (half == 2) check_exact(2, in, in + 2, out);
+    else if (half == 4) check_exact(4, in, in + 4, out);
     else
-        for (size_t i = 0; i < half; i += WAYS) check_exact(WAYS, in + i, in + half + i, out + i);
+        for (size_t i = 0; i < half; i += EXACT_RUN) check_exact(EXACT_RUN, in + i, in + half + i, out + i);
 }
 
 /* A node's 2 * half LLRs give those of its first child, where half is a power of two... */
