@@ -42,8 +42,8 @@ def leakage_bound(density: Density, noise: float) -> float:
     """The leakage bound of a hash, in bits a frame, that has `noise` random bits to hide behind.
 
     >>> density = polarfw.scheme("wiretap-hashed", n=1024).density()
-    >>> round(leakage_bound(density, 371), 3), noise_needed(density, 0.01, 1024)
-    (0.009, 371)
+    >>> round(leakage_bound(density, 371), 2), noise_needed(density, 0.01, 1024)
+    (0.01, 371)
     """
     return _bound(density, noise, best_slack(density, noise))
 

@@ -72,6 +72,8 @@ def test_a_repeated_call_decodes_and_refuses_as_the_first_does(rng, more, decode
 
 def test_a_subclass_that_decodes_otherwise_sees_every_frame():
     class Contrary(type(polarfw.decoder("sc"))):
+        keeps_bounds = False
+
         def decode(self, block, llr):
             return super().decode(block, -llr)
 
