@@ -78,7 +78,7 @@ def _from_text(text: str, path: str) -> list[Bits]:
     if all(re.fullmatch(r"""[01\s,;"'\[\]]*""", line) for _, line in lines):
         return [_digits(line) for _, line in lines]
     bodies, swapped = _without_addresses(lines, path)
-    rows = [re.sub(r"""\\x|[,;:"'\[\]{}]|(?<![\d.]e)-""", " ", body).split() for _, body in bodies]
+    rows = [re.sub(r"""\\x|[,;:"'\[\]{}-]""", " ", body).split() for _, body in bodies]
     words = [word for row in rows for word in row]
     if bodies != lines and all(re.fullmatch("[01]{8}", word) for word in words):
         return [_digits("".join(row)) for row in rows]
@@ -108,7 +108,7 @@ def _digits(line: str) -> Bits:
 
 def _are_decimal(words: list[str]) -> bool:
     """Sixteen bytes in hexadecimal are almost never without a letter."""
-    plain = all(re.fullmatch(r"\d{1,3}|\d+\.\d*(e[+-]\d+)?", word) for word in words)
+    plain = all(re.fullmatch(r"\d{1,3}|\d+\.\d*|\d+\.?\d*[eE]\+\d+", word) for word in words)
     return plain and len(words) >= 16 and any(len(word) != 2 for word in words)
 
 

@@ -52,6 +52,8 @@ FORMS = {
         data, lambda at, part: f"{at:08x}: {' '.join(f'{b:08b}' for b in part)}  {shown(part)}"
     ),
     "unpadded": lambda data: rows(data, lambda _, part: " ".join(f"{b:X}" for b in part)),
+    "dashed": lambda data: data.hex("-"),
+    "exponents": lambda data: ",".join(f"{int(c):.0E}" for b in data for c in f"{b:08b}"),
     "decimal": lambda data: ", ".join(map(str, data)),
     "savetxt": lambda data: "\n".join(f"{int(c):.18e}" for b in data for c in f"{b:08b}"),
     "bits": lambda data: "".join(f"{byte:08b}" for byte in data),
