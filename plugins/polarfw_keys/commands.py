@@ -129,7 +129,7 @@ def reconstruct(reading: str, helper: str, out: str, decoder: str | None, row: i
 @_JSON
 def measure(readings: Sequence[str], as_json: bool) -> None:
     """Give the noise, bias and correlation of readings of one source, against the first."""
-    arrays = [read_readings(path) for path in readings]
+    arrays = [read_readings(path).cells for path in readings]
     for path, each in zip(readings, arrays, strict=True):
         if each.shape[1] != arrays[0].shape[1]:
             raise InputError(
@@ -162,7 +162,7 @@ def measure(readings: Sequence[str], as_json: bool) -> None:
 
 
 def _one_reading(path: str, row: int | None) -> Bits:
-    rows = read_readings(path)
+    rows = read_readings(path).cells
     if (row is None and len(rows) > 1) or (row or 0) >= len(rows):
         raise InputError(f"{path} holds {len(rows)} readings; choose --row 0 to {len(rows) - 1}")
     return rows[row or 0, None]
