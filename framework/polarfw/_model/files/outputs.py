@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import contextlib
+import contextvars
 import os
 import re
-import secrets
-import shutil
-import sys
-import tempfile
+import stat
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
+from polarfw._model.files.drafts import Draft, Spool
 from polarfw._model.files.text import (
     PENDING_OUTPUTS,
     STANDARD,
@@ -46,8 +45,30 @@ def check_writable(path: PathLike) -> None:
             raise InputError(f"cannot write {path}: it is a folder; give a file name")
         if not target.parent.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {target.parent}")
-        if not os.access(target if target.exists() else target.parent, os.W_OK):
+        if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"cannot write {path}: permission denied")
+        if not is_stream(path):
+            _check_replaceable(path, Path(os.path.realpath(target)))
+
+
+def _check_replaceable(path: PathLike, target: Path) -> None:
+    """A file is written as a draft in its folder, which then takes the file's name."""
+    folder = target.parent
+    if not folder.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {folder}")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise InputError(
+            f"cannot write {path}: permission denied, since its folder {folder} is read-only; "
+            "write to another folder"
+        )
+    sticky = folder.stat().st_mode & stat.S_ISVTX
+    if sticky and target.exists():
+        allowed = (0, folder.stat().st_uid, target.stat().st_uid)
+        if os.geteuid() not in allowed:
+            raise InputError(
+                f"cannot write {path}: in {folder} only its owner may replace it; "
+                "write to another file"
+            )
 
 
 def check_apart(out: PathLike, *inputs: PathLike) -> None:
@@ -81,6 +102,13 @@ def check_apart(out: PathLike, *inputs: PathLike) -> None:
                 raise InputError(f"{out} holds results, which would be lost; write to another file")
 
 
+def _refuse_repeats(named: list[PathLike]) -> None:
+    places = [STANDARD if is_stdout(out) else os.path.realpath(located(out)) for out in named]
+    for out, place in zip(named, places, strict=True):
+        if places.count(place) > 1 and place != os.devnull:
+            raise InputError(f"{out} is named for two outputs, so one would be lost; change one")
+
+
 @contextlib.contextmanager
 def guarding(*outputs: PathLike | None) -> Iterator[None]:
     """Keep a command's outputs apart from each other and, inside the `with` block, from its inputs.
@@ -101,10 +129,7 @@ def guarding(*outputs: PathLike | None) -> Iterator[None]:
         polarfw.core.errors.InputError: out.txt is also an input, and would be lost; ...
     """
     named = [out for out in outputs if out is not None]
-    places = [STANDARD if is_stdout(out) else os.path.realpath(located(out)) for out in named]
-    for out, place in zip(named, places, strict=True):
-        if places.count(place) > 1 and place != os.devnull:
-            raise InputError(f"{out} is named for two outputs, so one would be lost; change one")
+    _refuse_repeats(named)
     token = PENDING_OUTPUTS.set((*PENDING_OUTPUTS.get(), *named))
     try:
         yield
@@ -132,34 +157,98 @@ def replacing(path: PathLike, *, private: bool = False) -> Iterator[IO[bytes]]:
         '0o600'
     """
     with file_errors("write", path):
-        if is_stream(path):
-            with tempfile.TemporaryFile() as spool:
-                yield spool
-                _pour(spool, path)
+        if (outputs := _JOINED.get({}).get(str(path))) is not None:
+            yield outputs.open(path, private=private)
             return
-        target = Path(os.path.realpath(located(path)))
-        draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+        with replacing_together() as outputs:
+            yield outputs.open(path, private=private)
+
+
+class Outputs:
+    """The outputs of one `replacing_together` block."""
+
+    def __init__(self) -> None:
+        self._drafts: list[Draft] = []
+        self._spools: list[Spool] = []
+
+    def open(self, path: PathLike, *, private: bool = False) -> IO[bytes]:
+        """A binary file for one more output. The block's end closes it."""
+        earlier = [draft.path for draft in self._drafts] + [spool.path for spool in self._spools]
+        _refuse_repeats([*earlier, path])
+        with file_errors("write", path):
+            if is_stream(path):
+                self._spools.append(Spool(path, stdout=is_stdout(path)))
+                return self._spools[-1].open()
+            self._drafts.append(Draft(path, private=private))
+            return self._drafts[-1].open()
+
+    def _commit(self) -> None:
+        for draft in self._drafts:
+            draft.sync()
+        # What a stream has taken cannot be called back, so no file changes before all have.
+        spools = sorted(self._spools, key=lambda spool: spool.stdout)
+        for spool in spools:
+            spool.pour()
+            # The last pipe stays open, so that its reader finds the files in place at its end.
+            if spool is not spools[-1]:
+                spool.close()
+        if len(self._drafts) == 1:
+            self._drafts[0].place()
+            return
+        with contextlib.ExitStack() as undo:
+            for draft in self._drafts:
+                draft.back_up()
+                undo.callback(draft.restore)
+                draft.place()
+            undo.pop_all()
+        for draft in self._drafts:
+            draft.drop_backup()
+
+    def _close(self) -> None:
+        for draft in self._drafts:
+            draft.close()
+        for spool in self._spools:
+            spool.close()
+
+
+@contextlib.contextmanager
+def replacing_together() -> Iterator[Outputs]:
+    """Write several outputs, all or none. They take their places when the `with` block ends well.
+
+    Every file is on the disk before any takes its place. Pipes, devices and "-" are written next,
+    so if one fails, no file has changed. The files then take their places in the order opened, and
+    if one cannot, the earlier ones are put back. An error names the output that failed.
+
+    Returns:
+        A context manager. Its value's `open(path, private=False)` gives a binary file for each
+        output, as `replacing` does for one.
+
+    Example:
+        >>> from pathlib import Path
+        >>> from polarfw.commands import replacing_together
+        >>> with replacing_together() as outputs:
+        ...     _ = outputs.open("helper.json").write(b"{}")
+        ...     _ = outputs.open("key.bin", private=True).write(b"secret")
+        >>> Path("key.bin").read_bytes()
+        b'secret'
+    """
+    outputs = Outputs()
+    try:
+        yield outputs
+        outputs._commit()
+    finally:
+        outputs._close()
+
+
+_JOINED: contextvars.ContextVar[dict[str, Outputs]] = contextvars.ContextVar("joined")
+
+
+@contextlib.contextmanager
+def all_or_none(*paths: PathLike | None) -> Iterator[None]:
+    """Make the block's separate `replacing` calls for these paths one `replacing_together`."""
+    with replacing_together() as outputs:
+        token = _JOINED.set({str(path): outputs for path in paths if path is not None})
         try:
-            flags = os.O_RDWR | os.O_CREAT | os.O_EXCL
-            with os.fdopen(os.open(draft, flags, 0o600 if private else 0o666), "r+b") as file:
-                if target.exists() and not private:
-                    draft.chmod(target.stat().st_mode)
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
+            yield
         finally:
-            draft.unlink(missing_ok=True)
-
-
-def _pour(spool: IO[bytes], path: PathLike) -> None:
-    spool.seek(0)
-    if not is_stdout(path):
-        with located(path).open("ab") as stream:
-            shutil.copyfileobj(spool, stream)
-    elif sys.stdout is None:
-        raise InputError("standard output is closed; give a file to write")
-    else:
-        sys.stdout.flush()
-        shutil.copyfileobj(spool, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+            _JOINED.reset(token)
