@@ -201,6 +201,23 @@ def test_one_of_several_arrays_is_chosen_by_name(file, content):
     assert read_sequence(f"{path}:q", 32).tolist() == BEST
 
 
+def test_a_mat_file_may_have_a_utf8_name_and_any_header_text(file):
+    saved = io.BytesIO()
+    scipy.io.savemat(saved, {"sequence": RISING})
+    plain, named = (struct.pack("<II", kind, 8) + b"sequence" for kind in (1, 16))
+    assert saved.getvalue().count(plain) == 1
+    data = saved.getvalue().replace(plain, named)
+    for content in (data, b"Written by a tool".ljust(116) + data[116:]):
+        assert read_sequence(file(content), 32).tolist() == BEST
+
+
+@pytest.mark.parametrize("mark", [b"\0\2IM", b"\2\0MI"])
+def test_version_7_3_is_known_by_its_number_whatever_the_text_says(file, mark):
+    header = b"MATLAB 7.0 MAT-file".ljust(124) + mark
+    with pytest.raises(InputError, match=r"v7\.3"):
+        read_sequence(file(header.ljust(512, b"\0") + b"\x89HDF\r\n\x1a\n"), 8)
+
+
 def test_a_mat_file_is_unpacked_only_to_its_limit(file, monkeypatch):
     monkeypatch.setattr("polarfw._model.files.matlab.MAX_UNPACKED_BYTES", 1 << 20)
     packed = zlib.compress(bytes(2 << 20))

@@ -92,13 +92,15 @@ def _contents(data: bytes, path: str, wanted: str) -> Mapping[str, object]:
     """A file's arrays by name. Its content says what kind it is, whatever it is called."""
     if data.startswith(npy.MAGIC):
         return {"": npy.read_array(data, path)}
-    if (data.startswith(matlab.MAGIC) and b"MAT-file" in data[:30]) or _is_old_mat(data, path):
+    if _is_mat(data, path):
         found = matlab.variables(data, path)
         return {
             key: array for key, array in found.items() if array.size > 1 or key == wanted
         } or found
     if data.startswith((b"PK\x03\x04", b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")):
         raise InputError(f"{path} is an archive, a workbook or a pickle; save it as .npy or .csv")
+    if data.startswith(b"\x89HDF"):
+        raise InputError(f"{path} is an HDF5 file; save it as .npy, .csv or a .mat file of '-v7'")
     text = decode_text(data, path)
     check_count(max(map(text.count, "\n,;")) - 1, path)  # before the slow work of splitting
     if len(re.findall(r"^# name: ", text, re.MULTILINE)) > 1:
@@ -119,8 +121,10 @@ def _numeric(items: object) -> bool:
     return bool(items) and bool(re.match(r"[\['\s]*([-\d]|True|False)", str(items)))
 
 
-def _is_old_mat(data: bytes, path: str) -> bool:
-    """Version 4 has no mark of its own, and Octave writes text under the same ending."""
+def _is_mat(data: bytes, path: str) -> bool:
+    if matlab.has_header(data) or (data.startswith(matlab.MAGIC) and b"MAT-file" in data[:30]):
+        return True
+    # Version 4 has no mark of its own, and Octave writes text under the same ending.
     return path.lower().endswith(".mat") and b"\0\0" in data[:20]
 
 

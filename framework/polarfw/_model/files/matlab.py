@@ -18,22 +18,31 @@ MAX_UNPACKED_BYTES = 256 << 20
 MAX_VARIABLES = 1000
 
 _HEADER, _MATRIX, _COMPRESSED = 128, 14, 15
+_VERSION_5, _VERSION_7_3 = (b"\0\1IM", b"\1\0MI"), (b"\0\2IM", b"\2\0MI")
+"""The header's last bytes, in either byte order. Its text may name another version."""
+_UTF8 = 16
 _NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}
 _NUMBER_CLASSES = range(6, 16)
+
+
+def has_header(data: bytes) -> bool:
+    """Whether a file starts with the header of version 5 or later: text, a version and a mark."""
+    return b"\0" not in data[:4] and data[124:_HEADER] in (*_VERSION_5, *_VERSION_7_3)
 
 
 def variables(data: bytes, name: str) -> dict[str, Array]:
     """The full numeric arrays of a file. Cells, structs and objects are never opened."""
     import scipy.io  # slow to import, and seldom needed
 
-    if data.startswith(b"MATLAB 7.3"):
+    if data.startswith(b"MATLAB 7.3") or (has_header(data) and data[124:_HEADER] in _VERSION_7_3):
         raise InputError(
             f"{name} is a v7.3 file, which is HDF5; save it again with save(..., '-v7')"
         )
     found = {}
     try:
         with warnings.catch_warnings(action="error"):
-            for file in _single_files(data, name) if data.startswith(MAGIC) else [data]:
+            # SciPy takes a file for version 4 if one of its first four bytes is zero.
+            for file in [data] if b"\0" in data[:4] else _single_files(data, name):
                 for key, shape, kind in scipy.io.whosmat(io.BytesIO(file))[:MAX_VARIABLES]:
                     check_count(math.prod(map(int, shape)), name)
                     if kind not in ("char", "sparse") and not key.startswith("__"):
@@ -67,8 +76,8 @@ def _single_files(data: bytes, name: str) -> Iterator[bytes]:
         parts = _elements(body, order)
         if struct.unpack_from(f"{order}I", next(parts)[1])[0] & 0xFF in _NUMBER_CLASSES:
             # SciPy looks a type up without checking it, and a wrong one ends the process.
-            for _, (part, _) in zip(range(4), parts, strict=False):
-                if part not in _NUMBER_TYPES:
+            for role, (part, _) in zip(("shape", "name", "real", "imaginary"), parts, strict=False):
+                if part not in _NUMBER_TYPES and (role, part) != ("name", _UTF8):
                     raise ValueError(part)
             yield data[:_HEADER] + struct.pack(f"{order}II", _MATRIX, len(body)) + body
 
