@@ -16,6 +16,7 @@ from typing import IO, Self
 import attrs
 
 from polarfw._model import specs
+from polarfw._model.files.drafts import sync_folder
 from polarfw._model.files.lines import whole_lines
 from polarfw._model.files.outputs import check_writable, is_stream, replacing
 from polarfw._model.files.records import check_format, parse_record, structure
@@ -254,6 +255,7 @@ class Journal:
                 ) from None
             if not self._is_current(self._file):
                 return False
+            sync_folder(self.path.resolve().parent)  # the file may be new
             torn: list[str] = []
             with os.fdopen(self._file, "rb", closefd=False) as file:
                 self._points.read(file, self.path, torn.append)

@@ -5,7 +5,6 @@ received, with the number of its first frame and a checksum that ties the line t
 """
 
 import contextlib
-import fcntl
 import itertools
 import math
 import mmap
@@ -20,8 +19,9 @@ from typing import IO
 import attrs
 import numpy as np
 
-from polarfw._model.files.outputs import is_stream, replacing
-from polarfw._model.files.text import PathLike, file_errors, located, read_text, reading
+from polarfw._interfaces.transfer.locks import exclusive_lock, shared_lock
+from polarfw._model.files.outputs import check_replaceable, is_stream, replacing
+from polarfw._model.files.text import PathLike, file_errors, located, read_text
 from polarfw.core.arrays import Bits
 from polarfw.core.errors import InputError, PolarError
 
@@ -61,13 +61,15 @@ class Key:
         """Refuse a key whose next bytes, or those at `offset`, cannot serve some frames."""
         with self._locked() as (file, size):
             self._unspent(file, size, frames, offset)
+            for record in self.records:
+                check_replaceable(record)
 
     def spend(self, frames: int, first_frame: int, offset: int | None = None) -> int:
         """Mark those bytes as spent, and return where they start.
 
         That is saved before any is used, so a crash wastes key rather than repeating it.
         """
-        with self._locked() as (file, size):
+        with self._locked(exclusive=True) as (file, size):
             start = self._unspent(file, size, frames, offset)
             self._record(file, start, start + self.length(frames), first_frame)
             if os.fstat(file.fileno()).st_nlink > 1:
@@ -83,7 +85,7 @@ class Key:
         stop = offset + self.length(frames)
         self.rows(stop - self.length(1), 1)
         try:
-            with self._locked() as (file, _):
+            with self._locked(exclusive=True) as (file, _):
                 earlier = self._uses(file)
                 self._record(file, offset, stop, first_frame)
         except PolarError as error:
@@ -107,13 +109,13 @@ class Key:
             return data.find(sample) >= 0 if len(sample) >= 8 else data[:8] == sample
 
     @contextlib.contextmanager
-    def _locked(self) -> Iterator[tuple[IO[bytes], int]]:
+    def _locked(self, *, exclusive: bool = False) -> Iterator[tuple[IO[bytes], int]]:
         if is_stream(self.path) and not located(self.path).is_dir():
             raise InputError(
                 f"the key {self.path} must be a file, beside which its use is recorded"
             )
-        with reading(self.path) as file, file_errors("read", self.path):
-            fcntl.flock(file, fcntl.LOCK_EX)
+        lock = exclusive_lock if exclusive else shared_lock
+        with lock(self.path) as file, file_errors("read", self.path):
             yield file, os.fstat(file.fileno()).st_size
 
     def _unspent(self, file: IO[bytes], size: int, frames: int, offset: int | None) -> int:

@@ -48,11 +48,12 @@ def check_writable(path: PathLike) -> None:
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"cannot write {path}: permission denied")
         if not is_stream(path):
-            _check_replaceable(path, Path(os.path.realpath(target)))
+            check_replaceable(path)
 
 
-def _check_replaceable(path: PathLike, target: Path) -> None:
-    """A file is written as a draft in its folder, which then takes the file's name."""
+def check_replaceable(path: PathLike) -> None:
+    """Refuse a file whose folder would not let a draft be made, or take the file's name."""
+    target = Path(os.path.realpath(located(path)))
     folder = target.parent
     if not folder.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {folder}")
