@@ -11,11 +11,15 @@ import numpy as np
 
 from polarfw._model.files.outputs import is_stream, replacing
 from polarfw._model.files.text import PathLike
+from polarfw._model.wording import printable
 from polarfw._studies.tabulation import rows_of
 from polarfw.core.code import Code
 from polarfw.core.errors import InputError
 from polarfw.core.parameters import Record
 from polarfw.core.roles import Role
+
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+"""What a terminal would obey: controls other than tab and line feed, and changes of direction."""
 
 
 def export_results(records: Sequence[Record], path: PathLike) -> None:
@@ -31,11 +35,15 @@ def export_results(records: Sequence[Record], path: PathLike) -> None:
 
 
 def _cell(value: object) -> object:
-    """Text that a spreadsheet would take for a formula, a number or a date gets an apostrophe."""
+    """Text that a spreadsheet would take for a formula, a number or a date gets an apostrophe.
+
+    Control characters are spelt out, since any CSV may be printed on a terminal.
+    """
     if value is None or isinstance(value, int | float):
         return value
     text = value if isinstance(value, str) else json.dumps(value)
     risky = re.match(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n]|[\d\s.,:/%eE+-]+$", text)
+    text = _CONTROLS.sub(lambda found: printable(found[0]), text)
     return "'" + text if risky else text
 
 

@@ -84,6 +84,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
         -------  ----
         w        160
     """
+    headings = [printable(heading) for heading in headings]
     body = [[printable(str(cell)) for cell in row] for row in rows]
     kept = [place for place in range(len(headings)) if any(row[place] for row in body)]
     if not kept:
