@@ -111,3 +111,93 @@ def test_a_hangup_leaves_no_draft(cli, python):
     os.kill(process.pid, signal.SIGHUP)
     assert process.wait(120) == 130
     assert sorted(path.name for path in Path().iterdir()) == ["code.json", "in.bin"]
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no /dev/full")
+@pytest.mark.parametrize(
+    "line",
+    [
+        "encode plain.json in.bin --label label.json --out /dev/full",
+        "encode plain.json in.bin --label /dev/full --out x.npy",
+        "design polar n=8 --plot table.png --out /dev/full",
+        "design polar n=8 --plot full.png --out plain.json",
+    ],
+)
+def test_a_failed_output_is_named_and_the_other_is_not_written(cli, folder, line):
+    cli("design polar n=256 --out plain.json")
+    before = folder()
+    Path("full.png").symlink_to("/dev/full")
+    outcome = cli(line)
+    Path("full.png").unlink()
+    failed = next(word for word in line.split() if "full" in word)
+    assert (outcome.status, f"cannot write {failed}: No space" in outcome.err) == (1, True)
+    assert folder() == before
+
+
+def test_a_name_that_promises_another_format_is_refused(cli, folder):
+    before = folder()
+    for line in (
+        "encode code.json in.bin --key key --out tx.wav",
+        "encode code.json in.bin --key key --out tx.CF32",
+        "encode code.json in.bin --key key --out tx.npy --label tx.yaml",
+        "encode code.json in.bin --key key --raw --out tx.csv",
+        "transmit code.json x.npy --out rx.sigmf-data",
+        "decode code.json y.npy --key key --raw --out bits.txt",
+        "design polar --out code.mat",
+        "run polar --out r.csv",
+    ):
+        outcome = cli(line)
+        assert (outcome.status, "stands for" in outcome.err, outcome.out) == (2, True, ""), line
+    assert folder() == before
+    assert cli("transmit code.json x.npy --out rx.dat").status == 0
+    assert cli("decode code.json rx.dat --key key --out song.wav").status == 0
+    Path("r.jsonl").rename("r.csv")
+    assert cli("run polar n=8 --frames 9 --out r.csv").status == 0
+
+
+def test_a_writable_file_in_a_read_only_folder_is_refused_before_the_work(cli, folder, monkeypatch):
+    before, usual = folder(), os.access
+    shut = Path("../shut" + Path.cwd().name).resolve()
+    shut.mkdir()
+    # The superuser may write anywhere, so the system's answer is given here.
+    monkeypatch.setattr(os, "access", lambda path, mode: path != shut and usual(path, mode))
+    for line, name in (
+        ("design polar --out", "c.json"),
+        ("design polar --plot", "p.png"),
+        ("run polar --out", "r.jsonl"),
+        ("plot r.jsonl --out", "p.svg"),
+        ("export r.jsonl --out", "t.csv"),
+        ("encode code.json in.bin --key key --out", "x.npy"),
+        ("encode code.json in.bin --key key --out new.npy --label", "l.json"),
+        ("transmit code.json x.npy --out", "y.npy"),
+        ("decode code.json y.npy --key fresh --out", "copy"),
+    ):
+        (shut / name).touch()
+        (link := Path(f"to-{name}")).symlink_to(shut / name)
+        for path in (shut / name, link):
+            outcome = cli(line, path)
+            assert (outcome.status, "is read-only" in outcome.err, outcome.out) == (2, True, "")
+        link.unlink()
+    assert folder() == before
+
+
+def test_escapes_in_users_text_never_reach_the_terminal(cli):
+    text = "a\x1b[2J\x9b1m\x7f\u202eb"
+    Path("e.toml").write_text(
+        f'scheme = "polar"\n[parameters]\nn = 8\n[[series]]\nlabel = {json.dumps(text)}\n'
+        "[sweep]\nk = [2, 3]\n"
+    )
+    Path("t.csv").write_text(f"0.9,0.1\n0.1,{text}\n", "utf-8")
+    Path("s.csv").write_text(f"0,1\n{text},3\n", "utf-8")
+    for line in (
+        "run e.toml --frames 2 --out r.jsonl",
+        "export r.jsonl --out -",
+        "design polar channel=table:t.csv",
+        "design polar n=4 k=2 sequence=s.csv",
+    ):
+        outcome = cli(line)
+        shown = outcome.out + outcome.err
+        assert r"a\x1b" in shown, line
+        assert not set(shown) & set("\x1b\x9b\x7f\u202e"), line
+    cli("export r.jsonl --out r.csv")
+    assert r"a\x1b[2J\x9b1m\x7f\u202eb" in Path("r.csv").read_text("utf-8")

@@ -142,7 +142,7 @@ def test_bad_input_is_named_and_leaves_no_output(cli, line, words):
         Path("label.json").read_text().replace('"parity": ', '"parity": 99')
     )
     np.save("bare.npy", np.load("y.npy"))
-    np.save("short.npy", np.load("y.npy")[:-1])
+    np.save("short.npy", np.load("y.npy")[:-9])
     Path("cut.npy").write_bytes(Path("y.npy").read_bytes()[:999])
     Path("torn.npy").write_bytes(Path("y.npy").read_bytes()[:-9])
     outcome = cli(f"{line} --out new.bin")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+import warnings
 from collections.abc import Mapping
 from typing import IO
 
@@ -18,16 +19,18 @@ from polarfw._interfaces.transfer.arguments import (
     raw_label,
     reader,
 )
+from polarfw._interfaces.transfer.captures import frames_sent, senders_label, without_nan
 from polarfw._interfaces.transfer.keys import Key
 from polarfw._interfaces.transfer.outer import mend
 from polarfw._interfaces.transfer.planning import check_carries_files, check_self_contained
 from polarfw._interfaces.transfer.segments import FirstFormatSegments, Segments
-from polarfw._interfaces.transfer.signals import ArrayFile, Label, open_array, read_label, writing
+from polarfw._interfaces.transfer.signals import ArrayFile, Label, open_array, writing
 from polarfw._interfaces.transfer.streams import Incoming
 from polarfw._model import specs
 from polarfw._model.files.outputs import check_apart, is_stream, replacing
+from polarfw._model.files.suffixes import check_suffix
 from polarfw._model.files.text import PathLike
-from polarfw.core.arrays import Bits, Mask
+from polarfw.core.arrays import Array, Bits, Mask
 from polarfw.core.code import Code
 from polarfw.core.errors import InputError, RunError
 from polarfw.core.parties import Decoded
@@ -74,7 +77,8 @@ def decode_file(
 
     Args:
         code: The sender's code, on the channel that the samples passed.
-        signal: The samples, an .npy array with a row for each frame.
+        signal: The samples, an .npy array with a row for each frame. A NaN counts as 0, and
+            frames that are missing at the end count as lost.
         out: The file to write. "-" is standard output.
         receiver: Who decodes; by default, whose channel `transmit_file` used.
         message: Which message; by default the receiver's first.
@@ -105,12 +109,13 @@ def decode_file(
     check_carries_files(code)
     decoder, inputs = specs.decoder(decoder), [p for p in (signal, like, label) if p is not None]
     check_apart(out, *inputs)
-    with open_array(signal, code.channel_uses) as file:
-        facts = _senders_label(code, file, like, label)
+    with open_array(signal, code.channel_uses, capture=True) as file:
+        facts = senders_label(code, file, like, label)
         party, name = reader(code, receiver or facts.receiver, message)
         keys = key_files(code, key, code.keys_of(party))
         check_apart(out, *key_paths(keys))
-        heard = _Heard(code, file, facts, party.name, name, keys, llr)
+        frames = frames_sent(code, file, facts, name)
+        heard = _Heard(code, file, frames, facts, party.name, name, keys, llr)
         heard.spend_keys()
         with replacing(out, private=True) as target:
             whole, mended, lost = heard.pour(target, decoder)
@@ -137,45 +142,20 @@ def decode_array(
     keys, decoder, failed = key_files(code, key, code.keys_of(party)), specs.decoder(decoder), []
     check_self_contained(code)
     check_apart(out, signal, *key_paths(keys))
+    check_suffix(out, ".npy")
     with open_array(signal, code.channel_uses) as file:
         if file.label(code) is not None:
             raise InputError(f"{signal} holds an encoded file, with its framing; drop --raw")
-        heard = _Heard(code, file, raw_label(keys, first_frame), party.name, name, keys, llr)
+        label = raw_label(keys, first_frame)
+        heard = _Heard(code, file, len(file), label, party.name, name, keys, llr)
         heard.spend_keys()
         with writing(out, len(file), None) as write:
             for start, stop in batches(code, range(len(file))):
-                decoded = heard.decode(start, stop, decoder)
+                decoded = heard.decode(file.rows(start, stop), start, decoder)
                 write(decoded[name])
                 if decoded.ok is not None:
                     failed += (start + np.flatnonzero(~decoded.ok)).tolist()
         return len(file), failed
-
-
-def _senders_label(
-    code: Code, file: ArrayFile, like: PathLike | None, path: PathLike | None
-) -> Label:
-    own = label = file.label(code)
-    if like is not None and path is not None:
-        raise InputError("--like and --label both give the label; keep one")
-    if like is not None:
-        with open_array(like, code.channel_uses) as sent:
-            label = sent.label(code)
-    elif path is not None:
-        label = read_label(path, code)
-    if label is None:
-        raise InputError(
-            f"{like or file.path} lacks the sender's label, or is cut short; add --label "
-            "LABEL.json from `encode --label` (or --like SENT.npy), or for plain arrays, --raw"
-        )
-    if own is not None and own.first_frame != label.first_frame:
-        raise InputError(f"{like or path} is the label of another signal than {file.path}")
-    if label.format > 1 and len(file) != label.frames:
-        fault = "is cut short, so frames are missing" if len(file) < label.frames else "is too long"
-        raise InputError(
-            f"{file.path} {fault}: it has shape {file.shape}, "
-            f"and {label.frames} frames of {code.channel_uses} samples were sent"
-        )
-    return own or label
 
 
 @attrs.frozen
@@ -184,6 +164,8 @@ class _Heard:
 
     code: Code
     file: ArrayFile
+    frames: int
+    """How many were sent. The file may lack the last."""
     label: Label
     receiver: str
     message: str
@@ -195,19 +177,19 @@ class _Heard:
         """The framing of an encoded file. A plain array has none."""
         bits = self.code.messages[self.message].bits
         if self.label.format == 1:
-            return FirstFormatSegments(bits, len(self.file))
+            return FirstFormatSegments(bits, self.frames)
         return Segments(self.message, bits, self.label.layouts[self.message])
 
     def spend_keys(self) -> None:
         """Record the key bytes that the sender used."""
         for name, key in self.keys.items():
-            key.receive(len(self.file), self.label.first_frame, self.label.key_offsets[name])
+            key.receive(self.frames, self.label.first_frame, self.label.key_offsets[name])
 
-    def decode(self, start: int, stop: int, decoder: str | Decoder) -> Decoded:
-        """Some of the frames."""
+    def decode(self, samples: Array, start: int, decoder: str | Decoder) -> Decoded:
+        """The samples of some frames, from number `start` on."""
+        stop = start + len(samples)
         first, keys = self.label.first_frame + start, key_rows(self.keys, self.label, start, stop)
         decode = self.code.decode_llr if self.llr else self.code.decode
-        samples = self.file.rows(start, stop)
         try:
             return decode(self.receiver, samples, first_frame=first, key=keys, decoder=decoder)
         except InputError as error:
@@ -216,7 +198,7 @@ class _Heard:
     def pour(self, target: IO[bytes], decoder: Decoder) -> tuple[bool, bool, list[int]]:
         """Write the file. Returns if it is whole, if parity was enough, and the frames lost."""
         layout, stream, lost, hopeful = self.segments.layout, Incoming(target), [], True
-        for span in filter(None, layout.spans(len(self.file))):
+        for span in filter(None, layout.spans(self.frames)):
             frames = range(span.start * layout.frames, span.stop * layout.frames)
             parts = [self._read(*run, decoder) for run in batches(self.code, frames, layout.frames)]
             group, intact = (np.concatenate(each) for each in zip(*parts, strict=True))
@@ -245,20 +227,36 @@ class _Heard:
         return bool((~intact).sum() <= layout.parity)
 
     def _read(self, start: int, stop: int, decoder: str | Decoder) -> tuple[Bits, Mask]:
-        bits = self.decode(start, stop, decoder)[self.message]
-        public = self.code.public(self.label.first_frame + start, stop - start)
-        return self.segments.open(bits, public, start // self.segments.layout.frames)
+        """The segments of some frames, and which are intact. One that lacks a frame is not."""
+        layout = self.segments.layout
+        rows = np.zeros(((stop - start) // layout.frames, layout.payload), np.uint8)
+        intact = np.zeros(len(rows), np.bool_)
+        present = (min(stop, len(self.file)) - start) // layout.frames
+        if present > 0:
+            samples, erased = without_nan(self.file.rows(start, start + present * layout.frames))
+            if erased:
+                warnings.warn(f"{self.file.path} holds NaN, which is taken as 0", stacklevel=1)
+            bits = self.decode(samples, start, decoder)[self.message]
+            public = self.code.public(self.label.first_frame + start, len(samples))
+            opened = self.segments.open(bits, public, start // layout.frames)
+            rows[:present], intact[:present] = opened
+        return rows, intact
 
 
 def _damage(heard: _Heard, lost: list[int], mended: bool) -> str:
     code, file, label = heard.code, heard.file, heard.label
     listed = ", ".join(map(str, lost[:20])) + ", ..." * (len(lost) > 20)
-    cause = f"{len(lost)} of {len(file)} frames failed ({listed})"
+    cause = f"{len(lost)} of {heard.frames} frames failed ({listed})"
     if mended:
         cause = "frames are missing" if label.format == 1 else "its SHA-256 is not the sender's"
     elif label.format > 1:
         cause += ", which is more than the outer code can mend"
-    if len(lost) == len(file) or heard.keys:
+    if len(file) < heard.frames:
+        cause += (
+            f". It is cut short, with {len(file)} whole frames. If what it lacks is not its end, "
+            "put zeros where samples are missing"
+        )
+    if len(lost) == heard.frames or heard.keys:
         cause += (
             f". A wrong {'key, ' * bool(heard.keys)}label, channel or modulation would do that too"
         )

@@ -36,7 +36,8 @@ from polarfw._interfaces.transfer.planning import (
 from polarfw._interfaces.transfer.segments import Segments
 from polarfw._interfaces.transfer.signals import Label, open_array, writing
 from polarfw._interfaces.transfer.streams import Outgoing, seekable
-from polarfw._model.files.outputs import check_apart, guarding, replacing
+from polarfw._model.files.outputs import all_or_none, check_apart, guarding, replacing
+from polarfw._model.files.suffixes import check_suffix
 from polarfw._model.files.text import PathLike, refuse_same
 from polarfw.core.arrays import Array, Bits, Seed, generator
 from polarfw.core.code import Code
@@ -81,8 +82,11 @@ def encode_file(
         raise InputError(f"the code also sends {min(missing)}; add {min(missing)}=FILE")
     for path in (out, label or out):
         check_apart(path, *sources.values(), *key_paths(keys))
+    check_suffix(out, ".npy")
+    if label is not None:
+        check_suffix(label, ".json")
     padded = None if pad_to is None else file_size(pad_to, "--pad-to")
-    with guarding(out, label), contextlib.ExitStack() as stack:
+    with guarding(out, label), all_or_none(out, label), contextlib.ExitStack() as stack:
         most, limit = _largest(code, padded)
         streams, sizes = {}, {}
         for name, path in sources.items():
@@ -99,9 +103,10 @@ def encode_file(
         first = secrets.randbits(63)
         offsets = {name: own.spend(plan.frames, first) for name, own in keys.items()}
         facts = Label(first, offsets, fingerprint(code), None, plan.frames, plan.layouts)
-        write = stack.enter_context(writing(out, plan.frames, facts))
         if label is not None:
-            stack.enter_context(replacing(label)).write(facts.line())
+            with replacing(label) as file:
+                file.write(facts.line())
+        write = stack.enter_context(writing(out, plan.frames, facts))
         rows = {k: _Rows(streams[k], layout, plan.frames) for k, layout in plan.layouts.items()}
         unit = math.lcm(*(layout.frames for layout in plan.layouts.values()))
         for start, stop in batches(code, range(plan.frames), unit):
@@ -125,6 +130,7 @@ def encode_array(
     keys = key_files(code, key, list(sources))
     check_self_contained(code)
     check_apart(out, *sources.values(), *key_paths(keys))
+    check_suffix(out, ".npy")
     with contextlib.ExitStack() as stack:
         files = {
             name: stack.enter_context(open_array(path, code.messages[name].bits))
@@ -180,6 +186,7 @@ def transmit_file(
     check_self_contained(code)
     hears, noise = reader(code, receiver)[0].hears, generator(rng)
     check_apart(out, signal)
+    check_suffix(out, ".npy")
     nothing = {name: np.zeros((0, m.bits), np.uint8) for name, m in code.messages.items()}
     no_keys = {name: np.zeros((0, m.key_bits), np.uint8) for name, m in code.messages.items()}
     blank = code.encode(nothing, key=no_keys)

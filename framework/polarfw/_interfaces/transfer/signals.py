@@ -76,20 +76,37 @@ class ArrayFile:
     """An .npy file with a row for each frame, read a few frames at a time.
 
     One long row is taken as frames of `width` values, end to end, if it holds whole ones.
+    A `capture` may end anywhere, and may be one long column too. Its whole frames are its rows.
     """
 
-    def __init__(self, path: PathLike, file: IO[bytes], size: int, width: int) -> None:
+    def __init__(
+        self, path: PathLike, file: IO[bytes], size: int, width: int, *, capture: bool = False
+    ) -> None:
         self.path, self._file = path, file
         with file_errors("read", path):
-            self.shape, self._fortran, self._kind = npy.read_header(file, size, path)
+            header = npy.read_header(file, size, path, may_be_cut=capture)
+            self.shape, self._fortran, self._kind = header
             self._start = file.tell()
-            file.seek(math.prod(self.shape) * self._kind.itemsize, os.SEEK_CUR)
-            self._rest = file.read(1 << 16)
+            values = min(math.prod(self.shape), (size - self._start) // self._kind.itemsize)
+            file.seek(values * self._kind.itemsize, os.SEEK_CUR)
+            rest = file.read(1 << 16)
+        self.cut = values < math.prod(self.shape)
+        """Whether the file ends before its array does."""
+        self.trailer = "" if self.cut else rest.decode(errors="replace").strip()
+        """What follows the array."""
+        self.leftover = 0
+        """The samples after a capture's last whole frame."""
         if len(self.shape) == 1:
             self.shape = (1, *self.shape)
         if not self.shape or 0 in self.shape:
             raise InputError(f"{path} has shape {self.shape}; it needs a row for each frame")
-        if len(self.shape) == 2 and len(self) == 1 and width and self.shape[1] % width == 0:
+        if capture:
+            frame = self.shape[1:]
+            if len(self.shape) == 2 and 1 in self.shape:
+                frame, self._fortran = (width,), False
+            frames, self.leftover = divmod(values // math.prod(frame[1:]), frame[0])
+            self.shape = (frames, *frame)
+        elif len(self.shape) == 2 and len(self) == 1 and width and self.shape[1] % width == 0:
             self.shape, self._fortran = (self.shape[1] // width, width), False
 
     def __len__(self) -> int:
@@ -97,8 +114,16 @@ class ArrayFile:
 
     def label(self, code: Code) -> Label | None:
         """The label after the array, if there is one. It must be this code's."""
-        text = self._rest.decode(errors="replace").strip()
-        return _label(text, f"the label in {self.path}", code) if text else None
+        return _label(self.trailer, f"the label in {self.path}", code) if self.trailer else None
+
+    @property
+    def label_is_torn(self) -> bool:
+        """Whether something follows the array that is no whole JSON object."""
+        try:
+            parse_record(self.trailer, str(self.path))
+        except InputError:
+            return bool(self.trailer)
+        return False
 
     def rows(self, start: int, stop: int) -> Array:
         """Some of the frames."""
@@ -110,10 +135,10 @@ class ArrayFile:
 
 
 @contextlib.contextmanager
-def open_array(path: PathLike, width: int) -> Iterator[ArrayFile]:
+def open_array(path: PathLike, width: int, *, capture: bool = False) -> Iterator[ArrayFile]:
     """An .npy file, or a pipe that holds one, of frames that have `width` values."""
     with seekable(path) as (file, size):
-        yield ArrayFile(path, file, size, width)
+        yield ArrayFile(path, file, size, width, capture=capture)
 
 
 @contextlib.contextmanager

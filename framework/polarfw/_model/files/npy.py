@@ -18,9 +18,12 @@ MAX_AXES = 32
 
 
 def read_header(
-    file: IO[bytes], size: int, path: PathLike
+    file: IO[bytes], size: int, path: PathLike, *, may_be_cut: bool = False
 ) -> tuple[tuple[int, ...], bool, np.dtype[np.generic]]:
-    """The shape, Fortran order and type of the numbers in a file of `size` bytes."""
+    """The shape, Fortran order and type of the numbers in a file of `size` bytes.
+
+    With `may_be_cut`, the file may lack its end, provided that what is left is its first rows.
+    """
     form: Any = np.lib.format
     try:
         major, _ = form.read_magic(file)
@@ -38,7 +41,8 @@ def read_header(
             "write it again with numpy.save"
         )
     needed = math.prod(shape) * dtype.itemsize
-    if size - file.tell() < needed:
+    by_rows = not fortran or math.prod(shape) in shape
+    if size - file.tell() < needed and not (may_be_cut and by_rows):
         raise InputError(
             f"{path} is cut short: its shape {shape} needs {needed} bytes of data, "
             f"but it has {size - file.tell()}"
