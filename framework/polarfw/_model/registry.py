@@ -12,6 +12,7 @@ import attrs
 import pluggy
 
 from polarfw._model.arguments import check_class
+from polarfw._model.distributions import Plugin, installed_plugins
 from polarfw.core import hooks
 from polarfw.core.errors import InputError, brief, unknown
 
@@ -61,13 +62,16 @@ class Registry:
     broken: list[tuple[str, str]] = attrs.Factory(list)
     commands: dict[str, Callable[[], Iterable[object] | None]] = attrs.Factory(dict)
     """The hook of each plugin that adds commands."""
+    plugins: list[Plugin] = attrs.Factory(list)
+    """The entry points that were found."""
 
     def add(self, name: str, distribution: str, load: Callable[[], object]) -> None:
         """Take all of a plugin's classes, or none."""
         try:
             # What a plugin prints must not end up among the results on stdout.
             with contextlib.redirect_stdout(sys.stderr):
-                offered = self._offers(plugin := load())
+                manager = _manager(load())
+                offered = self._offers(manager)
         except KeyboardInterrupt:
             raise
         except BaseException as error:  # a plugin may even call sys.exit
@@ -76,8 +80,8 @@ class Registry:
             return
         for (kind, taken), cls in offered.items():
             self.entries[kind][taken] = Entry(cls, distribution)
-        if callable(hook := getattr(plugin, "polarfw_commands", None)):
-            self.commands[name] = hook
+        if (hook := manager.hook.polarfw_commands).get_hookimpls():
+            self.commands[name] = lambda: [command for commands in hook() for command in commands]
 
     def find(self, kind: str, name: str) -> type[Any]:
         """The class of that kind and name."""
@@ -94,20 +98,7 @@ class Registry:
             )
         raise error
 
-    def _offers(self, plugin: object) -> dict[tuple[str, str], type]:
-        manager = pluggy.PluginManager("polarfw")
-        manager.add_hookspecs(hooks)
-        manager.register(plugin)
-        known = [f"polarfw_{kind}s" for kind in (*KINDS, "command")]
-        callers = [caller.name for caller in manager.get_hookcallers(plugin) or ()]
-        for hook in callers:
-            if hook not in known:
-                raise unknown("hook", hook, known)
-        for hook in set(known) - set(callers):
-            if callable(getattr(plugin, hook, None)):
-                raise InputError(f"{hook} is not marked; put @polarfw.hookimpl above it")
-        if not callers:
-            raise InputError(f"it has no hook; mark one of {known} with @polarfw.hookimpl")
+    def _offers(self, manager: pluggy.PluginManager) -> dict[tuple[str, str], type]:
         offered: dict[tuple[str, str], type] = {}
         for kind in KINDS:
             for classes in getattr(manager.hook, f"polarfw_{kind}s")():
@@ -122,6 +113,24 @@ class Registry:
                         raise InputError(f"the {kind} name {name!r} is in use by {holder}")
                     offered[kind, name] = cls
         return offered
+
+
+def _manager(plugin: object) -> pluggy.PluginManager:
+    """The hooks of one plugin. An unknown one is an error, unless it is marked as optional."""
+    manager = pluggy.PluginManager("polarfw")
+    manager.add_hookspecs(hooks)
+    manager.register(plugin)
+    known = [f"polarfw_{kind}s" for kind in (*KINDS, "command")]
+    callers = {caller.name: caller for caller in manager.get_hookcallers(plugin) or ()}
+    for hook, caller in callers.items():
+        if hook not in known and not all(each.optionalhook for each in caller.get_hookimpls()):
+            raise unknown("hook", hook, known)
+    for hook in known:
+        if callable(getattr(plugin, hook, None)) and not manager.parse_hookimpl_opts(plugin, hook):
+            raise InputError(f"{hook} is not marked; put @polarfw.hookimpl above it")
+    if not callers:
+        raise InputError(f"it has no hook; mark one of {known} with @polarfw.hookimpl")
+    return manager
 
 
 def _checked_name(kind: str, cls: object) -> str:
@@ -141,10 +150,8 @@ def _checked_name(kind: str, cls: object) -> str:
 @functools.cache
 def registry() -> Registry:
     """Everything installed. polarfw's own plugins load first, so they keep their names."""
-    from importlib.metadata import entry_points
-
-    found = Registry()
-    points = [(p.dist.name if p.dist else "", p) for p in entry_points(group="polarfw")]
-    for owner, point in sorted(points, key=lambda p: (p[0] != "polarfw", p[0], p[1].name)):
-        found.add(point.name, owner, point.load)
+    plugins, damaged = installed_plugins()
+    found = Registry(broken=damaged, plugins=plugins)
+    for plugin in plugins:
+        found.add(plugin.point.name, plugin.owner, plugin.point.load)
     return found
