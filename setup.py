@@ -1,5 +1,6 @@
 """Builds the kernels, and maps the packages of the three source roots."""
 
+import hashlib
 import os
 import shlex
 import subprocess
@@ -36,6 +37,21 @@ def accepted(flag: str) -> bool:
             return False
 
 
+def stamp(source: Path) -> Extension:
+    """The module that holds a digest of all the kernels' sources."""
+    files = sorted([*KERNELS.glob("*.pyx"), *KERNELS.glob("*.pxd"), *SIMD.glob("*.[ch]")])
+    digest = hashlib.sha256()
+    for path in files:
+        digest.update(f"{path.name}\0{path.read_text('utf-8')}\0".encode())
+    return Extension(
+        f"polarfw_kernels.{source.stem}",
+        sources=[source.as_posix()],
+        depends=[path.as_posix() for path in files],
+        define_macros=[("POLARFW_SOURCE_DIGEST", f'"{digest.hexdigest()}"')],
+        extra_compile_args=FLAGS,
+    )
+
+
 def extension(source: Path) -> Extension:
     """One module for each .pyx. The vector code is linked once, into the dispatcher."""
     linked = sorted(SIMD.glob("*.c")) if source.stem == "dispatch" else []
@@ -57,7 +73,7 @@ setup(
     packages=list(packages),
     package_dir={name: f"{root}/{name}" for name, root in packages.items() if "." not in name},
     ext_modules=cythonize(
-        [extension(source) for source in sources],
+        [stamp(source) if source.stem == "origin" else extension(source) for source in sources],
         build_dir=f"{BUILD}/cython",
         include_path=["kernels"],
         compiler_directives={

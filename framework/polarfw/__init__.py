@@ -4,9 +4,14 @@
 is first used, which keeps the command line quick. Modules with a leading underscore are private.
 """
 
+import time as _time
+
 import lazy_loader
 
 from polarfw.core import services as _services
+
+# A source file that is written after this may differ from the module that runs.
+_IMPORT_TIME = _time.time()
 
 _find, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 

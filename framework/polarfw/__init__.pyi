@@ -92,3 +92,5 @@ __all__ = [
     "testing",
     "typing",
 ]
+
+_IMPORT_TIME: float

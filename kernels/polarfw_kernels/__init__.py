@@ -18,6 +18,7 @@ from polarfw_kernels.erasures import cauchy
 from polarfw_kernels.joint import base_llrs, log_odds, pair_successive, to_weights
 from polarfw_kernels.lists import list_decode, list_stage, list_width
 from polarfw_kernels.noise import SEED_WORDS, gaussian, lookup, pick, uniform_words
+from polarfw_kernels.origin import source_digest
 from polarfw_kernels.parity import Precoder
 from polarfw_kernels.rank import pivot_columns
 from polarfw_kernels.screen import Screen, shortest_screen
@@ -55,6 +56,7 @@ __all__ = [
     "pivot_columns",
     "propagate_beliefs",
     "shortest_screen",
+    "source_digest",
     "syndromes",
     "to_weights",
     "toeplitz",

@@ -1,19 +1,23 @@
 """Sending batches to other processes: any concurrent.futures executor, or Dask."""
 
+import concurrent.futures
 import contextlib
 import functools
 import logging
 import math
-import pickle
 import pkgutil
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from multiprocessing.reduction import ForkingPickler
 from typing import Any, Protocol, TypeAlias
 
+from polarfw._model.distributions import installed_plugins
 from polarfw._model.machine import cores
+from polarfw._studies import parcels
 from polarfw._studies.batches import Job
 from polarfw._studies.pools import Done, Pool, Task, timed
+from polarfw._studies.requirements import SAME
 from polarfw._version import __version__
 from polarfw.core.errors import InputError, PolarError, RunError, brief
 
@@ -24,7 +28,6 @@ WAIT_SECONDS = 30.0
 GRACE_SECONDS = 5.0
 """How long past the time rule a batch may take if others have come, and a version to be told."""
 _LOST = "lost the connection to the scheduler; start it, and run again to resume"
-_SAME = "install the same polarfw, plugins and Dask on every machine, the scheduler's included"
 
 
 class Executor(Protocol):
@@ -38,45 +41,58 @@ class StalledError(RunError):
     """No worker has given the next batch in the time that there was."""
 
 
-def _task(job: Job | bytes, start: int, stop: int, version: str) -> Done:
+def _task(parcel: parcels.Parcel, start: int, stop: int, version: str) -> Done:
+    """Every release takes these four arguments, so a worker of any can name its version."""
     if version != __version__:
-        raise RunError(f"a worker has polarfw {__version__}, and this is {version}; {_SAME}")
-    return timed(_unpacked(job) if isinstance(job, bytes) else job, start, stop)
+        raise RunError(f"a worker has polarfw {__version__}, and this is {version}; {SAME}")
+    return timed(parcels.unpack(parcel), start, stop)
 
 
-@functools.lru_cache(2)
-def _unpacked(packed: bytes) -> Job:
-    """A worker prepares a job once. The bytes come from `remote`, never from a file."""
-    try:
-        job: Job = pickle.loads(packed)
-    except (ImportError, AttributeError) as error:
-        raise RunError(f"a worker lacks part of this code ({brief(error, 200)}); {_SAME}") from None
-    return job
+def _check(manifest: bytes) -> None:
+    parcels.check(manifest)
 
 
 def remote(executor: Any, job: Job, workers: int | None, deadline: float = math.inf) -> Pool:
     """A job on a caller's executor. `deadline` is the end of its time rule, by `perf_counter`."""
-    try:
-        sent: Job | bytes = pickle.dumps(job)
-    except (pickle.PicklingError, AttributeError, TypeError):
-        sent = job  # threads need no pickle, and Dask has its own
     if hasattr(executor, "scheduler_info"):
-        return _Dask(executor, sent, workers, deadline)
+        return _Dask(executor, job, workers, deadline)
+    workers = workers or getattr(executor, "_max_workers", 0) or cores()
+    if isinstance(executor, concurrent.futures.ThreadPoolExecutor):
+        return Pool(workers, lambda start, stop: executor.submit(timed, job, start, stop))
+    # A local pool may be forked, and then runs what this process has imported, changed or not.
+    local = isinstance(executor, concurrent.futures.ProcessPoolExecutor)
+    parcel = parcels.pack(job, fresh=not local)
+    if type(executor) is concurrent.futures.ProcessPoolExecutor and isinstance(parcel[1], Job):
+        _refuse_unpicklable(job)
     return Pool(
-        workers or getattr(executor, "_max_workers", 0) or cores(),
-        lambda start, stop: executor.submit(_task, sent, start, stop, __version__),
+        workers, lambda start, stop: executor.submit(_task, parcel, start, stop, __version__)
     )
+
+
+def _refuse_unpicklable(job: Job) -> None:
+    try:
+        ForkingPickler.dumps(job)
+    except parcels.PICKLE_ERRORS as error:
+        raise RunError(
+            f"this code cannot be sent to a process pool ({brief(error, 200)}). If a class is "
+            f"defined in a function or a notebook, {parcels.TO_A_MODULE}"
+        ) from None
 
 
 class _Dask(Pool):
     """A job on a cluster, whose machines may go away, or differ from this one."""
 
-    def __init__(
-        self, client: Client, job: Job | bytes, workers: int | None, deadline: float
-    ) -> None:
-        self._client, self._job, self._deadline, self._heard = client, job, deadline, False
+    def __init__(self, client: Client, job: Job, workers: int | None, deadline: float) -> None:
+        import cloudpickle
+
+        self._client, self._deadline, self._heard = client, deadline, False
+        self._parcel = parcels.pack(job, fresh=True, pickler=cloudpickle.Pickler)
         with self._explained():
             super().__init__(workers or _threads(client) or cores(), self._submit)
+        # Each task checks its worker too, which covers those that are silent now or join later.
+        for answer in _answers(client, functools.partial(_check, self._parcel[0])).values():
+            if isinstance(answer, PolarError):
+                raise RunError(str(answer))
 
     def result(self, future: Task, start: int, stop: int) -> Done:
         """A task's result. One that Dask gave up on, having lost its workers, is started again."""
@@ -95,7 +111,9 @@ class _Dask(Pool):
 
     def _submit(self, start: int, stop: int) -> Task:
         with self._explained():  # Dask would merge identical tasks unless told they are impure
-            task: Task = self._client.submit(_task, self._job, start, stop, __version__, pure=False)
+            task: Task = self._client.submit(
+                _task, self._parcel, start, stop, __version__, pure=False
+            )
         return task
 
     def _await(self, future: Task) -> None:
@@ -133,10 +151,11 @@ class _Dask(Pool):
             if lost or self._client.status != "running" or "connection-lost" in text:
                 raise RunError(_LOST) from None
             if "_task()" in text:
-                raise RunError(f"a worker has another version of polarfw; {_SAME}") from None
+                raise RunError(f"a worker has another version of polarfw; {SAME}") from None
             if "deserializ" in text or isinstance(error, ImportError):
+                mend = _numpy_mend(self._client, _root(error)) or SAME
                 raise RunError(
-                    f"the cluster cannot load the work ({_root(error)}); {_SAME}"
+                    f"the cluster cannot load the work ({_root(error)}); {mend}"
                 ) from None
             raise
 
@@ -175,6 +194,12 @@ def _connect(address: str) -> Client:
         raise InputError(
             '--scheduler needs Dask; install it with pip install ".[cluster]"'
         ) from None
+    except Exception:  # Dask reads the entry points of every package as it starts
+        for name, fault in installed_plugins()[1]:
+            raise RunError(
+                f"Dask cannot start beside {name}: {fault}; reinstall or remove it"
+            ) from None
+        raise
     # Dask logs a traceback for each failure, and a table of versions. Both are put in words here.
     for name in ("distributed", "distributed.client", "tornado", "tornado.application"):
         logger = logging.getLogger(name)
@@ -186,7 +211,7 @@ def _connect(address: str) -> Client:
     except Exception as error:
         if not isinstance(error, OSError | ValueError):
             raise RunError(
-                f"the scheduler seems to have another version of Dask ({_root(error)}); {_SAME}"
+                f"the scheduler seems to have another version of Dask ({_root(error)}); {SAME}"
             ) from None
         raise InputError(
             f"cannot reach a scheduler at {brief(address)} ({brief(error, 100)}); "
@@ -205,25 +230,38 @@ def _check_cluster(client: Client, address: str) -> None:
     except OSError:
         raise RunError(_LOST) from None
     if difference := _difference(client, "polarfw"):
-        raise RunError(f"{difference}; {_SAME}")
+        raise RunError(f"{difference}; {_numpy_mend(client, difference) or SAME}")
     if difference := _difference(client, "dask"):
         try:  # near versions often work together, and others leave a task unanswered
             client.submit(int, pure=False).result(timeout=2 * GRACE_SECONDS)
         except Exception:
-            raise RunError(f"{difference}, and a trial task failed; {_SAME}") from None
-        warnings.warn(f"{difference}; if the run fails, {_SAME}", stacklevel=1)
+            raise RunError(f"{difference}, and a trial task failed; {SAME}") from None
+        warnings.warn(f"{difference}; if the run fails, {SAME}", stacklevel=1)
+
+
+def _numpy_mend(client: Client, failure: str) -> str | None:
+    """The advice for a failure that speaks of NumPy, if some machine has another."""
+    if "numpy" in failure.lower() and (difference := _difference(client, "numpy")):
+        return f"{difference}, so install the same NumPy there"
+    return None
+
+
+def _answers(client: Client, ask: Callable[[], object]) -> dict[str, object]:
+    """What a call returns or raises on each worker. One that is silent is dealt with later."""
+    with contextlib.suppress(Exception):
+        return dict(client.run(ask, on_error="return", callback_timeout=GRACE_SECONDS))
+    return {}
 
 
 def _difference(client: Client, package: str) -> str | None:
     """The first machine with another version of a package, asked without the help of polarfw."""
-    ask, found = functools.partial(pkgutil.resolve_name, f"{package}:__version__"), {}
-    with contextlib.suppress(Exception):  # one that does not answer is dealt with later
-        workers = client.run(ask, on_error="return", callback_timeout=GRACE_SECONDS)
-        found = {f"the worker {name}": version for name, version in workers.items()}
+    ask = functools.partial(pkgutil.resolve_name, f"{package}:__version__")
+    found = {f"the worker {name}": version for name, version in _answers(client, ask).items()}
+    with contextlib.suppress(Exception):
         found["the scheduler"] = client.run_on_scheduler(ask, callback_timeout=GRACE_SECONDS)
     for name, version in found.items():
         if isinstance(version, ImportError):
-            return f"{name} lacks {package} ({brief(version)})"
+            return f"{name} cannot import {package} ({brief(version)})"
         if isinstance(version, str) and version != ask():
             return f"{name} has version {version} of {package}, and this machine {ask()}"
     return None

@@ -22,7 +22,9 @@ from polarfw.core.errors import PolarError, RunError, brief, unknown
 
 def _version(context: click.Context, _: object, asked: bool) -> None:
     if asked:
-        click.echo(f"polarfw {__version__} ({instruction_set()})")
+        from polarfw._model.builds import own_digest  # no other command needs it to start
+
+        click.echo(f"polarfw {__version__} ({instruction_set()}), build {own_digest()}")
         context.exit()
 
 
@@ -83,7 +85,7 @@ class _Commands(click.Group):
     is_eager=True,
     expose_value=False,
     callback=_version,
-    help="Show the version and the instruction set in use.",
+    help="Show the version, the instruction set in use, and a digest of the code.",
 )
 def cli() -> None:
     """Design and simulate polar codes for secrecy and multi-user channels.
