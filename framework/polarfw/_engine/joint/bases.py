@@ -159,5 +159,8 @@ class _BitSource:
         return self.base.joint(self.bit, self.earlier, self.base._bins, upgrade=True)
 
     def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> tuple[Bits, Llrs]:
-        drawn = self.base.draw(shape, rng)
-        return drawn[0][self.bit], self.base.sampled_llrs(drawn, self.bit, self.earlier)
+        frames, count = shape
+        # The kernel of a base takes only rows whose length is a power of two.
+        drawn = self.base.draw((frames, 1 << (count - 1).bit_length()), rng)
+        llrs = self.base.sampled_llrs(drawn, self.bit, self.earlier)
+        return drawn[0][self.bit][:, :count], llrs[:, :count]
