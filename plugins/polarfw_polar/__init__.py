@@ -241,6 +241,11 @@ class Polar(polarfw.BudgetScheme):
             return ~self._members("frozen")
         if self.information is not None:
             return self._members("information")
+        if self.fer is not None and not self.profile("x", "bob").has_figures:
+            raise InputError(
+                "this polarizer only ranks the indices, and has no error rates with which to meet "
+                "fer; give k in place of fer, or use polarizer=tal-vardy"
+            )
         order = self.profile("x", "bob").ranking if self.sequence is None else self._order()
         order = self.rate_matching.usable_first(order) if self.sequence is not None else order
         if self.fer is not None:
@@ -249,7 +254,13 @@ class Polar(polarfw.BudgetScheme):
 
     def _shaped(self) -> Partition:
         """The sets I, F_r and F_d of (23) to (25), by budget rather than by threshold."""
-        reader, freedom = self.profile("x", "bob"), self.freedom("x")
+        reader = self.profile("x", "bob")
+        if not reader.has_figures:
+            raise InputError(
+                "this polarizer only ranks the indices, so it cannot tell which of them shape the "
+                f"input to p1={self.p1}; use polarizer=tal-vardy, or p1=0.5"
+            )
+        freedom = self.freedom("x")
         if self.fer is not None:
             sets = message_sets({"x": reader}, {"x": freedom}, self.fer, self.divergence)
             return plain_block(sets["x"], freedom, "w", self.shaping)

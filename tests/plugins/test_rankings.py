@@ -76,3 +76,25 @@ def test_a_ranked_profile_is_checked_and_can_be_sent_to_a_worker():
     assert (profile.ranking.tolist(), profile.has_figures) == ([1, 0], False)
     with pytest.raises(polarfw.InputError, match="each index"):
         polarfw.Profile.ranked(np.zeros(2, int))
+
+
+@pytest.mark.parametrize("polarizer", ["beta", "reed-muller"])
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("polar k=30 channel=psk:8,esn0=9", "among the 3 levels"),
+        ("polar channel=pam:4,esn0=9", "among the 2 levels"),
+        ("wiretap-hashed k=90 bob=pam:4,esn0=20 eve=pam:4,esn0=-9", "among the 2 levels"),
+        ("polar k=10 p1=0.3", "shape the input"),
+        ("polar p1=0.3", "shape the input"),
+        ("polar", "give k"),
+        ("wiretap-hashed", "give k"),
+        ("compound", "of each index"),
+        ("mac-bases", "of each index"),
+        ("secret-key", "of each index"),
+    ],
+)
+def test_a_ranking_is_told_to_give_k_only_where_that_helps(cli, polarizer, line, cause):
+    outcome = cli(f"design {line} n=60 polarizer={polarizer}")
+    assert (outcome.status, cause in outcome.err) == (2, True), outcome.err
+    assert ("give k" in outcome.err) == (cause == "give k")

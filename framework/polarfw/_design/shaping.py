@@ -12,7 +12,7 @@ from polarfw._model.freedom import MARGIN, Freedom, usual_divergence
 from polarfw._model.parity import convolution_taps
 from polarfw.core.arrays import Array, Mask
 from polarfw.core.chain import Chain, Partition, Sets, crc_width
-from polarfw.core.errors import DesignError
+from polarfw.core.errors import DesignError, InputError
 from polarfw.core.profile import Profile, within
 from polarfw.core.roles import IndexSet, Role
 
@@ -181,6 +181,18 @@ def level_indices(
         >>> level_indices(profiles, None, k=3)
         {'a': array([], dtype=int64), 'b': array([3, 2, 1])}
     """
+    if not all(profile.has_figures for profile in profiles.values()):
+        if len(profiles) > 1:
+            raise InputError(
+                f"this polarizer only ranks the indices within a level, so it cannot share the "
+                f"bits among the {len(profiles)} levels of this channel's input; "
+                "use polarizer=tal-vardy"
+            )
+        if k is None:
+            raise InputError(
+                "this polarizer only ranks the indices, and has no error rates with which to meet "
+                "fer; give k in place of fer, or use polarizer=tal-vardy"
+            )
     used = dict(profiles)
     while True:
         joined = Profile.join(list(used.values())) if len(used) > 1 else next(iter(used.values()))

@@ -148,8 +148,8 @@ def weakest(kinds: Sequence[Kind]) -> Kind:
 
 def _no_figures() -> Floats:
     raise InputError(
-        "this polarizer only ranks the indices, and has no figures with which to meet fer, shape "
-        "an input or share bits among levels; give k in place of fer, or polarizer=tal-vardy"
+        "this polarizer only ranks the indices, but here the error rate or the leakage of each "
+        "index is needed; use polarizer=tal-vardy"
     )
 
 
