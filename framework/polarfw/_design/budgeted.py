@@ -28,6 +28,16 @@ from polarfw.core.roles import Role
 QUICK_LENGTH = 1 << 14
 
 
+def spent_rate(code: Code) -> str | None:
+    """Which message has no rate left after its key bits and genie bits, if one has none."""
+    for name, message in code.messages.items():
+        costs = {"key bits": message.key_bits, "genie bits": message.genie_bits}
+        if any(costs.values()) and code.rate(name) <= 0:
+            listed = " and ".join(f"{count} {what}" for what, count in costs.items() if count)
+            return f"no rate is left for {name}: it spends {listed} to carry {message.bits}"
+    return None
+
+
 @attrs.frozen(kw_only=True)
 class BudgetScheme(LayeredScheme):
     """A layered scheme with a parameter `fer`, which so gains `crc`, `proved` and `matching`.
@@ -122,7 +132,7 @@ class BudgetScheme(LayeredScheme):
 
     def design(self) -> Code:
         if leeway() is not None:
-            return self._draft()
+            return self._with_net_rates(self._draft())
         fer, shaped = getattr(self, "fer", None), self._is_shaped
         if self.proved and getattr(self, "shaping", None) == "argmax" and shaped:
             raise InputError("proved=true needs shaping=sample, which alone follows the law")
@@ -134,6 +144,7 @@ class BudgetScheme(LayeredScheme):
             code = self._draft()
         if self.proved:
             self._check_proof(code)
+        code = self._with_net_rates(code)
         if shaped and (note := self._uniform_note(code)):
             code.figures = attrs.evolve(code.figures, notes=(*code.figures.notes, note))
         return code
@@ -170,6 +181,12 @@ class BudgetScheme(LayeredScheme):
                 errors = inner.expected_errors() if isinstance(inner, LayeredCode) else 0
                 merits[pattern] = (-sum(map(code.rate, code.messages)), errors)
         return sorted(merits, key=merits.__getitem__) or [self.usual_pattern]
+
+    def _with_net_rates(self, code: Code) -> Code:
+        """The code, unless a message costs as many key or genie bits as it has."""
+        if (cause := spent_rate(code)) is not None:
+            raise DesignError(f"{cause}; try a larger n or fer")
+        return code
 
     def _check_proof(self, code: Code) -> None:
         if all(figure.kind != "estimate" for figure in code.figures.fer.values()):

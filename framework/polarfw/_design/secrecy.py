@@ -10,7 +10,7 @@ from typing import ClassVar, Literal, Self
 
 import attrs
 
-from polarfw._design.budgeted import BudgetScheme
+from polarfw._design.budgeted import BudgetScheme, spent_rate
 from polarfw._design.leeway import leeway
 from polarfw._design.secret_mends import HASHED, Changes, MendSearch
 from polarfw._design.secret_sets import SecretSets, net_bits
@@ -229,6 +229,12 @@ class SecrecyScheme(BudgetScheme):
         if idle and (not self._is_part or len(idle) == len(self.asymptotic_rates())):
             raise DesignError(self.hopeless(idle[0]))
 
+    def _with_net_rates(self, code: Code) -> Code:
+        """A part's key is weighed against the bits of the whole frame. `design` adds the mends."""
+        if not self._is_part and (cause := spent_rate(code)) is not None:
+            raise DesignError(cause)
+        return code
+
     def _idle(self) -> list[str]:
         return [name for name, rate in self.asymptotic_rates().items() if rate <= 1e-9]
 
@@ -238,13 +244,13 @@ class SecrecyScheme(BudgetScheme):
             trial = self.variant(**{**dict.fromkeys(self._unset), **changes})
             object.__setattr__(trial, "_is_part", self._is_part)
             trial._refuse_hopeless()
-            return net_bits(trial._proved_sets()) > 0
+            return net_bits(trial._with_net_rates(trial._proved_draft()).sets) > 0
         except (DesignError, InputError):
             return False
 
-    def _proved_sets(self) -> Sets:
-        """The sets of a design, without the search for mends where there is none."""
-        return (BudgetScheme.design(self) if self.proved else self._draft()).sets
+    def _proved_draft(self) -> Code:
+        """A design, without the search for mends where there is none."""
+        return BudgetScheme.design(self) if self.proved else self._draft()
 
     @functools.cached_property
     def _unset(self) -> set[str]:
