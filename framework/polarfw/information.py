@@ -15,6 +15,7 @@ from polarfw._model.information import (
     information_curve,
     secrecy_capacity,
 )
+from polarfw._model.symbol_capacity import symbol_secrecy_capacity
 from polarfw.core.limits import Curve
 
 __all__ = [
@@ -30,5 +31,6 @@ __all__ = [
     "noise_needed",
     "random_coding_bits",
     "secrecy_capacity",
+    "symbol_secrecy_capacity",
     "with_benchmark",
 ]

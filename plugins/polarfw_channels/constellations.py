@@ -56,6 +56,15 @@ class Constellation(Gaussian, abc.ABC):
     def inputs(self) -> tuple[int, ...]:
         return (self.order,)
 
+    def is_degraded_form_of(self, other: object) -> bool:
+        """Whether it is the channel `other`, with as much noise or more."""
+        return (
+            isinstance(other, Constellation)
+            and np.array_equal(self.points, other.points)
+            and (self.fading, self.k_factor) == (other.fading, other.k_factor)
+            and self.noise_variance >= other.noise_variance
+        )
+
     def sample(self, x: Array, rng: np.random.Generator) -> Array:
         x, coordinates = np.asarray(x), self._coordinates
         if x.dtype.kind != "u" or (x.size and x.max() >= self.order):

@@ -16,6 +16,7 @@ from polarfw.information import (
     decodable_bits,
     hiding_bits,
     secrecy_capacity,
+    symbol_secrecy_capacity,
     with_benchmark,
 )
 from polarfw.multiuser import level_reading
@@ -111,11 +112,14 @@ class WiretapHashed(polarfw.BudgetScheme):
             bits = decodable_bits(law, levels, "bob", n, self.fer or 1e-3)
             return max(bits - hiding_bits(law, levels, "eve", n, self.leakage), 0)
 
-        binary = len(levels) == 1
-        best = secrecy_capacity(self.bob, self.eve).capacity if binary else rates["w"]
+        if len(levels) == 1:
+            best: float | None = secrecy_capacity(self.bob, self.eve).capacity
+        else:
+            best = symbol_secrecy_capacity(self.bob, self.eve)
+        label, top = ("limit", rates["w"]) if best is None else ("secrecy capacity", best)
         curves = [
             Curve("random coding", [[e, benchmark(1 << e) / 2**e] for e in range(6, 19)]),
-            Curve("secrecy capacity" if binary else "limit", [[6, best], [18, best]]),
+            Curve(label, [[6, top], [18, top]]),
         ]
         limits = polarfw.Limits(rates, best, {}, ("log2 n", "secret bits a use"), curves)
         return with_benchmark(limits, self.n, benchmark(self.n))
@@ -142,7 +146,8 @@ class WiretapHashed(polarfw.BudgetScheme):
     def _refusal(self, inner: int, noise: int) -> str:
         if self.asymptotic_rates()["w"] <= 1e-9:
             return (
-                "eve's channel is as good as bob's, so no length has a secret bit; change a channel"
+                "at a uniform input eve's channel is as good as bob's, so no length has a secret "
+                "bit; change a channel"
             )
         cause = (
             f"no secret bit is left: the code has {max(inner, 0)} bits, and {noise} must be random"

@@ -155,7 +155,9 @@ class SecretKey(polarfw.Scheme):
             unheard = against_uniform(self.law.source("x"))
             bits = random_coding_bits(heard, unheard, self.n, self.fer, math.inf)
             bits -= self.secrecy.margin(self.leakage)
-        limits = polarfw.Limits({"key": self.limit}, facts={"least_disclosed": self.doubt})
+        # Against an Eve with a reading of her own, other protocols may make a longer key.
+        capacity = self.limit if self.eve is None and self.entropy is None else None
+        limits = polarfw.Limits({"key": self.limit}, capacity, {"least_disclosed": self.doubt})
         return with_benchmark(limits, self.n, bits - self.check)
 
     def figures(self, secret: Array, margin: int, longest: int) -> Figures:

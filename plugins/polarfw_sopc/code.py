@@ -57,9 +57,10 @@ class Sopc(FadingLink):
         }
         curve = [[snr, attrs.evolve(self, snr=snr).ergodic_rate()] for snr in grid]
         curves = [Curve("Bob's ergodic rate, with no secrecy", curve)]
-        return polarfw.Limits(
-            {"w": self.ergodic_rate()}, None, facts, ("SNR (dB)", "bits a use"), curves
-        )
+        # Only for one stream of BPSK or QPSK do uniform bits, read one by one, lose nothing.
+        rate = self.ergodic_rate()
+        capacity = rate if self.modem.bits_per_use <= 2 and self.modem.streams == 1 else None
+        return polarfw.Limits({"w": rate}, capacity, facts, ("SNR (dB)", "bits a use"), curves)
 
 
 class SopcCode(polarfw.Code):

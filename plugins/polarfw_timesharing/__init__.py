@@ -72,7 +72,14 @@ class TimeSharing(polarfw.Scheme):
             {"scheme": code.scheme.name, "share": code.channel_uses, **code.scheme.parameters()}
             for code in codes
         )
-        return SharedCode(attrs.evolve(self, parts=parts), codes)
+        shared = SharedCode(attrs.evolve(self, parts=parts), codes)
+        for name, message in shared.messages.items():
+            if message.key_bits and shared.rate(name) <= 0:
+                raise DesignError(
+                    f"no rate is left for {name}: it spends {message.key_bits} key bits to carry "
+                    f"{message.bits}; try a larger n, or more blocks in the parts"
+                )
+        return shared
 
     def build(self, sets: polarfw.Sets) -> polarfw.Code:
         codes = []
@@ -86,7 +93,8 @@ class TimeSharing(polarfw.Scheme):
         return SharedCode(self, codes)
 
     def limits(self) -> polarfw.Limits:
-        found = [_scheme(part, {"n": self.n}).limits() for part in self.parts]
+        schemes = [_scheme(part, {"n": self.n}) for part in self.parts]
+        found = [scheme.limits() for scheme in schemes]
         names = tuple(found[0].rates)
         if any(set(each.rates) != set(names) for each in found):
             raise InputError("the parts carry different messages; give schemes of the same kind")
@@ -97,7 +105,12 @@ class TimeSharing(polarfw.Scheme):
             Curve("reachable by time sharing", points, "region"),
             Curve("at these shares", list(rates.values()), "dots"),
         ]
-        return self._benchmarked(polarfw.Limits(rates, None, {}, names, curves))
+        capacities = [each.capacity for each in found if each.capacity is not None]
+        capacity = None
+        if len(capacities) == len(found) and _capacities_add(schemes):
+            capacity = float(np.average(capacities, weights=shares))
+        notes = [f"part {k}: {note}" for k, each in enumerate(found) for note in each.notes]
+        return self._benchmarked(polarfw.Limits(rates, capacity, {}, names, curves, notes))
 
     def with_channels(self, changes: Mapping[str, object], rate: float) -> Self:
         moved = [_scheme(part, {}).with_channels(changes, rate) for part in self.parts]
@@ -165,6 +178,18 @@ class TimeSharing(polarfw.Scheme):
                 yield from [(part, 0)] * count
             else:  # as few and as long codes as the share allows
                 yield from ((part, unit << b) for b in range(8)[::-1] if count >> b & 1)
+
+
+def _capacities_add(schemes: list[polarfw.Scheme]) -> bool:
+    """Two receivers that are each the worse in one part could get more from one code over all."""
+    shared = [
+        scheme
+        for scheme in schemes
+        if isinstance(scheme, polarfw.LayeredScheme)
+        and sum(not party.eavesdrops for party in scheme.receivers()) > 1
+    ]
+    channels = {str([each.parameters()[name] for name in each.surroundings()]) for each in shared}
+    return len(channels) <= 1
 
 
 def _apportioned(n: int, needs: list[Fraction]) -> list[int]:

@@ -15,6 +15,7 @@ from polarfw.information import (
     hiding_bits,
     information_curve,
     secrecy_capacity,
+    symbol_secrecy_capacity,
     with_benchmark,
 )
 from polarfw.multiuser import level_reading
@@ -90,8 +91,10 @@ class Wiretap(polarfw.SecrecyScheme):
         law, levels, uses = self.joint_law, tuple(self.layers()), self.n * self.blocks
         bits = decodable_bits(law, levels, "bob", uses, self.fer)
         bits -= hiding_bits(law, levels, "eve", uses, self.leakage)
-        limits = self._binary_limits() if self.bob.inputs == (2,) else super().limits()
-        return with_benchmark(limits, uses, bits)
+        if self.bob.inputs == (2,):
+            return with_benchmark(self._binary_limits(), uses, bits)
+        best = symbol_secrecy_capacity(self.bob, self.eve)
+        return with_benchmark(polarfw.Limits(self.asymptotic_rates(), best), uses, bits)
 
     @property
     def _entered(self) -> Channel:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from polarfw._model.joint_tables import TABLE_SIZE
+from polarfw._model.symbol_capacity import symbol_capacity
 from polarfw.core.arrays import Floats
 from polarfw.core.errors import InputError
 from polarfw.core.limits import Curve, Limits
@@ -86,7 +87,8 @@ def capacity_limits(rates: Mapping[str, float], **channels: Channel) -> Limits:
 
     Args:
         rates: The message's rate at the scheme's own input law, by its name.
-        channels: Each receiver's channel. If an input is not binary, the limits are just `rates`.
+        channels: Each receiver's channel. If an input is not binary, there are no curves, and
+            there is a capacity only where an upper bound confirms it.
 
     Returns:
         The limits.
@@ -98,7 +100,11 @@ def capacity_limits(rates: Mapping[str, float], **channels: Channel) -> Limits:
         0.3219
     """
     if any(own.inputs != (2,) for own in channels.values()):
-        return Limits(rates)
+        if (found := symbol_capacity(list(channels.values()))) is None:
+            return Limits(rates)
+        if np.ptp(found.law) < 1e-6:
+            return Limits(rates, found.capacity)
+        return Limits(rates, found.capacity, {"input": {"law": found.law.round(6).tolist()}})
     best, grid = capacity(*channels.values()), np.linspace(0, 1, 201)
     curves = [
         Curve(f"I(X;Y) at {name}", np.stack([grid, information_curve(own)(grid)], axis=1))

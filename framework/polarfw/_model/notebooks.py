@@ -13,7 +13,8 @@ from polarfw.core.parameters import Record
 def html(value: Code | Limits) -> str:
     """The tables that `polarfw design` or `polarfw limits` prints."""
     if isinstance(value, Limits):
-        return page([reports.limits_table(value.summary())])
+        notes = (f"warning: {note}" for note in value.notes)
+        return page([reports.limits_table(value.summary()), *notes])
     return code_page(value, value.summary())
 
 

@@ -72,13 +72,19 @@ def run_text(run: Record) -> str:
     )
 
 
-def sweep_table(records: Sequence[Record]) -> Table:
-    """One row for each point and receiver."""
-    names = list(dict.fromkeys(name for record in records for name in record["point"]["swept"]))
+def sweep_table(records: Sequence[Record], columns: Sequence[Record] = ()) -> Table:
+    """One row for each point and receiver. `columns` has further settings of each point."""
+    own = [record["point"]["swept"] for record in records]
+    own = [swept | more for swept, more in zip(own, columns, strict=True)] if columns else own
+    names = list(dict.fromkeys(name for values in own for name in values))
     rows = []
-    for record in records:
-        run, point = record.get("run", {}), record["point"]
-        lead = [point["label"], *(shown(point["swept"].get(name, ""), 30) for name in names)]
+    for record, values in zip(records, own, strict=True):
+        run = record.get("run", {})
+        cells = ("" if values.get(name) is None else shown(values[name], 30) for name in names)
+        lead = [record["point"]["label"], *cells]
+        if "no_code" in record:
+            rows.append([*lead, "no code", "", "", "", *_counts(None), ""])
+            continue
         lead.append(" ".join(f"{message['rate']:.4f}" for message in record["messages"].values()))
         for name in run.get("receivers", {**record["fer"], **record["leakage"]}):
             figures = _figure(record["fer"].get(name)), _figure(record["leakage"].get(name))
@@ -94,7 +100,7 @@ def limits_table(record: Record) -> Table:
     """The figures of `polarfw limits`, one on each row."""
     rows = []
     for name, value in record.items():
-        if name not in ("format", "scheme", "parameters", "region", "point"):
+        if name not in ("format", "scheme", "parameters", "region", "point", "notes"):
             parts = value.items() if isinstance(value, dict) else [("", value)]
             for part, item in parts:
                 label = _LABELS.get(name, name.replace("_", " "))

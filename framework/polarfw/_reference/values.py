@@ -300,10 +300,11 @@ SECTIONS: dict[object, str] = {
     Limits: """
         Args:
             rates: Each message's rate for very long codes, at the scheme's own input law.
-            capacity: For a single message, the best rate over all input laws.
+            capacity: For a single message, the best rate over all input laws, where that is known.
             facts: Anything else that JSON can hold, such as the best input law.
             axes: The labels of the picture's axes.
             curves: What the picture shows.
+            notes: Warnings to go beside the figures.
 
         Example:
             >>> import polarfw

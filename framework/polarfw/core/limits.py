@@ -36,23 +36,22 @@ class Limits:
     rates: Mapping[str, float]
     """Each message's asymptotic rate at the scheme's own input law."""
     capacity: float | None = None
-    """For a single message, the best rate over all input laws."""
+    """For a single message, the best rate over all input laws, where that is known."""
     facts: Mapping[str, object] = attrs.Factory(dict)
     """Anything else that JSON can hold, such as the best input law."""
     axes: tuple[str, ...] = ()
     """The picture's axis labels. Message names make it a picture of rates."""
     curves: Sequence[Curve] = ()
+    notes: Sequence[str] = ()
     __repr__ = short_repr
 
     def summary(self) -> Record:
         """The figures as JSON holds them, with the curves of a rate region."""
-        capacity = self.capacity
-        if capacity is None and len(self.rates) == 1:
-            (capacity,) = self.rates.values()
-        record = {} if capacity is None else {"capacity": capacity}
+        record = {} if self.capacity is None else {"capacity": self.capacity}
+        notes = {"notes": self.notes} if self.notes else {}
         region = {curve.label: curve.points for curve in self.curves}
         shown = {"region": region} if set(self.axes) == set(self.rates) else {}
-        return dict(plain({**record, "rates": self.rates, **self.facts, **shown}))
+        return dict(plain({**record, "rates": self.rates, **self.facts, **shown, **notes}))
 
     def _repr_html_(self) -> str:
         return services().html(self)
