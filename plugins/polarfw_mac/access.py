@@ -10,7 +10,7 @@ from polarfw import Channel, param
 from polarfw.information import decodable_bits, with_benchmark
 from polarfw.multiuser import Monotone, Ordered
 from polarfw.sets import message_sets, plain_block
-from polarfw_mac.region import by_message, with_shortfall
+from polarfw_mac.region import by_message, missed_aim, with_shortfall
 
 
 @attrs.frozen(kw_only=True)
@@ -43,9 +43,10 @@ class MultipleAccess(polarfw.BudgetScheme):
         return with_shortfall(super().design(), self.rates, self.finer_aim(), self)
 
     def benchmarked(self, limits: polarfw.Limits) -> polarfw.Limits:
-        """The limits, with the sum of the bits that random codes would carry."""
+        """The limits, with the sum of the bits that random codes would carry, and any warning."""
         bits = decodable_bits(self.joint_law, self.reading().layers, "bob", self.n, self.fer)
-        return with_benchmark(limits, self.n, bits)
+        notes = (*limits.notes, *missed_aim(limits.rates, self.rates, self.finer_aim()))
+        return with_benchmark(attrs.evolve(limits, notes=notes), self.n, bits)
 
     def receivers(self) -> list[polarfw.Receiver]:
         reading = self.reading()

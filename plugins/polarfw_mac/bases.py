@@ -15,12 +15,14 @@ from polarfw.typing import Floats
 from polarfw_mac.access import MultipleAccess
 from polarfw_mac.doubts import all_doubts
 from polarfw_mac.halves import nearer_order
-from polarfw_mac.orders import Order, listed_orders, nearest_order
-from polarfw_mac.region import Region
+from polarfw_mac.orders import Order, listed_orders, lists_every_order, nearest_order
+from polarfw_mac.region import SHARE_TIME, Region
 
 MOST_BITS = 16
 TIE = 1e-8
 """Orders whose distances from a target differ by less than this are equally near."""
+FAR_SHARE, FAR_BITS = 0.1, 0.01
+"""A user is far under its aim if it lacks more than this share of it, and this many bits a use."""
 
 
 @attrs.frozen(kw_only=True)
@@ -96,17 +98,45 @@ class MacBases(MultipleAccess):
         fits = longer * len(self.layers) <= MOST_BITS and longer <= self.n
         return f"try base={longer}, which has more points" * fits
 
+    def design(self) -> polarfw.Code:
+        code = super().design()
+        if notes := self._off_middle():
+            code.figures = attrs.evolve(code.figures, notes=(*code.figures.notes, *notes))
+        return code
+
     def limits(self) -> polarfw.Limits:
-        scheme, users = self.aimed(), len(self.layers)
-        orders = listed_orders(users, self.base or 1) if users <= 3 else [scheme.order or ()]
+        scheme, users, length = self.aimed(), len(self.layers), self.base or 1
+        complete = lists_every_order(users, length)
+        orders = listed_orders(users, length) if complete or users <= 3 else [scheme.order or ()]
         points: list[Floats] = []
         for point in map(self._rates, orders):
             if not points or abs(np.array(points) - point).max(axis=1).min() > 1e-8:
                 points.append(point)
-        reached = [Curve(f"reachable with base {self.base}", points, "dots")]
+        label = "reachable" if complete else "some points reachable"
+        reached = [Curve(f"{label} with base {self.base}", points, "dots")]
         found = Region.of(self.joint_law, self.layers).limits(scheme.asymptotic_rates(), reached)
-        facts = {**found.facts, "order": scheme.order, "points": len(points)}
-        return scheme.benchmarked(attrs.evolve(found, facts=facts))
+        facts = {**found.facts, "order": scheme.order}
+        # The noise of a sampled base would make equal points differ.
+        if complete and scheme.reading().base(self.joint_law, "bob").has_table:
+            facts["points"] = len(points)
+        return self.benchmarked(attrs.evolve(found, facts=facts, notes=self._off_middle()))
+
+    def _off_middle(self) -> list[str]:
+        """A warning if no point was asked for, and the quick search ended far from the middle."""
+        if self.order is not None or self.rates is not None:
+            return []
+        middle = Region.of(self.joint_law, self.layers).aim(None)
+        reached = self._rates(self.reading().order)
+        if (middle - reached <= np.maximum(FAR_SHARE * middle, FAR_BITS)).all():
+            return []
+        mend = self.finer_aim() or SHARE_TIME
+        if self.base != 1:
+            typed = ",".join(map(str, (np.floor(middle * 1e4) / 1e4).tolist()))
+            mend = f"rates={typed} searches more orders, and may come nearer; or {mend}"
+        return [
+            f"the point that was found, {reached.round(4).tolist()}, is far from its aim, the "
+            f"middle of the dominant face, {middle.round(4).tolist()}; {mend}"
+        ]
 
     def _best_order(self) -> Order:
         """The quick search's order, unless `rates` is given and another is strictly nearer."""

@@ -87,7 +87,7 @@ class MacMonotone(MultipleAccess):
         scheme = self.aimed()
         reached = [Curve("splits at steps of n/32", list(self._points().values()), "dots")]
         found = Region.of(self.joint_law, LAYERS).limits(scheme.asymptotic_rates(), reached)
-        return scheme.benchmarked(attrs.evolve(found, facts={**found.facts, "split": scheme.split}))
+        return self.benchmarked(attrs.evolve(found, facts={**found.facts, "split": scheme.split}))
 
     def _points(self) -> dict[int, Floats]:
         return {s: chain_at(s, self.n).rates(self.joint_law, "bob") for s in splits(self.n)}

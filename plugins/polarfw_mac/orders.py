@@ -37,9 +37,14 @@ def nearest_order(rates: Callable[[Order], Floats], target: Floats, length: int)
     return min(distances, key=lambda order: (distances[order], order))
 
 
+def lists_every_order(users: int, length: int) -> bool:
+    """Whether the orders of a base are few enough to go through."""
+    return math.factorial(users * length) <= 720
+
+
 def listed_orders(users: int, length: int) -> Iterator[Order]:
     """The orders to draw: all of them where they are few, and else the search's starts."""
-    if math.factorial(users * length) <= 720:
+    if lists_every_order(users, length):
         return itertools.permutations(range(users * length))
     return _starts(users, length)
 

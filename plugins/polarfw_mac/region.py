@@ -2,7 +2,7 @@
 
 import contextlib
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -13,6 +13,7 @@ from polarfw.typing import Floats, Mask
 
 ROUNDING = 2e-3
 """Rates this close outside the region are taken as points of it that were typed short."""
+SHARE_TIME = "the scheme time-sharing reaches the points between those of a base"
 
 
 class Region:
@@ -90,6 +91,15 @@ class Region:
 def by_message(rates: Floats) -> dict[str, float]:
     """Rates under the names w1, w2, ..."""
     return {f"w{user}": float(rate) for user, rate in enumerate(rates, 1)}
+
+
+def missed_aim(found: Mapping[str, float], wanted: Sequence[float] | None, finer: str) -> list[str]:
+    """A warning if some user's limit is under the rate that it asked for."""
+    reached = np.array(list(found.values()))
+    if wanted is None or (reached >= np.array(wanted) - ROUNDING).all():
+        return []
+    note = f"the point that was found is {reached.round(4).tolist()}, short of rates={list(wanted)}"
+    return [f"{note}; {finer or SHARE_TIME}"]
 
 
 def with_shortfall(

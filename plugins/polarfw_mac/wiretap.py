@@ -13,10 +13,11 @@ from polarfw.information import Curve, decodable_bits, hiding_bits, with_benchma
 from polarfw.multiuser import independent_users
 from polarfw.typing import Floats
 from polarfw_mac.monotone import LAYERS, PAPER, chain_at, check_split, splits
-from polarfw_mac.region import Region, by_message, with_shortfall
+from polarfw_mac.region import Region, by_message, missed_aim, with_shortfall
 
 IDLE = 1e-4
 """The rates at a split are good to about this, so a smaller one is none."""
+FINER_AIM = "give split and eve_split in place of rates, which tries only some pairs"
 
 
 @attrs.frozen(kw_only=True)
@@ -67,8 +68,7 @@ class MacWiretap(polarfw.SecrecyScheme):
         return by_message(np.maximum(self._point(scheme.split or 0, scheme.eve_split or 0), 0))
 
     def design(self) -> polarfw.Code:
-        finer = "give split and eve_split in place of rates, which tries only some pairs"
-        return with_shortfall(super().design(), self.rates, finer, self)
+        return with_shortfall(super().design(), self.rates, FINER_AIM, self)
 
     def build(self, sets: polarfw.Sets) -> polarfw.Code:
         return polarfw.SecrecyScheme.build(self.aimed(), sets)
@@ -123,7 +123,9 @@ class MacWiretap(polarfw.SecrecyScheme):
         law, uses = self.joint_law, self.n * self.blocks
         bits = decodable_bits(law, LAYERS, "bob", uses, self.fer)
         bits -= hiding_bits(law, LAYERS, "eve", uses, self.leakage)
-        return with_benchmark(attrs.evolve(found, facts={**found.facts, **chosen}), uses, bits)
+        notes = missed_aim(found.rates, self.rates, FINER_AIM)
+        limits = attrs.evolve(found, facts={**found.facts, **chosen}, notes=notes)
+        return with_benchmark(limits, uses, bits)
 
     def _nearest_pair(self) -> tuple[int, int]:
         target, points = Region.of(self.joint_law, LAYERS, "eve").aim(self.rates), self._points()

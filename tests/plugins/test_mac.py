@@ -175,3 +175,51 @@ def test_refusals(cli, line, words):
     outcome = cli(f"design {line}")
     assert outcome.status == 2
     assert words in outcome.err
+
+
+def test_points_are_counted_only_where_every_order_is_tried():
+    def record(users, base):
+        channel = f"adder:users={users},variance=0"
+        return polarfw.limits("mac-bases", channel=channel, base=base).summary()
+
+    assert record(4, 1)["points"] == 24  # each order of the users is a corner of its own
+    assert "points" not in record(4, 2)
+    assert "points" not in record(2, 4)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("limits mac-bases base=1 channel=adder:variance=0", "far from its aim"),
+        ("design mac-bases base=1 channel=adder:variance=0 n=64", "far from its aim"),
+        ("limits mac-bases base=1 channel=adder:variance=0 rates=0.75,0.75", "short of rates"),
+        ("limits mac-monotone n=2 channel=adder:variance=0 rates=0.6,0.9", "short of rates"),
+        ("limits mac-bases base=1 channel=adder:variance=0 rates=0.4,0.9", None),
+        ("limits mac-bases base=1 order=0,1", None),
+        ("limits mac-bases", None),
+    ],
+)
+def test_a_point_far_from_its_aim_has_a_warning(cli, line, words):
+    outcome = cli(f"{line} --json")
+    if words is None:
+        assert ("notes" in outcome.record, outcome.err) == (False, "")
+    else:
+        assert words in outcome.err
+        assert words in outcome.record["notes"][-1]
+
+
+@pytest.mark.parametrize(
+    ("scheme", "more"),
+    [
+        ("mac-bases", {}),
+        ("mac-bases", {"base": 4}),
+        ("mac-monotone", {}),
+        ("time-sharing", {}),
+    ],
+)
+def test_sampling_rates_any_length_as_the_erasure_recursion_does(scheme, more):
+    given = {"n": 90, "channel": "bec:0.1+bec:0.3", "fer": 0.1, **more}
+    sampled = polarfw.design(scheme, polarizer="monte-carlo:2000", **given)
+    exact = polarfw.design(scheme, polarizer="erasure", **given)
+    assert rates(sampled) == pytest.approx(rates(exact), abs=0.03)
+    assert within_budget(polarfw.simulate(sampled, frames=500), 0.12)
