@@ -4,6 +4,7 @@ import pytest
 
 import polarfw
 from polarfw._interfaces.cli import fitting
+from polarfw._studies.fitting import search
 from reference.trials import within_budget
 
 
@@ -23,7 +24,7 @@ def rate(code):
         ("mac-wiretap", {"n": 256, "rule": "hash"}, "scl:4"),
         ("ic-confidential", {"n": 128, "rule": "hash"}, "scl:4"),
         ("bc-superposition", {"n": 256}, "scl:4"),
-        ("bc-marton", {"n": 512, "genie": True}, "sc"),
+        ("bc-marton", {"n": 512, "genie": True, "rx2": "bec:1+bsc:0.03"}, "sc"),
         ("time-sharing", {"n": 256}, "scl:4"),
         ("polar", {"n": 200, "matching": "puncture"}, "scl:4"),
     ],
@@ -106,3 +107,29 @@ def test_ctrl_c_keeps_the_best_code_so_far(cli, monkeypatch):
 def test_refusals(cli, line, words):
     outcome = cli(f"design {line}")
     assert (outcome.status, words in outcome.err) == (2, True), outcome.err
+
+
+def test_a_fit_tries_the_plain_code_first_and_keeps_it_if_a_crc_is_of_no_use():
+    scheme, steps = polarfw.scheme("polar", n=48, channel="bsc:0.04", fer=0.2), []
+    code = polarfw.fit(scheme, "bp:10", workers=1, progress=lambda step, _: steps.append(step))
+    assert steps[0] == "trying the usual sets"
+    assert code.sets["x"].crc is None
+    assert rate(code) >= rate(scheme.design())
+    assert "time" not in code.figures.notes[-1]
+
+
+@pytest.mark.parametrize("name", ["polar", "compound", "mac-bases"])
+def test_a_search_that_time_cut_short_says_so_and_loses_nothing(monkeypatch, name):
+    for share in ("PLAIN_TIME", "STYLE_TIME"):
+        monkeypatch.setattr(search, share, 0)
+    scheme = polarfw.scheme(name, n=64, fer=0.1)
+    with pytest.warns(UserWarning, match="time cut the search short"):
+        code = polarfw.fit(scheme, "scl:2", workers=1)
+    assert rate(code) >= rate(scheme.design())
+
+
+def test_a_fit_says_why_it_is_smaller_than_the_usual_design():
+    scheme = polarfw.scheme("polar", n=64, channel="bsc:0.03", fer=0.1)
+    code = polarfw.fit(scheme, "bp:1", workers=1)
+    assert rate(code) < rate(scheme.design())
+    assert f"the usual design has {scheme.design().k} bits" in code.figures.notes[-1]

@@ -1,7 +1,8 @@
 """The search for the largest code that meets `fer` under a decoder, by simulation.
 
-It has three steps. Styles are compared at an error rate that is cheap to measure. The best one's
-sizes are then set for the budget itself. Last, frames that the search never saw confirm the code.
+Styles, the plain one first, are compared at an error rate that is cheap to measure. The best one's
+sizes are then set for the budget itself, and frames that the search never saw confirm the code.
+Last, the usual design takes its place if that is larger and meets the budget too.
 """
 
 from __future__ import annotations
@@ -11,23 +12,21 @@ import itertools
 import math
 import time
 import warnings
-from collections.abc import Callable
-from typing import NoReturn, TypeAlias
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, NoReturn, TypeAlias
 
 import attrs
 
-from polarfw._engine.joint.lists import list_sizes
 from polarfw._model import specs
-from polarfw._studies.credit import credited
 from polarfw._studies.fitting.candidates import Candidates, Style
 from polarfw._studies.fitting.crossing import Crossing
-from polarfw._studies.fitting.verdict import measured, upper_rate, worth
+from polarfw._studies.fitting.verdict import evidence, is_proved, measured, noted, upper_rate, worth
 from polarfw._studies.result import Result, StopRules
 from polarfw._studies.runner import advance, begin, checked_seed
 from polarfw.core.code import Code
 from polarfw.core.errors import DesignError, InputError
 from polarfw.core.parameters import spec_of
-from polarfw.core.protocols import Decoder, keeps_bounds
+from polarfw.core.protocols import Decoder
 from polarfw.core.scheme import Scheme
 
 SECONDS = 840.0
@@ -35,10 +34,18 @@ AIM = 0.62
 """The share of `fer` that the search aims at, so that its result is likely to be confirmed."""
 CONFIRMING_ERRORS = 100
 """The confirmation has as many frames as would give this many errors at `fer`."""
-STYLE_TIME, SEARCH_TIME = 0.25, 0.55
-"""The shares of the time by which the first two steps must have ended."""
+PLAIN_TIME, STYLE_TIME, SEARCH_TIME = 0.1, 0.25, 0.55
+"""The shares of the time by which the plain style, all styles, and the sizing must have ended."""
 Boldness: TypeAlias = dict[str, float]
 Progress: TypeAlias = Callable[[str, Result], None]
+
+
+class _Sized(NamedTuple):
+    """A style, with the boldness and the code at which it reaches some error rate."""
+
+    style: Style
+    boldness: Boldness
+    code: Code
 
 
 class FitInterrupted(KeyboardInterrupt):
@@ -75,7 +82,7 @@ def fit(
     Args:
         scheme: A scheme with a parameter `fer`, from `polarfw.scheme`.
         decoder: The decoder that the code is for.
-        seconds: The time allowed. A code that is not confirmed by then comes with a warning.
+        seconds: The time allowed. If it cuts the search short, the code comes with a warning.
         seed: Decides the frames, and so the code, unless time runs out.
         workers: As for `simulate`.
         progress: Called with the name of the step, and the result of the trial so far.
@@ -94,7 +101,7 @@ def fit(
     """
     search = Search(scheme, specs.decoder(decoder), seconds, seed, workers, progress)
     code = search.run()
-    if not search.confirmed:
+    if search.cut_short or not search.confirmed:
         warnings.warn(code.figures.notes[-1], stacklevel=2)
     return code
 
@@ -121,7 +128,8 @@ class Search:
         self.seconds = StopRules(seconds=seconds).seconds or 0.0
         self.fer, self.decoder, self.confirmed = float(fer), decoder, False
         self._started, self._workers, self._progress = time.monotonic(), workers, progress
-        self._seeds = ((checked_seed(seed) + (k << 40)) % (1 << 64) for k in itertools.count(1))
+        self.cut_short = False
+        self._seeds, self._plain_seeds = _seeds(seed, 1), _seeds(seed, -1)
         self._candidates = Candidates(scheme, decoder, self.fer)
         parts = self._candidates.plain.independent_parts()
         if any(getattr(part.scheme, "proves_errors", False) for part in parts):
@@ -139,38 +147,78 @@ class Search:
             decoder = self._candidates.stand_in(style, rough=False)
             with contextlib.suppress(DesignError):
                 boldness = self._locate("sizing", style, boldness, decoder, AIM * self.fer, 64)
-            return self._or_proved(self._confirm(style, boldness))
+            code = self._or_usual(self._confirm(style, boldness))
         except KeyboardInterrupt:
             if not self._trials:
                 raise
             raise FitInterrupted(self._best_so_far("was interrupted")) from None
+        if self.cut_short and self.confirmed:
+            return noted(
+                code,
+                f"time cut the search short (seconds={self.seconds:g}), so a larger code may "
+                "exist; allow more seconds",
+            )
+        return code
 
     def _best_style(self, level: float) -> tuple[Style, Boldness]:
-        def sized(style: Style, start: Boldness) -> tuple[Style, Boldness, Code]:
-            decoder = self._candidates.stand_in(style, rough=True)
-            found = self._locate(f"trying {style}", style, start, decoder, level, 64, STYLE_TIME)
-            return style, found, self._candidates.code(style, found)
-
-        best, failure = None, None
+        """Size the plain style roughly, and come back to it if the others do no better."""
         start = dict.fromkeys(self._outputs.values(), math.log(level / self.fer))
-        for style in self._candidates.first_styles():
-            try:
-                best = sized(style, start)
-                break
-            except (DesignError, InputError) as error:
-                failure = error
-        if best is None:
-            raise failure or DesignError("no code was found")
+        styles, plain = list(self._candidates.first_styles()), None
+        if styles != [Style()]:
+            # An InputError means that the decoder needs a CRC.
+            with contextlib.suppress(DesignError, InputError), self._on_plain_frames():
+                plain = self._sized(Style(), start, level, 16, PLAIN_TIME)
+        if plain is not None and self._out_of_time(STYLE_TIME):
+            return plain.style, plain.boldness
+        best = self._improved(self._first_sized(styles, start, level), level)
+        if plain is not None and worth(plain.code) > worth(best.code):
+            with contextlib.suppress(DesignError), self._on_plain_frames():
+                plain = self._sized(Style(), plain.boldness, level)
+                if worth(plain.code) > worth(best.code):
+                    best = self._improved(plain, level)
+        return best.style, best.boldness
+
+    def _first_sized(self, styles: list[Style], start: Boldness, level: float) -> _Sized:
+        """The first of the styles that gives a code."""
+        for style in styles[:-1]:
+            with contextlib.suppress(DesignError, InputError):
+                return self._sized(style, start, level)
+        return self._sized(styles[-1], start, level)
+
+    def _improved(self, best: _Sized, level: float) -> _Sized:
+        """A style after each change that pays."""
         for ladder in self._candidates.ladders():
             with contextlib.suppress(DesignError, InputError):
                 for change in ladder:
-                    if not self._time_left(STYLE_TIME):
+                    if self._out_of_time(STYLE_TIME):
                         break
-                    other = sized(attrs.evolve(best[0], **change), best[1])  # type: ignore[arg-type]
-                    if worth(other[2]) < worth(best[2]):
+                    style = attrs.evolve(best.style, **change)  # type: ignore[arg-type]
+                    other = self._sized(style, best.boldness, level)
+                    if worth(other.code) < worth(best.code):
                         break
-                    best = max(best, other, key=lambda each: worth(each[2]))
-        return best[:2]
+                    best = max(best, other, key=lambda each: worth(each.code))
+        return best
+
+    def _sized(
+        self,
+        style: Style,
+        start: Boldness,
+        level: float,
+        errors: int = 64,
+        share: float = STYLE_TIME,
+    ) -> _Sized:
+        decoder = self._candidates.stand_in(style, rough=True)
+        found = self._locate(f"trying {style}", style, start, decoder, level, errors, share)
+        return _Sized(style, found, self._candidates.code(style, found))
+
+    @contextlib.contextmanager
+    def _on_plain_frames(self) -> Iterator[None]:
+        """Use seeds apart, so that the other styles meet the same frames whatever is tried here."""
+        seeds, self._seeds = self._seeds, self._plain_seeds
+        try:
+            yield
+        finally:
+            self._seeds = seeds
 
     def _locate(
         self,
@@ -195,7 +243,7 @@ class Search:
                 boldness = {output: x + 0.5 for output, x in boldness.items()}
                 continue
             made = boldness
-            if self._trials and not self._time_left(share):
+            if self._trials and self._out_of_time(share):
                 break
             stop = StopRules(frames=math.ceil(quota / level), errors=2 * quota)
             result = self._trial(step, code, style, decoder, stop, share)
@@ -216,41 +264,54 @@ class Search:
 
     def _confirm(self, style: Style, boldness: Boldness) -> Code:
         """Measure with the real decoder, and take smaller codes until one passes."""
-        frames, failed = math.ceil(CONFIRMING_ERRORS / self.fer), None
+        failed = None
         for attempt in range(60):
-            if not self._time_left(1):
+            if self._out_of_time(1):
                 break
             try:
                 code = self._candidates.code(style, boldness)
             except DesignError:
                 _raise_small(self.fer, self.decoder)
             if code.sets != failed:
-                stop = StopRules(frames=frames, errors=CONFIRMING_ERRORS)
-                result = self._trial("confirming", code, style, self.decoder, stop, 1)
+                result = self._confirmation("confirming", code, style)
                 if upper_rate(result) <= self.fer:
                     self.confirmed = True
                     note = f"this code was fitted to fer={self.fer:g}, with {style}"
-                    return measured(result, f"{note}; {_evidence(result, 'fresh frames')}")
+                    return measured(result, f"{note}; {evidence(result, 'fresh frames')}")
                 excess = math.log(max(result.errors / result.frames / AIM / self.fer, 1.2))
                 failed = code.sets
             boldness = {k: x - excess * (0.6 + attempt / 5) for k, x in boldness.items()}
-        return self._best_so_far(f"ended after {time.monotonic() - self._started:.0f} s")
+        ending = "ended" if self._time_left(1) else "ran out of time"
+        return self._best_so_far(f"{ending} after {time.monotonic() - self._started:.0f} s")
 
-    def _or_proved(self, fitted: Code) -> Code:
-        """Under exact SC a bound can be so tight that the usual design is the larger."""
-        if keeps_bounds(self.decoder) and list_sizes(self.decoder) == (1,):
-            with contextlib.suppress(DesignError, InputError):
-                code = self._candidates.scheme.design()
-                figures = code.figures.fer.values()
-                proved = all(figure.kind != "estimate" for figure in figures)
-                within = sum(figure.value for figure in figures) <= self.fer
-                if proved and within and worth(code) > worth(fitted):
-                    note = (
-                        f"the fit found nothing larger than the usual design for fer={self.fer:g}"
-                    )
-                    code.figures = attrs.evolve(code.figures, notes=(*code.figures.notes, note))
-                    self.confirmed = True
-                    return code
+    def _confirmation(self, step: str, code: Code, style: Style) -> Result:
+        stop = StopRules(frames=math.ceil(CONFIRMING_ERRORS / self.fer), errors=CONFIRMING_ERRORS)
+        return self._trial(step, code, style, self.decoder, stop, 1)
+
+    def _or_usual(self, fitted: Code) -> Code:
+        """The usual design, if it is larger and meets `fer` too, by a proof or on fresh frames."""
+        with contextlib.suppress(DesignError, InputError):
+            usual = self._candidates.scheme.design()
+            if worth(usual) <= worth(fitted):
+                return fitted
+            note = f"the fit found nothing larger than the usual design for fer={self.fer:g}"
+            if is_proved(usual, self.decoder, self.fer):
+                self.confirmed = True
+                usual.figures = attrs.evolve(usual.figures, notes=(*usual.figures.notes, note))
+                return usual
+            bits = " + ".join(str(message.bits) for message in usual.messages.values())
+            larger = f"the usual design has {bits} bits, but"
+            if self._out_of_time(1):
+                return noted(fitted, f"{larger} no time was left to try it with this decoder")
+            result = self._confirmation("trying the usual design", usual, Style())
+            if upper_rate(result) <= self.fer:
+                self.confirmed = True
+                return measured(result, f"{note}; {evidence(result, 'fresh frames')}")
+            return noted(
+                fitted,
+                f"{larger} this decoder did not confirm it, with {result.errors} errors in "
+                f"{result.frames} frames",
+            )
         return fitted
 
     def _trial(
@@ -264,7 +325,16 @@ class Search:
         start = begin(code, decoder, next(self._seeds))
         start = attrs.evolve(start, receivers={k: start.receivers[k] for k in self._outputs})
         stop = attrs.evolve(stop, seconds=self._time_left(share))
-        return advance(start, stop, self._workers, None, record)
+        result = advance(start, stop, self._workers, None, record)
+        self.cut_short |= result.stop == "seconds"
+        return result
+
+    def _out_of_time(self, share: float) -> bool:
+        """Whether a step must be left out, which the code's note then says."""
+        if self._time_left(share):
+            return False
+        self.cut_short = True
+        return True
 
     def _time_left(self, share: float) -> float:
         return max(self._started + share * self.seconds - time.monotonic(), 0)
@@ -278,16 +348,13 @@ class Search:
         note = (
             f"the fit {ending}, before it confirmed fer={self.fer:g}. This is its best code so "
             f"far, with {style}, which reached an error rate of at most {upper_rate(result):.2g} "
-            f"(95%); {_evidence(result, 'frames of the search')}"
+            f"(95%); {evidence(result, 'frames of the search')}"
         )
         return measured(result, note)
 
 
-def _evidence(result: Result, frames: str) -> str:
-    return (
-        f"the error figure holds for the decoder {credited(result.code, result.decoder)} alone, "
-        f"which made {result.errors} errors in {result.frames} {frames}"
-    )
+def _seeds(seed: int, step: int) -> Iterator[int]:
+    return ((checked_seed(seed) + (k << 40)) % (1 << 64) for k in itertools.count(step, step))
 
 
 def _raise_small(fer: float, decoder: Decoder) -> NoReturn:

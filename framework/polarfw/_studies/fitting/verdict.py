@@ -7,6 +7,7 @@ import numpy as np
 
 from polarfw._design.layered import LayeredScheme
 from polarfw._engine.accounting import DOUBTFUL
+from polarfw._engine.joint.lists import list_sizes
 from polarfw._engine.layered import LayeredCode
 from polarfw._model.law import Variable
 from polarfw._studies.batches import draw
@@ -15,6 +16,7 @@ from polarfw._studies.credit import credited
 from polarfw._studies.result import Result
 from polarfw.core.code import Code
 from polarfw.core.figures import Figure
+from polarfw.core.protocols import Decoder, keeps_bounds
 from polarfw.core.randomness import Private
 
 
@@ -27,6 +29,32 @@ def worth(code: Code) -> tuple[int, float]:
 def upper_rate(result: Result) -> float:
     """The upper end of the 95% interval of the receivers' error rates, summed."""
     return clopper_pearson(min(result.errors, result.frames), result.frames)[1]
+
+
+def is_proved(code: Code, decoder: Decoder, fer: float) -> bool:
+    """Whether the decoder is exact SC, and the code's bounds meet `fer`."""
+    figures = code.figures.fer.values()
+    return (
+        keeps_bounds(decoder)
+        and list_sizes(decoder) == (1,)
+        and all(figure.kind != "estimate" for figure in figures)
+        and sum(figure.value for figure in figures) <= fer
+    )
+
+
+def evidence(result: Result, frames: str) -> str:
+    """What was measured, for a note. `frames` says which frames they were."""
+    return (
+        f"the error figure holds for the decoder {credited(result.code, result.decoder)} alone, "
+        f"which made {result.errors} errors in {result.frames} {frames}"
+    )
+
+
+def noted(code: Code, remark: str) -> Code:
+    """The code, with a remark added to the fit's note, which is its last."""
+    *others, last = code.figures.notes
+    code.figures = attrs.evolve(code.figures, notes=(*others, f"{last}; {remark}"))
+    return code
 
 
 def measured(result: Result, note: str) -> Code:
