@@ -1,0 +1,84 @@
+"""Files that wrap a reading. Their framing is no secret, and must not be taken for cells."""
+
+import io
+import itertools
+import pickletools
+import re
+import warnings
+
+from polarfw_keys.readings.formats import Unreadable
+
+_UNPACK = "take the reading out"
+_SAVE = "save the reading alone, as a .npy array or as text"
+_OBJCOPY = "convert it to raw bytes, as objcopy -O binary does"
+
+_BINARY = (
+    (rb"\x1f\x8b\x08", "a gzip archive", _UNPACK),
+    (rb"PK\x03\x04.{26}(\[Content_Types|_rels/|docProps/|xl/|mimetype)", "a workbook", _SAVE),
+    (rb"PK\x03\x04.{26}[ -~]{1,80}\.npy", "a NumPy .npz archive", _SAVE),
+    (rb"PK\x03\x04|PK\x05\x06", "a zip archive", _UNPACK),
+    (rb"BZh\d1AY", "a bzip2 archive", _UNPACK),
+    (rb"\xfd7zXZ", "an xz archive", _UNPACK),
+    (rb"\x28\xb5\x2f\xfd", "a zstd archive", _UNPACK),
+    (rb"\x04\x22\x4d\x18", "an LZ4 archive", _UNPACK),
+    (rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07", "a 7z or RAR archive", _UNPACK),
+    (rb".{257}ustar", "a tar archive", _UNPACK),
+    (rb"\xd0\xcf\x11\xe0\xa1\xb1", "a workbook or another Office file", _SAVE),
+    (rb"MATLAB \d\.\d", "a MAT file", _SAVE),
+    (rb"(.{512})?\x89HDF", "an HDF5 file", _SAVE),
+    (rb"PAR1\x15|ARROW1|SQLite format 3", "a database or a data frame", _SAVE),
+    (rb"\x89PNG|\xff\xd8\xff.{3}(JFIF|Exif)|GIF8[79]a|%PDF-", "a picture or a document", _SAVE),
+    (rb"RIFF.{4}WAVE", "a WAV file", _SAVE),
+    (rb"\x7fELF", "an ELF file", _OBJCOPY),
+    (rb"UF2\n\x57\x51\x5d\x9e", "a UF2 image", "convert it to raw bytes"),
+)
+_TEXT = (
+    (r"(?m)^:[0-9a-fA-F]{10,}\s*$", "Intel HEX", _OBJCOPY),
+    (r"(?m)^S[0-3][0-9a-fA-F]{8,}\s*$", "a Motorola S-record file", _OBJCOPY),
+    (r'\A[\s\[]*\{\s*"[^"\n]*"\s*:', "a JSON object", "save its list of cells alone"),
+    (r"\A\s*(<\?xml|<!DOCTYPE|<html|\{\\rtf)", "a formatted document", "save it as plain text"),
+)
+
+
+def check_no_container(data: bytes) -> None:
+    for pattern, name, mend in _BINARY:
+        if re.match(pattern, data, re.DOTALL):
+            raise Unreadable(
+                f"this is {name}, not cells; {mend}. "
+                "If it is raw cells that only start like one, give --format raw"
+            )
+
+
+def check_no_text_container(text: str) -> None:
+    start = text[:4096]
+    for pattern, name, mend in _TEXT:
+        if re.search(pattern, start):
+            raise Unreadable(f"this is {name}, not cells; {mend}")
+    letters = re.sub(r"-----.*-----", "", start).strip()
+    if re.fullmatch(r"([\w+/=-]{20,}\n)*[\w+/-]*={0,2}", letters, re.ASCII):
+        # A few letters that are no hex digits are a slip or a heading, and not an encoding.
+        others = re.findall(r"[g-wyzG-WYZ+/_]", letters.partition("\n")[2] or letters)
+        if len(letters) >= 20 and len(others) >= max(3, len(letters) // 100):
+            raise Unreadable("this is base64, not cells; decode it to raw bytes, as base64 -d does")
+
+
+def check_no_pickle(data: bytes) -> None:
+    if _is_pickle(data):
+        raise Unreadable(f"this is a Python pickle, which is never read; {_SAVE}")
+
+
+def _is_pickle(data: bytes) -> bool:
+    """Follows the opcodes, and runs none. Sparse cells often start with a pickle's two bytes."""
+    if re.match(rb"\x80[\x04\x05]\x95.{4}\0{4}", data, re.DOTALL):
+        return True
+    marked = re.match(rb"\x80[\x02-\x05]", data) is not None
+    if not (marked or (data[:1] in b"(c]}VXIL" and data.rstrip().endswith(b"."))):
+        return False
+    file = io.BytesIO(data)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of unknown escapes, in what is no pickle after all
+        try:
+            names = [code.name for code, _, _ in itertools.islice(pickletools.genops(file), 12)]
+        except ValueError:
+            return False
+    return len(names) == 12 or file.read(2).strip()[:1] in (b"", b"\x80")

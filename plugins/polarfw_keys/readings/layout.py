@@ -1,0 +1,107 @@
+"""Whether the lines of a text are parts of one reading, or its rows or columns are readings."""
+
+import re
+
+import numpy as np
+
+from polarfw.typing import Array, Bits
+from polarfw_keys.readings.formats import Readings, Unreadable
+from polarfw_keys.readings.words import Words
+
+_LEAST_CELLS = 256
+_EVIDENCE = 16  # in nats; unrelated cells give as much less than once in 10^7
+
+
+def arranged(found: Readings, words: Words) -> Readings:
+    """Lines are parts of one reading, unless long rows or columns are near copies of each other."""
+    cells, lines = found.cells[0], len(words.counts)
+    if lines < 2 or cells.size % lines or not _even_lines(words):
+        return found
+    rows = cells.reshape(lines, -1)
+    across = int(words.counts[0])
+    tables = [rows]
+    if across > 1 and rows.shape[1] % across == 0:
+        tables.append(rows.reshape(lines, across, -1).swapaxes(0, 1).reshape(across, -1))
+    if "as 0 and 1" in found.how:
+        tables.insert(1, rows.T)
+    for table in tables:
+        if len(table) > 1 and table.shape[1] >= _LEAST_CELLS and _near_copies(table):
+            return Readings(np.ascontiguousarray(table), _share_of(found.how, len(table)))
+    return found
+
+
+def _share_of(how: str, parts: int) -> str:
+    """The phrase for one of several equal parts."""
+    return re.sub(r"\d+", lambda count: str(int(count[0]) // parts), how, count=1)
+
+
+def _even_lines(words: Words) -> bool:
+    if (words.counts != words.counts[0]).any():
+        return False
+    first, last = (len(words.distinct[index]) for index in words.indices[[0, -1]])
+    return first == last or max(first, last) <= 32
+
+
+def _near_copies(table: Bits) -> bool:
+    """Whether the rows follow the first closely, and beyond what chance gives sparse cells."""
+    ones = table[1:].sum(axis=0, dtype=np.int64)
+    first = table[0] == 1
+    joint: Array = np.array(
+        [[(len(table) - 1 - ones[at]).sum(), ones[at].sum()] for at in (~first, first)], float
+    )
+    total = joint.sum()
+    expected = np.outer(joint.sum(axis=1), joint.sum(axis=0)) / total
+    seen = joint > 0
+    if (joint[seen] * np.log(joint[seen] / expected[seen])).sum() < _EVIDENCE:
+        return False
+    share = table.mean()
+    differing = (joint[0, 1] + joint[1, 0]) / total
+    correlation = np.linalg.det(joint) / np.sqrt(joint.sum(0).prod() * joint.sum(1).prod())
+    return bool(differing < 0.6 * 2 * share * (1 - share) or correlation > 0.4)
+
+
+def check_no_gaps(words: Words, skipped: int) -> None:
+    """Refuse lines that suggest a lost value, or one that is no cell."""
+    counts, lines = words.counts, words.lines
+    short = all(len(word) <= 2 or "." in word for word in words.distinct[:64])
+    single = counts.max() == 1 and (short or all(len(word) <= 8 for word in words.distinct))
+    ends = np.flatnonzero(np.diff(lines) > 1)
+    if single and len(ends):
+        runs = np.diff(ends, prepend=-1, append=len(lines) - 1)
+        regular = (runs[:-1] == runs[0]).all() and runs[-1] <= runs[0]
+        if not regular or (len(runs) == 2 and runs[0] != runs[1]):
+            raise Unreadable(
+                "a gap in a column may be a missing value; fill it in. If none is missing, "
+                "name the form, as in --format bits or --format decimal",
+                int(lines[ends[0]]) + 1,
+            )
+    if skipped and len(counts) > 2:
+        usual = int(np.median(counts))
+        odd = np.flatnonzero(counts[:-1] != usual)
+        if len(odd):
+            raise Unreadable(
+                f"this line of a log has {counts[odd[0]]} values where others have {usual}; "
+                "delete it if it holds no cells, or take the log again",
+                int(lines[odd[0]]),
+            )
+    if single and words.distinct[0] == "0" and len(lines) > 64 and len(lines) % 64 == 1:
+        raise Unreadable(
+            "this 0 may be the heading that pandas gives a column; delete it, "
+            "or if it is a value name the form, as in --format bits or --format decimal",
+            int(lines[0]),
+        )
+
+
+def check_alike_columns(words: Words) -> None:
+    """Refuse a narrow table in which a column is a label, a time or a count."""
+    across, lines = int(words.counts[0]), len(words.counts)
+    if not 1 < across < 8 or lines < 64 or (words.counts != across).any():
+        return
+    table = words.indices.reshape(lines, across)[:4096]
+    changes = (table[1:] != table[:-1]).sum(axis=0)
+    kinds = [len(np.unique(column)) for column in table.T]
+    if changes.max() >= 32 + 8 * changes.min() or max(kinds) >= 16 + 4 * min(kinds):
+        raise Unreadable(
+            f"its {across} columns are not alike, so not all hold cells; "
+            f"give --column 0 to {across - 1}, or --column all"
+        )
