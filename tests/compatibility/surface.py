@@ -5,7 +5,11 @@ import inspect
 import json
 import re
 
+import numpy as np
+
 import polarfw
+from polarfw_keys.code import KeyCode
+from polarfw_keys.parties import Alice, Bob
 
 KINDS = ("schemes", "channels", "polarizers", "decoders")
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
@@ -14,7 +18,8 @@ PLAIN = (type(None), bool, int, float, str, tuple)
 
 def surface(output_of):
     """Each name with what is promised of it. `output_of(line)` runs a command line."""
-    return {**dict(_library(polarfw)), **dict(_objects()), **dict(_command_line(output_of))}
+    parts = _library(polarfw), _key_classes(), _objects(), _command_line(output_of)
+    return {name: promise for part in parts for name, promise in part}
 
 
 def breaks(released, current):
@@ -106,10 +111,24 @@ def _class(dotted, cls):
             yield f"{dotted}.{name}", _callable(value) if is_method else {}
 
 
+def _key_classes():
+    """The classes that the manual's reference shows beside the exported ones."""
+    shown = {
+        KeyCode: ("enroll", "reconstruct", "alice", "bob"),
+        Alice: ("start", "receive"),
+        Bob: ("receive",),
+    }
+    for cls, methods in shown.items():
+        for name in methods:
+            yield f"{cls.__module__}.{cls.__name__}.{name}", _callable(getattr(cls, name))
+
+
 def _objects():
     """What calls return has attributes that no exported class shows."""
     code, profile = polarfw.design("polar", n=8, k=4), polarfw.polarize("bec:0.5", 2)
     x = code.encode({"w": [[0, 1, 1, 0]]})["x"]
+    keys = polarfw.design("secret-key", n=256, bob="bsc:0.02", rounds=2)
+    reading = np.random.default_rng(0).integers(0, 2, (1, 256))
     returned = {
         "code": code,
         "decoded": code.decode("bob", x),
@@ -119,19 +138,30 @@ def _objects():
         "bsc": polarfw.channel("bsc:0.1"),
         "awgn": polarfw.channel("awgn:esn0=0"),
         "point": polarfw.experiments.experiment("polar").points()[0],
+        "key code": keys,
+        "alice": keys.alice(reading),
+        "bob": keys.bob(reading),
+        "nr code": polarfw.design("nr"),
+        "qam": polarfw.channel("qam:16,esn0=10"),
     }
     for label, value in returned.items():
         yield from ((f"{label}: {name}", {}) for name in dir(value) if not name.startswith("_"))
 
 
+def _commands(output_of, command=""):
+    """A command's flags, and those of the commands under it."""
+    usage, _, listed = output_of(f"{command} --help").partition("Commands:")
+    options = usage.partition("Options:")[2]
+    yield f"command {command}", {}
+    for flags, value in re.findall(r"^  (-[\w-]+(?:, -[\w-]+)*)( \S+)?", options, re.MULTILINE):
+        for flag in flags.split(", "):
+            yield f"command {command} {flag}", {"value": "value" if value else "switch"}
+    for name in re.findall(r"^  (\w+)", listed, re.MULTILINE):
+        yield from _commands(output_of, f"{command} {name}".strip())
+
+
 def _command_line(output_of):
-    usage = output_of("--help")
-    for command in ["", *re.findall(r"^  (\w+)", usage.partition("Commands:")[2], re.MULTILINE)]:
-        options = output_of(f"{command} --help").partition("Options:")[2].partition("Commands:")[0]
-        yield f"command {command}", {}
-        for flags, value in re.findall(r"^  (-[\w-]+(?:, -[\w-]+)*)( \S+)?", options, re.MULTILINE):
-            for flag in flags.split(", "):
-                yield f"command {command} {flag}", {"value": "value" if value else "switch"}
+    yield from _commands(output_of)
     listing = json.loads(output_of("list --json"))
     yield from ((f"preset {preset['name']}", {}) for preset in listing["presets"])
     for kind in KINDS:
@@ -144,6 +174,7 @@ def _command_line(output_of):
         "limits wiretap n=64",
         "design mac-bases n=64",
         "run wiretap n=256 bob=bec:0.1 eve=bec:0.7 --frames 16 --leakage",
+        "run secret-key n=256 bob=bsc:0.02 rounds=2 --frames 16",
     ):
         record = json.loads(output_of(f"{line} --json"))
         yield from ((f"output of {line}: {name}", {}) for name in fields(record))

@@ -1,7 +1,8 @@
-"""The second promise: what users stored with the release opens whole, and serves as it did."""
+"""The second promise: what users stored with a release opens whole, and serves as it did."""
 
 import csv
 import json
+import secrets
 import shutil
 from pathlib import Path
 
@@ -9,17 +10,35 @@ import numpy as np
 import pytest
 
 import polarfw
-from compatibility.record import FIRST_FRAME, SEED
+from compatibility import RELEASES
+from compatibility.record import FIRST_FRAME, SEED, key_option
 from compatibility.surface import fields
 
-STORED = Path(__file__).parent / "f0ab645"
-DESIGNS = json.loads((STORED / "designs.json").read_text())
-SIGNALS = sorted(path.name.partition(".")[0] for path in STORED.glob("*.sent.npy"))
+HERE = Path(__file__).parent
+DESIGNS = {each: json.loads((HERE / each / "designs.json").read_text()) for each in RELEASES}
+each_release = pytest.mark.parametrize("release", RELEASES)
+
+
+def each_stored(ending):
+    """Runs a test on each release's files that end so, by the name before that ending."""
+    cases = [
+        (release, path.name.removesuffix(ending))
+        for release in RELEASES
+        for path in sorted((HERE / release).glob(f"*{ending}"))
+        if "." not in path.name.removesuffix(ending)
+    ]
+    assert cases
+    return pytest.mark.parametrize(("release", "name"), cases)
+
+
+def each_design(*more):
+    cases = [(release, name) for release in RELEASES for name in (*DESIGNS[release], *more)]
+    return pytest.mark.parametrize(("release", "name"), cases)
 
 
 @pytest.fixture(autouse=True)
-def copies(cli, tmp_path):
-    shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
+def copies(cli, tmp_path, release):
+    shutil.copytree(HERE / release, tmp_path, dirs_exist_ok=True)
 
 
 def lost(stored, current):
@@ -44,19 +63,22 @@ def lines(path):
     return [json.loads(line) for line in Path(path).read_text().splitlines()]
 
 
-def test_every_scheme_is_stored():
-    released = json.loads((STORED / "surface.json").read_text())
+@each_release
+def test_every_scheme_is_stored_with_its_first_release(release):
+    released = json.loads(Path("surface.json").read_text())
     schemes = {name.split()[1] for name in released if name.startswith("schemes ")}
-    assert {line.split()[0] for line in DESIGNS.values()} == schemes
+    so_far = RELEASES[: RELEASES.index(release) + 1]
+    assert {line.split()[0] for each in so_far for line in DESIGNS[each].values()} == schemes
 
 
-@pytest.mark.parametrize("name", [*DESIGNS, "fitted"])
+@each_design("fitted")
 def test_a_code_opens_whole_and_alone(name):
-    Path("sequence.pc").unlink()
-    Path("table.csv").unlink()
+    Path("sequence.pc").unlink(missing_ok=True)
+    Path("table.csv").unlink(missing_ok=True)
     assert lost_from_code(name) == []
 
 
+@each_release
 def test_the_guard_notices_a_stored_field_that_is_taken_away(monkeypatch):
     summary = polarfw.Code.summary
     monkeypatch.setattr(
@@ -65,13 +87,13 @@ def test_the_guard_notices_a_stored_field_that_is_taken_away(monkeypatch):
     assert lost_from_code("wiretap") == ["leakage.eve.value", "leakage.eve.kind"]
 
 
-@pytest.mark.parametrize("name", DESIGNS)
-def test_the_same_parameters_give_the_same_code(cli, name):
-    assert cli(f"design {DESIGNS[name]} --out new.json").status == 0
+@each_design()
+def test_the_same_parameters_give_the_same_code(cli, release, name):
+    assert cli(f"design {DESIGNS[release][name]} --out new.json").status == 0
     assert polarfw.load("new.json").sets == polarfw.load(f"{name}.json").sets
 
 
-@pytest.mark.parametrize("name", DESIGNS)
+@each_stored(".npz")
 def test_a_code_gives_and_reads_the_same_codewords(name):
     code, parts = polarfw.load(f"{name}.json"), {}
     with np.load(f"{name}.npz") as arrays:
@@ -90,10 +112,9 @@ def test_a_code_gives_and_reads_the_same_codewords(name):
             np.testing.assert_array_equal(decoded[message], stored)
 
 
-@pytest.mark.parametrize("name", SIGNALS)
+@each_stored(".sent.npy")
 def test_a_signal_decodes_as_heard_as_sent_and_as_bare_samples(cli, name):
-    code = polarfw.load(f"{name}.json")
-    key = "--key key.bin" * any(message.key_bits for message in code.messages.values())
+    key = key_option(polarfw.load(f"{name}.json"))
     assert cli(f"transmit {name}.json {name}.sent.npy --out again.npy --seed 1").status == 0
     np.save("bare.npy", np.load(f"{name}.heard.npy"))
     for given in (f"{name}.heard.npy", "again.npy", f"bare.npy --like {name}.sent.npy"):
@@ -103,6 +124,44 @@ def test_a_signal_decodes_as_heard_as_sent_and_as_bare_samples(cli, name):
         Path("back.txt").unlink()
 
 
+@each_stored(".label.json")
+def test_a_label_serves_bare_samples(cli, name):
+    np.save("bare.npy", np.load(f"{name}.heard.npy"))
+    key = key_option(polarfw.load(f"{name}.json"))
+    outcome = cli(f"decode {name}.json bare.npy --label {name}.label.json --out back.txt {key}")
+    assert outcome.status == 0, outcome.err
+    assert Path("back.txt").read_bytes() == Path("sent.txt").read_bytes()
+
+
+@each_stored(".helper.json")
+def test_a_helper_file_gives_its_key(cli, name):
+    outcome = cli(f"key reconstruct later.bin --helper {name}.helper.json --out again.key")
+    assert outcome.status == 0, outcome.err
+    assert Path("again.key").read_bytes() == Path(f"{name}.key").read_bytes()
+
+
+@each_stored(".agreement.npz")
+def test_a_librarys_helper_or_a_talk_gives_its_key(name, monkeypatch):
+    code = polarfw.load(f"{name}.json")
+    with np.load(f"{name}.agreement.npz") as arrays:
+        stored = dict(arrays)
+    if "helper" in stored:
+        found = code.reconstruct(stored["later"], stored["helper"])
+        assert found.ok.all()
+        np.testing.assert_array_equal(found["key"], stored["key"])
+        np.testing.assert_array_equal(code.enroll(stored["first"], rng=SEED)[0], stored["key"])
+        return
+    talk = [array.tobytes() for part, array in stored.items() if part.startswith("message")]
+    # Bytes 15 to 22 of a message name its talk, which Alice draws from the operating system.
+    monkeypatch.setattr(secrets, "token_bytes", lambda size: talk[0][15:23])
+    alice, bob = code.alice(stored["first"], rng=SEED), code.bob(stored["later"])
+    assert [bob.receive(message) for message in talk[::2]] == talk[1::2]
+    assert [alice.start(), *map(alice.receive, talk[1::2])] == [*talk[::2], None]
+    np.testing.assert_array_equal(alice.key, stored["key"])
+    np.testing.assert_array_equal(bob.key, stored["key"])
+
+
+@each_release
 def test_a_keys_spent_bytes_stay_spent():
     spent = int(Path("key.bin.used").read_text())
     code = polarfw.load("wiretap-keyed.json")
@@ -111,12 +170,14 @@ def test_a_keys_spent_bytes_stay_spent():
 
 
 @pytest.mark.parametrize("name", ["results", "experiment", "saved"])
+@each_release
 def test_results_open_whole_and_are_drawn(cli, name):
     stored, records = lines(f"{name}.jsonl"), polarfw.experiments.read_results(f"{name}.jsonl")
     assert [lost(*pair) for pair in zip(stored, records, strict=True)] == [[]] * len(stored)
     assert cli(f"plot {name}.jsonl --out picture.svg").status == 0
 
 
+@each_release
 def test_an_export_keeps_its_columns(cli):
     def rows(path):
         return list(csv.DictReader(Path(path).read_text("utf-8-sig").splitlines()))
@@ -128,6 +189,7 @@ def test_an_export_keeps_its_columns(cli):
 
 
 @pytest.mark.parametrize("name", ["experiment", "saved"])
+@each_release
 def test_an_experiment_resumes_its_results(cli, name):
     stored = lines(f"{name}.jsonl")
     same = cli(f"run {name}.toml --out {name}.jsonl --json").records
@@ -140,14 +202,16 @@ def test_an_experiment_resumes_its_results(cli, name):
         assert 0 <= after["frame_errors"] - before["frame_errors"] <= 300 - before["frames"]
 
 
-def test_every_schemes_results_resume(cli):
-    for name in DESIGNS:
+@each_release
+def test_every_schemes_results_resume(cli, release):
+    for name in DESIGNS[release]:
         assert cli(f"run {name}.json --frames 41 --out results.jsonl").status == 0
     records = polarfw.experiments.read_results("results.jsonl")
-    assert [record["run"]["frames"] for record in records] == [41] * len(DESIGNS)
+    assert [record["run"]["frames"] for record in records] == [41] * len(DESIGNS[release])
 
 
 @pytest.mark.parametrize("name", ["frozen.pc", "frozen.csv"])
+@each_release
 def test_an_exported_set_gives_its_code(name):
     code = polarfw.design("polar", n=64, k=20, channel="awgn:ebn0=9", sequence=name)
     assert code.sets == polarfw.load("polar.json").sets
