@@ -128,3 +128,9 @@ def test_a_torn_label_still_tells_whose_channel_it_was(cli, send):
     Path("own.npy").write_bytes(Path("z.npy").read_bytes()[:-9])
     assert decode(cli).err == decode(cli, "--receiver eve").err
     assert decode(cli).status == 1
+
+
+def test_a_label_whose_format_was_saved_as_text_is_told_so(cli, send):
+    np.save("own.npy", send()[2])
+    Path("l.json").write_text(Path("l.json").read_text().replace('"format": 2', '"format": "2"'))
+    assert '"2" in its place' in decode(cli).err

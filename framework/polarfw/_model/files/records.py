@@ -105,9 +105,14 @@ def check_depth(value: object, place: str) -> None:
 
 def check_format(record: Record, newest: int, place: str) -> None:
     """Refuse a record with no format version, or one from a later release."""
-    version = record.get("format")
-    if type(version) is not int or version < 1:
+    if "format" not in record:
         raise InputError(f"{place} has no format version, so polarfw did not write it")
+    version = record["format"]
+    if type(version) is not int or version < 1:
+        raise InputError(
+            f"{place} has no format version, but {brief(json.dumps(version))} in its place; "
+            f"polarfw writes a whole number there, such as {newest}"
+        )
     if version > newest:
         raise InputError(
             f"{place} has format {version}, newer than the {newest} that this polarfw reads; "
