@@ -25,7 +25,7 @@ def rounded(value: float, rounding: str = decimal.ROUND_CEILING, digits: int = 3
         >>> rounded(0.0099612)
         0.00997
     """
-    return float(decimal.Context(digits, rounding).create_decimal(repr(value)))
+    return float(decimal.Context(digits, rounding).create_decimal(repr(float(value))))
 
 
 def printable(text: str) -> str:
