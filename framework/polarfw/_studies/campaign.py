@@ -15,7 +15,7 @@ from polarfw._model import specs
 from polarfw._model.files.text import PathLike
 from polarfw._studies.backends import Executor, cluster
 from polarfw._studies.credit import NONE, credited
-from polarfw._studies.experiment import Experiment, Point
+from polarfw._studies.experiment import Experiment, Point, no_code_record, place_text
 from polarfw._studies.leakage import eavesdroppers, leakages
 from polarfw._studies.result import Result, StopRules
 from polarfw._studies.result_files import Journal, run_id
@@ -23,7 +23,7 @@ from polarfw._studies.runner import advance, begin
 from polarfw._studies.tabulation import Results
 from polarfw._version import __version__
 from polarfw.core.code import Code
-from polarfw.core.errors import InputError
+from polarfw.core.errors import DesignError, InputError
 from polarfw.core.parameters import spec_of
 from polarfw.core.protocols import Decoder
 from polarfw.core.scheme import scheme_of
@@ -175,7 +175,11 @@ def run_experiment(
             them.
 
     Returns:
-        A list with the record of each point, as `polarfw run --json` prints it.
+        A list with the record of each point, as `polarfw run --json` prints it. A point for which
+        no code meets the budgets comes with a warning, and its record has the cause as "no_code".
+
+    Raises:
+        DesignError: If no point has a code.
 
     Example:
         >>> from polarfw.experiments import experiment, run_experiment
@@ -183,11 +187,22 @@ def run_experiment(
         >>> [record["messages"]["w"]["bits"] for record in run_experiment(study)]
         [8, 16]
     """
+    results, failures = Results(), []
     with Campaign(workers=workers, executor=executor, out=out) as campaign:
-        return Results(
-            point.record(_warned(campaign.run(point, experiment.stop, experiment.seed)))
-            for point in experiment.designed()
-        )
+        for point in experiment.designed():
+            try:
+                result = campaign.run(point, experiment.stop, experiment.seed)
+            except DesignError as error:
+                failures.append(error)
+                results.append(no_code_record(point, error))
+            else:
+                results.append(point.record(_warned(result)))
+    if len(failures) == len(results):
+        raise failures[0]
+    for record in results:
+        if "no_code" in record:
+            warnings.warn(f"at {place_text(record)}: {record['no_code']}", stacklevel=2)
+    return results
 
 
 def _warned(result: Result) -> Result:

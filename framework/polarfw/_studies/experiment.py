@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import itertools
 import math
@@ -17,7 +18,7 @@ from polarfw._model.arguments import create
 from polarfw._model.reports import settings_text
 from polarfw._studies.result import Result, StopRules
 from polarfw._studies.sweeps import check_points, sweep_values, without_unit
-from polarfw.core.code import Code
+from polarfw.core.code import FORMAT, Code
 from polarfw.core.errors import DesignError, InputError, short_repr
 from polarfw.core.parameters import Record, plain
 from polarfw.core.protocols import Decoder
@@ -65,13 +66,39 @@ class Point:
             return self.scheme.design()
         except DesignError as error:
             if self.swept:
-                error.args = (f"at {settings_text(plain(self.swept))}: {error}",)
+                error.args = (f"{_at(self)}{error}",)
             raise
 
     def record(self, result: Result | None = None) -> Record:
         """The record of the design or of a run, with the point's place in its experiment."""
         record = (result or self.code).summary()
         return {**record, "point": {"label": self.label, "swept": plain(self.swept)}}
+
+
+def bare_record(point: Point) -> Record:
+    """What is known of a point before its design."""
+    scheme, place = point.scheme, {"label": point.label, "swept": plain(point.swept)}
+    return {
+        "format": FORMAT,
+        "scheme": scheme.name,
+        "parameters": scheme.parameters(),
+        "point": place,
+    }
+
+
+def no_code_record(point: Point, error: DesignError) -> Record:
+    """The record of a point for which no code meets the budgets. `no_code` gives the cause."""
+    return {**bare_record(point), "no_code": str(error).removeprefix(_at(point))}
+
+
+def place_text(record: Record) -> str:
+    """A point's series and swept values."""
+    place = record["point"]
+    return ", ".join(filter(None, (place["label"], settings_text(place["swept"]))))
+
+
+def _at(point: Point) -> str:
+    return f"at {settings_text(plain(point.swept))}: "
 
 
 def _stop_rules(given: StopRules | Mapping[str, object]) -> StopRules:
@@ -175,7 +202,9 @@ class Experiment:
         while points:
             point = points.pop()
             if previous is not None and previous.scheme == point.scheme:
-                point = attrs.evolve(point, scheme=scheme_of(previous.code), saved=previous.code)
+                with contextlib.suppress(DesignError):  # this point's own `code` will say so
+                    code = previous.code
+                    point = attrs.evolve(point, scheme=scheme_of(code), saved=code)
             yield (previous := point)
 
     def _point(self, series: Series, swept: Record) -> Point:

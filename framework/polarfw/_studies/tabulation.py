@@ -63,14 +63,17 @@ class Results(list[Record]):
 
 
 def rows_of(record: Record) -> Iterator[Record]:
-    """A flat row for each receiver of a run."""
-    run = record["run"]
+    """A flat row for each receiver of a run, or one for a point that has no code."""
     common = {
         "series": record.get("point", {}).get("label", ""),
         **settings(record),
         **record["parameters"],
     }
-    if "eve_decoder" in run:
+    if "no_code" in record:
+        own = {"fer_parameter" if name == "fer" else name: v for name, v in common.items()}
+        yield own | {"no_code": record["no_code"]}
+        return
+    if "eve_decoder" in (run := record["run"]):
         common["eve_decoder"] = run["eve_decoder"]
     common["channel_uses"] = record["channel_uses"]
     for name, message in record["messages"].items():

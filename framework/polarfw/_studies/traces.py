@@ -54,7 +54,7 @@ def settings(record: Record) -> Record:
     """Everything that was set for a record, with channels broken into dotted names."""
     flat: Record = {"scheme": record["scheme"]}
     for name, value in record["parameters"].items():
-        flat.update(_dotted(name, value))
+        flat.update(dotted(name, value))
     if "run" in record:
         flat.update(decoder=record["run"]["decoder"], seed=record["run"]["seed"])
     return flat
@@ -148,7 +148,8 @@ def _follows(rows: list[Record], labels: list[str], name: str, x: str) -> bool:
     return True
 
 
-def _dotted(name: str, value: object) -> Record:
+def dotted(name: str, value: object) -> Record:
+    """A parameter by its name; a channel as its kind and each of its parts."""
     kind, colon, arguments = str(value).partition(":")
     entry = registry().entries["channel"].get(kind) if isinstance(value, str) and colon else None
     if entry is None or kind == "table" or any(":" in item for item in split_list(arguments)):

@@ -1,12 +1,19 @@
 """Printing designs and runs."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from polarfw._design.secrecy import SecrecyScheme
 from polarfw._engine.agreement import AgreementCode
 from polarfw._interfaces.cli.terminal import print_table, print_text
-from polarfw._model.reports import figure_tables, message_table, run_text, settings_text
+from polarfw._model.reports import (
+    figure_tables,
+    message_table,
+    run_text,
+    settings_text,
+    sweep_table,
+)
+from polarfw._studies.headings import heading_of
 from polarfw._studies.traces import Gap
 from polarfw.core.code import Code
 from polarfw.core.parameters import Record
@@ -14,10 +21,25 @@ from polarfw.core.protocols import at_rate
 from polarfw.core.scheme import Scheme, scheme_of
 
 
-def print_heading(scheme: Scheme, swept: Collection[str] = ()) -> None:
-    """The scheme, and its parameters that are not swept."""
-    fixed = {name: value for name, value in scheme.parameters().items() if name not in swept}
-    print_text(f"{scheme.name} {settings_text(fixed)}", bold=True, indent="  ")
+def print_heading(scheme: Scheme) -> None:
+    """The scheme and its parameters."""
+    print_text(f"{scheme.name} {settings_text(scheme.parameters())}", bold=True, indent="  ")
+
+
+def print_sweep(records: Sequence[Record]) -> None:
+    """The parameters that the points share, then those of each series, then a table."""
+    heading = heading_of(records)
+    if heading.shared:
+        print_text(_scheme_text(heading.shared), bold=True, indent="  ")
+    for label, values in heading.series.items():
+        if text := _scheme_text(values):
+            print_text(f"{label}: {text}" if label else text, indent="  ")
+    print_table(*sweep_table(records, heading.columns))
+
+
+def _scheme_text(values: Record) -> str:
+    parameters = {name: value for name, value in values.items() if name != "scheme"}
+    return f"{values.get('scheme', '')} {settings_text(parameters)}".strip()
 
 
 def print_design(code: Code) -> None:

@@ -3,7 +3,7 @@
 import contextlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -18,20 +18,26 @@ from polarfw._interfaces.plots.canvas import check_picture_path
 from polarfw._interfaces.plots.curves import plot_results
 from polarfw._interfaces.plots.regions import plot_limits
 from polarfw._interfaces.plots.sets import plot_sets
+from polarfw._interfaces.plots.swept_limits import (
+    PointLimits,
+    is_region,
+    plot_regions,
+    plot_swept_rates,
+)
 from polarfw._interfaces.transfer.budgets import designed_for_file
 from polarfw._interfaces.transfer.planning import plan_transfer, size_text
 from polarfw._model.arguments import create
-from polarfw._model.files.outputs import check_apart, guarding, is_stdout
-from polarfw._model.files.text import refuse_same
-from polarfw._model.reports import limits_table, settings_text, sweep_table
+from polarfw._model.files.outputs import all_or_none, check_apart, guarding, is_stdout
+from polarfw._model.files.suffixes import check_suffix
+from polarfw._model.files.text import located, refuse_same
+from polarfw._model.reports import limits_table, settings_text
 from polarfw._studies.campaign import Campaign
-from polarfw._studies.experiment import Experiment, Point
+from polarfw._studies.experiment import Experiment, Point, bare_record, no_code_record, place_text
 from polarfw._studies.result import Result, StopRules
 from polarfw._studies.traces import arrange, gaps
-from polarfw.core.code import FORMAT, Code
-from polarfw.core.errors import DesignError, InputError
-from polarfw.core.limits import Curve
-from polarfw.core.parameters import Record, plain
+from polarfw.core.code import Code
+from polarfw.core.errors import DesignError, InputError, brief
+from polarfw.core.parameters import Record
 from polarfw.core.scheme import scheme_of
 
 
@@ -43,27 +49,28 @@ def limits(
     """Print the capacity or rate region, and the best input law.
 
     The picture of a region also marks the rates of a code that is designed with these parameters.
+    For one message, the picture of a sweep has the rates against the swept parameter.
     """
     experiment = _open(target, settings, sweeps, plot)
-    points = experiment.points()
-    for point in points:
-        scheme = point.scheme
-        record = {"format": FORMAT, "scheme": scheme.name, "parameters": scheme.parameters()}
-        record.update(scheme.limits().summary())
-        if as_json:
-            print_json(record)
-        else:
-            reports.print_heading(scheme)
-            print_table(*limits_table(record))
-    if plot:
-        found, designs = points[0].scheme.limits(), []
-        if set(found.axes) == set(found.rates):
-            for point in experiment.designed():
-                with contextlib.suppress(DesignError):
-                    designs.append(point.record())
-        plot_limits(
-            found, plot, experiment.title or points[0].scheme.name, _marks(designs, found.axes)
-        )
+    report, found = _Report(experiment, as_json), {}
+    for place, point in enumerate(experiment.points()):
+        with report.marking(point):
+            own, record = point.scheme.limits(), bare_record(point)
+            found[place] = PointLimits(own, record)
+            if as_json:
+                shown = {name: value for name, value in record.items() if name != "point"}
+                print_json((shown if report.single else record) | own.summary())
+            else:
+                reports.print_heading(point.scheme)
+                print_table(*limits_table(own.summary()))
+            for note in own.summary().get("notes", ()):
+                warn(note if report.single else f"at {place_text(record)}: {note}")
+        if place not in found and not as_json:
+            reports.print_heading(point.scheme)
+            print_table(["quantity", "value"], [["no code", report.records[-1]["no_code"]]])
+    if plot and found:
+        _plot_limits(experiment, found, plot)
+    report.refuse_missing()
 
 
 @click.command()
@@ -96,48 +103,53 @@ def design(
     """Design a code, and print its rates and its error and leakage figures.
 
     TARGET is a scheme, a preset, an experiment (.toml) or a saved code (.json).
-    The exit status is 1 if a fit runs out of time. It then gives its best code so far.
+    The exit status is 1 if a fit confirms no code in time. It then gives its best code so far.
     """
     if fit is None and (seconds, seed, workers) != (None, None, None):
         raise InputError("--seconds, --seed and --workers are for --fit; add it, or drop them")
     experiment = _open(target, settings, sweeps, plot, out)
-    report = _Report(experiment, as_json)
+    report = _Report(experiment, as_json, names_notes=fit is not None)
     if out is not None:
         if not report.single:
             raise InputError("--out saves one code, but this is a sweep; design one of its points")
         check_apart(out)
+        check_suffix(out, ".json")
     if plot and not report.single:
         _check_axis(experiment, simulated=False)
     if size is not None and experiment.code is not None:
         raise InputError("a saved code's sets are fixed; give --size with its scheme's name")
     fitted = None if fit is None else Fitter(fit, seconds, 1 if seed is None else seed, workers)
+    # A lone file is saved at once, so that a failure to print cannot lose a long design.
+    outputs = all_or_none(out, plot) if plot or is_stdout(out) else contextlib.nullcontext()
     # A code on standard output must be all that is there.
-    with contextlib.redirect_stdout(sys.stderr if is_stdout(out) else sys.stdout):
+    stream = sys.stderr if is_stdout(out) else sys.stdout
+    with outputs, contextlib.redirect_stdout(stream), contextlib.closing(report):
         for point in experiment.points() if size or fit else experiment.designed():
-            if size is not None:
-                with progress_bar(f"designing for {size}"):
-                    point = _holding(point, designed_for_file(point.scheme, size, fitted))
-            elif fitted is not None:
-                point = _holding(point, fitted(point.scheme))
-            report.begin(point)
-            if out is not None and not is_stdout(out):
-                point.code.save(out)
-            report.add(_with_transfer(point))
-            if point.code.file_budget and report.single and not as_json:
+            with report.marking(point):
+                if size is not None:
+                    with progress_bar(f"designing for {size}"):
+                        point = _holding(point, designed_for_file(point.scheme, size, fitted))
+                elif fitted is not None:
+                    point = _holding(point, fitted(point.scheme))
+                report.begin(point)
+                if out is not None:
+                    point.code.save(out)
+                report.add(_with_transfer(point))
+            if not report.single:
+                continue
+            if point.code.file_budget and not as_json:
                 _print_transfer(point.code, point.code.file_budget.size)
-            elif report.single and not as_json and not fit and experiment.code is None:
+            elif not as_json and not fit and experiment.code is None:
                 reports.print_advice(point.code)
-            if plot and report.single:
+            if plot:
                 plot_sets(point.code, plot)
-        report.end()
-    if out is not None and is_stdout(out):
-        point.code.save(out)
-    if plot and not report.single:
+    if plot and not report.single and report.coded:
         _plot(
             experiment, report.records, plot, "rates" if experiment.picture.y == "rates" else "rate"
         )
     if fitted is not None and fitted.interrupted is not None:
         raise fitted.interrupted
+    report.refuse_missing()
     return int(fitted is not None and not fitted.confirmed)
 
 
@@ -182,6 +194,9 @@ def run(
     decoders = {"decoder": decoder, "eve_decoder": eve_decoder}
     given = [*settings, *(f"{name}={spec}" for name, spec in decoders.items() if spec is not None)]
     experiment = _open(target, given, sweeps, plot, options["out"])
+    # Results that are there resume under whatever name they have.
+    if options["out"] is not None and not os.path.exists(located(options["out"])):  # noqa: PTH110
+        check_suffix(options["out"], ".jsonl")
     stop = create(StopRules, {"frames": frames, "errors": errors, "seconds": seconds})
     experiment = attrs.evolve(
         experiment,
@@ -194,36 +209,66 @@ def run(
     report = _Report(experiment, as_json)
     with Campaign(**options) as campaign, contextlib.closing(report):
         for point in experiment.designed():
-            report.begin(point)
-            _run_point(campaign, experiment, point, report)
+            with report.marking(point):
+                report.begin(point)
+                _run_point(campaign, experiment, point, report)
     picture = experiment.picture
-    if picture.gap is not None:
+    if picture.gap is not None and report.coded:
         quantity = "fer" if picture.y == "fer" else "ber"
-        found = gaps(arrange(report.records, picture.x)[1], quantity, picture.gap)
+        found = gaps(arrange(report.coded, picture.x)[1], quantity, picture.gap)
         with contextlib.redirect_stdout(sys.stderr) if as_json else contextlib.nullcontext():
             reports.print_gaps(found, quantity, picture.gap)
-    if plot:
+    if plot and report.coded:
         _plot(experiment, report.records, plot, picture.y)
-    return int(any(record["run"]["contradictions"] for record in report.records))
+    if any(record["run"]["contradictions"] for record in report.coded):
+        return 1
+    report.refuse_missing()
+    return 0
 
 
 class _Report:
     """Prints each point as it ends, or a sweep as one table."""
 
-    def __init__(self, experiment: Experiment, as_json: bool) -> None:
-        self.as_json, self.single = as_json, len(experiment.points()) == 1
+    def __init__(self, experiment: Experiment, as_json: bool, *, names_notes: bool = False) -> None:
+        self.as_json, self._count = as_json, len(experiment.points())
+        self.single = self._count == 1
         self.records: list[Record] = []
+        self._names_notes = names_notes and not self.single
         self._warned: set[str] = set()
+
+    @property
+    def coded(self) -> list[Record]:
+        """The records of the points that have a code."""
+        return [record for record in self.records if "no_code" not in record]
+
+    @contextlib.contextmanager
+    def marking(self, point: Point) -> Iterator[None]:
+        """In a sweep, a point that has no code is marked, and the others go on."""
+        try:
+            yield
+        except DesignError as error:
+            if self.single:
+                raise
+            self.add(record := no_code_record(point, error))
+            warn(f"at {place_text(record)}: {record['no_code']}")
+
+    def refuse_missing(self) -> None:
+        """End with the status of budgets that no code meets, if some point had such budgets."""
+        if missing := [place_text(record) for record in self.records if "no_code" in record]:
+            places = brief("; ".join(missing), 200)
+            raise DesignError(
+                f"there is no code at {len(missing)} of {self._count} points: {places}"
+            )
 
     def begin(self, point: Point) -> None:
         with progress_bar(f"designing {point.scheme.name}"):
             notes = point.code.figures.notes
         if not self.as_json and self.single:
             reports.print_design(point.code)
-        elif not self.as_json and not self.records:
-            reports.print_heading(scheme_of(point.code), point.swept)
         for note in notes:
-            if note not in self._warned:
+            if self._names_notes:
+                warn(f"at {place_text(bare_record(point))}: {note}")
+            elif note not in self._warned:
                 self._warned.add(note)
                 warn(note)
 
@@ -236,11 +281,9 @@ class _Report:
         for contradiction in record.get("run", {}).get("contradictions", ()):
             warn(contradiction["message"])
 
-    def end(self) -> None:
-        if not self.as_json and not self.single:
-            print_table(*sweep_table(self.records))
-
-    close = end
+    def close(self) -> None:
+        if not self.as_json and not self.single and self.records:
+            reports.print_sweep(self.records)
 
 
 def _holding(point: Point, code: Code) -> Point:
@@ -312,32 +355,51 @@ def _open(
 def _check_axis(experiment: Experiment, *, simulated: bool) -> None:
     """Refuse a misspelt x axis before the work."""
     if experiment.picture.x is not None:
-        stubs = [
-            {
-                "scheme": point.scheme.name,
-                "parameters": point.scheme.parameters(),
-                "point": {"label": point.label, "swept": plain(point.swept)},
-                **({"run": {"decoder": "", "seed": 0}} if simulated else {}),
-            }
-            for point in experiment.points()
-        ]
+        run = {"run": {"decoder": "", "seed": 0}} if simulated else {}
+        stubs = [bare_record(point) | run for point in experiment.points()]
         arrange(stubs, experiment.picture.x)
 
 
-def _marks(records: Sequence[Record], axes: Sequence[str]) -> list[Curve]:
-    groups: dict[str, list[list[float]]] = {}
-    for record in records:
-        label = record["point"]["label"] or "designed"
-        rates = [record["messages"][name]["rate"] for name in axes]
-        groups.setdefault(f"{label}, {record['channel_uses']} uses", []).append(rates)
-    return [Curve(label, points, "dots") for label, points in groups.items()]
+def _plot_limits(experiment: Experiment, found: dict[int, PointLimits], path: str) -> None:
+    """`found` has the limits of the points that have any, by their place in the experiment."""
+    schemes = dict.fromkeys(each.record["scheme"] for each in found.values())
+    title = experiment.title or ", ".join(schemes)
+    if all(is_region(each.limits) for each in found.values()):
+        designs = list(_designs(experiment))
+        plot_regions(
+            [PointLimits(each.limits, designs[k]) for k, each in found.items()], path, title
+        )
+    elif len(experiment.points()) == 1:
+        plot_limits(found[0].limits, path, title)
+    else:
+        plot_swept_rates(list(found.values()), path, title, experiment.picture.x)
+
+
+def _designs(experiment: Experiment) -> Iterator[Record]:
+    """The record of each point's design, for a picture to mark."""
+    for point in experiment.designed():
+        try:
+            yield point.record()
+        except DesignError as error:
+            record = no_code_record(point, error)
+            if place := place_text(record):
+                warn(f"at {place}, the picture marks no code: {record['no_code']}")
+            yield record
+
+
+def _with_limits(experiment: Experiment, records: list[Record]) -> list[PointLimits]:
+    """Each record with the limits of its own point."""
+    found = []
+    for point, record in zip(experiment.points(), records, strict=False):
+        with contextlib.suppress(DesignError):
+            found.append(PointLimits(point.scheme.limits(), record))
+    return found
 
 
 def _plot(experiment: Experiment, records: list[Record], path: str, y: str | None) -> None:
     picture = experiment.picture
     if y == "rates":
-        found = experiment.points()[0].scheme.limits()
-        plot_limits(found, path, experiment.title, _marks(records, found.axes))
+        plot_regions(_with_limits(experiment, records), path, experiment.title)
     else:
         plot_results(records, path, x=picture.x, y=y, title=experiment.title, gap=picture.gap)
 

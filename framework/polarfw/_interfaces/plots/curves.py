@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _NO_ERRORS = "no errors: 95% upper limit"
+_NO_CODE = "no code"
 _UNITS = {"ebn0": "Eb/N0 (dB)", "esn0": "Es/N0 (dB)", "snr": "SNR (dB)"}
 _TITLES = {"fer": "frame error rate", "ber": "bit error rate", "rate": "rate (bits a use)"}
 _Drawn: TypeAlias = tuple[Trace, str, Record]
@@ -28,7 +29,9 @@ _Drawn: TypeAlias = tuple[Trace, str, Record]
 
 
 @attrs.frozen
-class _Axis:
+class Axis:
+    """An x axis for the values of a parameter."""
+
     label: str
     names: dict[str, str] | None
     """Where the values are not numbers, the words for each one's repr."""
@@ -52,6 +55,16 @@ class _Axis:
             return float(value)
         return list(self.names).index(repr(value)) + self.shift
 
+    def apply(self, axes: Axes) -> None:
+        """Give the axes this label, and these ticks or this scale."""
+        axes.set_xlabel(literal(self.label))
+        if self.names is not None:
+            names = [literal(name, 24) for name in self.names.values()]
+            axes.set_xticks(range(len(names)), names, rotation=20 * (len(names) > 4))
+            axes.set_xlim(-0.5, len(names) - 0.5)
+        elif self.powers:
+            axes.set_xscale("log", base=2 if self.label == "n" else 10)
+
 
 def plot_results(
     records: Sequence[Record | Result],
@@ -65,7 +78,8 @@ def plot_results(
 ) -> Any:
     """Draw error rates, or code rates, against a parameter.
 
-    Error rates carry their 95% intervals. A point with no errors is drawn as an upper limit.
+    Error rates carry their 95% intervals. A point with no errors is drawn as an upper limit,
+    and one with no code as a cross on the x axis.
 
     Args:
         records: The points, from `run_experiment` or `read_results`, or a list of `Result`.
@@ -89,18 +103,24 @@ def plot_results(
     """
     if y not in (None, *_TITLES):
         raise unknown("quantity", y, _TITLES)
-    if not records:
+    every = [each.summary() if isinstance(each, Result) else each for each in records]
+    if not (own := [record for record in every if "no_code" not in record]):
         raise InputError("there are no results to draw")
-    own = [each.summary() if isinstance(each, Result) else each for each in records]
     x, traces = arrange(own, x)
+    lacking = [
+        record["point"]["swept"] | settings(record) for record in every if "no_code" in record
+    ]
+    missing = [row[x] for row in lacking if row.get(x) is not None]
     panels = [y] if y else ["fer", "ber"] if all("run" in r for r in own) else ["rate"]
     panels = panels if ax is None and path is not None else panels[:1]
-    axis = _Axis.of(x, [value for trace in traces for value in trace.x])
+    axis = Axis.of(x, [*(value for trace in traces for value in trace.x), *missing])
     curves = sum(len(_parties(trace, panels[0])) for trace in traces)
     with canvas(path, ax, 3.0 + 3.0 * len(panels), 4.0 + 0.09 * min(curves, 40)) as figure:
         row = figure.subplots(1, len(panels), squeeze=False)[0] if ax is None else [ax]
         for axes, quantity in zip(row, panels, strict=True):
             drawn = list(_styles(traces, quantity))
+            if missing:
+                _mark_no_code(axes, [axis.place(value) for value in missing])
             _panel(axes, drawn, axis, quantity)
             if gap is not None and quantity != "rate" and axis.names is None:
                 _mark_gaps(axes, drawn, quantity, gap, " dB" * ("dB" in axis.label))
@@ -110,7 +130,7 @@ def plot_results(
             for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
         }
         wide = max(map(len, handles), default=0) > 24 * len(panels) + 14
-        shown = sorted(handles, key=lambda label: label in (_NO_ERRORS, "limit"))[:40]
+        shown = sorted(handles, key=lambda label: label in (_NO_ERRORS, _NO_CODE, "limit"))[:40]
         legend(figure, ax, [handles[k] for k in shown], shown, columns=1 if wide else 2)
         if title:
             (figure.suptitle if ax is None else ax.set_title)(literal(title), fontsize=10)
@@ -144,7 +164,7 @@ def _styles(traces: list[Trace], quantity: str) -> Iterator[_Drawn]:
             yield trace, party, style
 
 
-def _panel(axes: Axes, curves: list[_Drawn], axis: _Axis, quantity: str) -> None:
+def _panel(axes: Axes, curves: list[_Drawn], axis: Axis, quantity: str) -> None:
     for place, (trace, party, style) in enumerate(curves, 1):
         if axis.names is not None:
             style["linestyle"] = "none"
@@ -153,7 +173,7 @@ def _panel(axes: Axes, curves: list[_Drawn], axis: _Axis, quantity: str) -> None
             _rates(axes, trace, party, axis, style)
         else:
             _errors(axes, trace, party, axis, style, quantity)
-    axes.set(xlabel=literal(axis.label), ylabel=_TITLES[quantity])
+    axes.set_ylabel(_TITLES[quantity])
     if quantity == "rate":
         axes.set_ylim(bottom=min(axes.get_ylim()[0], 0))
     else:
@@ -162,15 +182,16 @@ def _panel(axes: Axes, curves: list[_Drawn], axis: _Axis, quantity: str) -> None
         bottom, top = math.floor(math.log10(min(low, 0.5))), math.ceil(math.log10(high))
         axes.set_ylim(10**bottom, min(10**top, 1.5))
         axes.grid(True, "minor", color="#F0F0F0")
-    if axis.names is not None:
-        names = [literal(name, 24) for name in axis.names.values()]
-        axes.set_xticks(range(len(names)), names, rotation=20 * (len(names) > 4))
-        axes.set_xlim(-0.5, len(names) - 0.5)
-    elif axis.powers:
-        axes.set_xscale("log", base=2 if axis.label == "n" else 10)
+    axis.apply(axes)
 
 
-def _rates(axes: Axes, trace: Trace, message: str, axis: _Axis, style: Record) -> None:
+def _mark_no_code(axes: Axes, places: list[float]) -> None:
+    """A cross on the x axis, where a point has no code."""
+    sign: Record = {"color": "#555555", "markersize": 8, "clip_on": False, "label": _NO_CODE}
+    axes.plot(places, [0] * len(places), "x", transform=axes.get_xaxis_transform(), **sign)
+
+
+def _rates(axes: Axes, trace: Trace, message: str, axis: Axis, style: Record) -> None:
     found = [
         (x, r["messages"][message])
         for x, r in zip(trace.x, trace.records, strict=True)
@@ -184,9 +205,7 @@ def _rates(axes: Axes, trace: Trace, message: str, axis: _Axis, style: Record) -
         axes.plot(places, limits, ":", color=style["color"], marker=marker, label="limit")
 
 
-def _errors(
-    axes: Axes, trace: Trace, party: str, axis: _Axis, style: Record, quantity: str
-) -> None:
+def _errors(axes: Axes, trace: Trace, party: str, axis: Axis, style: Record, quantity: str) -> None:
     rows = [
         (axis.place(x), counts[quantity], *counts[f"{quantity}_interval"])
         for x, counts in trace.counts(party)

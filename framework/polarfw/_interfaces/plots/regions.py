@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -46,31 +46,56 @@ def plot_limits(
         >>> plot_limits(polarfw.limits("polar", channel="z:0.5"), "limits.png").get_xlabel()
         'P(X=1)'
     """
-    labels, curves = limits.axes, list(limits.curves)
-    if not curves and len(limits.rates) in (2, 3):
-        labels = tuple(limits.rates)
-        curves = [Curve("at this law", list(limits.rates.values()), "region")]
+    labels, curves = picture_of(limits)
+    colours, markers = itertools.cycle(COLOURS), itertools.cycle(MARKERS)
+    styled = []
+    for curve in [*curves, *marks]:
+        style = {"label": literal(curve.label), "color": next(colours)}
+        if curve.style == "dots":
+            style.update(linestyle="none", marker=next(markers))
+        styled.append((curve, style))
+    return draw_curves(styled, labels, limits.rates, path, title, ax=ax)
+
+
+def picture_of(limits: Limits) -> tuple[tuple[str, ...], list[Curve]]:
+    """The labels of the axes, and the curves. Rates alone make a box."""
+    if not limits.curves and len(limits.rates) in (2, 3):
+        return tuple(limits.rates), [Curve("at this law", list(limits.rates.values()), "region")]
+    return tuple(limits.axes), list(limits.curves)
+
+
+def draw_curves(
+    curves: Sequence[tuple[Curve, Record]],
+    labels: Sequence[str],
+    messages: Collection[str],
+    path: PathLike | None,
+    title: str,
+    *,
+    ax: Axes | None = None,
+    key: Sequence[Record] = (),
+) -> Axes:
+    """Draw curves, each in its style. `key` has the styles of a legend to replace their own."""
+    from matplotlib.lines import Line2D
+
     if len(labels) not in (2, 3):
         raise InputError("these limits have no picture, which needs two or three axes; drop --plot")
     solid = len(labels) == 3
-    with canvas(path, ax, 6.0, 5.4 if solid else 4.6) as figure:
+    with canvas(path, ax, 6.0, (5.4 if solid else 4.6) + 0.06 * len(key)) as figure:
         options: Record = {"projection": "3d", "computed_zorder": False} if solid else {}
         axes: Any = figure.add_subplot(**options) if ax is None else ax
         if (axes.name == "3d") != solid:
             mend = 'with projection="3d"' if solid else "that are flat"
             raise InputError(f"these limits have {len(labels)} dimensions; give axes {mend}")
-        markers = itertools.cycle(MARKERS)
-        for curve, colour in zip([*curves, *marks], itertools.cycle(COLOURS), strict=False):
-            style = {"label": literal(curve.label), "color": colour}
+        for curve, style in curves:
             if curve.style == "region":
                 (_solid if solid else _area)(axes, _with_shadows(curve.points), style)
             elif curve.style == "line":
                 axes.plot(*curve.points.T, **style)
             else:
                 size = 6 if len(curve.points) < 20 else 2.5
-                axes.plot(*curve.points.T, next(markers), markersize=size, zorder=5, **style)
+                axes.plot(*curve.points.T, markersize=size, zorder=5, **style)
         for axis, label in zip("xyz", labels, strict=False):
-            if label in limits.rates:
+            if label in messages:
                 label = f"rate of {label} (bits a use)"
                 axes.set(**{f"{axis}lim": (0, getattr(axes, f"get_{axis}lim")()[1])})
             axes.set(**{f"{axis}label": literal(label)})
@@ -80,7 +105,9 @@ def plot_limits(
             axes.set_box_aspect(None, zoom=0.88)
         if title:
             axes.set_title(literal(title))
-        legend(figure, ax)
+        handles = [Line2D([], [], **style) for style in key]
+        entries = (handles, [literal(style["label"], 48) for style in key]) if key else ()
+        legend(figure, ax, *entries)
     return cast("Axes", axes)
 
 
@@ -99,14 +126,17 @@ def _hull(points: Floats) -> Any:
 def _area(axes: Axes, points: Floats, style: Record) -> None:
     hull = _hull(points)
     corners = points if hull is None else points[hull.vertices]
-    axes.fill(*corners.T, color=style["color"], alpha=0.1, linewidth=0)
+    if hull is None:  # the region is a part of an axis, which would hide it
+        style = {**style, "zorder": 3, "clip_on": False}
+    if "label" in style:  # the many regions of a sweep would blur each other's colours
+        axes.fill(*corners.T, color=style["color"], alpha=0.1, linewidth=0)
     axes.plot(*np.vstack([corners, corners[:1]]).T, **style)
 
 
 def _solid(axes: Axes, points: Floats, style: Record) -> None:
     hull = _hull(points)
     if hull is None:
-        axes.plot(*points.T, ".", **style)
+        axes.plot(*points.T, **{**style, "marker": ".", "linestyle": "none"})
         return
     lines = []
     for face, (corners, neighbours) in enumerate(zip(hull.simplices, hull.neighbors, strict=True)):
