@@ -96,13 +96,16 @@ def test_a_fitted_sweep_shows_what_each_fit_chose(cli, monkeypatch):
         return fit(fitter, scheme)
 
     monkeypatch.setattr(studies.Fitter, "__call__", refusing)
-    outcome = cli("design polar fer=0.1 channel=bec:0.3 --sweep n=16,8,32 --fit sc --workers 1")
+    line = "design polar fer=0.1 channel=bec:0.3 --sweep n=32,8,64 --fit sc --workers 1"
+    outcome, records = cli(line), map(json.loads, cli(f"{line} --json").out.splitlines())
     heading, table = outcome.out.split("\n\n")
-    names, _, *rows = (row.split() for row in table.splitlines())
-    assert (" k=" in heading, names[:2], rows[1][-2:]) == (False, ["n", "k"], ["no", "code"])
-    for n, k, *rest in (rows[0], rows[2]):
-        assert f"{int(k) / int(n):.4f}" in rest
-        assert f"at n={n}: " in outcome.err
+    names, rule, *rows = table.splitlines()
+    assert (" k=" in heading, names.split()[:2]) == (False, ["n", "k"])
+    assert [row.endswith("no code") for row in rows] == [False, True, False]
+    column = slice(*list(re.finditer("-+", rule))[1].span())
+    for row, record in zip(rows, records, strict=True):
+        assert row[column].strip() == str(record["parameters"]["k"] or "")
+        assert f"at n={record['parameters']['n']}: " in outcome.err
 
 
 def test_a_heading_holds_for_every_point(cli, tmp_path):
