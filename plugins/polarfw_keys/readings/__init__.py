@@ -59,7 +59,10 @@ def _from_file(data: bytes, path: str, format: str | None, column: str | None) -
 
 
 def _from_array(data: bytes, path: str, format: str | None, column: str | None) -> Readings:
-    array = read_array(data, path)
+    try:
+        array = read_array(data, path)
+    except InputError as error:
+        raise InputError(f"{error}. If it is raw cells, give --format raw") from None
     if column is not None:
         array = array_columns(array, column)
     rows = np.atleast_2d(array.squeeze())

@@ -4,6 +4,7 @@ import io
 import itertools
 import pickletools
 import re
+import struct
 import warnings
 
 from polarfw_keys.readings.formats import Unreadable
@@ -41,12 +42,26 @@ _TEXT = (
 
 
 def check_no_container(data: bytes) -> None:
+    if _is_old_mat(data):
+        raise Unreadable(f"this is a MAT file of version 4, not cells; {_SAVE}")
     for pattern, name, mend in _BINARY:
         if re.match(pattern, data, re.DOTALL):
             raise Unreadable(
                 f"this is {name}, not cells; {mend}. "
                 "If it is raw cells that only start like one, give --format raw"
             )
+
+
+def _is_old_mat(data: bytes) -> bool:
+    """Version 4 has no signature, but a header of a type, a shape and a name."""
+    if len(data) < 24:
+        return False
+    kind, rows, columns, imaginary, letters = struct.unpack_from("<5I", data)
+    sizes = {0: 8, 10: 4, 20: 4, 30: 2, 40: 2, 50: 1}
+    if kind not in sizes or imaginary or not re.fullmatch(rb"[A-Za-z]\w*\0", data[20:84][:letters]):
+        return False
+    length = int(sizes[kind] * rows * columns)
+    return len(data) // 16 <= length <= len(data) - 20 - int(letters)
 
 
 def check_no_text_container(text: str) -> None:

@@ -144,7 +144,7 @@ def _follow_addresses(
     width = max(len(word.removeprefix("0x")) for word in words.distinct)
     once = np.ones(len(counts), int)
     if len(digits) == 1:
-        return (width // 2 if width in (2, 4) else None), once, 0
+        return {2: 1, 4: 2, 32: 4, 64: 8}.get(width) if counts[0] > 1 else None, once, 0
     sizes = [size for size in (1, 2, 4, 8) if 2 * size - 1 <= width <= 8 * size or size == 1]
     if width % 2 == 0:
         sizes.insert(0, width // 2)

@@ -84,6 +84,11 @@ def check_no_gaps(words: Words, skipped: int) -> None:
                 "delete it if it holds no cells, or take the log again",
                 int(lines[odd[0]]),
             )
+    if single and skipped and len(lines) > 64 and len(lines) % 64 == 63:
+        raise Unreadable(
+            f"a column of {len(lines)} values may have lost its first or its last; fill it in. "
+            "If none is missing, name the form, as in --format bits or --format decimal"
+        )
     if single and words.distinct[0] == "0" and len(lines) > 64 and len(lines) % 64 == 1:
         raise Unreadable(
             "this 0 may be the heading that pandas gives a column; delete it, "
@@ -95,12 +100,20 @@ def check_no_gaps(words: Words, skipped: int) -> None:
 def check_alike_columns(words: Words) -> None:
     """Refuse a narrow table in which a column is a label, a time or a count."""
     across, lines = int(words.counts[0]), len(words.counts)
-    if not 1 < across < 8 or lines < 64 or (words.counts != across).any():
+    if 1 < lines < 4 and across > 8 and across % 8 == 1:
+        # So few row numbers could also be cells.
+        starts = [words.distinct[index] for index in words.indices[::across][:lines]]
+        if starts in (["0", "1", "2"][:lines], ["1", "2", "3"][:lines], ["0", "10", "20"][:lines]):
+            raise Unreadable(
+                f"its first column may only number the rows; give --column 1-{across - 1} "
+                "to leave it out, or name the form, as in --format bits, to keep it"
+            )
+    if not 1 < across < 8 or lines < 16 or (words.counts != across).any():
         return
     table = words.indices.reshape(lines, across)[:4096]
     changes = (table[1:] != table[:-1]).sum(axis=0)
     kinds = [len(np.unique(column)) for column in table.T]
-    if changes.max() >= 32 + 8 * changes.min() or max(kinds) >= 16 + 4 * min(kinds):
+    if changes.max() >= 32 + 8 * changes.min() or max(kinds) >= 4 + 6 * min(kinds):
         raise Unreadable(
             f"its {across} columns are not alike, so not all hold cells; "
             f"give --column 0 to {across - 1}, or --column all"

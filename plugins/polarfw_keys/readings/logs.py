@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from polarfw_keys.readings.dumps import MARKED_ADDRESS
+from polarfw_keys.readings.dumps import MARKED_ADDRESS, has_addresses
 from polarfw_keys.readings.formats import Unreadable, quoted
 from polarfw_keys.readings.words import is_number, spaced
 
@@ -22,6 +22,9 @@ _STAMP = re.compile(
 _DECLARATION = re.compile(r"^[ \t]*[A-Za-z_$][\w \t\[\]*:<>,]{0,200}=\s*[{\[]", re.MULTILINE)
 _MISSING = re.compile(r"#.*|n/?a|[+-]?nan|[+-]?inf|null|none|err(or)?|-+", re.IGNORECASE)
 _BANNER_LINES = 10_000
+_PLAIN = str.maketrans(
+    {"\xa0": " ", "\u2212": "-", "\0": "\ufffd", **{chr(0xFF10 + k): str(k) for k in range(10)}}
+)
 
 
 @attrs.frozen
@@ -37,7 +40,7 @@ class Block:
 def without_comments(text: str) -> str:
     """Every line keeps its number."""
     text = re.sub(r"\x1b\[[\d;?]*[A-Za-z]", "", text)
-    text = text.replace("\xa0", " ").replace("\u2212", "-").replace("\0", "\ufffd")
+    text = text.translate(_PLAIN)
     text = _COMMENT.sub("", _STAMP.sub("", text))
     return re.sub(r"(?m)^(?:sep=.|[,; \t]+)$", "", text)
 
@@ -82,8 +85,8 @@ def find_block(text: str) -> Block:
     body = text[start:end]
     first_line = text.count("\n", 0, start) + 1
     sizes = {len(word) for word in spaced(body[:4096]).split()[:-1]} or {len(body)}
-    if re.match(MARKED_ADDRESS, body.lstrip()):
-        sizes = set()
+    if has_addresses(body):
+        sizes = set()  # its addresses tell a line of a dump from text
     for lines, side in ((before, -1), (after, 0)):
         for place, line in lines:
             adjacent = place == lines[-1][0]
@@ -111,7 +114,7 @@ def _banner(text: str, backwards: bool) -> tuple[list[tuple[int, str]], int | No
     for place, line in _lines(text, backwards):
         if _holds_numbers(line) or (backwards and line == "*"):
             return lines, place + len(line) if backwards else place
-        if spaced(line[:200]).strip():
+        if spaced(line[:200]).strip() or line == '""':
             lines.append((place, line))
         if len(lines) > _BANNER_LINES and not backwards:
             break
@@ -131,20 +134,28 @@ def _holds_numbers(line: str) -> bool:
 
 def _is_prose(line: str, sizes: set[int] | None, side: int) -> bool:
     """`sizes` are the lengths of the data's words, for a line next to them, at its end `side`."""
-    words = spaced(line[:4096]).split()
+    line = line[:4096]
+    words = spaced(line).split()
     kinds = "".join("n" if is_number(word) else "t" for word in words)
     if re.search(r"[0-9a-fA-F]{48}", line) or "n" * 8 in kinds:
         return _counts_up(words[1:])
     if sizes is None or not re.search(r"\w", line):
-        return line.strip() not in ("*", "?", "...")
-    if sizes and (_MISSING.fullmatch(line.strip()) or "nnn" in (kinds[:3], kinds[-3:])[side]):
+        return line.strip() not in ("*", "?", "...", '""')
+    if _MISSING.fullmatch(line.strip()):
         return False
-    if sizes and kinds[side] == "n" and min(sizes) <= len(words[side]) <= max(sizes):
-        return not re.search(r"\d", words[side]) and len(words) > 1 and side == -1
+    if not sizes:
+        return True
+    nearest = kinds[-3:] if side == -1 else kinds[:3]
+    if nearest == "nnn":
+        return False
+    like_data = kinds[side] == "n" and min(sizes) <= len(words[side]) <= max(sizes)
+    if like_data and (side == 0 or not words[side].isalpha()):
+        return False
+    if side == -1 and "".join(words).isalpha() and ('"' in line or max(sizes) != 2):
+        return True  # a column's name, such as x
     # One wrong character in a number does not make it a word.
-    text = [word for word in words if not is_number(word)]
-    named = side == -1 and len(words[0]) > 0 and words[0][0].isalpha() and max(sizes or {0}) != 2
-    return named or any(re.search(r"[^\W\d_]{3}|[^\W\d_a-fA-F]{2}", word) for word in text)
+    text = " ".join(word for word in words if not is_number(word))
+    return re.search(r"[^\W\d_]{3}|[^\W\d_a-fA-F]{2}", text) is not None
 
 
 def _counts_up(words: list[str]) -> bool:

@@ -65,19 +65,19 @@ def _notation(dump: Dump) -> str:
     if dump.size and widths == {2 * dump.size} and not (dump.size == 1 and _lacks_letters(words)):
         return "hex"
     padded = any(len(word) > 1 and word[0] == "0" for word in words.distinct)
-    if max(widths) > 22 or (len(widths) == 1 and max(widths) % 2 == 0 and max(widths) != 6):
-        if not _lacks_letters(words):
-            return "hex"
-        if max(widths) > 2 and not padded:
-            return "decimal"
-    if max(widths) <= 2 or max(widths) > 22:
+    widest = max(widths)
+    unlike_decimal = padded or widest > 20 or widths in ({2}, {4}, {8}, {16})
+    whole_bytes = all(width % 2 == 0 for width in widths) and unlike_decimal
+    if whole_bytes and not (octal and widths == {6}) and not _lacks_letters(words):
+        return "hex"
+    if widest <= 2 or widest > 22 or (padded and len(widths) > 1 and not octal):
         raise Unreadable(
             "no number has a letter, so their base is not certain; give --format hex or "
             "--format decimal. If they are measurements, turn each into bits first"
         )
-    if octal:
-        wide = max(int(word, 8) for word in words.distinct) > 255
-        options = "octal-le or --format uint16-le" if wide else "octal or --format decimal"
+    wide = octal and max(int(word, 8) for word in words.distinct) > 255
+    if octal and (padded or not wide):
+        options = "octal-le or --format hex" if wide else "octal or --format decimal"
         raise Unreadable(
             f"no number has an 8 or a 9, so their base is not certain; give --format {options}"
         )
@@ -133,7 +133,7 @@ def _from_digits(words: Words, format: str | None, kind: str) -> Readings:
     cells = _joined([word.encode() for word in words.distinct], words.indices) - np.uint8(ord("0"))
     ones = np.count_nonzero(cells)
     pairs = _all(words, "0[01]") and ones > 0
-    if pairs or (format is None and ones >= MANY_ONES and _all(words, "(?:0[01])++")):
+    if pairs or (ones >= MANY_ONES and _all(words, "(?:0[01])++")):
         # These are bytes of 0 and 1, in hexadecimal or in binary.
         step = 8 if _all(words, "0{7}[01]") else 2
         return from_bytes(cells[None, step - 1 :: step], format, f"a {kind}")
@@ -169,7 +169,7 @@ def _bytes(
     short_end = base == "hex" and padded and size > 1 and len(last) % 2 == 0
     if base != "octal" and len(widths) > 1 and (padded or (size > 1 and not stated)):
         usual = len(bare[np.bincount(words.indices).argmax()])
-        if padded or usual <= 2:
+        if padded or (usual <= 2 and len(bare) > 2 and sum(len(word) > 2 for word in bare) == 1):
             words.check(
                 lambda word: (
                     len(word.removeprefix(prefix)) == usual or (short_end and word == last)

@@ -10,7 +10,7 @@ import attrs
 
 from polarfw.typing import Array
 from polarfw_keys.readings.formats import Unreadable, quoted
-from polarfw_keys.readings.words import is_number, spaced
+from polarfw_keys.readings.words import DECIMAL, is_number, spaced
 
 _SAMPLE = 64
 _EMPTY = "a cell is empty, and leaving it out would shift all the others; fill it in"
@@ -89,7 +89,7 @@ def parse_table(text: str, first_line: int = 1) -> Table:
         if len(sample) < 2 or (sample[0] and not is_header(sample[0], sample[1:])):
             break
         if len(sample[0]) == width:
-            if names and any(map(is_number, sample[0])):
+            if names and re.search(r"\b\d+\b", " ".join(sample[0])):
                 break
             names = sample[0]
         start += 1
@@ -109,12 +109,14 @@ def is_header(first: list[str], rows: list[list[str]]) -> bool:
         wordy = re.search(r"[^\W\d_]{2}|^[^\W\d_]", name) and not _holds_numbers(name)
         missing = re.fullmatch(r"#.*|n/?a|nan|null|none", name, re.IGNORECASE)
         if wordy and not missing and _holds_numbers(value):
-            return len(first) == 1 or not any(f.isdigit() for f in first) or len(first) != len(last)
+            numeric = any(re.fullmatch(DECIMAL, field) for field in first)
+            return not numeric or len(first) != len(last)
     if len(values) < 16:
         return False
     letters = all(re.fullmatch(r"[a-fA-F]\w*", name) for name in named)
     if all(re.fullmatch(r"[+-]?[01](\.0*)?", value) for value in values):
-        return (letters and {"0", "1"} <= set(values)) or (len(named) > 2 and _numbered(named))
+        plainly_bits = len(values) >= _SAMPLE // 2 or {"0", "1"} <= set(values)
+        return (letters and plainly_bits) or (len(named) > 2 and _numbered(named))
     plain = all(re.fullmatch(r"[\d.+-]+", value) for value in values)
     return letters and plain and (len(named) > 1 or max(map(len, values)) == 3)
 
@@ -196,9 +198,9 @@ def array_columns(array: Array, column: str) -> Array:
 
 
 def check_no_empty_cells(text: str, first_line: int, stated: bool) -> None:
-    """A column that is empty throughout hides no cell, and nor does a list's comma at a line's end.
+    """An empty column at a table's side hides no cell, and nor does a comma that ends every line.
 
-    The last row may be short, which only a `stated` format tells from cells that are missing.
+    Only a `stated` format tells a short last row, or an empty column inside, from missing cells.
     """
     found = re.search(r'(?m)^ *[,;\t]|[,;\t] *(?:[,;\t]|$)|""', text)
     if not found:
@@ -214,9 +216,14 @@ def check_no_empty_cells(text: str, first_line: int, stated: bool) -> None:
             continue
         if filled is None:
             filled, top = row, number
-            inner = "".join("x" if each else " " for each in row).strip()
-            if " " in inner and len(lines) == 1:
+            start = row.index(True) if len(lines) > 1 else 0
+            end = len(row) - row[::-1].index(True) if len(lines) > 1 or stated else len(row) - 1
+            if not all(row[start:end]) and not (stated and len(lines) > 1):
                 raise Unreadable(_EMPTY, number)
+            if not stated and len(lines) > 1 and len(row) % 8 == 0 and sum(row) == len(row) - 1:
+                raise Unreadable(
+                    f"{_EMPTY}. If none is missing, name the form, as in --format bits", number
+                )
         last = number == first_line + len(lines) - 1
         listed = all(row[:-1]) and all(filled[:-1]) and not filled[-1] and (last or not row[-1])
         short = last and stated and row == sorted(row, reverse=True)

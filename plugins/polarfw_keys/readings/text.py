@@ -13,7 +13,7 @@ from polarfw.commands import decode_text
 from polarfw_keys.readings import layout, tables
 from polarfw_keys.readings.containers import check_no_pickle, check_no_text_container
 from polarfw_keys.readings.dumps import MARKED_ADDRESS, Dump, has_addresses, read_dump
-from polarfw_keys.readings.formats import Readings, Unreadable
+from polarfw_keys.readings.formats import Readings, Unreadable, quoted
 from polarfw_keys.readings.logs import Block, find_block, without_comments, without_declaration
 from polarfw_keys.readings.numerals import from_words
 from polarfw_keys.readings.values import from_bytes
@@ -22,18 +22,15 @@ from polarfw_keys.readings.words import split_words
 MAX_TEXT_BYTES = 64 << 20
 _PRINTABLE = bytes([*range(9, 14), *range(32, 127)])
 _HEAD = 1 << 20  # so much of a file shows whether it is text
+_BETWEEN_ROWS = re.compile(r"[\]}]\s*+,?\s*+[\[{]")
 _NOTHING = Readings(np.empty((1, 0), np.uint8), "nothing")
 
 
 def as_text(data: bytes, path: str) -> str | None:
     """Raw cells are almost never printable. A log may have a few bytes that are not."""
     head = data[:_HEAD]
-    marked = False
-    with contextlib.suppress(InputError):
-        marked = _is_printable(
-            decode_text(head, path).encode("ascii", "replace").replace(b"?", b"\0")
-        )
-    if not (marked or _is_printable(head)):
+    decodes = _decodes(head, path)
+    if not (decodes or _is_printable(head, 0.9)):
         # Zero bytes between the digits are those of UTF-16 or UTF-32.
         if re.search(rb"(?:[0-9a-fA-Fx,;: \t\r\n.+-]\0{0,3}+){128}", head):
             raise Unreadable(
@@ -43,17 +40,28 @@ def as_text(data: bytes, path: str) -> str | None:
         return None
     if len(data) > MAX_TEXT_BYTES:
         raise Unreadable(
-            f"it is past the limit of {MAX_TEXT_BYTES >> 20} MB for text; give raw bytes or an array"
+            f"it is past the limit of {MAX_TEXT_BYTES >> 20} MB for text; give raw bytes"
         )
     with contextlib.suppress(InputError):
-        if marked:
+        if decodes:
             return decode_text(data, path)
     return re.sub(r"\r*\n|\r", "\n", data.decode("latin-1"))
 
 
-def _is_printable(data: bytes) -> bool:
+def _decodes(head: bytes, path: str) -> bool:
+    """Whether it is text. Cells seldom pass for Unicode, so that needs fewer ASCII characters."""
+    try:
+        text = decode_text(head, path)
+    except InputError:
+        return False
+    unicode = b"\0" in head or "\ufffd" not in head.decode(errors="replace")[:-1]
+    plain = re.sub(r"[^\0-\x7f]", "\0", text.replace("\u2212", "-").replace("\xa0", " "))
+    return _is_printable(plain.encode(), 0.5 if unicode else 0.9)
+
+
+def _is_printable(data: bytes, share: float) -> bool:
     others = len(data.translate(None, _PRINTABLE))
-    return others == 0 or (len(data) > 64 and others <= len(data) // 10)
+    return others == 0 or (len(data) > 64 and others <= (1 - share) * len(data))
 
 
 def from_text(text: str, format: str | None, column: str | None) -> Readings:
@@ -98,7 +106,13 @@ def _with_header(block: Block) -> tables.Table | None:
         table = tables.parse_table(block.text, block.first_line)
         return table if table.names else None
     names = tables.fields(block.heading, delimiter)
-    if len(names) == len(rows[0]) > 1 and (delimiter or len(names) < 8):
+    is_title = len(names) > 2 and not any(names[1:])
+    if len(names) == len(rows[0]) > 1 and (delimiter or len(names) < 8) and not is_title:
+        if not tables.is_header(names, rows):
+            raise Unreadable(
+                f"{quoted(block.heading)} is neither a header nor a row of numbers; correct it",
+                block.first_line - 1,
+            )
         return tables.Table(block.text.split("\n"), block.first_line, delimiter, len(names), names)
     return None
 
@@ -128,15 +142,15 @@ def _from_block(block: Block, format: str | None) -> Readings:
         if re.match(rf"\s*{MARKED_ADDRESS}", text) or dump.from_od:
             return found
         return layout.arranged(found, dump.words)
-    if re.search(r"[\]}]\s*,?\s*[\[{]", text):  # the rows are in brackets, wherever lines end
-        text = re.sub(r"[\]}]\s*,?\s*[\[{]", "\n", text.replace("\n", " "))
+    if _BETWEEN_ROWS.search(text):  # the rows are in brackets, wherever lines end
+        text = _BETWEEN_ROWS.sub("\n", text.replace("\n", " "))
     if ";" in text and re.match(r"\s*[+-]?\d+,\d[\deE+-]*;[+-]?\d+,\d", text):
         text = text.replace(",", ".")
     tables.check_no_empty_cells(text, block.first_line, format is not None)
     words = split_words(text, block.first_line)
     if format is None:
         layout.check_alike_columns(words)
-    found = from_words(Dump(words), format, "text")
+    found = from_words(Dump(words), format, "list")
     if format is None:
         layout.check_no_gaps(words, block.skipped)
     return layout.arranged(found, words)

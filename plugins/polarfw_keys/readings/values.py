@@ -5,8 +5,8 @@ import numpy as np
 from polarfw.typing import Array
 from polarfw_keys.readings.formats import INTEGERS, Readings, Unreadable
 
-# So many ones fall by chance on every second place alone less than once in 10^9.
-MANY_ONES = 32
+# So many ones all fall on a byte's lowest bit by chance less than once in 10^14.
+MANY_ONES = 16
 
 _MEASUREMENTS = "these are measurements, not cells"
 _QUANTIZE = "turn each into bits first"
@@ -102,7 +102,7 @@ def _check_no_wide_cells(rows: Array) -> None:
             values = np.ascontiguousarray(rows).view(dtype).ravel()
             with np.errstate(invalid="ignore"):  # cells may spell a signalling NaN
                 wide = all(_only(v, 0, 1) or _only(v, 1, -1) for v in (values[:64], values))
-            if wide and np.count_nonzero(values) >= MANY_ONES // 4:
+            if wide and np.count_nonzero(values) >= MANY_ONES // 2:
                 raise Unreadable(
                     f"each cell seems to fill a number of {dtype.itemsize} bytes; save them as a "
                     ".npy array or as text. If the bytes are packed cells, give --format raw"

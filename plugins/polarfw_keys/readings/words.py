@@ -11,7 +11,7 @@ import numpy as np
 from polarfw.typing import Array
 from polarfw_keys.readings.formats import Unreadable, quoted
 
-DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
+DECIMAL = r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:e[+-]?\d++)?"
 _NUMBER = re.compile(rf"(?:0x)?[0-9a-f]+|0o[0-7]+|{DECIMAL}|true|false", re.IGNORECASE | re.ASCII)
 _SEPARATORS = str.maketrans(dict.fromkeys(""",;:"'[]{}()""", " "))
 _SPACE = re.compile(r"\s")
