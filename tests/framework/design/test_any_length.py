@@ -89,7 +89,7 @@ def test_rank_stays_under_the_leakage_bound(pattern, scheme, more):
         ("ic-confidential", {"rule": "hash"}),
         ("bc-confidential", {"proved": True, "leakage": 1}),
         ("bc-superposition", {"proved": True}),
-        ("bc-marton", {"proved": True, "genie": True}),
+        ("bc-marton", {"proved": True, "genie": True, "rx2": "bec:1+bsc:0.01"}),
         ("time-sharing", {}),
     ],
 )

@@ -85,7 +85,7 @@ def test_what_cannot_be_proved_is_refused(cli, line, words):
         ("polar n=128 k=20 channel=z:0.5 p1=0.4", True, False),
         ("polar n=4096 channel=z:0.5 p1=0.4 fer=1e-2", False, True),
         ("polar n=4096 channel=z:0.5 fer=1e-2", False, False),
-        ("bc-marton n=1024 genie=true", False, True),
+        ("bc-marton n=1024 genie=true fer=0.01", False, True),
     ],
 )
 def test_warnings_on_shaping(cli, line, doubtful, uniform):
