@@ -15,7 +15,7 @@ from polarfw._interfaces.plots.regions import draw_curves, picture_of, plot_limi
 from polarfw._interfaces.plots.words import trace_words
 from polarfw._model.files.text import PathLike
 from polarfw._model.reports import settings_text
-from polarfw._studies.traces import arrange
+from polarfw._studies.traces import arrange, settings
 from polarfw.core.errors import InputError
 from polarfw.core.limits import Curve, Limits
 from polarfw.core.parameters import Record
@@ -52,14 +52,16 @@ def plot_regions(points: Sequence[PointLimits], path: PathLike, title: str) -> N
     if any(picture_of(point.limits)[0] != axes for point in points):
         raise InputError("the points carry different messages, so draw each one by itself")
     curves = [picture_of(point.limits)[1] for point in points]
+    marks = [point.marks(axes) if set(axes) == set(first.rates) else [] for point in points]
+    outlines = {_key(curve): curve for own in curves for curve in own if curve.style != "dots"}
+    if len(outlines) == len({curve.label for curve in outlines.values()}):  # no label has two
+        dots = _merged([[curve for curve in own if curve.style == "dots"] for own in curves])
+        merged = attrs.evolve(first, axes=axes, curves=[*outlines.values(), *dots])
+        plot_limits(merged, path, title, _merged(marks))
+        return
     everywhere = set.intersection(*({_key(curve) for curve in own} for own in curves))
     shared = [curve for curve in curves[0] if _key(curve) in everywhere]
     apart = [[curve for curve in own if _key(curve) not in everywhere] for own in curves]
-    marks = [point.marks(axes) if set(axes) == set(first.rates) else [] for point in points]
-    if all(curve.style == "dots" for own in apart for curve in own):
-        merged = attrs.evolve(first, axes=axes, curves=[*shared, *_merged(apart)])
-        plot_limits(merged, path, title, _merged(marks))
-        return
     # Colour tells the points apart, and dashes or markers tell the kinds of curve.
     groups: dict[object, list[int]] = {}
     for place, own in enumerate(apart):
@@ -81,7 +83,13 @@ def plot_swept_rates(
     points: Sequence[PointLimits], path: PathLike, title: str, x: str | None
 ) -> None:
     """Draw the capacity, the rates and the random-coding estimate against the swept parameter."""
-    x, traces = arrange([point.record for point in points], x)
+    records = [point.record for point in points]
+    if x is None:
+        x = arrange(records, None)[0]
+        # A number such as p means another thing in each kind of channel, so no line may join them.
+        if len({repr(settings(record).get(x.partition(".")[0])) for record in records}) > 1:
+            x = x.partition(".")[0]
+    traces = arrange(records, x)[1]
     figures = {id(point.record): _figures(point.limits) for point in points}
     names = list(dict.fromkeys(name for own in figures.values() for name in own))
     axis = Axis.of(x, [value for trace in traces for value in trace.x])
@@ -125,7 +133,7 @@ def _merged(groups: Sequence[Sequence[Curve]]) -> list[Curve]:
     dots: dict[str, list[Any]] = {}
     for curve in itertools.chain(*groups):
         dots.setdefault(curve.label, []).append(curve.points)
-    return [Curve(label, np.vstack(points), "dots") for label, points in dots.items()]
+    return [Curve(k, np.unique(np.vstack(points), axis=0), "dots") for k, points in dots.items()]
 
 
 def _kinds(curves: Sequence[Curve]) -> dict[str, Record]:
