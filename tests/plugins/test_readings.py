@@ -489,6 +489,12 @@ DAMAGED = {
     "last value": (COLUMN + "\n#N/A", "line 4097"),
     "pandas heading": ("0\n" + COLUMN, "line 1: this 0 may be the heading"),
     "typo": ("12 ab\n4g 00\n", "line 2: '4g'"),
+    "typo in a long first line": (
+        changed(TOOLS["xxd -p"](reading()), 1, lambda line: line[:30] + "abg" + line[33:]),
+        "line 1",
+    ),
+    "typo in a first word": ("12abgf\n" + rows(reading(), lambda _, p: p.hex(), 3), "line 1"),
+    "another encoding": ("QZ7X" * 19 + "\n" + "ABCD" * 19, "(line 1|base64)"),
     "stray bytes": (b"\xfe\x00\xc3" + reading().hex(" ").encode(), "line 1"),
     "lost digit": (changed(spaced(reading()), 3, lambda line: line[1:]), "line 3"),
     "lost line": (changed(xxd(reading()), 5, lambda _: ""), "line 6: the addresses"),

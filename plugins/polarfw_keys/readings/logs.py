@@ -137,7 +137,7 @@ def _is_prose(line: str, sizes: set[int] | None, side: int) -> bool:
     line = line[:4096]
     words = spaced(line).split()
     kinds = "".join("n" if is_number(word) else "t" for word in words)
-    if re.search(r"[0-9a-fA-F]{48}", line) or "n" * 8 in kinds:
+    if re.search(r"[0-9a-zA-Z]{48}", line) or "n" * 8 in kinds:
         return _counts_up(words[1:])
     if sizes is None or not re.search(r"\w", line):
         return line.strip() not in ("*", "?", "...", '""')
@@ -155,6 +155,8 @@ def _is_prose(line: str, sizes: set[int] | None, side: int) -> bool:
         return True  # a column's name, such as x
     # One wrong character in a number does not make it a word.
     text = " ".join(word for word in words if not is_number(word))
+    if re.search(r"\d", text) and len(re.sub("[0-9a-fA-F]", "", text)) == 1:
+        return False
     return re.search(r"[^\W\d_]{3}|[^\W\d_a-fA-F]{2}", text) is not None
 
 

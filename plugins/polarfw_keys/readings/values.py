@@ -46,7 +46,10 @@ def from_numbers(rows: Array, format: str | None, source: str) -> Readings:
         pair = "0 or 1" if format == "bits" else "+1 or -1"
         raise Unreadable(f"--format {format} needs every value to be {pair}; drop it")
     if rows.min(initial=0) < 0:
-        raise Unreadable(f"{_MEASUREMENTS}, since some are negative; {_QUANTIZE}")
+        raise Unreadable(
+            f"{_MEASUREMENTS}, since some are negative; {_QUANTIZE}. "
+            "If they are signed bytes, save them unsigned"
+        )
     if rows.dtype.kind == "f" and (rows != np.floor(rows)).any():
         raise Unreadable(f"{_MEASUREMENTS}, since some have fractions; {_QUANTIZE}")
     if format in INTEGERS:
