@@ -4,6 +4,7 @@ from polarfw._engine.agreement import Agreed, AgreementCode
 from polarfw._engine.decoding import (
     belief_propagation,
     inputs_of,
+    list_decision,
     list_decoding,
     run_decoder,
     successive_cancellation,
@@ -13,6 +14,7 @@ from polarfw._engine.hashed import HashedCode
 from polarfw._engine.layered import LayeredCode
 from polarfw._engine.primitives import bit_llrs, toeplitz_hash, transform
 from polarfw._engine.probes import Draw, Exposure, LeakageProbe
+from polarfw._engine.shortfalls import shortfalls
 from polarfw._engine.wrapped import WrappedCode
 from polarfw._model.parity import precoder_of
 from polarfw.core.arrays import as_bits
@@ -47,9 +49,11 @@ __all__ = [
     "bit_llrs",
     "confirmed",
     "inputs_of",
+    "list_decision",
     "list_decoding",
     "precoder_of",
     "run_decoder",
+    "shortfalls",
     "successive_cancellation",
     "toeplitz_hash",
     "transform",

@@ -58,6 +58,7 @@ cdef extern from "kernels.h" nogil:
         const uint32_t* targets
         float* space
         float* odds_space
+        float* shortfalls
 
     ctypedef struct stage_job:
         list_job list

@@ -16,6 +16,7 @@ def list_decode(
     systematic: bool = False,
     checks: ArrayLike | None = None,
     targets: ArrayLike | None = None,
+    shortfalls: NDArray[np.float32] | None = None,
 ) -> NDArray[np.uint8]: ...
 def list_stage(
     schedule: Schedule,

@@ -33,11 +33,12 @@ cdef list prepare(list_job* job, const kernel_table* table, Schedule schedule, s
 
 
 def list_decode(Schedule schedule not None, size_t paths, llr, known=None, prior=None, dither=None,
-                *, exact=True, systematic=False, checks=None, targets=None):
+                *, exact=True, systematic=False, checks=None, targets=None, shortfalls=None):
     """`Schedule.run` with a list of `paths` candidates.
 
     `checks` has a uint32 for each bit of the result. The best path whose set bits' checks XOR
     to the frame's entry in `targets` (None for 0) is chosen, or if there is none, the best path.
+    `shortfalls`, a float32 for each frame, is filled with the chosen metric less the best one.
     """
     cdef size_t n = schedule.n, frames = len(llr)
     cdef const kernel_table* table = for_list(list_width(paths), frames, n, exact)
@@ -55,11 +56,15 @@ def list_decode(Schedule schedule not None, size_t paths, llr, known=None, prior
     if targets is not None:
         wanted = flat(targets, np.uint32).shaped(1, frames)
         job.targets = <uint32_t*> wanted.view.data
+    cdef Rows gaps = flat(np.empty(frames, np.float32), np.float32)
+    job.shortfalls = <float*> gaps.view.data
     cdef int failed
     with nogil:
         failed = table.list_decode(&job)
     if failed:
         raise NotANumberError("an LLR is NaN")
+    if shortfalls is not None:
+        shortfalls[:] = gaps.array[0]
     return out.array
 
 

@@ -7,7 +7,15 @@ import numpy as np
 
 from polarfw import InputError, param
 from polarfw.channels import Component
-from polarfw.coding import Block, Decision, Plan, bit_llrs, inputs_of, successive_cancellation
+from polarfw.coding import (
+    Block,
+    Decision,
+    Plan,
+    bit_llrs,
+    inputs_of,
+    shortfalls,
+    successive_cancellation,
+)
 from polarfw.typing import Array, Bits, Llrs
 
 DECIDE = 2
@@ -51,8 +59,8 @@ class Flip(Component):
                 "add one, as in crc=16, or use sc or scl"
             )
         if ok.all():
-            return Decision(bits)
-        failed = np.flatnonzero(~ok)
+            return Decision(bits, np.zeros(len(bits)))
+        failed, first = np.flatnonzero(~ok), bits.copy()
         suspects = self._suspects(block.frames(failed), llr[failed], bits[failed])
         while len(failed) and suspects.size:
             own, flips = block.frames(failed), np.zeros((len(failed), bits.shape[1]), np.uint8)
@@ -61,7 +69,7 @@ class Flip(Component):
             ok = np.asarray(own.passes(tried))
             bits[failed[ok]] = tried[ok]
             failed, suspects = failed[~ok], suspects[~ok, 1:]
-        return Decision(bits)
+        return Decision(bits, shortfalls(block, bits, first, llr))
 
     def _suspects(self, block: Block, llr: Llrs, bits: Bits) -> Array:
         """For each frame, the columns to flip, the likeliest first error first."""

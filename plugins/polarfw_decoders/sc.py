@@ -47,4 +47,5 @@ class SuccessiveCancellation(Component):
             kind = "a shaped code" if block.plan.shapes else "a code with parity bits"
             raise InputError(f"{kind} is decoded in floats; drop bits=8")
         exact, step = self.first_pass
-        return Decision(successive_cancellation(block, llr, exact=exact, step=step))
+        bits = successive_cancellation(block, llr, exact=exact, step=step)
+        return Decision(bits, None if block.plan.checks is None else np.zeros(len(bits)))

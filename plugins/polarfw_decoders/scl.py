@@ -7,8 +7,8 @@ import numpy as np
 
 from polarfw import InputError, param
 from polarfw.channels import Component
-from polarfw.coding import Block, Decision, list_decoding, successive_cancellation
-from polarfw.typing import Bits, Llrs
+from polarfw.coding import Block, Decision, list_decision, successive_cancellation
+from polarfw.typing import Llrs
 
 MAX_LIST = 4096
 MAX_LIST_CELLS = 1 << 27
@@ -52,14 +52,16 @@ class ListDecoder(Component):
         if self.adaptive and block.plan.checks is None:
             raise InputError("adaptive=true needs a code with a CRC; add one, or drop adaptive")
         if self.size > 1 and not self.adaptive:
-            return Decision(self._listed(block, llr, self.size))
+            return self._listed(block, llr, self.size)
         bits = successive_cancellation(block, llr, exact=self.rule == "exact")
+        shortfalls = np.zeros(len(bits))
         for size in self.list_sizes[1:]:
             if (ok := block.passes(bits)) is not None and not ok.all():
                 failed = np.flatnonzero(~ok)
-                bits[failed] = self._listed(block.frames(failed), llr[failed], size)
-        return Decision(bits)
+                found = self._listed(block.frames(failed), llr[failed], size)
+                bits[failed], shortfalls[failed] = found.bits, found.shortfalls
+        return Decision(bits, shortfalls)
 
-    def _listed(self, block: Block, llr: Llrs, size: int) -> Bits:
+    def _listed(self, block: Block, llr: Llrs, size: int) -> Decision:
         self.check_length(len(block.plan.actions))
-        return list_decoding(block, llr, size, exact=self.rule == "exact")
+        return list_decision(block, llr, size, exact=self.rule == "exact")

@@ -1,5 +1,6 @@
 """The polar codes of 5G New Radio."""
 
+import re
 from typing import ClassVar, Literal
 
 import attrs
@@ -37,6 +38,12 @@ class Nr(polarfw.Scheme):
     rnti: int | str = param(0, "the identity that masks a downlink CRC: 0 to 65535, or 0xFFFF")
     channel: Channel = param("awgn:esn0=0", "the channel to bob, for each coded bit")
     polarizer: Polarizer = param("tal-vardy", "how the error figure is computed")
+
+    def __attrs_post_init__(self) -> None:
+        # This is checked on the text as typed, which would otherwise be read with an exponent.
+        if isinstance(self.rnti, str) and re.fullmatch(r"\d\d[eE]\d|\d[eE]\d\d", self.rnti):
+            raise InputError(f"rnti={self.rnti} looks hexadecimal; write rnti=0x{self.rnti}")
+        super().__attrs_post_init__()
 
     def validate(self) -> None:
         usual = USUAL_SIZES[self.link]
@@ -81,7 +88,8 @@ class Nr(polarfw.Scheme):
 
     def _identity(self) -> int:
         try:
-            rnti = int(self.rnti, 0) if isinstance(self.rnti, str) else self.rnti
+            text = str(self.rnti)
+            rnti = int(text, 10 if text.replace("_", "").isdigit() else 0)
         except ValueError:
             rnti = -1
         if not 0 <= rnti < 1 << 16:

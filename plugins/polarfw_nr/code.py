@@ -11,6 +11,7 @@ from polarfw import Channel, Polarizer, Receiver, Role
 from polarfw.channels import at_rate
 from polarfw.coding import (
     Block,
+    Decision,
     Decoded,
     Figure,
     Figures,
@@ -22,16 +23,25 @@ from polarfw.coding import (
     Reception,
     confirmed,
     inputs_of,
+    list_decoding,
     precoder_of,
     run_decoder,
+    shortfalls,
     transform,
     weakest,
 )
 from polarfw.sets import crc_bits, crc_width
-from polarfw.typing import Array, Bits, State
+from polarfw.typing import Array, Bits, Llrs, Mask, State
 from polarfw_nr.construction import CodeBlock
 
 ROUNDING = 1 + 1e-9
+RNTI_BITS = 16
+RNTI_MARGIN = 12.0
+"""The largest shortfall of a trusted word from the same payload under another RNTI.
+
+It is below the margin of `confirmed`, since few paths are such messages. docs/nr.md derives it."""
+RNTI_PATHS = 8
+"""The list that searches the RNTIs."""
 
 
 class NrCode(polarfw.Code):
@@ -64,6 +74,11 @@ class NrCode(polarfw.Code):
         precoder = precoder_of(chain, chain.blocks[0])
         self._plan = Plan(Plan.deciding(self._unfrozen).actions, checks=checks, precoder=precoder)
         self._syndrome = mask @ digits
+        self._rnti_plan: Plan | None = None
+        if sizes["link"] == "downlink":
+            masked = np.zeros(form.length, np.bool_)
+            masked[self._unfrozen] = self._order >= form.size - RNTI_BITS
+            self._rnti_plan = Plan.deciding(masked)
         message = Message(sizes["k"], limit=self._law.information("x", "bob"))
         super().__init__(scheme, {"x": chain}, sizes["n"], {"w": message}, [Receiver("bob", "w")])
 
@@ -101,12 +116,28 @@ class NrCode(polarfw.Code):
             )
         llr = llr[:, : self._segments * form.sent].reshape(-1, form.sent)
         block = Block(self._plan, syndromes=np.full(len(llr), self._syndrome, np.uint32))
-        bits = run_decoder(reception.decoder, block, self.matching.spread(llr)).bits
-        ok = np.asarray(confirmed(block, bits, Heard(llr, True), self.channel, self.matching))
-        payloads = bits.take(np.argsort(self._order)[: form.payload], axis=1)
+        spread = self.matching.spread(llr)
+        decision = run_decoder(reception.decoder, block, spread)
+        ok = np.asarray(confirmed(block, decision, Heard(llr, True), self.channel, self.matching))
+        ok &= ~self._for_another_rnti(decision, spread, ok)
+        payloads = decision.bits.take(np.argsort(self._order)[: form.payload], axis=1)
         found = payloads.reshape(frames, self._segments * form.payload)
         passed = ok.reshape(frames, self._segments).all(axis=1)
         return Decoded({"w": found[:, self._fillers :]}, np.asarray(passed))
+
+    def _for_another_rnti(self, decision: Decision, llr: Llrs, ok: Mask) -> Mask:
+        """Which of the `ok` frames are far likelier to hold their payload under another RNTI."""
+        other = np.zeros(len(ok), np.bool_)
+        if self._rnti_plan is None:
+            return other
+        if len(rows := np.flatnonzero(ok & (np.asarray(decision.shortfalls) > RNTI_MARGIN))):
+            known, masked = self._rnti_plan.columns
+            inputs = Block(self._plan).merged(decision.bits[rows])
+            block = Block(self._rnti_plan, inputs.take(known, axis=1))
+            rivals = list_decoding(block, llr[rows], RNTI_PATHS)
+            own = inputs.take(masked, axis=1)
+            other[rows] = shortfalls(block, own, rivals, llr[rows]) > RNTI_MARGIN
+        return other
 
     @property
     def _fillers(self) -> int:

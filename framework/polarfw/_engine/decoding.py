@@ -6,12 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from polarfw.core.arrays import Bits, Llrs
+from polarfw._engine.shortfalls import binary_shortfalls, shortfalls
+from polarfw.core.arrays import Array, Bits, Llrs, as_llrs
 from polarfw.core.block import Block, Decision
 from polarfw.core.errors import InputError
 from polarfw.core.parameters import spec_of
 from polarfw.core.protocols import Decoder
 from polarfw_kernels import list_decode, propagate_beliefs
+
+_CALL_CELLS = 1 << 26
+"""The most paths times indices times frames in one call of the kernel, which Ctrl-C waits for."""
 
 
 def run_decoder(decoder: Decoder, block: Block, llr: Llrs) -> Decision:
@@ -23,7 +27,7 @@ def run_decoder(decoder: Decoder, block: Block, llr: Llrs) -> Decision:
         llr: The LLRs, shaped (frames, n).
 
     Returns:
-        Its decision.
+        Its decision. With a CRC and no shortfalls of its own, it gets those from the word of SC.
 
     Example:
         >>> import polarfw
@@ -46,7 +50,14 @@ def run_decoder(decoder: Decoder, block: Block, llr: Llrs) -> Decision:
             f"the decoder {spec_of(decoder)} must return a Decision whose bits are shaped {shape}: "
             "a column for each index that is not known"
         )
-    return answer
+    if answer.shortfalls is not None and np.shape(answer.shortfalls) != shape[:1]:
+        raise InputError(
+            f"the decoder {spec_of(decoder)} must return shortfalls shaped {shape[:1]}, or None"
+        )
+    if plan.checks is None or answer.shortfalls is not None:
+        return answer
+    plain = successive_cancellation(block, as_llrs(np.asarray(llr)))
+    return Decision(answer.bits, shortfalls(block, answer.bits, plain, llr))
 
 
 def claim(thing: object, name: str, *methods: str) -> Any:
@@ -136,11 +147,48 @@ def list_decoding(block: Block, llr: Llrs, size: int, *, exact: bool = True) -> 
         >>> list_decoding(block, [[1, -2]], 2)
         array([[1]], dtype=uint8)
     """
-    plan = block.plan
-    return list_decode(
-        plan.schedule, size, llr, block.known, block.prior, block.dither,
-        exact=exact, systematic=plan.systematic, checks=plan.checks, targets=block.syndromes,
+    return _listed(block, llr, size, exact)[0]
+
+
+def list_decision(block: Block, llr: Llrs, size: int, *, exact: bool = True) -> Decision:
+    """Decode as `list_decoding` does, and say how far each word falls short of the best path.
+
+    Args:
+        block: The block, with its known bits.
+        llr: The LLRs, shaped (frames, n).
+        size: The number of paths, up to 4096.
+        exact: Whether to use the exact check rule, or else min-sum.
+
+    Returns:
+        The bits, with their shortfalls.
+
+    Example:
+        >>> import numpy as np
+        >>> from polarfw.coding import Block, Plan, list_decision
+        >>> block = Block(Plan([1, 2], checks=np.uint32([1])))  # only the word 00 passes
+        >>> list_decision(block, np.float32([[1, 4], [1, -np.inf]]), 2).shortfalls
+        array([ 0., inf])
+    """
+    bits, gaps = _listed(block, llr, size, exact)
+    if block.plan.checks is None:
+        return Decision(bits)
+    return Decision(bits, binary_shortfalls(block, bits, llr, gaps))
+
+
+def _listed(block: Block, llr: Llrs, size: int, exact: bool) -> tuple[Bits, Array]:
+    """The chosen words, and by how much their metrics exceed those of the best paths."""
+    plan, frames = block.plan, len(llr)
+    step = 16 * max(_CALL_CELLS // (16 * max(size, 1) * len(plan.actions)), 1)
+    if frames > step:
+        spans, llr = np.split(np.arange(frames), range(step, frames, step)), np.asarray(llr)
+        parts = [_listed(block.frames(rows), llr[rows], size, exact) for rows in spans]
+        return np.vstack([part[0] for part in parts]), np.hstack([part[1] for part in parts])
+    gaps = np.empty(frames, np.float32)
+    bits = list_decode(
+        plan.schedule, size, llr, block.known, block.prior, block.dither, exact=exact,
+        systematic=plan.systematic, checks=plan.checks, targets=block.syndromes, shortfalls=gaps,
     )  # fmt: skip
+    return bits, gaps
 
 
 def belief_propagation(block: Block, llr: Llrs, iterations: int, *, exact: bool = True) -> Bits:

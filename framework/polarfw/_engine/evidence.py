@@ -1,18 +1,20 @@
 """Whether a word that passes its CRC rests on what was heard.
 
 A decoder that has no evidence for a bit guesses. A CRC catches a random guess, but a tie always
-gives 0, and the all-zero word passes. A list can also go on guessing until the CRC holds.
+gives 0, and the all-zero word passes. A list can also go on guessing until the CRC holds, or
+pass over a word that was heard clearly for one that merely has the right CRC.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
+from polarfw._engine.shortfalls import MARGIN
 from polarfw._model.finite import FiniteChannel
 from polarfw._model.matching import RateMatching
 from polarfw._model.source import holds_llrs
 from polarfw.core.arrays import Array, Bits, Mask, as_llrs
-from polarfw.core.block import Block, Plan
+from polarfw.core.block import Block, Decision, Plan
 from polarfw.core.parties import Heard
 from polarfw.core.protocols import Channel
 from polarfw_kernels import Action
@@ -20,7 +22,7 @@ from polarfw_kernels import Action
 
 def confirmed(
     block: Block,
-    bits: Bits,
+    bits: Bits | Decision,
     heard: Heard,
     channel: Channel,
     matching: RateMatching | None = None,
@@ -29,7 +31,8 @@ def confirmed(
 
     Args:
         block: The block that was decoded.
-        bits: A decoder's answer.
+        bits: The `Decision` from `run_decoder`. Given only its bits, this cannot refuse a word for
+            being far less likely than the decoder's best path.
         heard: What the receiver has of the block's channel uses.
         channel: Its channel.
         matching: Which position each use carries, if not each one in turn.
@@ -46,9 +49,12 @@ def confirmed(
         >>> confirmed(block, np.zeros((2, 2), np.uint8), heard, polarfw.channel("bsc:0.1"))
         array([ True, False])
     """
-    ok = block.passes(bits)
+    decision = bits if isinstance(bits, Decision) else Decision(bits)
+    ok = block.passes(bits := decision.bits)
     if ok is None:
         return None
+    if decision.shortfalls is not None:
+        ok &= np.asarray(decision.shortfalls) <= MARGIN
     signed = holds_llrs(heard, channel)
     silent = _zeros(heard.values) if signed else _silent_uses(heard, channel)
     if not silent.any():

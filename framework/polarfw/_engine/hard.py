@@ -46,7 +46,10 @@ def with_hard_decisions(
         fits = np.take_along_axis(likeliest, sent[..., None], 2)[..., 0] & (sent >= 0)
         return np.asarray(fits.all(axis=1))
 
-    if not (missed := ~agrees(found)).any():
+    missed = ~agrees(found)
+    if ok is not None:  # such a word can fall short of one that the prior favours
+        missed |= ~ok
+    if not missed.any():
         return decoded
     if logs.ndim == 2:
         hard = np.sign(logs) * np.float32(1e30)

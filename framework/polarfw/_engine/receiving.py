@@ -52,7 +52,7 @@ def read_layers(
             view = View(layers.law, receiver.hears, heard, known, matching)
             for name, decision in reading.decide(view, blocks, reception.decoder).items():
                 at[name].record(found[name], decision.bits)
-                passed = confirmed(blocks[name], decision.bits, heard, channel, view.matching)
+                passed = confirmed(blocks[name], decision, heard, channel, view.matching)
                 if passed is not None:
                     ok = passed if ok is None else ok & passed
     return {name: found[name] for name in layers.layouts if name in found}, ok

@@ -212,6 +212,8 @@ SECTIONS: dict[object, str] = {
     Decision: """
         Args:
             bits: The bits as uint8, shaped (frames, indices that were not known).
+            shortfalls: For each frame, how far the word's log-likelihood lies below that of the
+                decoder's best path. With None, the word of SC stands for that path.
 
         Example:
             >>> import numpy as np

@@ -140,4 +140,6 @@ class Decision:
     """A decoder's answer: `bits` has a column for each index that was not known, ascending."""
 
     bits: Bits
+    shortfalls: Array | None = None
+    """Where a CRC picks the word: ln P(y | the decoder's best path) / P(y | that word)."""
     __repr__ = short_repr

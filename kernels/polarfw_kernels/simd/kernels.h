@@ -82,6 +82,7 @@ typedef struct {
     size_t start, stop;               /* indices outside this range cost nothing */
     float *space; /* 2n rows for each tree and n / 32 + SPARE_ROWS more, 64-byte aligned */
     float *odds_space; /* for `list_decode`, 2n vectors, 64-byte aligned */
+    float *shortfalls; /* for `list_decode`, each frame's chosen metric less its least */
 } list_job;
 
 /* A list that goes on from an earlier one. Each path has a frame of its own in `list.sc`. */

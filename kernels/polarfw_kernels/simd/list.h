@@ -181,14 +181,17 @@ static size_t best_path(const path_list *list, const uint32_t *syndromes, size_t
         target ^= job->checks[j - sc->known_count] & -(uint32_t)(sc->words[sc->order[j]] >> r & 1);
     const float *metric = (const float *)list->metric;
     size_t best = start;
+    float least = metric[start];
     int passed = 0;
     for (size_t lane = start; lane < start + job->paths; lane++) {
+        if (metric[lane] < least) least = metric[lane];
         int passes = job->checks && syndromes[lane] == target && metric[lane] < __builtin_inff();
         if (passes > passed || (passes == passed && metric[lane] < metric[best])) {
             best = lane;
             passed = passes;
         }
     }
+    job->shortfalls[first + r] = passed ? metric[best] - least : 0;
     return best;
 }
 

@@ -11,6 +11,7 @@ import attrs
 import numpy as np
 
 from polarfw._engine.reading import View
+from polarfw._engine.shortfalls import codewords, joint_shortfalls
 from polarfw._model import specs
 from polarfw.core.arrays import Array, Bits, Llrs
 from polarfw.core.block import Block, Decision
@@ -23,6 +24,8 @@ from polarfw_kernels import list_stage, list_width
 MAX_CELLS = 1 << 24
 """The most paths times indices, each of which takes about 100 bytes."""
 _USUAL_CELLS = 1 << 18
+_NEAR = 2.0
+"""A path whose metric is within this of the best may yet overtake it."""
 Blocks: TypeAlias = Mapping[str, Block]
 
 
@@ -37,6 +40,10 @@ class Paths:
         """The row that each path had before the last stage."""
         self.found: dict[str, Bits] = {}
         """Each user's bits so far."""
+        self.gaps = np.zeros(frames)
+        """By how much the CRCs have raised each frame's best metric."""
+        self.contested = np.zeros(frames, np.bool_)
+        """Where a CRC dropped a path that was the best, or so near that it might have become so."""
         self._metrics = np.where(self.origins % self.width, np.float32("inf"), np.float32(0))
 
     def extend(
@@ -61,7 +68,13 @@ class Paths:
         """Drop the paths that fail a finished user's CRC, in the frames where any passes."""
         if (passed := block.passes(self.found[name])) is not None:
             passed = (passed & np.isfinite(self._metrics)).reshape(-1, self.width)
-            self._metrics[(~passed & passed.any(axis=1, keepdims=True)).ravel()] = np.inf
+            dropped = ~passed & passed.any(axis=1, keepdims=True)
+            metrics = self._metrics.reshape(-1, self.width)
+            lost = np.where(dropped, metrics, np.inf).min(axis=1)
+            self._metrics[dropped.ravel()] = np.inf
+            kept = self._metrics.reshape(-1, self.width).min(axis=1)
+            self.gaps += np.maximum(kept - lost, 0)
+            self.contested |= lost <= kept + _NEAR
 
     def best(self) -> dict[str, Bits]:
         """The likeliest path of each frame."""
@@ -98,7 +111,7 @@ def decide_jointly(
     if len(sizes) > 1 and all(block.plan.checks is None for block in blocks.values()):
         raise InputError("adaptive=true needs a code with a CRC; add one, or drop adaptive")
     found = {k: np.empty((frames, len(b.plan.columns[1])), np.uint8) for k, b in blocks.items()}
-    rows = np.arange(frames)
+    rows, gaps, contested = np.arange(frames), np.zeros(frames), np.zeros(frames, np.bool_)
     for size in sizes:
         if size == 1:
             plain = decoder if len(sizes) == 1 else specs.decoder(f"sc:rule={rule}")
@@ -111,7 +124,22 @@ def decide_jointly(
             listed(own, {k: block.frames(some[paths.frames]) for k, block in blocks.items()}, paths)
             for name, bits in paths.best().items():
                 found[name][some] = bits
+            gaps[some], contested[some] = paths.gaps, paths.contested
         if size != sizes[-1]:
             passed = (block.passes(found[name]) for name, block in blocks.items())
             rows = np.flatnonzero(~np.all([ok for ok in passed if ok is not None], axis=0))
-    return {name: Decision(bits) for name, bits in found.items()}
+    shortfalls = np.zeros(frames)
+    if len(rows := np.flatnonzero(contested)):
+        # A dropped path was never finished, so the word of SC stands in for it as well.
+        own = attrs.evolve(view, heard=Heard(view.heard.values[rows], view.heard.soft))
+        parts = {name: block.frames(rows) for name, block in blocks.items()}
+        words = _tuples(parts, {name: bits[rows] for name, bits in found.items()})
+        rivals = _tuples(parts, successive(own, parts, specs.decoder(f"sc:rule={rule}")))
+        shortfalls[rows] = joint_shortfalls(own.weights(tuple(parts)), words, rivals, gaps[rows])
+    return {name: Decision(bits, shortfalls) for name, bits in found.items()}
+
+
+def _tuples(blocks: Blocks, found: Mapping[str, Bits]) -> Array:
+    """The users' coded bits at each position as one number, with the first user's highest."""
+    words = [codewords(block, found[name]).astype(np.intp) for name, block in blocks.items()]
+    return np.asarray(sum(word << place for place, word in enumerate(words[::-1])))

@@ -116,10 +116,13 @@ class Ordered:
             raise InputError("a base longer than 1 takes no shaped or parity bits")
         if self.length > 1 and list_sizes(decoder) and any(p.checks is not None for p in plans):
             return decide_jointly(view, blocks, decoder, self._successive, self._listed)
+        if self.length == 1:
+            parts = self._decided_parts(view, blocks, decoder)
+            return {name: parts[user] for user, name in enumerate(self.layers)}
         try:
             found = self._successive(view, blocks, decoder)
         except InputError as error:
-            if self.length == 1 or all(plan.checks is None for plan in plans):
+            if all(plan.checks is None for plan in plans):
                 raise
             raise InputError(
                 f"a base of {self.length} gives the decoder parts of a block, which have no CRC "
@@ -144,18 +147,22 @@ class Ordered:
         }
 
     def _successive(self, view: View, blocks: Blocks, decoder: Decoder) -> dict[str, Bits]:
-        base, length = self.base(view.law, view.output), self.length
-        weights = view.weights(self.layers)
+        parts, length = self._decided_parts(view, blocks, decoder), self.length
+        return {
+            name: np.hstack([parts[user * length + slot].bits for slot in range(length)])
+            for user, name in enumerate(self.layers)
+        }
+
+    def _decided_parts(self, view: View, blocks: Blocks, decoder: Decoder) -> dict[int, Decision]:
+        """The decision on the part of each base bit."""
+        base, weights = self.base(view.law, view.output), view.weights(self.layers)
         known, found = np.zeros(weights.shape[1:], np.uint8), {}
         for place, bit in enumerate(self.order):
             block, llr = self._part(blocks, bit), base.llrs(weights, known, bit, self.order[:place])
-            found[bit] = run_decoder(decoder, block, llr).bits
+            found[bit] = run_decoder(decoder, block, llr)
             if place + 1 < base.bits:
-                base.add(known, bit, transform(inputs_of(block, found[bit])))
-        return {
-            name: np.hstack([found[user * length + slot] for slot in range(length)])
-            for user, name in enumerate(self.layers)
-        }
+                base.add(known, bit, transform(inputs_of(block, found[bit].bits)))
+        return found
 
     def _listed(self, view: View, blocks: Blocks, paths: Paths) -> None:
         base, length = self.base(view.law, view.output), self.length
