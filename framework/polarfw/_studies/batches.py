@@ -13,6 +13,7 @@ from polarfw._studies.counts import Counts
 from polarfw._studies.screening import Screening, can_screen
 from polarfw.core.arrays import Array, Bits
 from polarfw.core.code import Code
+from polarfw.core.parties import Outputs, State
 from polarfw.core.protocols import Decoder
 from polarfw.core.randomness import Private
 from polarfw_kernels import distances
@@ -59,6 +60,7 @@ class Job:
         """The counts of frames `start` to `stop`, batch by batch, each with its last frame.
 
         A batch is always drawn whole, so a frame is the same wherever a run stops or resumes.
+        Only the frames that are counted are decoded.
         """
         _keep_freed_memory()
         size = batch_frames(self.code)
@@ -86,10 +88,11 @@ class Job:
         # The inputs are the simulation's own, so they skip the checks of `encode`.
         public, private = code.public(first, size), Private(size, rng)
         sent, messages = sent_and_wanted(code, drawn, keys, public, private, state)
-        heard, lengths, tally = code.apply_channels(sent, rng, state), code.lengths(state), {}
-        if state is None and rows.stop - rows.start < size:  # decode no more than is counted
-            messages, keys, heard = (_rows(each, rows) for each in (messages, keys, heard))
+        heard, tally = code.apply_channels(sent, rng, state), {}
+        if rows.stop - rows.start < size and self._can_cut(state, heard, size):
+            messages, keys, heard, state = (_rows(v, rows) for v in (messages, keys, heard, state))
             first, rows = first + rows.start, slice(0, rows.stop - rows.start)
+        lengths = code.lengths(state)
         for name in self.receivers:
             receiver = code.receivers[name]
             y = heard[receiver.hears]
@@ -107,11 +110,27 @@ class Job:
                 tally[name] = attrs.evolve(tally[name], tallies=sums)
         return tally
 
+    def _can_cut(self, state: State, heard: Outputs, size: int) -> bool:
+        """Whether some frames of a batch can be decoded without the others.
+
+        A second draw tells an array with a row for each frame from one that is just as long.
+        """
+        if state is None:
+            return True
+        single = self.code.draw_state(1, np.random.default_rng(0))
+        return _has_rows(state, size) and _has_rows(heard, size) and _has_rows(single, 1)
+
+
+def _has_rows(arrays: object, frames: int) -> bool:
+    if isinstance(arrays, dict):
+        return all(_has_rows(each, frames) for each in arrays.values())
+    return arrays is None or (isinstance(arrays, np.ndarray) and arrays.shape[:1] == (frames,))
+
 
 def _rows(arrays: Any, rows: slice) -> Any:
-    return (
-        {k: _rows(v, rows) for k, v in arrays.items()} if isinstance(arrays, dict) else arrays[rows]
-    )
+    if isinstance(arrays, dict):
+        return {name: _rows(each, rows) for name, each in arrays.items()}
+    return None if arrays is None else arrays[rows]
 
 
 @functools.cache
