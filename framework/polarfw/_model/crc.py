@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from polarfw._model.crc_catalogue import CATALOGUE, Entry
+from polarfw._model.crc_catalogue import ALIASES, CATALOGUE, Entry
 from polarfw.core.arrays import Array, Bits, Mask
 from polarfw.core.chain import crc_width
 from polarfw.core.errors import InputError, brief
@@ -31,8 +31,8 @@ def crc_polynomial(given: int | str) -> int:
     """The generator polynomial of a CRC, with its top term.
 
     Args:
-        given: A width (`16`), a name (`"crc24c"`, `"CRC-16/XMODEM"`), or a polynomial in
-            hexadecimal, top term included (`"0x11021"`).
+        given: A width (`16`), a name (`"crc24c"`, `"CRC-16/XMODEM"`, `"MODBUS"`), or a polynomial
+            in hexadecimal, top term included (`"0x11021"`).
 
     Returns:
         The polynomial, whose bit i is the coefficient of x^i.
@@ -43,8 +43,8 @@ def crc_polynomial(given: int | str) -> int:
         '0x107'
     """
     key = _key(given)
-    if "crc" + key in NAMED:
-        return NAMED["crc" + key]
+    if (name := "crc" + key.lstrip("0")) in NAMED:
+        return NAMED[name]
     if entry := _entry(given):
         return entry.polynomial
     widths = sorted({crc_width(polynomial) for polynomial in NAMED.values()})
@@ -57,7 +57,7 @@ def crc_polynomial(given: int | str) -> int:
         if 2 < polynomial < 1 << 33 and polynomial & 1:
             return polynomial
         mend = _lookalike(polynomial) or mend
-    elif re.fullmatch(r"[0-9]{2,10}", key) and (number := int(key)) > 64:
+    elif re.fullmatch(r"[1-9][0-9]{1,9}", key) and (number := int(key)) > 64:
         if number in _KNOWN:  # Python and TOML read a bare 0x11021 as a number
             return number
         mend = f"a number is a width, so put a polynomial in quotes, as in '0x{number:X}'"
@@ -76,9 +76,19 @@ def crc_notes(polynomial: int, given: object = None) -> list[str]:
             f"crc={written} has {width} check bit{'s' * (width > 1)}, since its highest "
             f"bit is read as the top term; {hint}"
         ]
-    ethernet = _key(given) == "32" and not str(given).isdigit()  # by name, not by width
-    entry = _entry("crc-32/iso-hdlc" if ethernet else given)
-    if entry is None or entry.plain or entry.polynomial != polynomial:
+    # A width, or a name as 5G writes it, does not refer to the catalogue.
+    if re.fullmatch(r"\d+|crc11|crc16", str(given).strip().lower()):
+        return []
+    if (entry := _entry(given)) is None:
+        return []
+    if entry.polynomial != polynomial:
+        if polynomial != NAMED.get("crc" + _key(given)):
+            return []
+        return [
+            f"crc={given} is the polynomial 0x{polynomial:X}, as crc={width} is, but in the CRC "
+            f"catalogue that name means 0x{entry.polynomial:X}; for that one, give crc={entry.name}"
+        ]
+    if entry.plain:
         return []
     return [
         f"crc={given} takes only the polynomial 0x{polynomial:X} ({width} check bits), without "
@@ -93,6 +103,7 @@ def _key(name: object) -> str:
 
 def _entry(name: object) -> Entry | None:
     key = _key(name)
+    key = next((_key(full) for alias, full in ALIASES.items() if _key(alias) == key), key)
     return next((entry for entry in CATALOGUE if _key(entry.name) == key), None)
 
 

@@ -44,3 +44,36 @@ CATALOGUE = [
     for polynomial, *names in map(str.split, _TABLE.split("0x")[1:])
     for name in names
 ]
+
+ALIASES = {
+    "crc-7": "crc-7/mmc",
+    "crc-8": "crc-8/smbus",
+    "dow-crc": "crc-8/maxim-dow",
+    "crc-10": "crc-10/atm",
+    "crc-11": "crc-11/flexray",
+    "x-crc-12": "crc-12/dect",
+    "crc-15": "crc-15/can",
+    "crc-16": "crc-16/arc",
+    "arc": "crc-16/arc",
+    "crc-ibm": "crc-16/arc",
+    "r-crc-16": "crc-16/dect-r",
+    "x-crc-16": "crc-16/dect-x",
+    "x-25": "crc-16/ibm-sdlc",
+    "crc-a": "crc-16/iso-iec-14443-3-a",
+    "crc-b": "crc-16/ibm-sdlc",
+    "kermit": "crc-16/kermit",
+    "crc-ccitt": "crc-16/kermit",
+    "crc-16/bluetooth": "crc-16/kermit",
+    "modbus": "crc-16/modbus",
+    "xmodem": "crc-16/xmodem",
+    "zmodem": "crc-16/xmodem",
+    "crc-24": "crc-24/openpgp",
+    "crc-32": "crc-32/iso-hdlc",
+    "pkzip": "crc-32/iso-hdlc",
+    "b-crc-32": "crc-32/bzip2",
+    "cksum": "crc-32/cksum",
+    "crc-32/nvme": "crc-32/iscsi",
+    "jamcrc": "crc-32/jamcrc",
+    "xfer": "crc-32/xfer",
+}
+"""The catalogue's further names, each with the name that it has above."""

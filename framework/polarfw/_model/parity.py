@@ -36,6 +36,8 @@ def convolution_taps(given: int | str) -> str:
     mend = f"give up to {SLOTS + 1} binary taps that start with 1, such as 1011011"
     if re.fullmatch(r"(0o?)?[0-7]{0,10}[2-7][0-7]{0,10}", text):
         mend += f"; in octal it would be convolution={int(text.removeprefix('0o'), 8):b}"
+    elif re.fullmatch(r"0+1[01]*", text):
+        mend = f"the first tap is the bit's own, so a 0 there would lose the bit; {mend}"
     raise InputError(f"convolution={brief(given)} is not valid; {mend}")
 
 

@@ -107,6 +107,8 @@ def _union(value: object, kinds: tuple[object, ...]) -> object:
     absent = value is None or (isinstance(value, str) and value.lower() in ("none", "null"))
     if absent and types.NoneType in kinds:
         return None
+    if str in kinds and isinstance(value, str) and re.fullmatch(r"\s*0[\d_]+\s*", value):
+        return value.strip()  # as a number it would lose its leading zeros
     expected = []
     for kind in kinds:
         if kind is not types.NoneType:

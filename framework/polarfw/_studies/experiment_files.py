@@ -12,13 +12,14 @@ import attrs
 
 from polarfw._design.saved import load
 from polarfw._model.files.lines import holds_code
-from polarfw._model.files.records import check_format, parse_toml, structure
+from polarfw._model.files.records import check_format, structure
 from polarfw._model.files.text import PathLike, read_text
 from polarfw._model.registry import registry
 from polarfw._studies.experiment import Experiment, Picture, Series
 from polarfw._studies.presets import presets
 from polarfw._studies.result import StopRules
 from polarfw._studies.runner import checked_seed
+from polarfw._studies.typed_digits import parse_as_typed
 from polarfw.core.errors import InputError, PolarError, unknown
 from polarfw.core.parameters import Record
 
@@ -82,7 +83,7 @@ def experiment(target: PathLike) -> Experiment:
 
 def read_experiment(path: PathLike) -> Experiment:
     """An experiment file. Paths inside it are relative to its folder."""
-    data = parse_toml(read_text(path), path)
+    data = parse_as_typed(read_text(path), path)
     check_format({"format": FORMAT, **data}, FORMAT, str(path))
     series = data.get("series") if isinstance(data.get("series"), list) else []
     tables = [(data, _File), (data.get("run"), _Run), (data.get("plot"), Picture)]

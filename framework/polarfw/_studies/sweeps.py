@@ -25,7 +25,8 @@ def sweep_values(name: str, given: object, schemes: Iterable[str] = ()) -> list[
     `[a,b,c]` is one value if, in one of these `schemes`, the parameter takes such a list.
     """
     if isinstance(given, str):
-        values = _parsed(name, _unwrapped(name, given.strip(), schemes))
+        takes_text = any(str in typing.get_args(kind) for kind in _kinds(name, schemes))
+        values = _parsed(name, _unwrapped(name, given.strip(), schemes), takes_text)
     else:
         values = list(given) if isinstance(given, list | tuple) else [given]
     if not values or "" in values:
@@ -45,7 +46,7 @@ def check_points(count: int) -> None:
         raise InputError(f"the sweep has more than the limit of {MAX_POINTS} points; use fewer")
 
 
-def _parsed(name: str, text: str) -> list[object]:
+def _parsed(name: str, text: str, takes_text: bool) -> list[object]:
     bare = without_decibels(text).replace("\N{MINUS SIGN}", "-")
     if _RANGE.fullmatch(bare):
         # The unit stays on each value, since only its parameter can tell whether it fits.
@@ -56,9 +57,13 @@ def _parsed(name: str, text: str) -> list[object]:
             f"{name}={brief(text)} is no range; write decimal points, not commas, "
             "and give either one range or a list"
         )
-    if "[" not in text:
+    if "[" not in text and not takes_text:
         check_commas(text)
-    return [_number(item) for item in split_items(text)]
+    # Where a parameter may be text, digits such as 0101 or 46e1 reach it as they were typed.
+    return [
+        item if takes_text and str(_number(item)) != item else _number(item)
+        for item in split_items(text)
+    ]
 
 
 def _unwrapped(name: str, text: str, schemes: Iterable[str]) -> str:
@@ -133,6 +138,6 @@ def _steps(first: str, last: str, step: str) -> Decimal:
 
 
 def _number(text: str) -> object:
-    if re.fullmatch(r"[-+]?\d{1,18}", text):
-        return int(text)
+    if re.fullmatch(r"[-+]?\d+", text):
+        return int(text) if len(text.lstrip("+-")) <= 18 else text  # a float would round it
     return float(text) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", text) else text

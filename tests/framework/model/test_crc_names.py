@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import polarfw
+from polarfw._model.crc_catalogue import ALIASES
 from polarfw.sets import crc_polynomial, crc_width
 from reference import twins
 
@@ -76,3 +77,48 @@ def test_another_notation_gets_advice_that_gives_the_crc_meant(written, name):
 @pytest.mark.parametrize("crc", [8, 32, "crc24c", "0x107", "0x1A2EB", 0x18005])
 def test_a_width_or_a_whole_polynomial_needs_no_note(crc):
     assert not design(crc).figures.notes
+
+
+@pytest.mark.parametrize(
+    ("name", "own", "theirs"),
+    [
+        ("CRC-8", 0x19B, 0x107),
+        ("crc8", 0x19B, 0x107),
+        ("CRC-11", 0xE21, 0xB85),
+        ("CRC-16", 0x11021, 0x18005),
+        ("crc_24", 0x1B2B117, 0x1864CFB),
+    ],
+)
+def test_a_name_that_the_catalogue_gives_to_another_polynomial_gets_a_note(name, own, theirs):
+    code = design(name)
+    (note,) = code.figures.notes
+    assert code.sets["x"].crc == own
+    assert crc_polynomial(note.rpartition("give crc=")[2]) == theirs
+
+
+@pytest.mark.parametrize("name", [8, "24", "crc11", "CRC16", "crc24c", "CRC-7", "CRC-10", "CRC-15"])
+def test_a_width_and_a_name_with_one_meaning_get_no_note(name):
+    assert not design(name).figures.notes
+
+
+@pytest.mark.parametrize(
+    ("alias", "polynomial", "is_plain"),
+    [
+        ("XMODEM", 0x11021, True),
+        ("zmodem", 0x11021, True),
+        ("KERMIT", 0x11021, False),
+        ("X-25", 0x11021, False),
+        ("MODBUS", 0x18005, False),
+        ("DOW-CRC", 0x131, False),
+        ("X-CRC-16", 0x10589, True),
+        ("PKZIP", 0x104C11DB7, False),
+    ],
+)
+def test_the_catalogue_s_aliases_work(alias, polynomial, is_plain):
+    code = design(alias)
+    assert code.sets["x"].crc == polynomial
+    assert (not code.figures.notes) == is_plain
+
+
+def test_every_alias_names_a_polynomial():
+    assert all(crc_width(crc_polynomial(name)) for pair in ALIASES.items() for name in pair)
