@@ -24,19 +24,21 @@ from polarfw.coding import (
     as_bits,
 )
 from polarfw.sets import RateMatching
-from polarfw.typing import Array, Bits, Llrs, Record, Seed, State
+from polarfw.typing import Array, Bits, Llrs, Mask, Record, Seed, State
+from polarfw_keys.digest import DIGEST_BITS, digests
 from polarfw_keys.parties import Alice, Bob
 from polarfw_keys.reconciler import Reconciler
+from polarfw_keys.screening import Doubt, StatedSource, check_health, doubted, doubts
 
 SHARED_FRAMES = 1 << 16
 """In a simulation, this many frames in a row share the seed of their tags."""
 LEAST_CHECK = 16
 """A shorter tag is often fooled. Each frame has its own seed then, so that they fail apart."""
-SURPRISE = 1e-6
-"""A reading this unlikely under the stated bias is warned of."""
+LEAST_SEED_BITS = 128
+"""A hash's seed of this many zeros or more comes from damage, and not from chance."""
 
 
-class Design(Protocol):
+class Design(StatedSource, Protocol):
     """What a key code reads of its scheme."""
 
     @property
@@ -60,7 +62,7 @@ class KeyCode(AgreementCode):
     """Makes keys from readings, and gets them back from noisy copies.
 
     A *helper* is all that Alice publishes, as bits with a row for each frame: each round's bits,
-    the tag, the tag's seed and the hash's seed.
+    the tag, the tag's seed, the hash's seed, and a digest of all those.
 
     Example:
         >>> import polarfw
@@ -92,6 +94,9 @@ class KeyCode(AgreementCode):
     def enroll(self, readings: ArrayLike, *, rng: Seed = None) -> tuple[Bits, Bits]:
         """Make a key from each reading.
 
+        A reading that fails a health test is refused, and one that puts a figure in doubt is
+        warned of. See `figures_for`.
+
         Args:
             readings: Alice's bits, shaped (frames, n). Enrol a reading, or a copy, only once.
             rng: For tests, a seed in place of the operating system's randomness.
@@ -113,7 +118,32 @@ class KeyCode(AgreementCode):
             raise InputError("with rounds, Alice must hear from Bob; use code.alice and code.bob")
         bits = self._checked(readings)
         words, seeds = self.reconciler.words(bits), self._seeds(len(bits), rng)
-        return self.reconciler.keys(words, seeds[1]), self._helper(words, *seeds)
+        helper = self._helper(words, *seeds)
+        return self.reconciler.keys(words, seeds[1]), np.hstack([helper, digests(helper)])
+
+    def figures_for(self, readings: ArrayLike) -> Figures:
+        """The figures, as far as these readings bear out the source that they assume.
+
+        Args:
+            readings: Alice's bits, shaped (frames, n).
+
+        Returns:
+            `figures`, but a figure that the readings put in doubt is an estimate, and the notes
+            say why.
+
+        Raises:
+            InputError: If a reading fails a health test.
+
+        Example:
+            >>> import numpy as np
+            >>> import polarfw
+            >>> code = polarfw.design("secret-key", n=1024)
+            >>> biased = np.random.default_rng(0).random((1, 1024)) < 0.4
+            >>> code.figures_for(biased).leakage["eve"].kind
+            'estimate'
+        """
+        bits = as_bits(readings, "the reading", self.channel_uses)
+        return doubted(self.figures, self._screen(bits))
 
     def reconstruct(
         self, readings: ArrayLike, helper: ArrayLike, *, decoder: str | Decoder = "sc"
@@ -126,13 +156,21 @@ class KeyCode(AgreementCode):
             decoder: The decoder. A list picks its path by the tag.
 
         Returns:
-            The keys as "key", and in `ok` whether each tag agrees. Never use a key that is not ok.
+            The keys as "key", and in `ok` whether each helper is whole and its tag agrees. Never
+            use a key that is not ok.
         """
         heard = Heard.of(readings, "the reading")
         helper = np.asarray(helper)
         if helper.shape[:1] == (1,) and helper.ndim == heard.values.ndim == 2:
             helper = helper.repeat(len(heard.values), axis=0)
-        return self._reconciled(self._llrs(heard), helper, polarfw.decoder(decoder))
+        llr = self._llrs(heard)
+        helper, is_whole = self._without_digest(helper, len(llr))
+        if not self.reconciler.check and not is_whole.all():
+            raise InputError(f"row {is_whole.argmin()} of the helper is damaged; use a whole copy")
+        found = self._reconciled(llr, helper, polarfw.decoder(decoder))
+        if found.ok is not None:
+            found.ok &= is_whole
+        return found
 
     def alice(self, readings: ArrayLike, *, rng: Seed = None) -> Alice:
         """Start Alice's side of a talk in rounds. The example of `Alice` shows the whole talk.
@@ -165,15 +203,15 @@ class KeyCode(AgreementCode):
     def assess(self) -> Figures:
         lengths = self.reconciler.key_lengths
         figures = self._design.figures(self._secret, self._margin, lengths[0])
+        if lengths[0] == lengths[-1]:
+            return figures
         note = (
             f"the key has {lengths[0]} bits after the first round, and {lengths[-1]} after the last"
         )
-        return Figures(
-            figures.fer, figures.leakage, (*figures.notes, *[note] * (lengths[0] > lengths[-1]))
-        )
+        return Figures(figures.fer, figures.leakage, (*figures.notes, note))
 
     def draw_state(self, frames: int, rng: Seed = None) -> Mapping[str, State]:
-        source, p1 = Private(frames, np.random.default_rng(rng)), self._given["p1"]
+        source, p1 = Private(frames, np.random.default_rng(rng)), self._design.prior
         if p1 == 0.5:
             return {"alice": source.bits(self.channel_uses), "bob": None}
         return {
@@ -261,6 +299,21 @@ class KeyCode(AgreementCode):
         published = words.take(np.concatenate(self.reconciler.rounds), axis=1)
         return np.hstack([published, self.reconciler.tags(words, tag_seeds), tag_seeds, hash_seeds])
 
+    def _without_digest(self, helper: Array, frames: int) -> tuple[Bits, Mask]:
+        """The helper's other bits, and whether each row is whole.
+
+        A helper of release 0.1.0, or from a helper file, has no digest of this kind.
+        """
+        own = self.reconciler
+        width, seed_bits = int(own.disclosed[-1]) + sum(own.seed_bits), own.seed_bits[1]
+        if helper.shape[1:] != (width,):
+            bits = as_bits(helper, "the helper", width + DIGEST_BITS, frames)
+            return bits[:, :width], (digests(bits[:, :width]) == bits[:, width:]).all(axis=1)
+        bits = as_bits(helper, "the helper", width, frames)
+        if seed_bits < LEAST_SEED_BITS:
+            return bits, np.ones(frames, bool)
+        return bits, np.asarray(bits[:, -seed_bits:].any(axis=1))
+
     def _parts(self, helper: ArrayLike, frames: int) -> list[Bits]:
         own = self.reconciler
         ends = np.cumsum([*map(len, own.rounds), own.check, *own.seed_bits])
@@ -274,7 +327,7 @@ class KeyCode(AgreementCode):
         return shared, Private(frames, source).bits(hash_bits)
 
     def _llrs(self, heard: Heard) -> Llrs:
-        shape, p1 = heard.values.shape, self._given["p1"]
+        shape, p1 = heard.values.shape, self._design.prior
         if shape[1:2] != (self.channel_uses,) or (llr := heard.llrs(self._channel)).ndim != 2:
             raise InputError(
                 f"the reading has shape {shape}, but must be (frames, {self.channel_uses})"
@@ -285,18 +338,14 @@ class KeyCode(AgreementCode):
             return np.asarray(np.clip(llr, -1e30, 1e30) + np.float32(np.log1p(-p1) - np.log(p1)))
 
     def _checked(self, readings: ArrayLike) -> Bits:
-        """Alice's bits. A plain contradiction of the stated source is warned of."""
-        from scipy.special import bdtr, bdtrc
-
+        """Alice's bits, once they have been screened."""
         bits = as_bits(readings, "the reading", self.channel_uses)
-        ones, p1, entropy = int(bits.sum()), self._given["p1"], self._given["entropy"]
-        low, high = (p1, p1) if entropy is None else (1 - 2**-entropy, 2**-entropy)
-        rarely = min(bdtr(ones, bits.size, low), bdtrc(ones - 1, bits.size, high) if ones else 1)
-        if bits.size and rarely < SURPRISE:
-            stated = f"p1={p1:g}" if entropy is None else f"entropy={entropy:g}"
-            warnings.warn(
-                f"{ones / bits.size:.1%} of the reading's bits are ones, which contradicts "
-                f"{stated}, so the leakage figure does not hold; give the true bias as p1",
-                stacklevel=3,
-            )
+        for doubt in self._screen(bits):
+            if doubt.warning:
+                warnings.warn(doubt.warning, stacklevel=3)
         return bits
+
+    def _screen(self, bits: Bits) -> list[Doubt]:
+        check_health(self._design, bits)
+        published = sum(map(len, self.reconciler.rounds))
+        return doubts(self._design, bits, published)

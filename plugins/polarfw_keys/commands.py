@@ -1,9 +1,11 @@
 """`polarfw key enroll`, `reconstruct` and `measure`."""
 
 import contextlib
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import cast
 
 import attrs
@@ -11,7 +13,6 @@ import click
 import numpy as np
 
 from polarfw import DesignError, FiniteChannel, InputError, RunError
-from polarfw.coding import Figures
 from polarfw.commands import (
     check_apart,
     guarding,
@@ -20,17 +21,32 @@ from polarfw.commands import (
     print_table,
     print_text,
     replacing,
+    replacing_together,
     rounded,
     warn,
 )
-from polarfw.typing import Bits
-from polarfw_keys.code import LEAST_CHECK, SURPRISE, KeyCode
-from polarfw_keys.helper_files import Enrolment, keep_former, read_enrolment
-from polarfw_keys.measuring import dependence, measured
-from polarfw_keys.readings import read_readings
+from polarfw.typing import Bits, Record
+from polarfw_keys.code import LEAST_CHECK, KeyCode
+from polarfw_keys.digest import DIGEST_BITS
+from polarfw_keys.helper_files import (
+    Enrolment,
+    check_not_swapped,
+    is_helper,
+    read_enrolment,
+    spare_name,
+)
+from polarfw_keys.measuring import measured
+from polarfw_keys.readings import FORMATS, Readings, read_readings
 from polarfw_keys.scheme import SecretKey
 
+_STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 _ROW = click.option("--row", type=click.IntRange(0), metavar="N", help="A row of an array, from 0.")
+_FORMAT = click.option(
+    "--format", type=click.Choice(FORMATS), help="How to read a file that could mean two things."
+)
+_COLUMN = click.option(
+    "--column", metavar="NAME_OR_NUMBER", help="A table's column, by its name or number from 0."
+)
 _JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
@@ -38,7 +54,7 @@ _JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 def key() -> None:
     """Make a secret key from a noisy reading, and get it back.
 
-    A READING is raw bytes, a hex dump, text of 0 and 1, or a .npy array of bits or bytes.
+    A READING is raw bytes, a hex dump, text of 0 and 1, a table, or a .npy array.
     """
 
 
@@ -48,51 +64,60 @@ def key() -> None:
 @click.option("--helper", required=True, metavar="HELPER.json", help="Write the public helper.")
 @click.option("--out", required=True, metavar="KEY", help="Write the key, as raw bytes.")
 @_ROW
+@_FORMAT
+@_COLUMN
 @_JSON
 def enroll(
-    reading: str, settings: Sequence[str], helper: str, out: str, row: int | None, as_json: bool
+    reading: str,
+    settings: Sequence[str],
+    helper: str,
+    out: str,
+    row: int | None,
+    format: str | None,
+    column: str | None,
+    as_json: bool,
 ) -> None:
     """Make a key and its helper file. `polarfw show secret-key` lists the parameters."""
     for output in (helper, out):
         check_apart(output, reading)
     with guarding(helper, out):
-        bits = _one_reading(reading, row)
-        scheme = SecretKey.create({"n": bits.size, **named_values(settings)})
-        _check_scheme(scheme, reading, bits.size)
+        check_not_swapped(helper, out)
+        read = _one_reading(reading, row, format, column)
+        given = named_values(settings)
+        scheme = SecretKey.create({"n": read.cells.size, **given})
+        _check_scheme(scheme, reading, read.cells.size)
         code = _whole_bytes(cast(KeyCode, scheme.design()))
-        with warnings.catch_warnings(record=True) as doubts:
-            warnings.simplefilter("always", UserWarning)
-            secret, public = code.enroll(bits[:, : scheme.n])
-        figures = code.figures
-        notes = [str(each.message) for each in doubts if each.category is UserWarning]
-        if scheme.entropy is None and (
-            note := dependence(bits[0, : scheme.n], code.spare_bits, SURPRISE)
-        ):
-            notes.insert(0, note)
-        if notes:
-            leakage = {"eve": attrs.evolve(figures.leakage["eve"], kind="estimate")}
-            figures = code.figures = Figures(figures.fer, leakage, (*figures.notes, *notes))
-        kept = keep_former(helper)
-        # The key is the last to take its place, so that there is never one without its helper.
-        with replacing(out, private=True) as key_file, replacing(helper) as helper_file:
-            key_file.write(np.packbits(secret).tobytes())
-            helper_file.write(Enrolment(code, public, bits.size).text().encode())
-    for note in figures.notes:
+        cells = read.cells[:, : scheme.n]
+        try:
+            code.figures = code.figures_for(cells)
+        except InputError as error:
+            raise InputError(f"{reading}, read as {read.how}: {error}") from None
+        # The warnings of `enroll` are among the notes of those figures.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            secret, public = code.enroll(cells)
+        # The file has a digest of its own, which covers its parameters too.
+        enrolment = Enrolment(code, public[:, :-DIGEST_BITS], read.cells.size)
+        kept = _save(enrolment, helper, secret, out)
+    for note in code.figures.notes:
         warn(note)
-    with contextlib.redirect_stdout(sys.stderr if "-" in (out, helper) else sys.stdout):
+    advice = [] if "fer" in given else [_default_fer_note(scheme.fer)]
+    with _reporting(out, helper):
         if as_json:
-            print_json(code.summary())
+            notes = [*code.figures.notes, *advice]
+            print_json({**code.summary(), "notes": notes, "read": {reading: read.how}})
             return
+        print_text(f"Read {reading} as {read.how}.")
         print_text(f"A key of {secret.size} bits, from {scheme.n} cells.")
         if kept:
             print_text(f"{helper} was the helper of another key, and is kept as {kept}.")
-        rows = [
-            ("chance that a later reading fails", figures.fer["bob"]),
-            ("leakage, in bits", figures.leakage["eve"]),
-        ]
-        cells = [[name, f"{rounded(each.value):.3g}", each.kind] for name, each in rows]
-        cells[1][2] += ", only if the warning is a false alarm" * bool(notes)
-        print_table(["figure", "value", "kind"], cells)
+        for note in advice:
+            print_text(f"Note: {note}.")
+        figures = {
+            "chance that a later reading fails": code.figures.fer["bob"],
+            "leakage, in bits": code.figures.leakage["eve"],
+        }
+        rows = [[name, f"{rounded(each.value):.3g}", each.kind] for name, each in figures.items()]
+        print_table(["figure", "value", "kind"], rows)
 
 
 @key.command()
@@ -101,71 +126,129 @@ def enroll(
 @click.option("--out", required=True, metavar="KEY", help="Write the key, as raw bytes.")
 @click.option("--decoder", metavar="SPEC", help="The decoder.  [default: sc, and then a list]")
 @_ROW
-def reconstruct(reading: str, helper: str, out: str, decoder: str | None, row: int | None) -> None:
+@_FORMAT
+@_COLUMN
+def reconstruct(
+    reading: str,
+    helper: str,
+    out: str,
+    decoder: str | None,
+    row: int | None,
+    format: str | None,
+    column: str | None,
+) -> None:
     """Get the key back from a later reading. If it does not fit, the exit status is 1."""
     check_apart(out, reading, helper)
-    enrolment, bits = read_enrolment(helper), _one_reading(reading, row)
+    if is_helper(out):
+        raise InputError(f"--out {out} is a helper file, which would be lost; write to another")
+    enrolment, read = read_enrolment(helper), _one_reading(reading, row, format, column)
     code, n = enrolment.code, enrolment.code.channel_uses
-    if bits.size not in (n, enrolment.reading_bits):
+    if read.cells.size not in (n, enrolment.reading_bits):
         raise InputError(
-            f"{reading} has the wrong length: {bits.size} bits, "
+            f"{reading}, read as {read.how}, has the wrong length: {read.cells.size} bits, "
             f"where {enrolment.reading_bits} were enrolled"
         )
     size = min(8, (1 << 26) // code.sets["x"].n)
     found = code.reconstruct(
-        bits[:, :n], enrolment.helper, decoder=decoder or f"scl:{size},adaptive=true"
+        read.cells[:, :n], enrolment.helper, decoder=decoder or f"scl:{size},adaptive=true"
     )
     if found.ok is None or not found.ok.all():
         raise RunError(
-            f"{reading} does not fit {helper}: it is another source's, or has too many errors. "
-            "No key was written"
+            f"{reading}, read as {read.how}, does not fit {helper}: it is another source's, or "
+            "has too many errors. No key was written"
         )
     with replacing(out, private=True) as file:
         file.write(np.packbits(found["key"]).tobytes())
+    with _reporting(out):
+        print_text(f"Read {reading} as {read.how}.")
 
 
 @key.command()
 @click.argument("readings", nargs=-1, required=True, metavar="READING READING...")
+@_FORMAT
+@_COLUMN
 @_JSON
-def measure(readings: Sequence[str], as_json: bool) -> None:
-    """Give the noise, bias and correlation of readings of one source, against the first."""
-    arrays = [read_readings(path).cells for path in readings]
-    for path, each in zip(readings, arrays, strict=True):
-        if each.shape[1] != arrays[0].shape[1]:
+def measure(readings: Sequence[str], format: str | None, column: str | None, as_json: bool) -> None:
+    """Measure readings of one source against the first, and suggest how to enrol that one."""
+    files = [(path, read_readings(path, format=format, column=column)) for path in readings]
+    first_file = files[0][1]
+    for path, read in files:
+        if read.cells.shape[1] != first_file.cells.shape[1]:
             raise InputError(
-                f"{path} has the wrong length: {each.shape[1]} bits, "
-                f"where {readings[0]} has {arrays[0].shape[1]}"
+                f"{path}, read as {read.how}, has the wrong length: {read.cells.shape[1]} bits, "
+                f"where {readings[0]}, read as {first_file.how}, has {first_file.cells.shape[1]}"
             )
-    if sum(map(len, arrays)) < 2:
+    first, *later = (row for _, read in files for row in read.cells)
+    if not later:
         raise InputError("noise shows only between readings; give two or more")
-    found = measured(np.vstack(arrays))
+    found = measured(first, later)
     for note in found["notes"]:
         warn(note)
     if as_json:
-        print_json(found)
+        print_json({**found, "read": {path: read.how for path, read in files}})
         return
+    for path, read in files:
+        print_text(f"Read {path} as {read.how}.")
+    settings = [f"{name}={value}" for name, value in found["suggested"].items()]
+    print_table(["quantity", "value"], _measured_rows(found))
+    click.echo(f"\nSuggested, at {found['confidence']:.1%} confidence: {' '.join(settings)}")
+    if any("[" in setting for setting in settings):
+        click.echo(f"Quoted for a shell: {shlex.join(settings)}")
+
+
+def _measured_rows(found: Record) -> list[tuple[str, str]]:
     lag, chance = found["correlation_lag"], found["correlation_by_chance"]
-    rows = [
+    return [
         ("readings, and cells in each", f"{found['readings']}, {found['cells']}"),
         (
             "noise: cells that differ from the first",
             f"{found['noise']:.4f}, at worst {found['worst_noise']:.4f}",
         ),
-        ("bias: the share of ones, p1", f"{found['p1']:.4f}"),
+        (
+            "noise of its zeros, and of its ones",
+            f"{found['noise_of_zeros']:.4f}, {found['noise_of_ones']:.4f}",
+        ),
+        ("bias: its share of ones, p1", f"{found['p1']:.4f}"),
         (
             "strongest correlation",
             f"{found['correlation']:.4f} at lag {lag}; chance gives up to {chance:.4f}",
         ),
-        ("suggested", " ".join(f"{name}={value}" for name, value in found["suggested"].items())),
     ]
-    print_table(["quantity", "value"], rows)
 
 
-def _one_reading(path: str, row: int | None) -> Bits:
-    rows = read_readings(path).cells
-    if (row is None and len(rows) > 1) or (row or 0) >= len(rows):
-        raise InputError(f"{path} holds {len(rows)} readings; choose --row 0 to {len(rows) - 1}")
-    return rows[row or 0, None]
+def _one_reading(path: str, row: int | None, format: str | None, column: str | None) -> Readings:
+    read = read_readings(path, format=format, column=column)
+    count = len(read.cells)
+    if (row is None and count > 1) or (row or 0) >= count:
+        raise InputError(f"{path} holds {count} readings; choose --row 0 to {count - 1}")
+    if count == 1:
+        return read
+    return attrs.evolve(read, cells=read.cells[row or 0, None], how=f"row {row} of {read.how}")
+
+
+def _save(enrolment: Enrolment, helper: str, secret: Bits, out: str) -> str | None:
+    """Write the helper and the key, or neither. Returns where a former helper is kept."""
+    kept = spare_name(helper) if is_helper(helper) else None
+    # The key is the last to take its place, so that there is never one without its helper.
+    with replacing_together() as outputs:
+        if kept:
+            outputs.open(kept).write(Path(helper).read_bytes())
+        outputs.open(helper).write(enrolment.text().encode())
+        outputs.open(out, private=True).write(np.packbits(secret).tobytes())
+    return kept
+
+
+def _reporting(*outputs: str) -> contextlib.AbstractContextManager[object]:
+    """Sends the report to standard error if an output is on standard output."""
+    is_shared = any(out in _STANDARD_OUTPUT for out in outputs)
+    return contextlib.redirect_stdout(sys.stderr if is_shared else sys.stdout)
+
+
+def _default_fer_note(fer: float) -> str:
+    return (
+        f"with the default fer={fer:g}, up to one later reading in {1 / fer:.0f} may fail; for a "
+        "chip that needs its key at every start, give fer=1e-6 or less"
+    )
 
 
 def _check_scheme(scheme: SecretKey, path: str, cells: int) -> None:
@@ -179,8 +262,11 @@ def _check_scheme(scheme: SecretKey, path: str, cells: int) -> None:
         warn(f"with check={scheme.check}, a wrong key may be taken for the right one; 32 is safer")
     if (scheme.bits or 0) % 8:
         raise InputError(f"bits={scheme.bits} makes no whole bytes; give a multiple of 8")
-    if not isinstance(scheme.bob, FiniteChannel) or scheme.bob.table.shape[1] < 2:
-        raise InputError("a reading from a file is bits; give a channel such as bob=bsc:0.06")
+    if not isinstance(scheme.bob, FiniteChannel) or scheme.bob.table.shape[1] != 2:
+        raise InputError(
+            "a reading from a file is bits, so bob must have just two outputs; give a channel "
+            "such as bob=bsc:0.06"
+        )
 
 
 def _whole_bytes(code: KeyCode) -> KeyCode:

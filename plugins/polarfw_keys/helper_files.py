@@ -4,6 +4,7 @@ import base64
 import hashlib
 import itertools
 import json
+import os
 from pathlib import Path
 from typing import cast
 
@@ -11,7 +12,7 @@ import attrs
 import numpy as np
 
 from polarfw import Chain, IndexSet, InputError, Partition, PolarError, Role
-from polarfw.commands import read_record, replacing
+from polarfw.commands import read_record
 from polarfw.typing import Bits, Record
 from polarfw_keys.code import KeyCode, round_name
 from polarfw_keys.scheme import SecretKey
@@ -81,11 +82,28 @@ def _read(text: str, count: int) -> Bits:
     return np.unpackbits(np.frombuffer(data, np.uint8), count=count)
 
 
-def keep_former(path: str) -> Path | None:
-    """Copy a helper that is about to be replaced, since its key is lost without it."""
-    if not Path(path).is_file() or b'"reading_bits"' not in (data := Path(path).read_bytes()):
-        return None
-    copy = next(own for k in itertools.count(1) if not (own := Path(f"{path}.{k}")).exists())
-    with replacing(copy) as file:
-        file.write(data)
-    return copy
+def is_helper(path: str) -> bool:
+    """Whether a file is a helper file, whole or damaged, in any encoding that an editor saves."""
+    if path == "-" or not Path(path).is_file():
+        return False
+    with Path(path).open("rb") as file:
+        text = file.read(MAX_BYTES).replace(b"\0", b"")
+    return f'"{KIND}"'.encode() in text or b'"reading_bits"' in text
+
+
+def check_not_swapped(helper: str, out: str) -> None:
+    """Refuse to write a key over a helper, or a helper over anything but another."""
+    swapped = "are --helper and --out swapped?"
+    if is_helper(out):
+        raise InputError(f"--out {out} is a helper file, which would be lost; {swapped}")
+    is_taken = helper != "-" and Path(helper).is_file() and Path(helper).stat().st_size > 0
+    if is_taken and not helper.startswith("/dev/") and not is_helper(helper):
+        raise InputError(f"--helper {helper} is no helper file, and would be lost; {swapped}")
+    if out.lower().endswith(".json") and not helper.lower().endswith(".json"):
+        raise InputError(f"--out {out} would hold the secret key as raw bytes; {swapped}")
+
+
+def spare_name(path: str) -> str:
+    """Where a helper is kept when it is replaced, since its key is lost without it."""
+    names = (f"{path}.{number}" for number in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))

@@ -1,83 +1,97 @@
 """The noise, bias and correlation of real readings, and the parameters that they suggest."""
 
-import decimal
-import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from polarfw.commands import rounded
-from polarfw.typing import Bits, Floats, Record
+from polarfw import DesignError
+from polarfw.typing import Array, Bits, Record
+from polarfw_keys.correlation import strongest_correlation
+from polarfw_keys.scheme import SecretKey
+from polarfw_keys.suggesting import Suggestion, suggestions
 
-MOST_LAGS = 4096
-SIGMAS = 3
-"""The suggestions lie this many standard deviations to the safe side."""
-CHANCE = 1e-3
-"""Independent cells are called correlated about this often."""
+ANOTHER_SOURCE = 0.35
+"""Readings that differ in more than this share of their cells may not be of one source."""
+CONFIDENCES = 0.999, 0.99, 0.95
+"""A suggestion has the first of these that leaves a useful key."""
+USEFUL_BITS, USEFUL_FER = 128, 1e-6
+MOST_TRIED_CELLS = 1 << 17
+"""Longer readings have narrow margins, and no code is designed to try their suggestion."""
 
 
-def measured(readings: Bits) -> Record:
-    """The figures of readings of one source, shaped (readings, cells), against the first."""
-    count, cells = readings.shape
-    differing = (readings[1:] != readings[0]).mean(axis=1)
-    worst, ones = float(differing.max()), float(readings.mean())
-    correlations, threshold = _correlations(readings.mean(axis=0), MOST_LAGS, CHANCE)
-    lag = int(abs(correlations).argmax())
-    correlation = float(correlations[lag])
-    noise = min(
-        rounded(worst + SIGMAS * math.sqrt((worst + SIGMAS / cells) / cells), digits=2), 0.5
-    )
-    # Further readings repeat the same cells, and so say little more of the bias.
-    spread = SIGMAS * 0.5 / math.sqrt(cells)
-    side = decimal.ROUND_FLOOR if ones < 0.5 else decimal.ROUND_CEILING
-    safe = min(max(ones + math.copysign(spread, ones - 0.5), 0), 1)
-    p1 = rounded(safe, side) if abs(ones - 0.5) > spread else 0.5
-    notes = []
-    if worst > 0.35:
+def measured(first: Bits, later: Sequence[Bits]) -> Record:
+    """The figures of one source, from the reading to be enrolled and some later ones."""
+    cells, ones = len(first), int(np.count_nonzero(first))
+    counts = np.array([_pair_counts(first, ones, each) for each in later])
+    risen, fallen = counts[:, 0, 1], counts[:, 1, 0]
+    noise = (risen + fallen) / cells
+    suggestion, advice = _chosen(counts, cells)
+    correlation = strongest_correlation(first[None])
+    notes = list(_noise_notes(float(noise.max())))
+    if correlation.is_significant:
         notes.append(
-            f"a reading differs from the first in {worst:.0%} of its cells; is it another source's?"
+            f"{correlation}, but the proof assumes independent cells, so the leakage will be an "
+            "estimate; ask for a short key with bits=, or give an entropy= that you can justify"
         )
-    if worst == 0:
-        notes.append("the readings are all the same; take each from a fresh start")
-    if abs(correlation) > threshold:
+    elif (flips := strongest_correlation(first[None] ^ later[noise.argmax()])).is_significant:
         notes.append(
-            f"cells {lag} apart correlate by {correlation:.3f}, but the proof assumes independent "
-            "cells; ask for a shorter key with bits=, or give an entropy= that you can justify"
+            f"the flips of {flips}, but the proof assumes independent noise; allow for more "
+            "noise than is suggested"
         )
     return {
-        "readings": count,
+        "readings": 1 + len(later),
         "cells": cells,
-        "noise": float(differing.mean()),
-        "worst_noise": worst,
-        "p1": ones,
-        "bias": ones - 0.5,
-        "correlation": correlation,
-        "correlation_lag": lag,
-        "correlation_by_chance": threshold,
-        "suggested": {"bob": f"bsc:{noise:g}", "p1": p1},
-        "notes": notes,
+        "noise": float(noise.mean()),
+        "worst_noise": float(noise.max()),
+        "noise_of_zeros": float(risen.mean() / max(cells - ones, 1)),
+        "noise_of_ones": float(fallen.mean() / max(ones, 1)),
+        "p1": ones / cells,
+        "bias": ones / cells - 0.5,
+        "correlation": correlation.value,
+        "correlation_lag": correlation.lag,
+        "correlation_by_chance": correlation.by_chance,
+        "suggested": suggestion.parameters(),
+        "confidence": suggestion.confidence,
+        "notes": [*notes, *advice],
     }
 
 
-def dependence(reading: Bits, spare_bits: int, chance: float) -> str | None:
-    """A warning, if correlations that beat `chance` seem to take more than the spare bits."""
-    correlations, threshold = _correlations(reading.astype(float), len(reading), chance)
-    plain = correlations[abs(correlations) > threshold]
-    if len(reading) * -np.log2(1 - plain**2).sum() / 2 <= spare_bits:
-        return None
-    lag = int(abs(correlations).argmax())
-    return (
-        f"cells {lag} apart correlate by {correlations[lag]:.3f}, but the leakage figure assumes "
-        "independent cells; see that the file is one reading and no more, and ask for a shorter "
-        "key with bits="
+def _pair_counts(first: Bits, ones: int, later: Bits) -> list[list[int]]:
+    """How many cells are x in the first reading, and y in the later one."""
+    risen, fallen = (int(np.count_nonzero(flips)) for flips in (later > first, later < first))
+    return [[len(first) - ones - risen, risen], [fallen, ones - fallen]]
+
+
+def _chosen(counts: Array, cells: int) -> tuple[Suggestion, list[str]]:
+    """The surest suggestion that leaves a useful key, or else the surest, with any notes."""
+    surest, *others = (each for level in CONFIDENCES for each in suggestions(counts, level))
+    if surest.rate > 0 and (cells > MOST_TRIED_CELLS or _is_useful(surest, cells)):
+        return surest, []
+    useful = f"key of {USEFUL_BITS} bits at fer={USEFUL_FER:g}"
+    if cells > MOST_TRIED_CELLS or not _is_useful(others[-1], cells):
+        return surest, [f"these readings are too short, biased or noisy for a {useful}"]
+    found = next(each for each in others if each is others[-1] or _is_useful(each, cells))
+    if found.confidence == surest.confidence:
+        return found, []
+    note = (
+        f"the suggestion has a confidence of only {found.confidence:.0%}, since a wider margin "
+        f"leaves no {useful}; a longer reading would be surer"
     )
+    return found, [note]
 
 
-def _correlations(cells: Floats, most: int, chance: float) -> tuple[Floats, float]:
-    """The correlation at each distance, with 0 for the first; and what chance seldom passes."""
-    from scipy.special import ndtri
+def _is_useful(suggestion: Suggestion, cells: int) -> bool:
+    scheme = SecretKey.create({"n": cells, "fer": USEFUL_FER, **suggestion.parameters()})
+    try:
+        return scheme.design().messages["key"].bits >= USEFUL_BITS
+    except DesignError:
+        return False
 
-    centred, lags = cells - cells.mean(), min(most, len(cells) // 2)
-    size = 1 << (len(cells) + lags).bit_length()
-    sums = np.fft.irfft(abs(np.fft.rfft(centred, size)) ** 2, size)[: lags + 1]
-    threshold = float(-ndtri(chance / 2 / max(lags, 1)) / math.sqrt(len(cells)))
-    return np.append(0, sums[1:] / max(sums[0], 1e-9)), threshold
+
+def _noise_notes(worst: float) -> Iterator[str]:
+    if worst > ANOTHER_SOURCE:
+        yield (
+            f"a reading differs from the first in {worst:.0%} of its cells; is it another source's?"
+        )
+    if worst == 0:
+        yield "the readings are all the same; take each from a fresh start"

@@ -25,12 +25,17 @@ from polarfw.information import random_coding_bits, with_benchmark
 from polarfw.sets import RateMatching
 from polarfw.typing import Array
 from polarfw_keys.code import KeyCode, round_name
+from polarfw_keys.health import FALSE_ALARM_BITS, HealthTests
 from polarfw_keys.secrecy import Secrecy, against_uniform
 
 Shortening = Literal["shorten-reversed", "shorten"]
 ROUNDING = 1 + 1e-9
 FIRST_ROUND = 0.5
 """Where the first round lies, from the least that could do to where SC expects one error."""
+MOST_FALSE_ALARM_BITS = 800
+"""The health tests' false alarms are never made rarer than 2 to the minus this."""
+RARE_VALUE = 0.6
+"""The health tests allow the rarer value up to this chance, since less bias is no fault."""
 
 
 @attrs.frozen(kw_only=True)
@@ -52,6 +57,9 @@ class SecretKey(polarfw.Scheme):
     bob: Channel = param("bsc:0.06", "the channel from Alice's bit to Bob's reading")
     eve: Channel | None = param(None, "the same for Eve; else she has only the public messages")
     p1: float = param(0.5, "the chance that a bit of Alice's is 1", low=0, high=1)
+    bob_p1: float | None = param(
+        None, "that chance for Bob's errors, where p1 overstates the bias", low=0, high=1
+    )
     entropy: float | None = param(
         None, "in place of eve and p1, a reading's min-entropy over n, by your proof", low=0, high=1
     )
@@ -67,7 +75,9 @@ class SecretKey(polarfw.Scheme):
     def validate(self) -> None:
         if self.entropy is not None and (self.eve is not None or self.p1 != 0.5):
             raise InputError("entropy stands in place of eve and p1; give it, or them")
-        if self.rounds > 1 and self._false_alarms > self.fer / 2:
+        if self.entropy is not None and self.bob_p1 is not None:
+            raise InputError("entropy stands in place of a law for Alice's bits; drop bob_p1")
+        if self.rounds > 1 and self._false_agreements > self.fer / 2:
             needed = math.ceil(math.log2(2 * (self.rounds - 1) / max(self.fer, 1e-70)))
             raise InputError(
                 f"with rounds={self.rounds}, the tag tells Bob when to ask for more; "
@@ -77,11 +87,38 @@ class SecretKey(polarfw.Scheme):
             raise InputError("a key from several rounds must be hashed; drop margin=0")
         self.law  # noqa: B018  (refuses a channel that does not take one bit)
 
+    @property
+    def prior(self) -> float:
+        """The chance of a 1 for Bob's decoder, for his error figure and for a simulation."""
+        return self.p1 if self.bob_p1 is None else self.bob_p1
+
     @functools.cached_property
     def law(self) -> polarfw.Law:
         """Alice's bit, and the readings of it."""
-        law = polarfw.Law().draw("x", [1 - self.p1, self.p1]).observe("bob", self.bob, "x")
+        return self.law_at(self.prior)
+
+    def law_at(self, p1: float) -> polarfw.Law:
+        """That law, for another chance of a 1."""
+        law = polarfw.Law().draw("x", [1 - p1, p1]).observe("bob", self.bob, "x")
         return law if self.eve is None else law.observe("eve", self.eve, "x")
+
+    def secret_entropy_at(self, p1: float) -> float:
+        """H(X | Z), Eve's uncertainty of a cell, for a chance of a 1."""
+        return self.law_at(p1).entropy("x", self._overheard)
+
+    @functools.cached_property
+    def health_tests(self) -> HealthTests:
+        """The tests that a reading must pass to be enrolled."""
+        if self.entropy is None:
+            chances = _healthy_chances(self.p1, self.prior)
+        else:
+            chances = 2**-self.entropy, 2**-self.entropy
+        bits = FALSE_ALARM_BITS
+        if not self.margin:
+            # With no hash, a refusal's chance adds to the leakage, and must fit in its budget.
+            while bits < MOST_FALSE_ALARM_BITS and _refusal_cost(2.0**-bits) > self.leakage / 1000:
+                bits += 1
+        return HealthTests(self.n, chances, 2.0**-bits)
 
     @property
     def rate_matching(self) -> RateMatching:
@@ -91,7 +128,7 @@ class SecretKey(polarfw.Scheme):
     @functools.cached_property
     def secrecy(self) -> Secrecy:
         """What Eve knows."""
-        return Secrecy(self.n, self.law.source("x", self._overheard), self.entropy)
+        return Secrecy(self.n, self.law_at(self.p1).source("x", self._overheard), self.entropy)
 
     @property
     def doubt(self) -> float:
@@ -101,7 +138,7 @@ class SecretKey(polarfw.Scheme):
     @property
     def limit(self) -> float:
         """The key bits for each bit of a long reading."""
-        secret = self.law.entropy("x", self._overheard) if self.entropy is None else self.entropy
+        secret = self.secret_entropy_at(self.p1) if self.entropy is None else self.entropy
         return max(secret - self.doubt, 0.0)
 
     def sharing(self, **changes: object) -> "SecretKey":
@@ -111,7 +148,7 @@ class SecretKey(polarfw.Scheme):
         return other
 
     def surroundings(self) -> tuple[str, ...]:
-        return "bob", "eve", "p1", "entropy"
+        return "bob", "eve", "p1", "bob_p1", "entropy"
 
     def design(self) -> polarfw.Code:
         if self.limit <= 1e-9:
@@ -161,19 +198,26 @@ class SecretKey(polarfw.Scheme):
         return with_benchmark(limits, self.n, bits - self.check)
 
     def figures(self, secret: Array, margin: int, longest: int) -> Figures:
-        """For the secret indices, the fewest bits that a key gives up, and the longest key."""
+        """For the secret indices, the fewest bits that a key gives up, and the longest key.
+
+        Both figures are for a reading that has passed the health tests.
+        """
         profile, notes = self._profile(), []
-        errors = min(self._errors()[secret].sum() * ROUNDING + self._false_alarms, 1)
+        refusal = self.health_tests.false_alarm
+        errors = self._errors()[secret].sum() * ROUNDING + self._false_agreements
+        errors = min(errors / (1 - refusal), 1)
         any_law = self.entropy is None or self.law.source("x", "bob").is_symmetric
         kind = weakest([profile.kind, "bound" if any_law else "estimate"])
-        leaked = self.secrecy.shortfall
         if self.margin:
             leaked = self.secrecy.leakage(margin - math.log2(self._outcomes))
-        if (leaked := min(leaked, longest)) > self.leakage:
+        else:
+            leaked = self.secrecy.shortfall + _refusal_cost(refusal)
+        if (leaked := min(leaked / (1 - refusal), longest)) > self.leakage:
             notes.append(f"the key leaks up to {leaked:.4g} bits, over leakage={self.leakage:g}")
         if self.entropy is not None:
             notes.append(
-                "the leakage rests on your entropy, and leaves out its smoothing parameter"
+                "the leakage rests on your entropy; if that is smoothed by ε, add 2ε to the "
+                "key's distance from uniform"
             )
         return Figures(
             {"bob": Figure(errors, kind)}, {"eve": Figure(leaked, "bound")}, tuple(notes)
@@ -189,7 +233,7 @@ class SecretKey(polarfw.Scheme):
         return 1 if self.rounds == 1 else self.rounds + 1
 
     @property
-    def _false_alarms(self) -> float:
+    def _false_agreements(self) -> float:
         """The chance that the tag lets a wrong word end the rounds early."""
         return (self.rounds - 1) * 2.0**-self.check
 
@@ -225,7 +269,7 @@ class SecretKey(polarfw.Scheme):
         The last round meets `fer` under SC. The first is about where a list of 32 succeeds half the
         time. The steps start at the spread of what Bob's errors cost, and grow.
         """
-        budget = (self.fer - self._false_alarms) / ROUNDING**2
+        budget = (self.fer - self._false_agreements) / ROUNDING**2
         last, even = (self.n - int(errors.searchsorted(e, "right")) for e in (budget, 1))
         if self.rounds == 1:
             return [last]
@@ -241,3 +285,15 @@ class SecretKey(polarfw.Scheme):
         growth = max(room / spread, 1) ** (steps / (self.rounds - 1))
         early = first + min(spread, room) * steps * growth
         return [*np.minimum(np.ceil(early), last).astype(int).tolist(), last]
+
+
+def _healthy_chances(p1: float, prior: float) -> tuple[float, float]:
+    """The highest chances of a 0 and of a 1 that the health tests allow for."""
+    zero, one = 1 - min(p1, prior), max(p1, prior)
+    least = min(max(zero, one), RARE_VALUE)
+    return max(zero, least), max(one, least)
+
+
+def _refusal_cost(chance: float) -> float:
+    """At least the entropy, in bits, of whether a reading is refused."""
+    return chance * math.log2(math.e / chance)

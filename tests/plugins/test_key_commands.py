@@ -65,7 +65,7 @@ def test_measure_finds_the_noise_and_bias_and_its_suggestion_works(cli):
 
 
 def test_a_file_that_repeats_itself_gets_no_bound(cli):
-    Path("twice").write_bytes(reading(1) + reading(1, 0.03))
+    Path("twice").write_bytes(reading(1) + reading(1, 0.3))
     outcome = cli("key enroll twice --helper h --out k")
     assert ("cells 4096 apart" in outcome.err, "estimate" in outcome.out) == (True, True)
 
@@ -93,6 +93,12 @@ def test_measure_finds_a_correlation(cli):
         ("enroll first.bin rounds=3 --helper h --out new", "one round"),
         ("enroll first.bin check=0 --helper h --out new", "wrong key"),
         ("enroll first.bin --helper new --out new", "two outputs"),
+        ("enroll first.bin bob=bec:0.1 --helper h --out new", "just two outputs"),
+        (
+            "enroll first.bin bob=table:[[0.9,0.1,0],[0,0.1,0.9]] --helper h --out new",
+            "two outputs",
+        ),
+        ("enroll first.bin entropy=0.9 bob_p1=0.4 --helper h --out new", "drop bob_p1"),
         ("enroll typo.txt --helper h --out new", "line 2: '4g'"),
         ("enroll rows.npy --helper h --out new", "--row 0 to 1"),
         ("measure first.bin", "two or more"),
@@ -136,3 +142,52 @@ def test_a_helper_that_is_replaced_is_kept(cli, rng):
     assert "kept as helper.json.1" in outcome.out
     assert cli("key reconstruct a.bin --helper helper.json.1 --out again.key").status == 0
     assert Path("again.key").read_bytes() == Path("a.key").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("enroll first.bin --helper key --out helper.json", "swapped"),
+        ("enroll first.bin --helper key --out new", "swapped"),
+        ("enroll first.bin --helper new.json --out helper.json", "swapped"),
+        ("enroll first.bin --helper new --out new.json", "swapped"),
+        ("reconstruct first.bin --helper helper.json --out copy", "is a helper file"),
+        ("enroll first.bin --helper helper.json --out /dev/full", "/dev/full"),
+        ("enroll first.bin --helper /dev/full --out key", "/dev/full"),
+    ],
+)
+def test_a_command_that_fails_changes_no_file(cli, enrolled, line, words):
+    if "/dev/full" in line and not Path("/dev/full").exists():
+        pytest.skip("this system has no full device")
+    shutil.copy("helper.json", "copy")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    outcome = cli(f"key {line}")
+    assert (outcome.status > 0, words in outcome.err) == (True, True), outcome.err
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_each_command_says_how_it_read_each_file(cli, enrolled):
+    Path("later.txt").write_text(reading(1, 0.03).hex(" "))
+    for line in ("enroll later.txt --helper h", "reconstruct later.txt --helper helper.json"):
+        assert "Read later.txt as " in cli(f"key {line} --out new").out
+    how = cli("key measure first.bin later.txt --json").record["read"]
+    assert ("raw" in how["first.bin"], "hex" in how["later.txt"]) == (True, True)
+
+
+def test_format_and_column_reach_each_command(cli):
+    for name, noise in (("a.csv", 0), ("b.csv", 0.02)):
+        rows = (f"{byte ^ 85:02x},{byte:02x}" for byte in reading(1, noise))
+        Path(name).write_text("\n".join(["other,value", *rows]))
+    for line in (
+        "measure a.csv b.csv",
+        "enroll a.csv --helper h --out key",
+        "reconstruct b.csv --helper h --out again",
+    ):
+        assert "--column" in cli(f"key {line}").err
+        assert cli(f"key {line} --column value --format hex").status == 0
+    assert Path("again").read_bytes() == Path("key").read_bytes()
+
+
+def test_the_default_fer_comes_with_advice(cli, enrolled):
+    assert "fer=1e-6" in cli("key enroll first.bin --helper h --out k").out
+    assert "fer=1e-6" not in cli("key enroll first.bin fer=1e-3 --helper h --out k").out

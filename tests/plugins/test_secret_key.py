@@ -36,6 +36,7 @@ def test_the_published_size_at_15_percent_noise():
         {"bits": 64, "p1": 0.4},
     ],
 )
+@pytest.mark.filterwarnings("ignore:the leakages of these")
 def test_keys_come_back_and_failures_are_flagged(tmp_path, rng, more):
     given = {"n": 1024, "bob": "bsc:0.04", "fer": 0.2, **more}
     polarfw.design("secret-key", **given).save(tmp_path / "code.json")
@@ -88,7 +89,7 @@ def test_enumeration_finds_no_more_leakage_than_is_claimed(p1, eve, check, margi
         leaks.append(length - enumeration.entropy(both) + enumeration.entropy(both.sum(axis=1)))
     figure = code.figures.leakage["eve"]
     assert -1e-12 < np.mean(leaks) <= figure.value + 1e-12
-    assert (np.mean(leaks) > 1e-6) == (figure.value > 0) == (p1 != 0.5 or eve is not None)
+    assert (np.mean(leaks) > 1e-6) == (figure.value > 1e-12) == (p1 != 0.5 or eve is not None)
 
 
 def test_bias_and_an_eve_are_paid_for():

@@ -1,0 +1,133 @@
+"""Health tests: they refuse a reading with stuck, nearly stuck or copied cells.
+
+The first two are the repetition count test and the adaptive proportion test of NIST SP 800-90B,
+section 4.4, at every position. Each cutoff is the least that a union bound over the positions
+allows, so the chance of a false alarm is proved and not estimated.
+"""
+
+import bisect
+import functools
+import math
+
+import attrs
+import numpy as np
+
+from polarfw.typing import Array, Bits
+
+FALSE_ALARM_BITS = 48
+"""A healthy reading is refused with a chance of at most 2 to the minus this."""
+WINDOW = 256
+"""The cells of the proportion test. A longer window would refuse real chips' mild, uneven bias."""
+_CELLS_AT_ONCE = 1 << 18
+_MULTIPLIER = 0x9E3779B97F4A7C15
+
+
+@attrs.frozen(slots=False)
+class HealthTests:
+    """The tests for readings of n cells.
+
+    Attributes:
+        n: The cells of a reading.
+        chances: The highest chance of a 0, and of a 1, in a healthy cell given the earlier cells.
+        false_alarm: The most that the chance of refusing a healthy reading may be.
+    """
+
+    n: int
+    chances: tuple[float, float]
+    false_alarm: float
+
+    def fault(self, readings: Bits) -> tuple[int, str] | None:
+        """A reading that fails a test, by its row, and what is wrong with it."""
+        rows = max(_CELLS_AT_ONCE // self.n, 1)
+        for first in range(0, len(readings), rows):
+            some = readings[first : first + rows]
+            if found := self._stuck(some) or self._copied(some):
+                return first + found[0], found[1]
+        return None
+
+    @functools.cached_property
+    def run_cutoffs(self) -> tuple[int, ...]:
+        """The shortest run of zeros, and of ones, that is refused. n + 1 stands for none."""
+        # Each of the three tests has a third of the false alarms, and each value half of that.
+        return tuple(self._shortest(chance, self.false_alarm / 6, 1) for chance in self.chances)
+
+    @functools.cached_property
+    def window_cutoffs(self) -> tuple[int, ...]:
+        """The fewest zeros, and ones, in a window that are refused. WINDOW + 1 stands for none."""
+        from scipy.special import bdtrc
+
+        allowed = self.false_alarm / 6 / max(self.n - WINDOW + 1, 1)
+        tails = (bdtrc(np.arange(WINDOW), WINDOW, chance) for chance in self.chances)
+        return tuple(1 + int((tail > allowed).sum()) for tail in tails)
+
+    @functools.cached_property
+    def copy_cutoff(self) -> int:
+        """The shortest block whose second appearance is refused. n + 1 stands for none."""
+        return self._shortest(max(self.chances), self.false_alarm / 3, 2)
+
+    def _shortest(self, chance: float, allowed: float, blocks: int) -> int:
+        """The least length at which `blocks` blocks, anywhere, seldom force every cell of one."""
+
+        def is_rare(length: int) -> bool:
+            places = math.comb(self.n - length + 1, blocks)
+            return bool(places * chance**length <= allowed)
+
+        return 1 + bisect.bisect_left(range(1, self.n + 1), True, key=is_rare)
+
+    def _stuck(self, readings: Bits) -> tuple[int, str] | None:
+        ones = np.zeros((len(readings), self.n + 1), np.int32)
+        np.cumsum(readings, axis=1, out=ones[:, 1:])
+        for value, cutoff in enumerate(self.run_cutoffs):
+            if found := _crowded(ones, value, cutoff, cutoff):
+                row, start = found
+                others = np.flatnonzero(readings[row, start:] != value)
+                end = start + int(others[0]) if len(others) else self.n
+                return row, f"{_cells(start, end)} are all {value}"
+        for value, cutoff in enumerate(self.window_cutoffs):
+            if found := _crowded(ones, value, WINDOW, cutoff):
+                row, start = found
+                return row, f"{cutoff} of {_cells(start, start + WINDOW)} are {value}"
+        return None
+
+    def _copied(self, readings: Bits) -> tuple[int, str] | None:
+        length = self.copy_cutoff
+        if length >= self.n:
+            return None
+        hashes = _block_hashes(readings, length)
+        ordered = np.sort(hashes, axis=1)
+        for row in np.flatnonzero((ordered[:, 1:] == ordered[:, :-1]).any(axis=1)):
+            cells, starts = readings[row], np.argsort(hashes[row], kind="stable")
+            equal = np.flatnonzero(ordered[row, 1:] == ordered[row, :-1])
+            for place in equal[np.argsort(starts[equal])]:
+                first, second = int(starts[place]), int(starts[place + 1])
+                if np.array_equal(cells[first : first + length], cells[second : second + length]):
+                    block = _cells(first, first + length)
+                    return int(row), f"{block} come again from cell {second}"
+        return None
+
+
+def _crowded(ones: Array, value: int, window: int, cutoff: int) -> tuple[int, int] | None:
+    """The row and start of a window with `cutoff` cells of this value, from running sums."""
+    if window >= ones.shape[1]:
+        return None
+    counts = ones[:, window:] - ones[:, :-window]
+    crowded = counts >= cutoff if value else counts <= window - cutoff
+    if not crowded.any():
+        return None
+    return divmod(int(crowded.argmax()), int(crowded.shape[1]))
+
+
+def _block_hashes(readings: Bits, length: int) -> Array:
+    """A hash of the block that starts at each cell, built from blocks of half its length."""
+    hashes, covered, multiplier = readings.astype(np.uint64), 1, _MULTIPLIER
+    while covered < length:
+        step = min(covered, length - covered)
+        longer = hashes[:, :-step] * np.uint64(multiplier)
+        longer += hashes[:, step:]
+        hashes, covered = longer, covered + step
+        multiplier = (multiplier * _MULTIPLIER + 2) % (1 << 64)
+    return hashes
+
+
+def _cells(start: int, end: int) -> str:
+    return f"cells {start} to {end - 1}"
