@@ -11,7 +11,6 @@ from polarfw import Channel, Polarizer, Receiver, Role
 from polarfw.channels import at_rate
 from polarfw.coding import (
     Block,
-    Decision,
     Decoded,
     Figure,
     Figures,
@@ -116,28 +115,23 @@ class NrCode(polarfw.Code):
             )
         llr = llr[:, : self._segments * form.sent].reshape(-1, form.sent)
         block = Block(self._plan, syndromes=np.full(len(llr), self._syndrome, np.uint32))
-        spread = self.matching.spread(llr)
-        decision = run_decoder(reception.decoder, block, spread)
+        decision = run_decoder(reception.decoder, block, self.matching.spread(llr))
         ok = np.asarray(confirmed(block, decision, Heard(llr, True), self.channel, self.matching))
-        ok &= ~self._for_another_rnti(decision, spread, ok)
+        doubtful = np.asarray(decision.shortfalls) > RNTI_MARGIN
+        if self._rnti_plan is not None and len(rows := (ok & doubtful).nonzero()[0]):
+            ok[rows] = ~self._for_another_rnti(self._rnti_plan, decision.bits[rows], llr[rows])
         payloads = decision.bits.take(np.argsort(self._order)[: form.payload], axis=1)
         found = payloads.reshape(frames, self._segments * form.payload)
         passed = ok.reshape(frames, self._segments).all(axis=1)
         return Decoded({"w": found[:, self._fillers :]}, np.asarray(passed))
 
-    def _for_another_rnti(self, decision: Decision, llr: Llrs, ok: Mask) -> Mask:
-        """Which of the `ok` frames are far likelier to hold their payload under another RNTI."""
-        other = np.zeros(len(ok), np.bool_)
-        if self._rnti_plan is None:
-            return other
-        if len(rows := np.flatnonzero(ok & (np.asarray(decision.shortfalls) > RNTI_MARGIN))):
-            known, masked = self._rnti_plan.columns
-            inputs = Block(self._plan).merged(decision.bits[rows])
-            block = Block(self._rnti_plan, inputs.take(known, axis=1))
-            rivals = list_decoding(block, llr[rows], RNTI_PATHS)
-            own = inputs.take(masked, axis=1)
-            other[rows] = shortfalls(block, own, rivals, llr[rows]) > RNTI_MARGIN
-        return other
+    def _for_another_rnti(self, plan: Plan, bits: Bits, llr: Llrs) -> Mask:
+        """Which frames are far likelier to hold their payload under another RNTI."""
+        known, masked = plan.columns
+        inputs, llr = Block(self._plan).merged(bits), self.matching.spread(llr)
+        block = Block(plan, inputs.take(known, axis=1))
+        rivals = list_decoding(block, llr, RNTI_PATHS)
+        return shortfalls(block, inputs.take(masked, axis=1), rivals, llr) > RNTI_MARGIN
 
     @property
     def _fillers(self) -> int:

@@ -180,8 +180,8 @@ def test_a_full_list_s_shortfalls_are_those_of_enumeration(exact, rng):
             for own, word, best in zip(llr, chosen, logs.argmax(axis=1), strict=True)
         ]
     )
-    assert (expected > 8).sum() > 50
-    assert np.allclose(np.maximum(found, 8), np.maximum(expected, 8), atol=0.02)
+    assert (expected > 12).sum() > 30
+    assert np.allclose(np.maximum(found, 12), np.maximum(expected, 12), atol=0.02)
     assert np.array_equal(found == 0, gaps == 0)
     rivals = words[logs.argmax(axis=1)]
     assert np.allclose(shortfalls(block, words[chosen], rivals, llr), found, atol=0.02)

@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 import polarfw_kernels as kernels
-from polarfw.core.arrays import Array, Bits, Floats, Llrs, as_llrs
+from polarfw.core.arrays import Array, Bits, Floats, Llrs, Mask, as_llrs
 from polarfw.core.block import Block
 
 RESCALING = math.log(100)
@@ -23,8 +23,8 @@ RESCALING = math.log(100)
 MARGIN = 16.0
 """The largest shortfall of a word that is trusted. A path that falls further short is the sent word
 with a chance under e^-16, or 1.1e-7. So each path of a list loses at most that share of frames."""
-_SMALL = 8.0
-"""Up to this, a shortfall is only bounded from above."""
+_SMALL = 12.0
+"""No shortfall up to this refuses a word, so a smaller one need not be worked out."""
 _CERTAIN = 1e20
 """A gap this large comes from an infinite LLR, which the kernels hold as 2^100."""
 _MOST_DISCREPANCY = 0.2785
@@ -41,8 +41,8 @@ def shortfalls(block: Block, bits: Bits, rivals: Bits, llr: Llrs) -> Floats:
         llr: The LLRs, shaped (frames, n).
 
     Returns:
-        The shortfall of each frame, or 0 where the rival is no likelier. A value of 8 or less is
-        only an upper bound.
+        The shortfall of each frame, or 0 where the rival is no likelier. One between 0 and 12
+        may be given as 12.
 
     Example:
         >>> import numpy as np
@@ -52,12 +52,15 @@ def shortfalls(block: Block, bits: Bits, rivals: Bits, llr: Llrs) -> Floats:
         >>> shortfalls(block, np.uint8([[0], [0]]), np.uint8([[1], [1]]), llr)
         array([ 0., inf])
     """
-    gaps = np.zeros(len(bits))
+    found = np.zeros(len(bits))
     if len(rows := np.flatnonzero(kernels.distances(bits, rivals))):
         own, soft = block.frames(rows), np.asarray(llr)[rows]
-        mine, other = (_discrepancies(own, word[rows], soft) for word in (bits, rivals))
-        gaps[rows] = mine - other
-    return binary_shortfalls(block, bits, llr, gaps)
+        sizes = _sizes(soft)
+        mine, other = (_discrepancies(own, word[rows], soft, sizes) for word in (bits, rivals))
+        if (worse := mine > other).any():
+            gaps = (mine - other)[worse]
+            found[rows[worse]] = _shortfalls(sizes[None, worse], mine[worse], gaps)
+    return found
 
 
 def codewords(block: Block, bits: Bits) -> Bits:
@@ -71,10 +74,11 @@ def codewords(block: Block, bits: Bits) -> Bits:
 def binary_shortfalls(block: Block, bits: Bits, llr: Llrs, gaps: Array) -> Floats:
     """The shortfalls of words whose discrepancies exceed their best paths' by `gaps`."""
     found = np.zeros(len(gaps))
-    if len(rows := np.flatnonzero(gaps > 0)):
+    if len(rows := gaps.nonzero()[0]):
         soft = np.asarray(llr)[rows]
-        own = _discrepancies(block.frames(rows), bits[rows], soft)
-        found[rows] = _shortfalls(_sizes(soft)[None], own, gaps[rows])
+        sizes = _sizes(soft)
+        own = _discrepancies(block.frames(rows), bits[rows], soft, sizes)
+        found[rows] = _shortfalls(sizes[None], own, gaps[rows])
     return found
 
 
@@ -95,9 +99,9 @@ def joint_shortfalls(weights: Llrs, words: Array, rivals: Array, gaps: Array) ->
     return found
 
 
-def _discrepancies(block: Block, bits: Bits, llr: Llrs) -> Floats:
+def _discrepancies(block: Block, bits: Bits, llr: Llrs, sizes: Llrs) -> Floats:
     against = codewords(block, bits).view(np.bool_) != (llr < 0)
-    return np.asarray((_sizes(llr) * against).sum(axis=1, dtype=np.float64))
+    return np.asarray((sizes * against).sum(axis=1, dtype=np.float64))
 
 
 def _sizes(llr: Llrs) -> Llrs:
@@ -106,33 +110,39 @@ def _sizes(llr: Llrs) -> Llrs:
 
 def _shortfalls(below: Llrs, own: Floats, gaps: Array) -> Floats:
     """`below` is how far each other symbol lies below the likeliest, as (others, frames, uses)."""
-    own = np.maximum(own, 1e-300)
+    own = np.maximum(own, 1e-60)
     best = np.maximum(own - gaps, own * 1e-6)
-    # The best scale for a discrepancy W is at most `reach` / W. That bound spares most fits.
-    reach = _MOST_DISCREPANCY * below.shape[0] * below.shape[2]
-    found = np.maximum(own - best, reach * np.log(own / best))
-    if len(rows := np.flatnonzero(found > _SMALL)):
+    # A shortfall is at most the gap times the larger of 1 and the scale that suits the best path.
+    # One step of the search for that scale shows that most shortfalls are small.
+    scale = _SMALL / np.maximum(own - best, 1e-70)
+    found = np.full(len(own), _SMALL)
+    if len(rows := np.flatnonzero((scale < 1) | _is_too_low(below, scale, best))):
         below = below[:, rows]
         plain = _spread(below, np.ones(len(rows)))
         costs = [
-            np.minimum(each + plain, _least_costs(below, each, reach) + RESCALING)
+            np.minimum(each + plain, _least_costs(below, each) + RESCALING)
             for each in (own[rows], best[rows])
         ]
         found[rows] = costs[0] - costs[1]
     return np.where(gaps >= _CERTAIN, np.inf, found)
 
 
-def _least_costs(below: Llrs, discrepancy: Floats, reach: float) -> Floats:
-    """The least of s W + G(s), which is convex in s, by bisection on ln s."""
-    step = 8.0
-    scale = reach / discrepancy * math.exp(-step)
+def _least_costs(below: Llrs, discrepancy: Floats) -> Floats:
+    """The least of s W + G(s), by bisection on ln s down from the most that s can be."""
+    step, highest = 8.0, _MOST_DISCREPANCY * below.shape[0] * below.shape[2] / discrepancy
+    scale = highest * math.exp(-step)
     for _ in range(11):
-        scaled = _scaled(below, scale)
-        odds = np.exp(-scaled)
-        expected = ((scaled * odds).sum(axis=0) / (1 + odds.sum(axis=0))).sum(axis=1)
         step /= 2
-        scale = scale * np.exp(np.where(expected > scale * discrepancy, step, -step))
+        scale = scale * np.exp(np.where(_is_too_low(below, scale, discrepancy), step, -step))
     return np.asarray(scale * discrepancy + _spread(below, scale))
+
+
+def _is_too_low(below: Llrs, scale: Floats, discrepancy: Floats) -> Mask:
+    """Whether s W + G(s), which is convex, still falls at this scale."""
+    scaled = _scaled(below, scale)
+    odds = np.exp(-scaled)
+    expected = ((scaled * odds).sum(axis=0) / (1 + odds.sum(axis=0))).sum(axis=1)
+    return np.asarray(expected > scale * discrepancy)
 
 
 def _spread(below: Llrs, scale: Floats) -> Floats:

@@ -43,7 +43,8 @@ class Paths:
         self.gaps = np.zeros(frames)
         """By how much the CRCs have raised each frame's best metric."""
         self.contested = np.zeros(frames, np.bool_)
-        """Where a CRC dropped a path that was the best, or so near that it might have become so."""
+        """Where a CRC dropped an unfinished path that was the best, or might have become so."""
+        self._near = np.zeros(frames, np.bool_)
         self._metrics = np.where(self.origins % self.width, np.float32("inf"), np.float32(0))
 
     def extend(
@@ -56,6 +57,7 @@ class Paths:
         split: int = 0,
     ) -> Bits:
         """Decide the next bits of a user, and return them. `list_stage` has the arguments."""
+        self.contested |= self._near
         bits, self.origins, self._metrics = list_stage(
             block.plan.schedule, self.size, self._metrics, soft, block.known, block.prior,
             block.dither, exact=self.exact, span=span, first=first, split=split,
@@ -74,7 +76,7 @@ class Paths:
             self._metrics[dropped.ravel()] = np.inf
             kept = self._metrics.reshape(-1, self.width).min(axis=1)
             self.gaps += np.maximum(kept - lost, 0)
-            self.contested |= lost <= kept + _NEAR
+            self._near = lost <= kept + _NEAR
 
     def best(self) -> dict[str, Bits]:
         """The likeliest path of each frame."""
@@ -129,11 +131,11 @@ def decide_jointly(
             passed = (block.passes(found[name]) for name, block in blocks.items())
             rows = np.flatnonzero(~np.all([ok for ok in passed if ok is not None], axis=0))
     shortfalls = np.zeros(frames)
-    if len(rows := np.flatnonzero(contested)):
-        # A dropped path was never finished, so the word of SC stands in for it as well.
+    if len(rows := np.flatnonzero(contested | (gaps > 0))):
         own = attrs.evolve(view, heard=Heard(view.heard.values[rows], view.heard.soft))
         parts = {name: block.frames(rows) for name, block in blocks.items()}
         words = _tuples(parts, {name: bits[rows] for name, bits in found.items()})
+        # The word of SC stands in for a dropped path that was never finished.
         rivals = _tuples(parts, successive(own, parts, specs.decoder(f"sc:rule={rule}")))
         shortfalls[rows] = joint_shortfalls(own.weights(tuple(parts)), words, rivals, gaps[rows])
     return {name: Decision(bits, shortfalls) for name, bits in found.items()}
