@@ -141,6 +141,7 @@ def test_a_helper_file_gives_its_key(cli, name):
 
 
 @each_stored(".agreement.npz")
+@pytest.mark.filterwarnings("ignore:the leakages of these")
 def test_a_librarys_helper_or_a_talk_gives_its_key(name, monkeypatch):
     code = polarfw.load(f"{name}.json")
     with np.load(f"{name}.agreement.npz") as arrays:
