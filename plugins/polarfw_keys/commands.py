@@ -36,7 +36,7 @@ from polarfw_keys.helper_files import (
     spare_name,
 )
 from polarfw_keys.measuring import measured
-from polarfw_keys.readings import FORMATS, Readings, read_readings
+from polarfw_keys.readings import FORMATS, Readings, read_readings, read_together
 from polarfw_keys.scheme import SecretKey
 
 _STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
@@ -170,7 +170,7 @@ def reconstruct(
 @_JSON
 def measure(readings: Sequence[str], format: str | None, column: str | None, as_json: bool) -> None:
     """Measure readings of one source against the first, and suggest how to enrol that one."""
-    files = [(path, read_readings(path, format=format, column=column)) for path in readings]
+    files = list(zip(readings, read_together(readings, format=format, column=column), strict=True))
     first_file = files[0][1]
     for path, read in files:
         if read.cells.shape[1] != first_file.cells.shape[1]:

@@ -20,7 +20,7 @@ import pytest
 import scipy.io
 
 from polarfw import InputError
-from polarfw_keys.readings import FORMATS, read_readings
+from polarfw_keys.readings import FORMATS, read_readings, read_together
 
 SHARES = [0.5, 0.02, 0.98]
 
@@ -508,6 +508,11 @@ DAMAGED = {
     "text inside the data": (spaced(reading()) + "Rebooting\n" + spaced(reading()), "line 33"),
     "shortened by numpy": (str(cells(reading())), "line 1: '...'"),
     "bits run together": (rows(reading(), lambda _, p: each(p, "{:b}", "")), "--format bits"),
+    "lost byte": (changed(spaced(reading()), 7, lambda line: line[3:]), "line 7: .* this has 15"),
+    "late start": (spaced(reading())[21:], "line 1: .* this has 9"),
+    "count before decimals": ("64\n" + rows(reading(), lambda _, p: each(p, "{}")), "line 1"),
+    "checksum after the data": (spaced(reading()) + "3a7f\n", "line 33: '3a7f'"),
+    "lost leading zero": (reading().hex()[1:], "leading zero"),
     "nothing": ("\n# cells\n", "holds no reading"),
     "empty": ("", "holds no reading"),
 }
@@ -564,3 +569,63 @@ def test_a_key_comes_back_from_another_form_of_the_reading(cli):
     assert cli("key enroll first.bin bob=bsc:0.05 fer=1e-6 --helper h.json --out key").status == 0
     assert cli("key reconstruct later.txt --helper h.json --out again").status == 0
     assert Path("again").read_bytes() == Path("key").read_bytes()
+
+
+@pytest.mark.parametrize("p1", [0.5, 0.02, 0.8])
+def test_raw_bytes_that_were_changed_on_their_way_are_refused(read, p1):
+    data = reading(1, p1, 2048)
+    for content, cause in [
+        (b"START\r\n" + data, "line of text"),
+        (b"2048 bytes of SRAM follow:\n" + data, "line of text"),
+        (data + b"\r\nDone.\r\n", "line of text"),
+        (data.decode("latin-1").encode(), "saved as UTF-8"),
+        (data.decode(errors="replace").encode(), "saved as UTF-8"),
+        (data.decode("cp437").encode("utf-16"), "saved as UTF-16"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            read(content)
+        assert np.array_equal(read(content, format="raw").cells, [cells(content)])
+
+
+@pytest.mark.parametrize("p1", SHARES)
+def test_a_literal_of_digits_is_read_as_its_digits(read, p1):
+    data = reading(1, p1)
+    for text in (data.hex(), data.hex(" ") + "\r\n", each(cells(data), "{}", "")):
+        assert np.array_equal(read(repr(text.encode())).cells, [cells(data)])
+
+
+def test_the_text_of_a_zephyr_dump_is_left_out(read):
+    def line(at, part):
+        left, right = part[:8], part[8:]
+        return f"{at:08X}: {left.hex(' ')}  {right.hex(' ')} |{shown(left)} {shown(right)}|"
+
+    assert np.array_equal(read(rows(reading(), line)).cells, [cells(reading())])
+
+
+def test_blocks_are_readings_only_if_they_are_near_copies(read):
+    later = np.packbits(cells(reading()) ^ cells(reading(2, 0.15))).tobytes()
+    found = read(spaced(reading()) + "\n" + spaced(later))
+    assert np.array_equal(found.cells, [cells(reading()), cells(later)])
+    found = read(spaced(reading()) + "\n" + spaced(reading(2)))
+    assert np.array_equal(found.cells, [cells(reading() + reading(2))])
+
+
+def test_text_is_never_advised_to_be_read_as_raw_bytes(read):
+    with pytest.raises(InputError, match="no number") as refusal:
+        read(each(reading(), "Value is 0x{:02x}", "\n"))
+    assert "--format raw" not in str(refusal.value)
+
+
+def test_options_go_to_the_files_that_need_them(cli):
+    data = reading()
+    Path("raw").write_bytes(data)
+    Path("xxd").write_text(xxd(data))
+    Path("array").write_bytes(saved(np.save, np.frombuffer(data, np.uint8)))
+    Path("words").write_text(DOUBTFUL["openocd mdw"][0](data))
+    Path("table").write_text(table("celsius,byte", data, "25,{1}"))
+    for name, options in (("words", {"format": "hex-le"}), ("table", {"column": "byte"})):
+        found = read_together(["raw", name, "xxd", "array"], **options)
+        assert np.array_equal([read.cells[0] for read in found], [cells(data)] * 4)
+    assert cli("key measure raw words --format hex-le").status == 0
+    with pytest.raises(InputError, match="hex-le does not fit"):
+        read_together(["raw", "raw"], format="hex-le")

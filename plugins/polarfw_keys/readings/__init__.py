@@ -5,18 +5,21 @@ A file is an array, raw bytes or text. Text is first cut down to its numbers (`l
 into cells, and `layout` tells one reading from several.
 """
 
+import contextlib
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 
 from polarfw import InputError
 from polarfw.commands import read_array, read_bytes
-from polarfw_keys.readings.containers import check_no_container, check_no_pickle
+from polarfw_keys.readings.containers import check_no_container, check_no_pickle, check_untouched
 from polarfw_keys.readings.formats import FORMATS, Readings, Unreadable, quoted
 from polarfw_keys.readings.tables import array_columns
 from polarfw_keys.readings.text import as_text, from_text
 from polarfw_keys.readings.values import from_bytes, from_numbers
 
-__all__ = ["FORMATS", "Readings", "read_readings"]
+__all__ = ["FORMATS", "Readings", "read_readings", "read_together"]
 
 MAX_BYTES = 256 << 20
 
@@ -29,9 +32,42 @@ def read_readings(path: str, *, format: str | None = None, column: str | None = 
         format: One of `FORMATS`, for a file that could mean two things.
         column: A table's column by its name or its number from 0, a range such as "1-8", or "all".
     """
+    return _read(read_bytes(path, MAX_BYTES), path, format, column)
+
+
+def read_together(
+    paths: Sequence[str], *, format: str | None = None, column: str | None = None
+) -> list[Readings]:
+    """Read several files with one set of options.
+
+    If only some files need the options, the others are read without them.
+    """
+    if format is None and column is None:
+        return [read_readings(path) for path in paths]
+    files = [(read_bytes(path, MAX_BYTES), path) for path in paths]  # a pipe reads only once
+    certain = [_is_certain(data, path) for data, path in files]
+    found = []
+    for (data, path), is_certain in zip(files, certain, strict=True):
+        if all(certain) or not is_certain:
+            found.append(_read(data, path, format, column))
+            continue
+        try:  # a certain grid of numbers still has columns to pick from
+            found.append(_read(data, path, format if column else None, column))
+        except InputError:
+            found.append(_read(data, path, None, None))
+    return found
+
+
+def _is_certain(data: bytes, path: str) -> bool:
+    with contextlib.suppress(InputError):
+        _read(data, path, None, None)
+        return True
+    return False
+
+
+def _read(data: bytes, path: str, format: str | None, column: str | None) -> Readings:
     if format is not None and format not in FORMATS:
         raise InputError(f"--format {quoted(format)} is unknown; give one of {', '.join(FORMATS)}")
-    data = read_bytes(path, MAX_BYTES)
     try:
         found = _from_file(data, path, format, column)
     except Unreadable as refusal:
@@ -51,6 +87,7 @@ def _from_file(data: bytes, path: str, format: str | None, column: str | None) -
             return _from_array(data, path, format, column)
         if (text := as_text(data, path)) is not None:
             return from_text(text, format, column)
+        check_untouched(data)
     if column is not None:
         raise Unreadable("raw bytes have no columns; drop --column")
     if format not in (None, "raw", "bits", "signs"):

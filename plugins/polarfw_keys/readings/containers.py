@@ -1,5 +1,7 @@
 """Files that wrap a reading. Their framing is no secret, and must not be taken for cells."""
 
+import codecs
+import contextlib
 import io
 import itertools
 import pickletools
@@ -39,6 +41,8 @@ _TEXT = (
     (r'\A[\s\[]*\{\s*"[^"\n]*"\s*:', "a JSON object", "save its list of cells alone"),
     (r"\A\s*(<\?xml|<!DOCTYPE|<html|\{\\rtf)", "a formatted document", "save it as plain text"),
 )
+# A line of text. Cells start or end with one less than once in 10^7.
+_BANNER = rb"(?:[ -~]{16,}\r?\n|[ -~]*[A-Za-z]{4}[ -~]*\r\n)"
 
 
 def check_no_container(data: bytes) -> None:
@@ -62,6 +66,34 @@ def _is_old_mat(data: bytes) -> bool:
         return False
     length = int(sizes[kind] * rows * columns)
     return len(data) // 16 <= length <= len(data) - 20 - int(letters)
+
+
+def check_untouched(data: bytes) -> None:
+    """Refuse raw bytes that a terminal, a shell or an editor has added to or recoded."""
+    if re.match(_BANNER, data[:256]) or re.search(rb"\r?\n" + _BANNER + rb"\Z", data[-256:]):
+        raise Unreadable(
+            "these raw bytes start or end with a line of text, which is no secret; cut it off. "
+            "If it is all raw cells, give --format raw"
+        )
+    if encoding := _recoded_as(data[: 1 << 16]):
+        raise Unreadable(
+            f"these raw bytes were saved as {encoding} text, which changes them; save them again "
+            "in binary mode, and not with PowerShell's >. If they are unchanged, give --format raw"
+        )
+
+
+def _recoded_as(head: bytes) -> str | None:
+    """Cells that spell 16 characters past ASCII and break no rule of UTF-8 are too rare to meet."""
+    with contextlib.suppress(UnicodeError):
+        text = codecs.getincrementaldecoder("utf-8")().decode(head)
+        if len(re.findall(r"[^\0-\x7f]", text)) >= 16:
+            return "UTF-8"
+    if head.startswith(codecs.BOM_UTF16_LE) and len(head) >= 128:
+        for page in ("latin-1", "cp1252", "cp437", "cp850"):
+            with contextlib.suppress(UnicodeError):
+                head.decode("utf-16").replace("\ufffd", "").encode(page)
+                return "UTF-16"
+    return None
 
 
 def check_no_text_container(text: str) -> None:

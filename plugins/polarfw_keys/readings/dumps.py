@@ -124,6 +124,8 @@ def _start_of_text(body: str) -> int | None:
     for gap in _GAP.finditer(body[:1024]):
         values, rest = body[: gap.start()], body[gap.end() :].strip()
         frame = 2 if rest[:1] in "|>;#" else 0
+        if re.fullmatch(r"\|.{8} .{8}\|", rest):  # Zephyr parts the text in the middle
+            frame = 3
         if rest and _are_numbers(values) and len(rest) <= len("".join(values.split())) // 2 + frame:
             return gap.start()
     return None

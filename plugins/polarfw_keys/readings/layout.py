@@ -13,7 +13,7 @@ _EVIDENCE = 16  # in nats; unrelated cells give as much less than once in 10^7
 
 
 def arranged(found: Readings, words: Words) -> Readings:
-    """Lines are parts of one reading, unless long rows or columns are near copies of each other."""
+    """Lines are parts of one reading, unless long rows, columns or blocks are near copies."""
     cells, lines = found.cells[0], len(words.counts)
     if lines < 2 or cells.size % lines or not _even_lines(words):
         return found
@@ -24,6 +24,9 @@ def arranged(found: Readings, words: Words) -> Readings:
         tables.append(rows.reshape(lines, across, -1).swapaxes(0, 1).reshape(across, -1))
     if "as 0 and 1" in found.how:
         tables.insert(1, rows.T)
+    starts = np.flatnonzero(np.diff(words.lines) > 1) + 1  # of the blocks after a gap
+    if len(starts) and len(set(np.diff(starts, prepend=0, append=lines).tolist())) == 1:
+        tables.append(cells.reshape(len(starts) + 1, -1))
     for table in tables:
         if len(table) > 1 and table.shape[1] >= _LEAST_CELLS and _near_copies(table):
             return Readings(np.ascontiguousarray(table), _share_of(found.how, len(table)))
@@ -75,13 +78,15 @@ def check_no_gaps(words: Words, skipped: int) -> None:
                 "name the form, as in --format bits or --format decimal",
                 int(lines[ends[0]]) + 1,
             )
-    if skipped and len(counts) > 2:
+    if len(counts) > 2:
         usual = int(np.median(counts))
         odd = np.flatnonzero(counts[:-1] != usual)
-        if len(odd):
+        # Text that is wrapped at a margin has many uneven lines, and a damaged grid has few.
+        if len(odd) and (skipped or 8 * len(odd) < len(counts)):
             raise Unreadable(
-                f"this line of a log has {counts[odd[0]]} values where others have {usual}; "
-                "delete it if it holds no cells, or take the log again",
+                f"other lines have {usual} values, and this has {counts[odd[0]]}; delete it if "
+                "it holds no cells, or take the reading again. If all is as it should be, name "
+                "the form, as in --format hex, --format decimal or --format bits",
                 int(lines[odd[0]]),
             )
     if single and skipped and len(lines) > 64 and len(lines) % 64 == 63:

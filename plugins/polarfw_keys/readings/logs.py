@@ -192,6 +192,6 @@ def _not_numbers(line: str, number: int) -> Unreadable:
     word = next((word for word in words if not is_number(word)), line)
     return Unreadable(
         f"{quoted(word)} is no number, and its line may hold cells. Correct it, or start a line "
-        "of text with #. For a table give --column, and for raw bytes --format raw",
+        "of text with #. For a table give --column",
         number,
     )

@@ -167,6 +167,8 @@ def _bytes(
     size = max(size or 1, next(each for each in (1, 2, 4, 8) if bits <= 8 * each))
     last = words.distinct[words.indices[-1]]
     short_end = base == "hex" and padded and size > 1 and len(last) % 2 == 0
+    if len(widths) > 1 and len(last) >= widest:  # a longer last word, such as a checksum
+        short_end = False
     if base != "octal" and len(widths) > 1 and (padded or (size > 1 and not stated)):
         usual = len(bare[np.bincount(words.indices).argmax()])
         if padded or (usual <= 2 and len(bare) > 2 and sum(len(word) > 2 for word in bare) == 1):
@@ -193,7 +195,9 @@ def _bytes(
 
 def _run_of_bytes(words: Words, stated: bool) -> Array:
     words.check(
-        lambda word: len(word) % 2 == 0, "has an odd number of digits; give two for each byte"
+        lambda word: len(word) % 2 == 0,
+        "has an odd number of digits, so one is lost, such as a leading zero; print each byte "
+        "with two digits, or with a space after it",
     )
     pieces = [bytes.fromhex(word.removeprefix("0x")) for word in words.distinct]
     if not stated:

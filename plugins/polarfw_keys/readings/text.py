@@ -68,6 +68,8 @@ def from_text(text: str, format: str | None, column: str | None) -> Readings:
     check_no_text_container(text)
     if column is None and (data := _bytes_literal(text)) is not None:
         check_no_pickle(data)
+        if len(data) >= 16 and not data.translate(None, _PRINTABLE):  # as hexlify and readline give
+            return from_text(re.sub(r"\r\n?", "\n", data.decode()), format, None)
         return from_bytes(np.frombuffer(data, np.uint8)[None], format, "a Python literal")
     text = without_comments(text)
     if column is not None:
