@@ -59,7 +59,7 @@ class Flip(Component):
                 "add one, as in crc=16, or use sc or scl"
             )
         if ok.all():
-            return Decision(bits, np.zeros(len(bits)))
+            return Decision(bits, shortfalls=np.zeros(len(bits)))
         failed, first = np.flatnonzero(~ok), bits.copy()
         suspects = self._suspects(block.frames(failed), llr[failed], bits[failed])
         while len(failed) and suspects.size:
@@ -69,7 +69,7 @@ class Flip(Component):
             ok = np.asarray(own.passes(tried))
             bits[failed[ok]] = tried[ok]
             failed, suspects = failed[~ok], suspects[~ok, 1:]
-        return Decision(bits, shortfalls(block, bits, first, llr))
+        return Decision(bits, shortfalls=shortfalls(block, bits, first, llr))
 
     def _suspects(self, block: Block, llr: Llrs, bits: Bits) -> Array:
         """For each frame, the columns to flip, the likeliest first error first."""

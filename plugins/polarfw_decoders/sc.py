@@ -48,4 +48,4 @@ class SuccessiveCancellation(Component):
             raise InputError(f"{kind} is decoded in floats; drop bits=8")
         exact, step = self.first_pass
         bits = successive_cancellation(block, llr, exact=exact, step=step)
-        return Decision(bits, None if block.plan.checks is None else np.zeros(len(bits)))
+        return Decision(bits, shortfalls=None if block.plan.checks is None else np.zeros(len(bits)))

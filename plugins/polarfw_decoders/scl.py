@@ -60,7 +60,7 @@ class ListDecoder(Component):
                 failed = np.flatnonzero(~ok)
                 found = self._listed(block.frames(failed), llr[failed], size)
                 bits[failed], shortfalls[failed] = found.bits, found.shortfalls
-        return Decision(bits, shortfalls)
+        return Decision(bits, shortfalls=shortfalls)
 
     def _listed(self, block: Block, llr: Llrs, size: int) -> Decision:
         self.check_length(len(block.plan.actions))

@@ -143,7 +143,10 @@ class KeyCode(AgreementCode):
             'estimate'
         """
         bits = as_bits(readings, "the reading", self.channel_uses)
-        return doubted(self.figures, self._screen(bits))
+        figures = self.figures
+        if figures.leakage["eve"].value == 0:  # as saved by a release with no health tests
+            figures = Figures(figures.fer, self.assess().leakage, figures.notes)
+        return doubted(figures, self._screen(bits))
 
     def reconstruct(
         self, readings: ArrayLike, helper: ArrayLike, *, decoder: str | Decoder = "sc"

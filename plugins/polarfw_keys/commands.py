@@ -15,6 +15,7 @@ import numpy as np
 from polarfw import DesignError, FiniteChannel, InputError, RunError
 from polarfw.commands import (
     check_apart,
+    check_suffix,
     guarding,
     named_values,
     print_json,
@@ -45,7 +46,9 @@ _FORMAT = click.option(
     "--format", type=click.Choice(FORMATS), help="How to read a file that could mean two things."
 )
 _COLUMN = click.option(
-    "--column", metavar="NAME_OR_NUMBER", help="A table's column, by its name or number from 0."
+    "--column",
+    metavar="NAME_OR_NUMBER",
+    help="A table's column by its name or number from 0, a range such as 1-8, or all.",
 )
 _JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
@@ -82,6 +85,8 @@ def enroll(
         check_apart(output, reading)
     with guarding(helper, out):
         check_not_swapped(helper, out)
+        _warn_of_suffix(helper, ".json")
+        _warn_of_suffix(out, ".bin")
         read = _one_reading(reading, row, format, column)
         given = named_values(settings)
         scheme = SecretKey.create({"n": read.cells.size, **given})
@@ -141,6 +146,9 @@ def reconstruct(
     check_apart(out, reading, helper)
     if is_helper(out):
         raise InputError(f"--out {out} is a helper file, which would be lost; write to another")
+    if is_helper(reading) and not is_helper(helper):
+        raise InputError(f"{reading} is a helper file; are the reading and --helper swapped?")
+    _warn_of_suffix(out, ".bin")
     enrolment, read = read_enrolment(helper), _one_reading(reading, row, format, column)
     code, n = enrolment.code, enrolment.code.channel_uses
     if read.cells.size not in (n, enrolment.reading_bits):
@@ -242,6 +250,13 @@ def _reporting(*outputs: str) -> contextlib.AbstractContextManager[object]:
     """Sends the report to standard error if an output is on standard output."""
     is_shared = any(out in _STANDARD_OUTPUT for out in outputs)
     return contextlib.redirect_stdout(sys.stderr if is_shared else sys.stdout)
+
+
+def _warn_of_suffix(out: str, usual: str) -> None:
+    try:
+        check_suffix(out, usual)
+    except InputError as error:
+        warn(str(error).removeprefix("cannot write "))
 
 
 def _default_fer_note(fer: float) -> str:

@@ -11,7 +11,9 @@ from polarfw.typing import Bits, Floats
 FALSE_ALARM = 1e-4
 """Independent cells are called correlated about this often."""
 SEGMENT = 1 << 19
-"""A longer reading is tested in segments of this many cells, which bounds the memory."""
+"""A longer reading is tested in equal segments of at most this many cells, to bound the memory."""
+LEAST_PAIRS = 64
+"""A distance with fewer pairs in a row is not tested."""
 
 
 @attrs.frozen
@@ -35,14 +37,15 @@ class Correlation:
 
 
 def strongest_correlation(readings: Bits) -> Correlation:
-    """Test every distance up to half a reading, with the pairs of all the rows counted together.
+    """Test every distance within a segment, with the pairs of all the rows counted together.
 
     The test is the G-test of each distance's table of pairs. Unlike a normal law,
     it keeps its false-alarm rate where ones are rare.
     """
     from scipy.special import ndtri, xlogy
 
-    length = min(readings.shape[1], SEGMENT)
+    segments = max(math.ceil(readings.shape[1] / SEGMENT), 1)
+    length = readings.shape[1] // segments
     if length < 2 or not len(readings):
         return Correlation(0, 0.0, 1.0, is_significant=False)
     pairs, first, second, both = _pair_counts(readings, length)
@@ -76,7 +79,7 @@ def _shares(count: int) -> Floats:
 
 def _pair_counts(readings: Bits, length: int) -> tuple[Floats, Floats, Floats, Floats]:
     """By distance from 1: the pairs, and those with a 1 in the first cell, the second, and both."""
-    lags = np.arange(1, length // 2 + 1)
+    lags = np.arange(1, max(length - LEAST_PAIRS, length // 2) + 1)
     size = 1 << (length + len(lags) - 1).bit_length()
     power, ones, rows = np.zeros(size // 2 + 1), np.zeros(length), 0
     for segments in _segments(readings, length):

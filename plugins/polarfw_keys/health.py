@@ -1,8 +1,8 @@
 """Health tests: they refuse a reading with stuck, nearly stuck or copied cells.
 
-The first two are the repetition count test and the adaptive proportion test of NIST SP 800-90B,
-section 4.4, at every position. Each cutoff is the least that a union bound over the positions
-allows, so the chance of a false alarm is proved and not estimated.
+Two are the repetition count test and the adaptive proportion test of NIST SP 800-90B, section 4.4,
+at every position. Two more look for exact copies of a block, and for long noisy ones. Each cutoff
+comes from a union bound over the positions, so the chance of a false alarm is proved.
 """
 
 import bisect
@@ -18,6 +18,10 @@ FALSE_ALARM_BITS = 48
 """A healthy reading is refused with a chance of at most 2 to the minus this."""
 WINDOW = 256
 """The cells of the proportion test. A longer window would refuse real chips' mild, uneven bias."""
+LEAST_CONSTANT = 64
+"""A constant reading of this many cells is refused, however likely its source makes it."""
+ECHO = 0.4
+"""An echo agrees this much of the way from chance to always. Real chips stay far below it."""
 _CELLS_AT_ONCE = 1 << 18
 _MULTIPLIER = 0x9E3779B97F4A7C15
 
@@ -29,7 +33,7 @@ class HealthTests:
     Attributes:
         n: The cells of a reading.
         chances: The highest chance of a 0, and of a 1, in a healthy cell given the earlier cells.
-        false_alarm: The most that the chance of refusing a healthy reading may be.
+        false_alarm: The most that the chance of a healthy reading past some cutoff may be.
     """
 
     n: int
@@ -41,36 +45,49 @@ class HealthTests:
         rows = max(_CELLS_AT_ONCE // self.n, 1)
         for first in range(0, len(readings), rows):
             some = readings[first : first + rows]
-            if found := self._stuck(some) or self._copied(some):
+            if found := self._stuck(some) or self._copied(some) or self._echoed(some):
                 return first + found[0], found[1]
         return None
+
+    @property
+    def refusal(self) -> float:
+        """The most that the chance of refusing a healthy reading may be."""
+        if self.n < LEAST_CONSTANT:
+            return self.false_alarm
+        constant = (chance**self.n for chance in self.chances)
+        return self.false_alarm + sum(each for each in constant if each > self._share)
+
+    @property
+    def _share(self) -> float:
+        """Each of the four tests has two halves: zeros and ones, or copies plain and inverted."""
+        return self.false_alarm / 8
 
     @functools.cached_property
     def run_cutoffs(self) -> tuple[int, ...]:
         """The shortest run of zeros, and of ones, that is refused. n + 1 stands for none."""
-        # Each of the three tests has a third of the false alarms, and each value half of that.
-        return tuple(self._shortest(chance, self.false_alarm / 6, 1) for chance in self.chances)
+        longest = self.n if self.n >= LEAST_CONSTANT else self.n + 1
+        return tuple(min(self._shortest(chance, 1), longest) for chance in self.chances)
 
     @functools.cached_property
     def window_cutoffs(self) -> tuple[int, ...]:
         """The fewest zeros, and ones, in a window that are refused. WINDOW + 1 stands for none."""
         from scipy.special import bdtrc
 
-        allowed = self.false_alarm / 6 / max(self.n - WINDOW + 1, 1)
+        allowed = self._share / max(self.n - WINDOW + 1, 1)
         tails = (bdtrc(np.arange(WINDOW), WINDOW, chance) for chance in self.chances)
         return tuple(1 + int((tail > allowed).sum()) for tail in tails)
 
     @functools.cached_property
     def copy_cutoff(self) -> int:
         """The shortest block whose second appearance is refused. n + 1 stands for none."""
-        return self._shortest(max(self.chances), self.false_alarm / 3, 2)
+        return self._shortest(max(self.chances), 2)
 
-    def _shortest(self, chance: float, allowed: float, blocks: int) -> int:
+    def _shortest(self, chance: float, blocks: int) -> int:
         """The least length at which `blocks` blocks, anywhere, seldom force every cell of one."""
 
         def is_rare(length: int) -> bool:
             places = math.comb(self.n - length + 1, blocks)
-            return bool(places * chance**length <= allowed)
+            return bool(places * chance**length <= self._share)
 
         return 1 + bisect.bisect_left(range(1, self.n + 1), True, key=is_rare)
 
@@ -93,17 +110,42 @@ class HealthTests:
         length = self.copy_cutoff
         if length >= self.n:
             return None
-        hashes = _block_hashes(readings, length)
+        # A block and its inverse have the same changes from cell to cell.
+        changes, steps = readings[:, 1:] ^ readings[:, :-1], length - 1
+        hashes = _block_hashes(changes, steps)
         ordered = np.sort(hashes, axis=1)
         for row in np.flatnonzero((ordered[:, 1:] == ordered[:, :-1]).any(axis=1)):
-            cells, starts = readings[row], np.argsort(hashes[row], kind="stable")
+            own, starts = changes[row], np.argsort(hashes[row], kind="stable")
             equal = np.flatnonzero(ordered[row, 1:] == ordered[row, :-1])
             for place in equal[np.argsort(starts[equal])]:
                 first, second = int(starts[place]), int(starts[place + 1])
-                if np.array_equal(cells[first : first + length], cells[second : second + length]):
+                if np.array_equal(own[first : first + steps], own[second : second + steps]):
                     block = _cells(first, first + length)
-                    return int(row), f"{block} come again from cell {second}"
+                    how = "" if readings[row, first] == readings[row, second] else ", inverted,"
+                    return int(row), f"{block} come again{how} from cell {second}"
         return None
+
+    def _echoed(self, readings: Bits) -> tuple[int, str] | None:
+        """A noisy copy: at some distance, most cells agree, or most disagree."""
+        from scipy import fft
+
+        if self.n < 2:
+            return None
+        size = fft.next_fast_len(2 * self.n, real=True)
+        spectra = fft.rfft(1 - 2 * readings.astype(np.float32), size)
+        # At each distance from 1: the pairs that agree, less those that disagree.
+        leads = fft.irfft(spectra.real**2 + spectra.imag**2, size)[:, 1 : self.n]
+        pairs = np.arange(self.n - 1, 0, -1, dtype=np.float32)
+        chance = max(self.chances)
+        # Hoeffding's inequality. The margin of ECHO also covers the transform's rounding.
+        spread = np.sqrt(math.log(self.n / self._share) / 2 / pairs)
+        share = chance + ECHO * (1 - chance) + spread
+        echoes = np.abs(leads) > pairs * (2 * share - 1) + 1
+        if not echoes.any():
+            return None
+        row, place = divmod(int(echoes.argmax()), self.n - 1)
+        agreeing = (1 + leads[row, place] / pairs[place]) / 2
+        return row, f"cells {place + 1} apart agree {agreeing:.0%} of the time"
 
 
 def _crowded(ones: Array, value: int, window: int, cutoff: int) -> tuple[int, int] | None:

@@ -17,6 +17,8 @@ CONFIDENCES = 0.999, 0.99, 0.95
 USEFUL_BITS, USEFUL_FER = 128, 1e-6
 MOST_TRIED_CELLS = 1 << 17
 """Longer readings have narrow margins, and no code is designed to try their suggestion."""
+MOST_TESTED_CELLS = 1 << 21
+"""Only so many cells go through the health tests here, which bounds the memory."""
 
 
 def measured(first: Bits, later: Sequence[Bits]) -> Record:
@@ -28,6 +30,13 @@ def measured(first: Bits, later: Sequence[Bits]) -> Record:
     suggestion, advice = _chosen(counts, cells)
     correlation = strongest_correlation(first[None])
     notes = list(_noise_notes(float(noise.max())))
+    tested = first[None, :MOST_TESTED_CELLS]
+    scheme = SecretKey.create({"n": tested.size, "margin": 1, **suggestion.parameters()})
+    if fault := scheme.health_tests.fault(tested):
+        notes.append(
+            f"the first reading fails a health test, and cannot be enrolled: {fault[1]}; leave "
+            "out cells that are dead, written to or copied"
+        )
     if correlation.is_significant:
         notes.append(
             f"{correlation}, but the proof assumes independent cells, so the leakage will be an "
@@ -91,7 +100,8 @@ def _is_useful(suggestion: Suggestion, cells: int) -> bool:
 def _noise_notes(worst: float) -> Iterator[str]:
     if worst > ANOTHER_SOURCE:
         yield (
-            f"a reading differs from the first in {worst:.0%} of its cells; is it another source's?"
+            f"a reading differs from the first in {worst:.0%} of its cells; is it another "
+            "source's, or are its words in the other byte order?"
         )
     if worst == 0:
         yield "the readings are all the same; take each from a fresh start"

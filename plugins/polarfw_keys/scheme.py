@@ -2,6 +2,7 @@
 
 import functools
 import math
+import sys
 from typing import ClassVar, Literal, get_args
 
 import attrs
@@ -203,7 +204,7 @@ class SecretKey(polarfw.Scheme):
         Both figures are for a reading that has passed the health tests.
         """
         profile, notes = self._profile(), []
-        refusal = self.health_tests.false_alarm
+        refusal = min(self.health_tests.refusal, 1 - 1e-15)
         errors = self._errors()[secret].sum() * ROUNDING + self._false_agreements
         errors = min(errors / (1 - refusal), 1)
         any_law = self.entropy is None or self.law.source("x", "bob").is_symmetric
@@ -212,7 +213,8 @@ class SecretKey(polarfw.Scheme):
             leaked = self.secrecy.leakage(margin - math.log2(self._outcomes))
         else:
             leaked = self.secrecy.shortfall + _refusal_cost(refusal)
-        if (leaked := min(leaked / (1 - refusal), longest)) > self.leakage:
+        leaked = min(max(leaked / (1 - refusal), sys.float_info.min), longest)
+        if leaked > self.leakage:
             notes.append(f"the key leaks up to {leaked:.4g} bits, over leakage={self.leakage:g}")
         if self.entropy is not None:
             notes.append(

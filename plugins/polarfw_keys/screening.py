@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Protocol
 
@@ -17,6 +18,8 @@ from polarfw_keys.health import FALSE_ALARM_BITS, HealthTests
 
 SURPRISE = 1e-6
 """A share of ones that is this unlikely contradicts the stated bias."""
+NEAR_ROWS = 32
+"""Each reading of a call is compared with this many before it."""
 _MEASURE = "`polarfw key measure` suggests the parameters"
 
 
@@ -53,7 +56,7 @@ def check_health(source: StatedSource, readings: Bits) -> None:
     raise InputError(
         f"{which} fails a health test: {cause}, which a source with {_stated(source)} all but "
         "never gives. No key was made. Leave out cells that are dead, written to or copied; "
-        f"if the source is just biased, {_MEASURE}"
+        "if the source is just biased, give its p1"
     )
 
 
@@ -69,11 +72,10 @@ def doubts(source: StatedSource, readings: Bits, published: int) -> list[Doubt]:
         found.append(Doubt(f"{fault[1]}, so the leakage figure does not hold; leave them out"))
     if source.entropy is None and (correlation := strongest_correlation(readings)).is_significant:
         warning = (
-            f"{correlation}, but the proof assumes independent cells, so the leakage is only an "
-            "estimate; keep entropy to spare with a short key, as by bits=128"
+            f"{correlation}, but the proof assumes independent cells, so the figures are only "
+            "estimates; the shorter a key is made by bits=, the more entropy it has to spare"
         )
-        is_symmetric = source.law_at(source.prior).source("x", "bob").is_symmetric
-        found.append(Doubt(warning, of_fer=not is_symmetric))
+        found.append(Doubt(warning, of_fer=True))
     return found
 
 
@@ -90,63 +92,109 @@ def doubted(figures: Figures, found: list[Doubt]) -> Figures:
 
 def _of_bias(source: StatedSource, readings: Bits) -> Iterator[Doubt]:
     """A bias matters to secrecy only if it leaves Eve less to guess than was stated."""
-    share = float(readings.mean())
-    if source.entropy is None:
-        is_worse = source.secret_entropy_at(share) < source.secret_entropy_at(source.p1)
-        is_contradicted = is_worse and _is_surprising(readings, source.p1, source.p1)
-    else:
-        is_contradicted = _is_surprising(readings, 1 - 2**-source.entropy, 2**-source.entropy)
-    is_constant = share in (0, 1) and readings.size >= 64
-    if is_contradicted or is_constant:
-        yield Doubt(
-            f"{share:.1%} of the reading's bits are ones, which contradicts {_stated(source)}, "
-            f"so the leakage figure does not hold; {_MEASURE}"
-        )
+    for count in _counts(readings):
+        if source.entropy is None:
+            is_contradicted = count.is_surprising(source.p1, source.p1) and (
+                source.secret_entropy_at(count.share) < source.secret_entropy_at(source.p1)
+            )
+        else:
+            is_contradicted = count.is_surprising(1 - 2**-source.entropy, 2**-source.entropy)
+        if is_contradicted:
+            yield Doubt(
+                f"{count} are ones, which contradicts {_stated(source)}, so the leakage figure "
+                f"does not hold; {_MEASURE}"
+            )
+            return
 
 
 def _of_prior(source: StatedSource, readings: Bits, published: int) -> Iterator[Doubt]:
-    """Bob's decoder leans on the stated bias, so a reading with less of it is harder for him."""
-    if not _is_surprising(readings, source.prior, source.prior):
-        return
-    share = float(readings.mean())
-    needed, planned = (source.law_at(p1).entropy("x", "bob") for p1 in (share, source.prior))
-    if needed <= planned:
-        return
-    warning = None
-    if readings.shape[1] * needed > published:
-        warning = (
-            f"{share:.1%} of the reading's bits are ones, where Bob counts on {source.prior:.1%}, "
-            f"so he is likely to miss the key; {_MEASURE}"
-        )
-    # A value that was suggested with a margin lies a few deviations off, and is no cause for doubt.
-    if warning or _is_surprising(readings, source.prior, source.prior, SURPRISE**3):
+    """Bob's decoder leans on the stated bias, so less of it, or the opposite one, misleads him."""
+    prior = source.prior
+    for count in _counts(readings):
+        # A suggested p1 lies over three deviations off by design, and is no cause for doubt.
+        if not 0 < prior < 1 or not count.is_surprising(prior, prior, SURPRISE / 1000):
+            continue
+        needed = _bobs_cost(source, count.share)
+        is_opposite = (count.share - 0.5) * (prior - 0.5) < 0
+        if needed <= _bobs_cost(source, prior) * (1 + 1e-9):
+            continue
+        warning = None
+        if readings.shape[1] * needed > published or (
+            is_opposite and count.is_surprising(0.5, 0.5)
+        ):
+            warning = (
+                f"{count} are ones, where Bob counts on {prior:.1%}, so he may well miss the "
+                f"key; {_MEASURE}"
+            )
         yield Doubt(warning, of_leakage=False, of_fer=True)
+        return
+
+
+def _bobs_cost(source: StatedSource, p1: float) -> float:
+    """The mean of -log2 P(X | Y) by Bob's own law, for cells that are 1 with the chance p1."""
+    joint = source.law_at(source.prior).source("x", "bob").degraded()
+    posterior = np.maximum(joint / np.maximum(joint.sum(axis=0), 1e-300), 1e-300)
+    costs = -(joint * np.log2(posterior)).sum(axis=1) / joint.sum(axis=1)
+    return float(costs @ [1 - p1, p1])
 
 
 def _of_frames(source: StatedSource, readings: Bits) -> Iterator[Doubt]:
     frames, n = readings.shape
-    if frames > 1 and source.entropy is not None:
+    if frames == 1:
+        return
+    if source.entropy is not None:
         yield Doubt(
             f"the leakages of these {frames} frames add only if entropy={source.entropy:g} holds "
             "for each frame given all the others; if it is for the whole, make that one frame"
         )
-    if frames > 1 and frames**2 * max(source.health_tests.chances) ** n < SURPRISE:
-        distinct = len({row.tobytes() for row in np.packbits(readings, axis=1)})
-        if distinct < frames:
+    # By Hoeffding's inequality, independent readings seldom agree in more cells than this.
+    spread = math.sqrt(math.log(frames * NEAR_ROWS / SURPRISE) / 2 / n)
+    most = n * (max(source.health_tests.chances) + spread)
+    for gap in range(1, min(frames, NEAR_ROWS + 1)):
+        agreeing = (readings[gap:] == readings[:-gap]).sum(axis=1, dtype=np.int32)
+        if agreeing[row := int(agreeing.argmax())] > most:
             yield Doubt(
-                f"only {distinct} of the {frames} readings differ, so the leakage figure does "
-                "not hold; enrol each reading once"
+                f"the readings in rows {row} and {row + gap} agree in {agreeing[row] / n:.0%} of "
+                "their cells, so the leakage figure does not hold; enrol each source once"
             )
+            return
 
 
-def _is_surprising(readings: Bits, low: float, high: float, chance: float = SURPRISE) -> bool:
-    """Whether there are too few ones for a share of `low`, or too many for `high`."""
-    from scipy.special import betainc
+@attrs.frozen
+class _Count:
+    """The ones among some cells, as one of `tries` such counts that could have been looked at."""
 
-    ones, cells = np.count_nonzero(readings), readings.size
-    too_few = ones < cells and betainc(cells - ones, ones + 1, 1 - low) < chance
-    too_many = ones > 0 and betainc(ones, cells - ones + 1, high) < chance
-    return bool(too_few or too_many)
+    whose: str
+    ones: int
+    cells: int
+    tries: int
+
+    def __str__(self) -> str:
+        return f"{self.share:.1%} of {self.whose} bits"
+
+    @property
+    def share(self) -> float:
+        return self.ones / self.cells
+
+    def is_surprising(self, low: float, high: float, chance: float = SURPRISE) -> bool:
+        """Whether there are too few ones for a share of `low`, or too many for `high`."""
+        from scipy.special import betainc
+
+        ones, zeros, each = self.ones, self.cells - self.ones, chance / self.tries
+        too_few = zeros > 0 and betainc(zeros, ones + 1, 1 - low) < each
+        too_many = ones > 0 and betainc(ones, zeros + 1, high) < each
+        return bool(too_few or too_many)
+
+
+def _counts(readings: Bits) -> list[_Count]:
+    """The ones of all the readings together, and of the rows with the fewest and the most."""
+    frames, n = readings.shape
+    ones = readings.sum(axis=1, dtype=np.int64)
+    counts = [_Count("the reading's", int(ones.sum()), readings.size, 1)]
+    if frames > 1:
+        rows = int(ones.argmin()), int(ones.argmax())
+        counts += [_Count(f"row {row}'s", int(ones[row]), n, frames) for row in rows]
+    return counts
 
 
 def _stated(source: StatedSource) -> str:

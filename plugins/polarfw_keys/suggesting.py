@@ -100,9 +100,10 @@ def _far_end(zeros: int, ones: int, tail: float) -> float:
     left = (nats / math.log(2) - 1) / cells
     if left <= 0:
         return float(ones > zeros)
-    rare = rounded(1 - _upper_limit(max(zeros, ones), cells, tail), decimal.ROUND_FLOOR)
+    digits = max(3, len(str(cells)) // 2 + 1)  # enough to round by less than a deviation
+    rare = rounded(1 - _upper_limit(max(zeros, ones), cells, tail), decimal.ROUND_FLOOR, digits)
     while _binary_entropy(rare) > left:
-        rare = rounded(rare * 0.9999, decimal.ROUND_FLOOR)
+        rare = rounded(rare * (1 - 1e-9), decimal.ROUND_FLOOR, digits)
     return rare if ones <= zeros else _complement(rare)
 
 

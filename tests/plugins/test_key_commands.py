@@ -65,7 +65,7 @@ def test_measure_finds_the_noise_and_bias_and_its_suggestion_works(cli):
 
 
 def test_a_file_that_repeats_itself_gets_no_bound(cli):
-    Path("twice").write_bytes(reading(1) + reading(1, 0.3))
+    Path("twice").write_bytes(reading(1) + reading(1, 0.35))
     outcome = cli("key enroll twice --helper h --out k")
     assert ("cells 4096 apart" in outcome.err, "estimate" in outcome.out) == (True, True)
 
@@ -151,6 +151,7 @@ def test_a_helper_that_is_replaced_is_kept(cli, rng):
         ("enroll first.bin --helper key --out new", "swapped"),
         ("enroll first.bin --helper new.json --out helper.json", "swapped"),
         ("enroll first.bin --helper new --out new.json", "swapped"),
+        ("reconstruct helper.json --helper first.bin --out new", "swapped"),
         ("reconstruct first.bin --helper helper.json --out copy", "is a helper file"),
         ("enroll first.bin --helper helper.json --out /dev/full", "/dev/full"),
         ("enroll first.bin --helper /dev/full --out key", "/dev/full"),
@@ -186,6 +187,10 @@ def test_format_and_column_reach_each_command(cli):
         assert "--column" in cli(f"key {line}").err
         assert cli(f"key {line} --column value --format hex").status == 0
     assert Path("again").read_bytes() == Path("key").read_bytes()
+
+
+def test_a_key_named_as_text_is_said_to_be_bytes(cli, enrolled):
+    assert "plain bytes" in cli("key reconstruct first.bin --helper helper.json --out k.hex").err
 
 
 def test_the_default_fer_comes_with_advice(cli, enrolled):

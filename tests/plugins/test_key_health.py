@@ -26,6 +26,10 @@ def spoilt(kind, rng, n=2048, p1=0.5):
         cells[500:800] = np.arange(300) % 7 == rng.integers(0, 7, 300)
     elif kind == "copied":
         cells[1203:1303] = cells[40:140]
+    elif kind == "inverted":
+        cells[1203:1303] = 1 - cells[40:140]
+    elif kind == "two captures":
+        cells[1100:] = cells[:948] ^ (np.arange(948) % 19 == 0)
     elif kind == "filled":
         cells[512:768] = np.unpackbits(np.frombuffer(b"\xde\xad\xbe\xef" * 8, np.uint8))
     return cells
@@ -37,6 +41,8 @@ KINDS = {
     "stuck at one": "are all 1",
     "nearly dead": "are 0",
     "copied": "come again from cell 120",
+    "inverted": "come again, inverted, from cell 120",
+    "two captures": "cells 1100 apart agree 9",
     "filled": "come again from cell 54",
 }
 
@@ -63,8 +69,10 @@ def test_a_refused_enrolment_changes_no_file(cli, rng, kind):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
-def test_a_constant_reading_is_refused_however_biased_the_source():
-    code = polarfw.design("secret-key", n=2000, p1=0.02, bob="bsc:0")
+@pytest.mark.parametrize("p1", [0.02, 0.01])
+def test_a_constant_reading_is_refused_however_biased_the_source(p1):
+    code = polarfw.design("secret-key", n=2000, p1=p1, bob="bsc:0", check=8)
+    assert code.scheme.health_tests.refusal >= (1 - p1) ** 2000
     for value in (0, 1):
         with pytest.raises(InputError, match="health test"):
             code.enroll(np.full((1, 2000), value))
@@ -75,15 +83,15 @@ def test_enumeration_finds_no_more_false_alarms_than_are_stated(p1, allowed):
     tests, words = HealthTests(12, (1 - p1, p1), allowed), enumeration.words(12)
     refused = np.array([tests.fault(word[None]) is not None for word in words])
     chance = np.where(words, p1, 1 - p1).prod(axis=1)[refused].sum()
-    assert allowed / 20 < chance <= allowed
+    assert allowed / 40 < chance <= allowed
 
 
 def test_long_readings_have_no_more_false_alarms_than_are_stated(rng):
     tests = HealthTests(600, (0.6, 0.4), 0.3)
-    faults = [tests.fault(rng.random((1, 600)) < 0.4) for _ in range(500)]
+    faults = [tests.fault((rng.random((1, 600)) < 0.4).view(np.uint8)) for _ in range(500)]
     assert 5 < 500 - faults.count(None) < 150
     ones = tests.window_cutoffs[1]
-    assert stats.binom.sf(ones - 1, 256, 0.4) <= 0.3 / 6 / 345 < stats.binom.sf(ones - 2, 256, 0.4)
+    assert stats.binom.sf(ones - 1, 256, 0.4) <= 0.3 / 8 / 345 < stats.binom.sf(ones - 2, 256, 0.4)
 
 
 def test_the_copy_test_agrees_with_a_plain_search(rng):
@@ -92,7 +100,7 @@ def test_the_copy_test_agrees_with_a_plain_search(rng):
     for copied in range(length - 3, length + 3):
         cells = rng.integers(0, 2, 200, np.uint8)
         cells[117 : 117 + copied] = cells[9 : 9 + copied]
-        blocks = [cells[start : start + length].tobytes() for start in range(201 - length)]
+        blocks = [(cells[at : at + length] ^ cells[at]).tobytes() for at in range(201 - length)]
         assert (tests.fault(cells[None]) is not None) == (len(set(blocks)) < len(blocks))
 
 
@@ -147,7 +155,7 @@ def test_independent_cells_are_called_correlated_about_as_often_as_stated(rng, m
 
 def test_a_long_reading_is_tested_in_segments(rng, monkeypatch):
     monkeypatch.setattr(correlation, "SEGMENT", 1000)
-    cells = rng.random(20_500) < 0.3
+    cells = rng.random(20_000) < 0.3
     cells[10_007::2] = cells[10_000:-7:2]
     found, parts = correlation.strongest_correlation(cells[None]), cells[:20_000].reshape(20, -1)
     expected = np.corrcoef(parts[:, :-7].ravel(), parts[:, 7:].ravel())[0, 1]
@@ -160,7 +168,7 @@ def test_less_bias_than_stated_is_warned_of_only_if_it_loses_the_key(rng):
     assert (figures.notes, figures.leakage["eve"].kind) == ((), "bound")
     assert figures.fer["bob"].kind == "estimate"
     code = polarfw.design("secret-key", n=8192, p1=0.9, bob="bsc:0.01", fer=0.1, bob_p1=0.98)
-    with pytest.warns(UserWarning, match="likely to miss the key"):
+    with pytest.warns(UserWarning, match="may well miss the key"):
         code.enroll(rng.random((1, 8192)) < 0.9)
 
 
@@ -170,8 +178,27 @@ def test_frames_that_may_depend_on_each_other_are_warned_of(rng):
     code.enroll(readings[:1])
     with pytest.warns(UserWarning, match="for each frame given all the others"):
         code.enroll(readings)
-    with pytest.warns(UserWarning, match="only 2 of the 3 readings differ"):
-        polarfw.design("secret-key", n=1024).enroll(readings[[2, 3, 2]])
+    readings[4] = readings[2] ^ (rng.random(1024) < 0.1)
+    with pytest.warns(UserWarning, match="rows 0 and 2 agree in"):
+        polarfw.design("secret-key", n=1024).enroll(readings[2:])
+
+
+def test_one_biased_row_does_not_hide_among_others(rng):
+    readings = rng.random((64, 4096)) < np.where(np.arange(64) == 9, 0.58, 0.5)[:, None]
+    with pytest.warns(UserWarning, match="of row 9's bits are ones"):
+        polarfw.design("secret-key", n=4096).enroll(readings)
+
+
+def test_a_bias_the_other_way_puts_the_error_figure_in_doubt(rng):
+    code = polarfw.design("secret-key", n=4096, bob="bsc:0.08", p1=0.25, bob_p1=0.27)
+    figures = code.figures_for(rng.random((1, 4096)) < 0.67)
+    assert (figures.fer["bob"].kind, "may well miss" in figures.notes[0]) == ("estimate", True)
+
+
+def test_measure_names_dead_cells(cli, rng):
+    first = spoilt("dead end", rng)
+    np.save("both.npy", [first, first ^ (rng.random(2048) < 0.02)])
+    assert "to 2047 are all 0" in cli("key measure both.npy").err
 
 
 def test_any_flipped_bit_of_a_helper_is_noticed(rng):

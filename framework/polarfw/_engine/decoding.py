@@ -57,7 +57,7 @@ def run_decoder(decoder: Decoder, block: Block, llr: Llrs) -> Decision:
     if plan.checks is None or answer.shortfalls is not None:
         return answer
     plain = successive_cancellation(block, as_llrs(np.asarray(llr)))
-    return Decision(answer.bits, shortfalls(block, answer.bits, plain, llr))
+    return Decision(answer.bits, shortfalls=shortfalls(block, answer.bits, plain, llr))
 
 
 def claim(thing: object, name: str, *methods: str) -> Any:
@@ -172,7 +172,7 @@ def list_decision(block: Block, llr: Llrs, size: int, *, exact: bool = True) -> 
     bits, gaps = _listed(block, llr, size, exact)
     if block.plan.checks is None:
         return Decision(bits)
-    return Decision(bits, binary_shortfalls(block, bits, llr, gaps))
+    return Decision(bits, shortfalls=binary_shortfalls(block, bits, llr, gaps))
 
 
 def _listed(block: Block, llr: Llrs, size: int, exact: bool) -> tuple[Bits, Array]:

@@ -24,7 +24,8 @@ MARGIN = 16.0
 """The largest shortfall of a word that is trusted. A path that falls further short is the sent word
 with a chance under e^-16, or 1.1e-7. So each path of a list loses at most that share of frames."""
 _SMALL = 12.0
-"""No shortfall up to this refuses a word, so a smaller one need not be worked out."""
+"""No shortfall up to this refuses a word, so a smaller one need not be worked out. `Decision`
+states this value, and no code's margin may be below it."""
 _CERTAIN = 1e20
 """A gap this large comes from an infinite LLR, which the kernels hold as 2^100."""
 _MOST_DISCREPANCY = 0.2785
@@ -129,6 +130,7 @@ def _shortfalls(below: Llrs, own: Floats, gaps: Array) -> Floats:
 
 def _least_costs(below: Llrs, discrepancy: Floats) -> Floats:
     """The least of s W + G(s), by bisection on ln s down from the most that s can be."""
+    # Eleven halvings of a range of e^16 find s to within 1%.
     step, highest = 8.0, _MOST_DISCREPANCY * below.shape[0] * below.shape[2] / discrepancy
     scale = highest * math.exp(-step)
     for _ in range(11):

@@ -140,6 +140,7 @@ class Decision:
     """A decoder's answer: `bits` has a column for each index that was not known, ascending."""
 
     bits: Bits
-    shortfalls: Array | None = None
-    """Where a CRC picks the word: ln P(y | the decoder's best path) / P(y | that word)."""
+    shortfalls: Array | None = attrs.field(default=None, kw_only=True)
+    """Where a CRC picks the word: ln P(y | the decoder's best path) / P(y | that word), for each
+    frame. A value up to 12 refuses no word, so any such may be given as 12."""
     __repr__ = short_repr

@@ -138,7 +138,7 @@ def decide_jointly(
         # The word of SC stands in for a dropped path that was never finished.
         rivals = _tuples(parts, successive(own, parts, specs.decoder(f"sc:rule={rule}")))
         shortfalls[rows] = joint_shortfalls(own.weights(tuple(parts)), words, rivals, gaps[rows])
-    return {name: Decision(bits, shortfalls) for name, bits in found.items()}
+    return {name: Decision(bits, shortfalls=shortfalls) for name, bits in found.items()}
 
 
 def _tuples(blocks: Blocks, found: Mapping[str, Bits]) -> Array:
