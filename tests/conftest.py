@@ -12,7 +12,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import polarfw_kernels
-from polarfw._interfaces.cli.main import run
+from polarfw._cli.main import run
 
 settings.register_profile(
     "seeded",

@@ -9,11 +9,11 @@ import attrs
 import pytest
 
 import polarfw
-from polarfw._model.registry import registry
-from polarfw._studies.presets import presets
+from polarfw._experiments.presets import presets
+from polarfw._params.registry import registry
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page, language):
@@ -52,10 +52,10 @@ def test_each_built_in_scheme_has_a_page_with_its_parameters(name):
     entry = registry().entries["scheme"][name]
     if entry.distribution != "polarfw":
         pytest.skip("another distribution's scheme")
-    text = (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+    text = (ROOT / "docs" / "schemes" / f"{name}.md").read_text("utf-8")
     own = attrs.fields_dict(entry.cls).keys() - {"n", "polarizer"}
     assert [field for field in own if not re.search(rf"`{field}[`=]", text)] == []
-    assert "](pictures/" in text
+    assert "](../pictures/" in text
 
 
 def test_ci_runs_the_readmes_test_command():
@@ -67,13 +67,13 @@ def test_the_readme_and_the_first_steps_show_the_real_output(cli):
         return re.sub(r"in [\d.]+ s", "", text).split()
 
     assert words(cli("run wiretap").out) == words(blocks(PAGES[0], "text")[0])
-    page = ROOT / "docs" / "tutorial.md"
+    page = ROOT / "docs" / "start" / "tutorial.md"
     shown = words(blocks(page, "text")[0])
     assert words(cli(blocks(page, "sh")[0].removeprefix("polarfw")).out)[-len(shown) :] == shown
 
 
 @pytest.mark.parametrize(
-    "line", re.findall(r"`polarfw ([^`]+)`", (ROOT / "docs" / "papers.md").read_text("utf-8"))
+    "line", re.findall(r"`polarfw ([^`]+)`", (ROOT / "docs/guides/papers.md").read_text("utf-8"))
 )
 def test_the_command_for_each_part_of_a_paper_runs(cli, line):
     if line.startswith("run sopc"):  # these take long, and their ends are run below

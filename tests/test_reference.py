@@ -45,7 +45,7 @@ def test_the_manual_and_the_site_have_every_public_module():
     names = {module.__name__ for module in MODULES[1:]}
     files = Path(polarfw.__file__).parent.glob("[!_]*.py")
     assert names == {f"polarfw.{path.stem}" for path in files}
-    for page in ("library.md", "site/reference.rst"):
+    for page in ("guides/library.md", "site/reference.rst"):
         assert names <= set(re.findall(r"polarfw\.\w+", (ROOT / "docs" / page).read_text("utf-8")))
 
 
@@ -73,7 +73,7 @@ def test_the_cores_docstrings_are_whole_however_a_name_is_first_reached():
 WITH_EXAMPLES = {thing.__module__ for thing in PUBLIC.values()} | {
     ".".join(path.with_suffix("").parts[len(ROOT.parts) + 1 :]).removesuffix(".__init__")
     for path in [*ROOT.glob("framework/**/*.py"), *ROOT.glob("plugins/**/*.py")]
-    if ">>> " in path.read_text("utf-8") and path.parent.name != "_reference"
+    if ">>> " in path.read_text("utf-8")
 }
 
 

@@ -13,17 +13,11 @@ from polarfw.core import services as _services
 # A source file that is written after this may differ from the module that runs.
 _IMPORT_TIME = _time.time()
 
-_find, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-
-
-def __getattr__(name: str) -> object:
-    import polarfw._reference  # noqa: F401  (completes the core's docstrings)
-
-    return _find(name)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 
 @_services.provider
 def _load_services() -> _services.Services:
-    import polarfw._model.services
+    import polarfw.core.provided
 
-    return polarfw._model.services
+    return polarfw.core.provided

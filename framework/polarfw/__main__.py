@@ -31,7 +31,7 @@ def main() -> NoReturn:
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
         signal.signal(signal.SIGHUP, _hang_up)
     try:
-        from polarfw._interfaces.cli.main import run
+        from polarfw._cli.main import run
 
         status = run()
     except KeyboardInterrupt:

@@ -1,13 +1,13 @@
 """For writing channels, polarizers and modulated schemes."""
 
-from polarfw._model.continuous import ContinuousChannel
-from polarfw._model.files.tables import read_table
-from polarfw._model.levels import input_law, level_names
-from polarfw._model.mixture import Mixture, uneven_figures
-from polarfw._model.modulation import Qam, level_llrs, pam_points, psk_points, qam_points
-from polarfw._model.noise import complex_normal, noisy_levels, real_outputs
-from polarfw._model.source import TableSource
-from polarfw.core.parameters import Component
+from polarfw._channels.continuous import ContinuousChannel
+from polarfw._channels.modulation import Qam, level_llrs, pam_points, psk_points, qam_points
+from polarfw._channels.noise import complex_normal, noisy_levels, real_outputs
+from polarfw._channels.table_files import read_table
+from polarfw._information.levels import input_law, level_names
+from polarfw._information.mixture import Mixture, uneven_figures
+from polarfw._information.source import TableSource
+from polarfw._params.parameters import Component
 from polarfw.core.protocols import Source, at_rate
 
 __all__ = [

@@ -1,5 +1,8 @@
 """For writing a decoder, or a `Code` that a law and chains cannot describe."""
 
+from polarfw._base.arrays import as_bits
+from polarfw._coding.parity import precoder_of
+from polarfw._coding.primitives import bit_llrs, toeplitz_hash, transform
 from polarfw._engine.agreement import Agreed, AgreementCode
 from polarfw._engine.decoding import (
     belief_propagation,
@@ -10,14 +13,11 @@ from polarfw._engine.decoding import (
     successive_cancellation,
 )
 from polarfw._engine.evidence import confirmed
-from polarfw._engine.hashed import HashedCode
 from polarfw._engine.layered import LayeredCode
-from polarfw._engine.primitives import bit_llrs, toeplitz_hash, transform
 from polarfw._engine.probes import Draw, Exposure, LeakageProbe
 from polarfw._engine.shortfalls import shortfalls
 from polarfw._engine.wrapped import WrappedCode
-from polarfw._model.parity import precoder_of
-from polarfw.core.arrays import as_bits
+from polarfw._secrecy.hashed_code import HashedCode
 from polarfw.core.block import Block, Decision, Plan
 from polarfw.core.figures import Figure, Figures
 from polarfw.core.parties import Decoded, Heard, Message, Reception

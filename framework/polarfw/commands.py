@@ -1,13 +1,13 @@
 """For a plugin that adds commands: the command line's own ways to read, write and report."""
 
-from polarfw._interfaces.cli.arguments import named_values
-from polarfw._interfaces.cli.terminal import print_json, print_table, print_text, warn
-from polarfw._model.files.npy import read_array
-from polarfw._model.files.outputs import check_apart, guarding, replacing, replacing_together
-from polarfw._model.files.records import read_record
-from polarfw._model.files.suffixes import check_suffix
-from polarfw._model.files.text import decode_text, read_bytes
-from polarfw._model.wording import rounded
+from polarfw._base.wording import rounded
+from polarfw._cli.arguments import named_values
+from polarfw._cli.terminal import print_json, print_table, print_text, warn
+from polarfw._io.npy import read_array
+from polarfw._io.outputs import check_apart, guarding, replacing, replacing_together
+from polarfw._io.records import read_record
+from polarfw._io.suffixes import check_suffix
+from polarfw._io.text import decode_text, read_bytes
 
 __all__ = [
     "check_apart",

@@ -1,21 +1,21 @@
 """Capacities, comparisons of channels, and finite-length benchmarks."""
 
-from polarfw._engine.hash_bound import leakage_bound, noise_needed
-from polarfw._model.benchmarks import (
-    decodable_bits,
-    hiding_bits,
-    random_coding_bits,
-    with_benchmark,
-)
-from polarfw._model.density import Density
-from polarfw._model.information import (
+from polarfw._information.capacities import (
     capacity,
     capacity_limits,
     compare,
     information_curve,
     secrecy_capacity,
 )
-from polarfw._model.symbol_capacity import symbol_secrecy_capacity
+from polarfw._information.density import Density
+from polarfw._information.finite_length import (
+    decodable_bits,
+    hiding_bits,
+    random_coding_bits,
+    with_benchmark,
+)
+from polarfw._information.symbol_capacity import symbol_secrecy_capacity
+from polarfw._secrecy.hash_bound import leakage_bound, noise_needed
 from polarfw.core.limits import Curve
 
 __all__ = [

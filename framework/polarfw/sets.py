@@ -1,7 +1,11 @@
 """Ways to choose index sets, and to lay them over a chain of blocks."""
 
-from polarfw._design.hashing import hashed_sets, noise_sizes
-from polarfw._design.secret_chain import Cells, secret_chain
+from polarfw._coding.crc import crc_bits, crc_polynomial
+from polarfw._coding.index_sets import read_set
+from polarfw._coding.parity import convolution_taps
+from polarfw._coding.polar_order import bit_reversal, order_violations
+from polarfw._coding.rate_matching import Pattern, RateMatching
+from polarfw._coding.sequences import Ranking, read_sequence
 from polarfw._design.shaping import (
     checked_chain,
     convolved_chain,
@@ -11,13 +15,9 @@ from polarfw._design.shaping import (
     with_crc,
 )
 from polarfw._design.two_way import two_way_chain
-from polarfw._model.crc import crc_bits, crc_polynomial
-from polarfw._model.files.index_sets import read_set
-from polarfw._model.files.polar_order import bit_reversal, order_violations
-from polarfw._model.files.sequences import Ranking, read_sequence
-from polarfw._model.freedom import MARGIN, Freedom, usual_divergence
-from polarfw._model.matching import Pattern, RateMatching
-from polarfw._model.parity import convolution_taps
+from polarfw._engine.freedom import MARGIN, Freedom, usual_divergence
+from polarfw._secrecy.chain import Cells, secret_chain
+from polarfw._secrecy.hashed_sets import hashed_sets, noise_sizes
 from polarfw.core.chain import crc_width
 from polarfw.core.profile import within
 

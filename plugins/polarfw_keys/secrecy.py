@@ -1,4 +1,4 @@
-"""What Eve knows of a reading, and what a key from it leaks. docs/secret-key.md has the proofs.
+"""What Eve knows of a reading, and what a key from it leaks. docs/proofs/keys.md has the proofs.
 
 A key's *leakage* is its length less its entropy given all that Eve has. That covers both what she
 learns of it, and how far it is from uniform.

@@ -1,7 +1,7 @@
 """Parameters that are safe for every source that the counts of some readings leave likely.
 
 `p1` is the far end of an interval for the bias. Bob's source is made *degraded* from every likely
-one: no bit of its polar transform is easier to decode. docs/key-proofs.md has the argument.
+one: no bit of its polar transform is easier to decode. docs/proofs/keys.md has the argument.
 """
 
 import decimal

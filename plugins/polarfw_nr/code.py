@@ -38,7 +38,8 @@ RNTI_BITS = 16
 RNTI_MARGIN = 12.0
 """The largest shortfall of a trusted word from the same payload under another RNTI.
 
-It is below the margin of `confirmed`, since few paths are such messages. docs/nr.md derives it."""
+It is below the margin of `confirmed`, since few paths are such messages.
+docs/schemes/nr.md derives it."""
 RNTI_PATHS = 8
 """The list that searches the RNTIs."""
 

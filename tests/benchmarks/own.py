@@ -9,7 +9,7 @@ import numpy as np
 import polarfw
 import polarfw_kernels
 from benchmarks.timing import compare, decoding, half_rate, seconds, simulating
-from polarfw._model.registry import registry
+from polarfw._params.registry import registry
 
 MINSUM = "sc:rule=minsum"
 LARGE = """

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import polarfw
-from polarfw.core.parameters import spec_of
+from polarfw._params.parameters import spec_of
 
 
 @pytest.mark.parametrize(

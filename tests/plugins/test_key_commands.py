@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import polarfw
-from polarfw._model.registry import registry
+from polarfw._params.registry import registry
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 

@@ -12,7 +12,7 @@ import scipy.io
 
 import polarfw
 from polarfw import InputError
-from polarfw._model.files import index_sets, polar_order, sequences
+from polarfw._coding import index_sets, polar_order, sequences
 from polarfw.sets import bit_reversal
 
 FROZEN = [0, 1, 2, 3, 4, 5, 6, 8, 9]

@@ -8,7 +8,7 @@ import pytest
 
 import polarfw
 from polarfw import Chain, Role
-from polarfw._design.secret_chain import Cells, secret_chain
+from polarfw._secrecy.chain import Cells, secret_chain
 from reference import enumeration
 from reference.trials import guesses, inputs, within_budget
 

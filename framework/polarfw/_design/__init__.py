@@ -1,1 +1,1 @@
-"""Choosing sets, and the base classes of schemes."""
+"""Choosing index sets within budgets, and the base classes of schemes."""

@@ -6,17 +6,17 @@ from typing import cast
 
 from numpy.typing import ArrayLike
 
-from polarfw._model import specs
-from polarfw._model.law import Law
-from polarfw._model.registry import registry
-from polarfw._model.values import MismatchError, coerce
+from polarfw._base.errors import InputError, brief
+from polarfw._base.sizes import check_length
+from polarfw._information.law import Law
+from polarfw._params.registry import registry
+from polarfw._params.values import MismatchError, coerce
+from polarfw.core import specs
 from polarfw.core.code import Code
-from polarfw.core.errors import InputError, brief
 from polarfw.core.limits import Limits
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Polarizer
 from polarfw.core.scheme import Scheme
-from polarfw.core.sizes import check_length
 from polarfw_kernels import UnsupportedError
 from polarfw_kernels import instruction_set as _instruction_set
 

@@ -8,21 +8,21 @@ from typing import ClassVar, Self
 
 import attrs
 
+from polarfw._base.errors import DesignError, InputError
+from polarfw._coding.crc import crc_polynomial
+from polarfw._coding.rate_matching import Pattern, RateMatching
 from polarfw._design.layered import LayeredScheme
 from polarfw._design.leeway import leeway
 from polarfw._design.proving import proved_design
 from polarfw._design.shaping import checked_chain, shortened_chain, without_small_levels
 from polarfw._engine.consistency import check_matching, patterns_for
+from polarfw._engine.freedom import usual_divergence
 from polarfw._engine.layered import LayeredCode
 from polarfw._engine.wrapped import WrappedCode
-from polarfw._model import specs
-from polarfw._model.crc import crc_polynomial
-from polarfw._model.freedom import usual_divergence
-from polarfw._model.matching import Pattern, RateMatching
+from polarfw._params.parameters import param
+from polarfw.core import specs
 from polarfw.core.chain import Sets, crc_width
 from polarfw.core.code import Code
-from polarfw.core.errors import DesignError, InputError
-from polarfw.core.parameters import param
 from polarfw.core.roles import Role
 
 QUICK_LENGTH = 1 << 14

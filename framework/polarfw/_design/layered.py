@@ -9,17 +9,17 @@ from typing import Self, cast
 
 import attrs
 
+from polarfw._coding.rate_matching import MatchedPolarizer, Pattern, RateMatching
 from polarfw._design.leeway import leeway
+from polarfw._engine.freedom import Freedom
 from polarfw._engine.layered import LayeredCode
 from polarfw._engine.reading import Reading
-from polarfw._model.freedom import Freedom
-from polarfw._model.law import Law
-from polarfw._model.matching import MatchedPolarizer, Pattern, RateMatching
+from polarfw._information.law import Law
+from polarfw._params.parameters import param
 from polarfw.core.chain import Sets
 from polarfw.core.code import Code
 from polarfw.core.figures import Figures
 from polarfw.core.limits import Limits
-from polarfw.core.parameters import param
 from polarfw.core.parties import Names, Receiver, as_names
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Polarizer

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Mapping
 import attrs
 import numpy as np
 
-from polarfw._model.freedom import Freedom
-from polarfw.core.arrays import Floats
+from polarfw._base.arrays import Floats
+from polarfw._engine.freedom import Freedom
 from polarfw.core.profile import Profile
 
 _CURRENT: contextvars.ContextVar["Leeway | None"] = contextvars.ContextVar("leeway", default=None)

@@ -7,10 +7,10 @@ share that the first may take, a bisection finds the most divergence that still 
 import math
 from collections.abc import Callable
 
+from polarfw._base.errors import DesignError
 from polarfw._design.leeway import Leeway
 from polarfw._engine.layered import LayeredCode
 from polarfw.core.code import Code
-from polarfw.core.errors import DesignError
 from polarfw.core.figures import Figure
 
 _SHARES = (0.7, 0.4, 0.2, 0.08, 0.02, 1e-3)

@@ -1,4 +1,4 @@
-"""Opening saved codes: JSON with the parameters, the index sets and the figures (docs/files.md)."""
+"""Opening saved codes: JSON with the parameters, the index sets and the figures."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ from typing import Literal
 
 import attrs
 
-from polarfw._model.files.records import read_record, structure
-from polarfw._model.files.text import PathLike
-from polarfw._model.registry import registry
+from polarfw._base.errors import InputError, PolarError, brief
+from polarfw._io.records import read_record, structure
+from polarfw._io.text import PathLike
+from polarfw._params.parameters import Record
+from polarfw._params.registry import registry
 from polarfw.core.chain import Chain, Partition
 from polarfw.core.code import FORMAT, Code, digest_of
-from polarfw.core.errors import InputError, PolarError, brief
 from polarfw.core.figures import Figure, Figures, FileBudget
-from polarfw.core.parameters import Record
 from polarfw.core.roles import IndexSet
 from polarfw.core.scheme import Scheme
 

@@ -8,11 +8,11 @@ from typing import Literal
 import attrs
 import numpy as np
 
-from polarfw._model.freedom import MARGIN, Freedom, usual_divergence
-from polarfw._model.parity import convolution_taps
-from polarfw.core.arrays import Array, Mask
+from polarfw._base.arrays import Array, Mask
+from polarfw._base.errors import DesignError, InputError
+from polarfw._coding.parity import convolution_taps
+from polarfw._engine.freedom import MARGIN, Freedom, usual_divergence
 from polarfw.core.chain import Chain, Partition, Sets, crc_width
-from polarfw.core.errors import DesignError, InputError
 from polarfw.core.profile import Profile, within
 from polarfw.core.roles import IndexSet, Role
 

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
+from polarfw._base.arrays import Floats, Mask
 from polarfw._design.shaping import frozen_sets
-from polarfw._model.freedom import Freedom
-from polarfw.core.arrays import Floats, Mask
+from polarfw._engine.freedom import Freedom
 from polarfw.core.chain import Chain, Partition
 from polarfw.core.profile import Profile, within
 from polarfw.core.roles import IndexSet, Role

@@ -1,1 +1,1 @@
-"""From index sets to the one encoder, the receivers' schedules and the figures."""
+"""The encoder, the receivers' schedules, and the figures that follow from the sets."""

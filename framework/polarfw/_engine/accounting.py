@@ -1,6 +1,6 @@
 """The error and leakage figures of a layered code, from its sets alone.
 
-No scheme states its own figures. docs/leakage.md gives the proofs that these sums rest on.
+No scheme states its own figures. docs/guides/leakage.md gives the proofs that these sums rest on.
 """
 
 import math
@@ -9,10 +9,10 @@ from collections.abc import Mapping, Sequence
 import attrs
 import numpy as np
 
+from polarfw._base.arrays import Floats, Mask
+from polarfw._engine.freedom import Freedom, usual_divergence
 from polarfw._engine.layout import FrameLayout
-from polarfw._model.freedom import Freedom, usual_divergence
-from polarfw._model.law import Law, entropy
-from polarfw.core.arrays import Floats, Mask
+from polarfw._information.law import Law, entropy
 from polarfw.core.figures import Figure
 from polarfw.core.parties import Receiver
 from polarfw.core.profile import SAFETY, Kind, Profile, weakest

@@ -7,11 +7,11 @@ import copy
 from collections.abc import Mapping
 from typing import NoReturn
 
+from polarfw._base.arrays import Array, Bits, Mask
+from polarfw._base.errors import InputError
 from polarfw._engine.layered import LayeredCode
-from polarfw.core.arrays import Array, Bits, Mask
+from polarfw._params.parameters import Record
 from polarfw.core.code import Code, view_of
-from polarfw.core.errors import InputError
-from polarfw.core.parameters import Record
 from polarfw.core.parties import Decoded, State
 from polarfw.core.randomness import Private, Public
 

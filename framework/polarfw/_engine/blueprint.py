@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol, Self
 
+from polarfw._coding.rate_matching import RateMatching
+from polarfw._engine.freedom import Freedom
 from polarfw._engine.reading import Reading
-from polarfw._model.freedom import Freedom
-from polarfw._model.law import Law
-from polarfw._model.matching import RateMatching
+from polarfw._information.law import Law
 from polarfw.core.code import Builder
 from polarfw.core.figures import Figures
 from polarfw.core.parties import Receiver

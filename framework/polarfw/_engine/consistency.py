@@ -5,14 +5,14 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from polarfw._base.arrays import numbers, refuse_unsigned
+from polarfw._base.errors import InputError, unknown
+from polarfw._coding.rate_matching import PATTERNS, Pattern, RateMatching
 from polarfw._engine.joint.monotone import Monotone
 from polarfw._engine.joint.ordered import Ordered
 from polarfw._engine.layout import FrameLayout
 from polarfw._engine.reading import Levels, Single
-from polarfw._model.law import Law
-from polarfw._model.matching import PATTERNS, Pattern, RateMatching
-from polarfw.core.arrays import numbers, refuse_unsigned
-from polarfw.core.errors import InputError, unknown
+from polarfw._information.law import Law
 from polarfw.core.parties import Heard, Receiver
 from polarfw.core.protocols import Channel
 from polarfw.core.roles import Role
@@ -69,7 +69,7 @@ def patterns_for(receivers: Collection[Receiver], uniform: bool) -> tuple[Patter
 def check_receiver(
     layouts: Mapping[str, FrameLayout], party: Receiver, keys: Collection[str]
 ) -> None:
-    """A receiver's readings must be ones that the proofs of docs/leakage.md cover."""
+    """A receiver's readings must be ones that the proofs of docs/guides/leakage.md cover."""
     decoded: set[str] = set()
     for place, reading in enumerate(party.readings, 1):
         if missing := set(reading.given) - decoded:

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from polarfw._base.arrays import Array, Bits, Llrs, as_llrs
+from polarfw._base.errors import InputError
 from polarfw._engine.shortfalls import binary_shortfalls, shortfalls
-from polarfw.core.arrays import Array, Bits, Llrs, as_llrs
+from polarfw._params.parameters import spec_of
 from polarfw.core.block import Block, Decision
-from polarfw.core.errors import InputError
-from polarfw.core.parameters import spec_of
 from polarfw.core.protocols import Decoder
 from polarfw_kernels import list_decode, propagate_beliefs
 

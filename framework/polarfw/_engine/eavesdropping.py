@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
+from polarfw._base.arrays import Array, Floats, Llrs, Mask
+from polarfw._channels.joint_tables import TABLE_SIZE
 from polarfw._engine.layout import FrameLayout
 from polarfw._engine.reading import Reading, View
-from polarfw._model.joint_tables import TABLE_SIZE
-from polarfw._model.law import Law
-from polarfw.core.arrays import Array, Floats, Llrs, Mask
+from polarfw._information.law import Law
 from polarfw.core.roles import Role
 from polarfw_kernels import genie_margins
 

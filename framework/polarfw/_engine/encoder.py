@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from polarfw._base.arrays import Array, Bits, Llrs
+from polarfw._base.errors import InputError
+from polarfw._coding.crc import crc_bits
 from polarfw._engine.frame_bits import FrameBits
 from polarfw._engine.layout import FrameLayout
-from polarfw._model.crc import crc_bits
-from polarfw.core.arrays import Array, Bits, Llrs
 from polarfw.core.block import Plan
 from polarfw.core.chain import Partition
-from polarfw.core.errors import InputError
 from polarfw.core.randomness import Private, Public
 from polarfw.core.roles import Role
 from polarfw_kernels import Action

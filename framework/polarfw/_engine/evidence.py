@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from polarfw._base.arrays import Array, Bits, Mask, as_llrs
+from polarfw._channels.finite import FiniteChannel
+from polarfw._coding.rate_matching import RateMatching
 from polarfw._engine.shortfalls import MARGIN
-from polarfw._model.finite import FiniteChannel
-from polarfw._model.matching import RateMatching
-from polarfw._model.source import holds_llrs
-from polarfw.core.arrays import Array, Bits, Mask, as_llrs
+from polarfw._information.source import holds_llrs
 from polarfw.core.block import Block, Decision, Plan
 from polarfw.core.parties import Heard
 from polarfw.core.protocols import Channel

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from polarfw._base.arrays import Bits, Indices
 from polarfw._engine.layout import FrameLayout
-from polarfw.core.arrays import Bits, Indices
 from polarfw.core.randomness import Public
 from polarfw.core.roles import Role
 from polarfw_kernels import Tape, transform

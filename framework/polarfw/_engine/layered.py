@@ -9,25 +9,25 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from polarfw._base.arrays import Array, Bits, Floats, Llrs, as_bits, as_symbols, check_shape
+from polarfw._base.errors import InputError, unknown
+from polarfw._coding.crc import crc_notes
 from polarfw._engine.accounting import Accounting, Decisions
 from polarfw._engine.blueprint import Blueprint
 from polarfw._engine.consistency import check_heard, check_layers, check_matching, check_receiver
 from polarfw._engine.eavesdropping import erasure_outcomes, log_loss_gains
 from polarfw._engine.encoder import ChainEncoder
-from polarfw._engine.hard import Findings, with_hard_decisions
+from polarfw._engine.fast_llr_path import QuickCalls, is_usual
+from polarfw._engine.hard_decision_retry import Findings, with_hard_decisions
 from polarfw._engine.layers import GENIE, Layers
 from polarfw._engine.layout import FrameLayout
 from polarfw._engine.probes import Draw, Exposure
-from polarfw._engine.quick import QuickCalls, is_usual
 from polarfw._engine.reading import Reading, View
 from polarfw._engine.receiving import read_layers
 from polarfw._engine.schedule import ChainSchedule
-from polarfw._model.crc import crc_notes
-from polarfw.core.arrays import Array, Bits, Floats, Llrs, as_bits, as_symbols, check_shape
 from polarfw.core.block import Block
 from polarfw.core.chain import Sets
 from polarfw.core.code import Code
-from polarfw.core.errors import InputError, unknown
 from polarfw.core.figures import Figures
 from polarfw.core.parties import (
     Arrays,

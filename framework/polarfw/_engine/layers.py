@@ -7,12 +7,12 @@ from collections.abc import Callable, Collection, Mapping
 import attrs
 import numpy as np
 
+from polarfw._base.arrays import Array, Bits, Llrs, Mask
+from polarfw._coding.rate_matching import RateMatching
 from polarfw._engine.encoder import ChainEncoder
 from polarfw._engine.frame_bits import FrameBits
 from polarfw._engine.layout import FrameLayout
-from polarfw._model.law import Law
-from polarfw._model.matching import RateMatching
-from polarfw.core.arrays import Array, Bits, Llrs, Mask
+from polarfw._information.law import Law
 from polarfw.core.randomness import Private, Public
 from polarfw.core.roles import Role
 from polarfw_kernels import pick

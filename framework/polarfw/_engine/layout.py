@@ -9,10 +9,10 @@ import collections
 
 import numpy as np
 
-from polarfw._model.parity import precoder_of
-from polarfw.core.arrays import Indices, Mask
+from polarfw._base.arrays import Indices, Mask
+from polarfw._base.errors import InputError
+from polarfw._coding.parity import precoder_of
 from polarfw.core.chain import Chain
-from polarfw.core.errors import InputError
 from polarfw.core.roles import SHAPED, Role
 
 _CODES = {role: code for code, role in enumerate(Role)}

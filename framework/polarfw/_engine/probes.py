@@ -8,8 +8,8 @@ from typing import NamedTuple, Protocol, runtime_checkable
 import attrs
 import numpy as np
 
-from polarfw.core.arrays import Array, Bits, Floats
-from polarfw.core.errors import short_repr
+from polarfw._base.arrays import Array, Bits, Floats
+from polarfw._base.errors import short_repr
 from polarfw.core.parties import Receiver, State
 from polarfw.core.randomness import Private, Public
 

@@ -8,14 +8,14 @@ from typing import Protocol
 import attrs
 import numpy as np
 
+from polarfw._base.arrays import Bits, Llrs
+from polarfw._base.errors import short_repr
+from polarfw._coding.rate_matching import RateMatching
 from polarfw._engine.decoding import inputs_of, run_decoder
-from polarfw._model.law import Law
-from polarfw._model.levels import level_names
-from polarfw._model.matching import RateMatching
-from polarfw._model.source import TupleSource
-from polarfw.core.arrays import Bits, Llrs
+from polarfw._information.law import Law
+from polarfw._information.levels import level_names
+from polarfw._information.source import TupleSource
 from polarfw.core.block import Block, Decision
-from polarfw.core.errors import short_repr
 from polarfw.core.parties import Heard, as_names
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Decoder, Polarizer

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from polarfw._base.arrays import Bits, as_bits
+from polarfw._base.errors import InputError
 from polarfw._engine.evidence import confirmed
 from polarfw._engine.frame_bits import FrameBits
-from polarfw._engine.hard import Findings
+from polarfw._engine.hard_decision_retry import Findings
 from polarfw._engine.layers import Layers
 from polarfw._engine.reading import View
 from polarfw._engine.schedule import ChainSchedule
-from polarfw.core.arrays import Bits, as_bits
-from polarfw.core.errors import InputError
 from polarfw.core.parties import (
     Reception,
 )

@@ -5,11 +5,11 @@ from collections.abc import Collection
 import attrs
 import numpy as np
 
+from polarfw._base.arrays import Array, Indices, Llrs, Mask
+from polarfw._coding.crc import parity_checks
 from polarfw._engine.encoder import public_dither
 from polarfw._engine.frame_bits import FrameBits
 from polarfw._engine.layout import FrameLayout
-from polarfw._model.crc import parity_checks
-from polarfw.core.arrays import Array, Indices, Llrs, Mask
 from polarfw.core.block import Block, Plan
 from polarfw.core.randomness import Public
 from polarfw.core.roles import Role

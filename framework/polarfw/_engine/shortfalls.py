@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 import polarfw_kernels as kernels
-from polarfw.core.arrays import Array, Bits, Floats, Llrs, Mask, as_llrs
+from polarfw._base.arrays import Array, Bits, Floats, Llrs, Mask, as_llrs
 from polarfw.core.block import Block
 
 RESCALING = math.log(100)

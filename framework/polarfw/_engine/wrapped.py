@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 import attrs
 import numpy as np
 
-from polarfw.core.arrays import Array, Bits, Seed
+from polarfw._base.arrays import Array, Bits, Seed
 from polarfw.core.code import Builder, Code
 from polarfw.core.figures import Figures
 from polarfw.core.parties import Decoded, Message, Outputs, Receiver, Reception, State

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polarfw.core.arrays import Array, Bits, Indices, Llrs, Mask, read_only
-from polarfw.core.errors import short_repr
+from polarfw._base.arrays import Array, Bits, Indices, Llrs, Mask, read_only
+from polarfw._base.errors import short_repr
 from polarfw_kernels import Action, Precoder, Schedule, Tape, syndromes
 
 
@@ -24,6 +24,17 @@ class Plan:
     `actions` has a number for each index: 1 where it is known, 2 where it is to be decided, and
     for shaped bits 4 (the likelier value under the prior) or 8 (sampled from it by a dither).
     With `systematic` the bits wanted are the codeword's. `checks` belong to a CRC.
+
+    Args:
+        actions: The action at each index, shaped (n,).
+        systematic: Whether the bits wanted are the codeword's, and not the transform's input.
+        checks: With a CRC, a uint32 for each bit that is not known.
+        precoder: With parity bits, the result of `precoder_of`.
+
+    Example:
+        >>> from polarfw.coding import Plan
+        >>> Plan([1, 1, 2, 2]).columns
+        (array([0, 1], dtype=int32), array([2, 3], dtype=int32))
     """
 
     actions: Bits = attrs.field(converter=_actions)
@@ -37,15 +48,39 @@ class Plan:
 
     @classmethod
     def deciding(cls, unknown: Mask) -> Plan:
-        """The plan of a plain polar code with these information indices."""
+        """The plan of a plain polar code with these information indices.
+
+        Args:
+            unknown: A mask of the indices to decide, shaped (n,).
+
+        Returns:
+            The plan.
+        """
         return cls(np.where(unknown, Action.DECIDE, Action.KNOWN))
 
     def count(self, action: Action, stop: int) -> int:
-        """How many indices before `stop` have this action."""
+        """How many indices before `stop` have this action.
+
+        Args:
+            action: The action's number.
+            stop: The index after the last.
+
+        Returns:
+            The number of indices.
+        """
         return int(np.count_nonzero(self.actions[:stop] == action))
 
     def derived(self, start: int, stop: int, *, alone: bool) -> Plan:
-        """The plan for a range of indices: `alone`, or with the rest of the block known."""
+        """The plan for a range of indices: `alone`, or with the rest of the block known.
+
+        Args:
+            start: The first index.
+            stop: The index after the last.
+            alone: Whether the range becomes a block of its own.
+
+        Returns:
+            The plan.
+        """
         if (start, stop, alone) not in self._derived:
             actions = np.full(len(self.actions), Action.KNOWN, np.uint8)
             actions[start:stop] = self.actions[start:stop]
@@ -76,6 +111,20 @@ class Block:
 
     `known` has a column for each known index, ascending; None stands for zeros. For shaped bits,
     `prior` has the LLRs that the encoder shaped by, and `dither` a uint32 for each sampled index.
+
+    Args:
+        plan: The plan.
+        known: The known bits, shaped (frames, known indices), or None.
+        prior: For shaped bits, LLRs shaped (frames, n).
+        dither: For sampled bits, uint32 values shaped (frames, sampled indices).
+        syndromes: With a CRC, a uint32 for each frame, or None.
+
+    Example:
+        >>> import numpy as np
+        >>> from polarfw.coding import Block, Plan
+        >>> block = Block(Plan.deciding([False, True]), known=np.uint8([[1]]))
+        >>> block.merged(np.uint8([[0]]))
+        array([[1, 0]], dtype=uint8)
     """
 
     plan: Plan
@@ -87,20 +136,41 @@ class Block:
     __repr__ = short_repr
 
     def passes(self, bits: Bits) -> Mask | None:
-        """Whether each frame's bits pass the CRC, or None if there is none."""
+        """Whether each frame's bits pass the CRC, or None if there is none.
+
+        Args:
+            bits: A decoder's bits, with a column for each index that is not known.
+
+        Returns:
+            A flag for each frame, or None.
+        """
         if self.plan.checks is None:
             return None
         wanted = 0 if self.syndromes is None else self.syndromes
         return np.asarray(syndromes(bits, self.plan.checks) == wanted)
 
     def frames(self, rows: Array) -> Block:
-        """Some of the frames."""
+        """Some of the frames.
+
+        Args:
+            rows: The numbers of the frames.
+
+        Returns:
+            The block of those frames.
+        """
         parts = self.known, self.prior, self.dither, self.syndromes
         chosen: list[Array | None] = [None if part is None else part[rows] for part in parts]
         return Block(self.plan, *chosen)
 
     def merged(self, bits: Bits) -> Bits:
-        """All n bits of each frame: the known ones, and a decoder's for the rest."""
+        """All n bits of each frame: the known ones, and a decoder's for the rest.
+
+        Args:
+            bits: A decoder's bits, with a column for each index that is not known.
+
+        Returns:
+            The bits, shaped (frames, n).
+        """
         (known, others), n = self.plan.columns, len(self.plan.actions)
         tape = Tape(len(bits), n)
         tape.write(others, bits)
@@ -109,13 +179,29 @@ class Block:
         return tape.read(np.arange(n, dtype=np.int32))
 
     def part(self, start: int, stop: int) -> Block:
-        """An aligned range of indices with no shaped or parity bit, as a shorter block."""
+        """An aligned range of indices with no shaped or parity bit, as a shorter block.
+
+        Args:
+            start: The first index.
+            stop: The index after the last.
+
+        Returns:
+            The shorter block.
+        """
         span = slice(*(self.plan.count(Action.KNOWN, end) for end in (start, stop)))
         known = None if self.known is None else self.known[:, span]
         return Block(self.plan.derived(start, stop, alone=True), known)
 
     def up_to(self, stop: int, frames: int) -> Block:
-        """The block for deciding only the indices before `stop`. The rest are taken as 0."""
+        """The block for deciding only the indices before `stop`. The rest are taken as 0.
+
+        Args:
+            stop: The index after the last.
+            frames: The number of frames.
+
+        Returns:
+            The block, of the same length.
+        """
         plan, known = self.plan.derived(0, stop, alone=False), self.known
         if known is not None:
             rest = np.zeros((frames, len(plan.actions) - stop), np.uint8)
@@ -124,7 +210,14 @@ class Block:
         return Block(plan, known, self.prior, dither)
 
     def after(self, head: Bits) -> Block:
-        """The block for deciding the rest, once its first bits are `head`."""
+        """The block for deciding the rest, once its first bits are `head`.
+
+        Args:
+            head: The first bits of each frame, shaped (frames, bits).
+
+        Returns:
+            The block, of the same length.
+        """
         frames, start = head.shape
         plan = self.plan.derived(start, len(self.plan.actions), alone=False)
         rest = np.zeros((frames, plan.schedule.known - start), np.uint8)
@@ -137,7 +230,22 @@ class Block:
 
 @attrs.frozen(eq=False)
 class Decision:
-    """A decoder's answer: `bits` has a column for each index that was not known, ascending."""
+    """A decoder's answer: `bits` has a column for each index that was not known, ascending.
+
+    Args:
+        bits: The bits as uint8, shaped (frames, indices that were not known).
+        shortfalls: For each frame, how far the word's log-likelihood lies below that of the
+            decoder's best path. With None, the word of SC stands for that path.
+
+    Example:
+        >>> import numpy as np
+        >>> import polarfw
+        >>> from polarfw.coding import Block, Plan
+        >>> polarfw.decoder("sc").decode(
+        ...     Block(Plan.deciding([False, True])), np.float32([[1, -2]])
+        ... ).bits
+        array([[1]], dtype=uint8)
+    """
 
     bits: Bits
     shortfalls: Array | None = attrs.field(default=None, kw_only=True)

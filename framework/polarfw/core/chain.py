@@ -8,16 +8,28 @@ from typing import Self
 import attrs
 import numpy as np
 
-from polarfw.core.arrays import Mask
-from polarfw.core.errors import InputError, brief, unknown
-from polarfw.core.parameters import Record
+from polarfw._base.arrays import Mask
+from polarfw._base.errors import InputError, brief, unknown
+from polarfw._base.sizes import check_frame, check_length
+from polarfw._params.parameters import Record
 from polarfw.core.protocols import SetPartition
 from polarfw.core.roles import IndexSet, Role
-from polarfw.core.sizes import check_frame, check_length
 
 
 def crc_width(polynomial: int | None) -> int:
-    """How many bits the CRC adds."""
+    """How many bits the CRC adds.
+
+    Args:
+        polynomial: The polynomial, top term included, or None for no CRC.
+
+    Returns:
+        Its degree.
+
+    Example:
+        >>> from polarfw.sets import crc_width
+        >>> crc_width(0x11021)
+        16
+    """
     return 0 if polynomial is None else polynomial.bit_length() - 1
 
 
@@ -27,7 +39,19 @@ def _nonempty(sets: Iterable[IndexSet]) -> tuple[IndexSet, ...]:
 
 @attrs.frozen(cache_hash=True)
 class Partition:
-    """The sets of one block. They are checked to be disjoint and to cover it; empty ones go."""
+    """The sets of one block. They are checked to be disjoint and to cover it; empty ones go.
+
+    Args:
+        n: The number of indices, a power of two.
+        sets: The sets. `partition[name]` gives one of them.
+
+    Example:
+        >>> import polarfw
+        >>> frozen = polarfw.IndexSet("frozen", [0, 1, 2], polarfw.Role.FIXED)
+        >>> message = polarfw.IndexSet("message", [3], polarfw.Role.MESSAGE)
+        >>> polarfw.Partition(4, [frozen, message]).where(polarfw.Role.MESSAGE)
+        array([False, False, False,  True])
+    """
 
     n: int
     sets: tuple[IndexSet, ...] = attrs.field(converter=_nonempty)
@@ -63,14 +87,28 @@ class Partition:
         return f"<Partition of {self.n}: {brief(sizes, 400)}>"
 
     def where(self, *roles: Role) -> Mask:
-        """Which indices have one of these roles."""
+        """Which indices have one of these roles.
+
+        Args:
+            roles: One role or several.
+
+        Returns:
+            A mask, shaped (n,).
+        """
         mask = np.zeros(self.n, np.bool_)
         for each in self.sets:
             mask[each.indices] = each.role in roles
         return mask
 
     def replacing(self, *sets: IndexSet) -> Self:
-        """This partition with the sets of the same names replaced."""
+        """This partition with the sets of the same names replaced.
+
+        Args:
+            sets: The new sets.
+
+        Returns:
+            The new partition.
+        """
         new = {each.name: each for each in sets}
         return type(self)(self.n, [*(each for each in self.sets if each.name not in new), *sets])
 
@@ -81,7 +119,22 @@ def _partitions(blocks: Iterable[SetPartition]) -> tuple[Partition, ...]:
 
 @attrs.frozen
 class Chain:
-    """The partition of each block of a frame, for one coded variable. Copies link the blocks."""
+    """The partition of each block of a frame, for one coded variable. Copies link the blocks.
+
+    Args:
+        blocks: A partition for each block, in the order in which they are sent.
+        systematic: Whether the message stands at its indices in the codeword.
+        crc: The polynomial of the sets that have the role `CHECK`.
+        convolution: The taps of a PAC code, such as "1011011".
+
+    Example:
+        >>> import polarfw
+        >>> block = polarfw.Partition(
+        ...     2, [polarfw.IndexSet("all", [0, 1], polarfw.Role.MESSAGE)]
+        ... )
+        >>> polarfw.Chain([block, block])
+        <Chain of 2 x 2: message 4>
+    """
 
     blocks: tuple[Partition, ...] = attrs.field(converter=_partitions)
     systematic: bool = attrs.field(default=False, kw_only=True)
@@ -124,7 +177,17 @@ class Chain:
         first: Iterable[IndexSet] = (),
         last: Iterable[IndexSet] = (),
     ) -> Self:
-        """`blocks` times one partition, with some sets replaced in the first and the last."""
+        """`blocks` times one partition, with some sets replaced in the first and the last.
+
+        Args:
+            middle: The partition.
+            blocks: The number of blocks in a frame.
+            first: Sets that replace those of the same names in the first block.
+            last: The same for the last block.
+
+        Returns:
+            The chain.
+        """
         chain = [middle] * blocks
         chain[0] = chain[0].replacing(*first)
         chain[-1] = chain[-1].replacing(*last)
@@ -136,7 +199,11 @@ class Chain:
         return self.blocks[0].n
 
     def reversed(self) -> Self:
-        """The same chain, running from the last block to the first."""
+        """The same chain, running from the last block to the first.
+
+        Returns:
+            The chain.
+        """
         turned = {
             block: Partition(block.n, [attrs.evolve(s, offset=-s.offset) for s in block.sets])
             for block in set(self.blocks)
@@ -144,11 +211,22 @@ class Chain:
         return attrs.evolve(self, blocks=[turned[block] for block in self.blocks[::-1]])
 
     def count(self, *roles: Role) -> int:
-        """How many indices of a frame have one of these roles."""
+        """How many indices of a frame have one of these roles.
+
+        Args:
+            roles: One role or several.
+
+        Returns:
+            The number of indices.
+        """
         return sum(len(s) for block in self.blocks for s in block.sets if s.role in roles)
 
     def record(self) -> Record:
-        """The chain as a saved code holds it. Equal blocks share one partition."""
+        """The chain as a saved code holds it. Equal blocks share one partition.
+
+        Returns:
+            A dict that JSON can hold.
+        """
         places = {block: place for place, block in enumerate(dict.fromkeys(self.blocks))}
         partitions = [
             [

@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polarfw.core.arrays import (
+from polarfw._base.arrays import (
     Array,
     Bits,
     Floats,
@@ -25,10 +25,10 @@ from polarfw.core.arrays import (
     numbers,
     refuse_nan,
 )
+from polarfw._base.errors import InputError, unknown
+from polarfw._params.parameters import Record
 from polarfw.core.chain import Sets, crc_width
-from polarfw.core.errors import InputError, unknown
 from polarfw.core.figures import Figures, FileBudget
-from polarfw.core.parameters import Record
 from polarfw.core.parties import (
     Arrays,
     Decoded,
@@ -66,6 +66,22 @@ class Code(abc.ABC):
 
     Most schemes get theirs from `LayeredScheme`. One written by hand has `assess`, `send` and
     `receive`, which are given checked arrays. It may also follow `LeakageProbe`.
+
+    Args:
+        scheme: The scheme whose `build` makes this code again from `sets`.
+        sets: A `Chain` for each coded variable, by name.
+        channel_uses: The length of a frame.
+        messages: Each message's size, as a `Message`, by name.
+        receivers: The receivers, in a list or by name. The attribute has them by name.
+        sender: The sender's name in the state from `draw_state`.
+
+    Example:
+        >>> import polarfw
+        >>> code = polarfw.design("polar", n=8, k=4, channel="bsc:0.01")
+        >>> sent = code.encode({"w": [[1, 0, 1, 1]]})
+        >>> heard = code.transmit(sent, rng=1)
+        >>> code.decode("bob", heard["bob"])["w"]
+        array([[1, 0, 1, 1]], dtype=uint8)
     """
 
     file_budget: FileBudget | None = None
@@ -95,7 +111,11 @@ class Code(abc.ABC):
 
     @abc.abstractmethod
     def assess(self) -> Figures:
-        """Compute the error and leakage figures from the sets."""
+        """Compute the error and leakage figures from the sets.
+
+        Returns:
+            The figures. Users read them as `code.figures`.
+        """
 
     @abc.abstractmethod
     def send(
@@ -106,14 +126,39 @@ class Code(abc.ABC):
         private: Private,
         state: State,
     ) -> dict[str, Array]:
-        """The signals that carry the messages. `state` is the sender's own."""
+        """The signals that carry the messages. `state` is the sender's own.
+
+        Args:
+            messages: Each message's bits by name, shaped (frames, bits).
+            keys: The pre-shared key bits of each message that has some, shaped (frames, key bits).
+            public: The random bits that every party knows.
+            private: The random bits that only the sender knows.
+            state: What the sender knows of the channel's state, or None.
+
+        Returns:
+            Each signal by name, shaped (frames, uses).
+        """
 
     @abc.abstractmethod
     def receive(self, reception: Reception) -> Decoded:
-        """One receiver's messages. `reception.heard.llrs` serves both `decode` and `decode_llr`."""
+        """One receiver's messages. `reception.heard.llrs` serves both `decode` and `decode_llr`.
+
+        Args:
+            reception: All that the receiver has.
+
+        Returns:
+            Its messages by name, each shaped (frames, bits).
+        """
 
     def channel_of(self, receiver: Receiver) -> Channel | None:
-        """A receiver's channel. By default, the scheme's parameter of that name, or `channel`."""
+        """A receiver's channel. By default, the scheme's parameter of that name, or `channel`.
+
+        Args:
+            receiver: The receiver.
+
+        Returns:
+            The channel, or None if there is none.
+        """
         given = (getattr(self.scheme, name, None) for name in (receiver.hears, "channel"))
         found = next((each for each in given if isinstance(each, Channel)), None)
         return found and at_rate(found, self._gross_rate)
@@ -121,7 +166,16 @@ class Code(abc.ABC):
     def apply_channels(
         self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
     ) -> Outputs:
-        """Each output, by name. By default, the one signal passes each receiver's `channel_of`."""
+        """Each output, by name. By default, the one signal passes each receiver's `channel_of`.
+
+        Args:
+            signals: The signals by name, each shaped (frames, uses).
+            rng: The generator of the noise.
+            state: For a channel that changes from frame to frame, the result of `draw_state`.
+
+        Returns:
+            Each receiver's output, by name.
+        """
         heard = {}
         for name, receiver in {party.hears: party for party in self.receivers.values()}.items():
             if len(signals) != 1 or (channel := self.channel_of(receiver)) is None:
@@ -141,27 +195,78 @@ class Code(abc.ABC):
 
         It has an entry for the sender and for each receiver: what that party knows. `transmit`
         takes all of it, and `encode` and `decode` keep only their own party's entry.
+
+        Args:
+            frames: The number of frames.
+            rng: A seed or a NumPy generator.
+
+        Returns:
+            What each party knows, by its name; or None.
+
+        Example:
+            >>> import polarfw
+            >>> polarfw.design("sopc-siso").draw_state(5, rng=0)["alice"].shape
+            (5,)
         """
         return None
 
     def independent_parts(self) -> Sequence[Code]:
-        """The codes that this one merely joins, whose leakages add; by default, itself."""
+        """The codes that this one merely joins, whose leakages add; by default, itself.
+
+        Returns:
+            The codes.
+        """
         return (self,)
 
     def scored(self, decoded: Decoded, state: State) -> Mapping[str, Bits]:
-        """The bits that a simulation compares with the messages. It has the whole state."""
+        """The bits that a simulation compares with the messages. It has the whole state.
+
+        Args:
+            decoded: What a receiver decoded.
+            state: For a channel that changes from frame to frame, the result of `draw_state`.
+
+        Returns:
+            Its messages by name; by default, as they were decoded.
+        """
         return decoded
 
     def erasures(self, receiver: Receiver) -> object:
-        """None, unless the code follows `LeakageProbe`."""
+        """None, unless the code follows `LeakageProbe`.
+
+        Args:
+            receiver: The eavesdropper.
+
+        Returns:
+            None, or an `Exposure`.
+        """
         return None
 
     def surprises(self, receiver: Receiver, draw: Any) -> Floats:
-        """The released name of `LeakageProbe.leakage_samples`."""
+        """The released name of `LeakageProbe.leakage_samples`.
+
+        Args:
+            receiver: The eavesdropper.
+            draw: The random inputs of a batch of frames.
+
+        Returns:
+            A sample for each frame, in bits.
+        """
         raise InputError(f"the scheme {self.scheme.name} has no way to measure its leakage")
 
     def lengths(self, state: State = None) -> Mapping[str, int | Array]:
-        """How many bits of each message count: a number, or one for each frame of `state`."""
+        """How many bits of each message count: a number, or one for each frame of `state`.
+
+        Args:
+            state: For a channel that changes from frame to frame, the result of `draw_state`.
+
+        Returns:
+            The numbers, by message.
+
+        Example:
+            >>> import polarfw
+            >>> polarfw.design("polar", n=8, k=4).lengths()
+            {'w': 4}
+        """
         return {name: message.bits for name, message in self.messages.items()}
 
     def encode(
@@ -173,7 +278,28 @@ class Code(abc.ABC):
         state: State = None,
         rng: Seed = None,
     ) -> dict[str, Array]:
-        """The signals for messages shaped (frames, bits)."""
+        """The signals for messages shaped (frames, bits).
+
+        Args:
+            messages: Each message's bits by name, shaped (frames, bits).
+            first_frame: The number of the first frame, which selects the public random bits. Both
+                sides give the same, and advance it by the frames that they have sent.
+            key: For a code with `start=key`: key bits by message, shaped (frames, key bits). Never
+                use one twice.
+            state: For a channel that changes from frame to frame, the result of `draw_state`.
+            rng: For tests, a seed of the private bits. Without it they come from the operating
+                system, as secrecy needs.
+
+        Returns:
+            Each signal by name, shaped (frames, uses): "x" for one sender, and "x1", "x2", ... for
+            several.
+
+        Example:
+            >>> import polarfw
+            >>> polarfw.design("polar", n=4, k=1).encode({"w": [[0], [1]]})["x"]
+            array([[0, 0, 0, 0],
+                   [1, 1, 1, 1]], dtype=uint8)
+        """
         checked: dict[str, Bits] = {}
         frames = None
         for name, bits in _named(messages, "message", self.messages).items():
@@ -188,7 +314,25 @@ class Code(abc.ABC):
         return self.send(checked, keys, public, private, view_of(state, self.sender))
 
     def transmit(self, sent: Arrays, *, state: State = None, rng: Seed = None) -> Outputs:
-        """Pass signals through the channels, and return what each receiver hears."""
+        """Pass signals through the channels, and return what each receiver hears.
+
+        Args:
+            sent: The signals, from `encode`.
+            state: For a channel that changes from frame to frame, the result of `draw_state`.
+            rng: A seed or a NumPy generator, which makes the noise repeatable.
+
+        Returns:
+            Each receiver's output by name, shaped (frames, uses), with any further axes that its
+            channel has.
+
+        Example:
+            >>> import numpy as np
+            >>> import polarfw
+            >>> code = polarfw.design("wiretap", n=1024)
+            >>> heard = code.transmit(code.encode({"w": np.zeros((3, code.k), int)}), rng=1)
+            >>> list(heard), heard["eve"].shape
+            (['bob', 'eve'], (3, 1024))
+        """
         if not isinstance(sent, Mapping):
             raise InputError("the signals must be a dict, as `encode` returns them")
         signals = {name: numbers(x, f"signal {name!r}", kinds="buifc") for name, x in sent.items()}
@@ -204,7 +348,28 @@ class Code(abc.ABC):
         state: State = None,
         decoder: str | Decoder = "sc",
     ) -> Decoded:
-        """A receiver's messages, from its own channel output."""
+        """A receiver's messages, from its own channel output.
+
+        Args:
+            receiver: The receiver's name, such as "bob".
+            y: Its output from `transmit`, shaped (frames, uses). With a genie, a dict of "y" and
+                "genie".
+            first_frame: The number of the first frame, which selects the public random bits. Both
+                sides give the same, and advance it by the frames that they have sent.
+            key: For a code with `start=key`: fresh key bits by message, shaped (frames, key bits).
+            state: For a channel that changes from frame to frame, the result of `draw_state`.
+            decoder: A decoder, or its spec, such as "scl:8".
+
+        Returns:
+            Its messages by name, each shaped (frames, bits). With a CRC, `ok` flags each frame.
+
+        Example:
+            >>> import polarfw
+            >>> polarfw.design("polar", n=4, k=1, channel="bsc:0.1").decode("bob", [[1, 0, 1, 1]])[
+            ...     "w"
+            ... ]
+            array([[1]], dtype=uint8)
+        """
         heard = Heard.of(y, "the channel output")
         return self._decode(self.reception(receiver, heard, first_frame, key, state, decoder))
 
@@ -218,7 +383,26 @@ class Code(abc.ABC):
         state: State = None,
         decoder: str | Decoder = "sc",
     ) -> Decoded:
-        """Like `decode`, from the caller's own ln P(y | 0) / P(y | 1) for each channel use."""
+        """Like `decode`, from the caller's own ln P(y | 0) / P(y | 1) for each channel use.
+
+        Args:
+            receiver: The receiver's name, such as "bob".
+            llr: The LLRs, shaped (frames, uses). For an input of q values, or for several senders
+                with q tuples of bits, give log-likelihoods shaped (frames, uses, q).
+            first_frame: The number of the first frame, which selects the public random bits. Both
+                sides give the same, and advance it by the frames that they have sent.
+            key: For a code with `start=key`: fresh key bits by message, shaped (frames, key bits).
+            state: For a channel that changes from frame to frame, the result of `draw_state`.
+            decoder: A decoder, or its spec, such as "scl:8".
+
+        Returns:
+            Its messages by name, as from `decode`.
+
+        Example:
+            >>> import polarfw
+            >>> polarfw.design("polar", n=4, k=1).decode_llr("bob", [[0.5, -2.0, 0.0, 1.0]])["w"]
+            array([[1]], dtype=uint8)
+        """
         heard = Heard.of(llr, "the LLR array", soft=True)
         return self._decode(self.reception(receiver, heard, first_frame, key, state, decoder))
 
@@ -231,7 +415,20 @@ class Code(abc.ABC):
         state: State,
         decoder: str | Decoder,
     ) -> Reception:
-        """Check a receiver's inputs, and leave out the keys and state of other parties."""
+        """Check a receiver's inputs, and leave out the keys and state of other parties.
+
+        Args:
+            receiver: The receiver's name.
+            heard: What it heard.
+            first_frame: The number of the first frame, which selects the public random bits. Both
+                sides give the same, and advance it by the frames that they have sent.
+            key: For a code with `start=key`: fresh key bits by message, shaped (frames, key bits).
+            state: For a channel that changes from frame to frame, the result of `draw_state`.
+            decoder: A decoder, or its spec, such as "scl:8".
+
+        Returns:
+            The argument of `receive`.
+        """
         if not isinstance(receiver, str) or receiver not in self.receivers:
             raise unknown("receiver", receiver, self.receivers)
         party, shape = self.receivers[receiver], heard.values.shape
@@ -246,12 +443,27 @@ class Code(abc.ABC):
         return Reception(party, heard, public, keys, view, services().decoder(decoder))
 
     def keys_of(self, receiver: Receiver) -> tuple[str, ...]:
-        """The messages whose keys a receiver holds: those meant for the party at its output."""
+        """The messages whose keys a receiver holds: those meant for the party at its output.
+
+        Args:
+            receiver: The receiver.
+
+        Returns:
+            The messages' names.
+        """
         owners = (r for r in self.receivers.values() if r.hears == receiver.hears)
         return tuple(name for r in owners if not r.eavesdrops for name in r.messages)
 
     def public(self, first_frame: int, frames: int) -> Public:
-        """The public randomness of some frames."""
+        """The public randomness of some frames.
+
+        Args:
+            first_frame: The number of the first frame.
+            frames: The number of frames.
+
+        Returns:
+            The source of their public bits.
+        """
         if not isinstance(first_frame, int | np.integer) or not 0 <= first_frame < 1 << 64:
             raise InputError(f"first_frame={first_frame!r} must be an integer from 0 to 2^64 - 1")
         return Public(self._seed, int(first_frame), frames)
@@ -279,13 +491,34 @@ class Code(abc.ABC):
         )
 
     def rate(self, name: str) -> float:
-        """A message's bits for each channel use, less its key bits and genie bits."""
+        """A message's bits for each channel use, less its key bits and genie bits.
+
+        Args:
+            name: The message's name.
+
+        Returns:
+            The rate.
+
+        Example:
+            >>> import polarfw
+            >>> polarfw.design("polar", n=64, k=16).rate("w")
+            0.25
+        """
         message = self.messages[name]
         bits = message.bits if message.mean_bits is None else message.mean_bits
         return (bits - message.key_bits - message.genie_bits) / self.channel_uses
 
     def summary(self) -> Record:
-        """The record that `polarfw design --json` prints."""
+        """The record that `polarfw design --json` prints.
+
+        Returns:
+            A dict with the parameters, the messages' sizes and rates, the figures and any warnings.
+
+        Example:
+            >>> import polarfw
+            >>> polarfw.design("polar", n=64, k=16).summary()["messages"]["w"]["rate"]
+            0.25
+        """
         figures = self.figures
         widths = {crc_width(chain.crc) for chain in self.sets.values() if chain.crc}
         return {
@@ -307,11 +540,31 @@ class Code(abc.ABC):
         }  # fmt: skip
 
     def on(self, **channels: object) -> Code:
-        """The same sets on other channels, with every figure computed again."""
+        """The same sets on other channels, with every figure computed again.
+
+        Args:
+            channels: New channels by parameter, such as `eve="bsc:0.1"`.
+
+        Returns:
+            The code on those channels. It sends the same signals.
+
+        Example:
+            >>> import polarfw
+            >>> code = polarfw.design("wiretap", n=1024, eve="bsc:0.2")
+            >>> code.on(eve="bsc:0.1").figures.leakage["eve"].value > 1
+            True
+        """
         return self.rebuilt(self.scheme_on(channels)) if channels else self
 
     def rebuilt(self, scheme: Builder) -> Code:
-        """The code of another scheme with these sets. A measured figure stays with its channel."""
+        """The code of another scheme with these sets. A measured figure stays with its channel.
+
+        Args:
+            scheme: The other scheme.
+
+        Returns:
+            Its code.
+        """
         code = scheme.build(self.sets)
         code.file_budget = self.file_budget
         parties, known = self.receivers, vars(self).get("figures", Figures()).fer
@@ -321,16 +574,37 @@ class Code(abc.ABC):
         return code
 
     def scheme_on(self, channels: Mapping[str, object]) -> Builder:
-        """The scheme of `on`, with the changes checked."""
+        """The scheme of `on`, with the changes checked.
+
+        Args:
+            channels: New channels by parameter.
+
+        Returns:
+            The scheme.
+        """
         return self.scheme.with_channels(channels, self._gross_rate)
 
     def record(self) -> Record:
-        """The code as plain data: its summary, its index sets, and a digest of both."""
+        """The code as plain data: its summary, its index sets, and a digest of both.
+
+        Returns:
+            The dict that `save` writes.
+        """
         record = {**self.summary(), "sets": {k: chain.record() for k, chain in self.sets.items()}}
         return {**record, "digest": digest_of(record)}
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the code, with its index sets, for `polarfw.load`."""
+        """Write the code, with its index sets, for `polarfw.load`.
+
+        Args:
+            path: The JSON file to write.
+
+        Example:
+            >>> import polarfw
+            >>> polarfw.design("polar", n=64, k=16).save("code.json")
+            >>> polarfw.load("code.json")
+            <polar code: {'w': 16} bits in 64 channel uses>
+        """
         services().save(self, path)
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -2,14 +2,29 @@
 
 import attrs
 
-from polarfw.core.errors import short_repr
-from polarfw.core.parameters import Record
+from polarfw._base.errors import short_repr
+from polarfw._params.parameters import Record
 from polarfw.core.profile import Kind
 
 
 @attrs.frozen
 class Figure:
-    """A frame error rate, or a leakage in bits a frame."""
+    """A frame error rate, or a leakage in bits a frame.
+
+    Args:
+        value: The figure.
+        kind: "bound" if it is proved for this very code, "exact" if it is the truth, and else
+            "estimate".
+        lower: A figure from below, of the same kind, where one is known.
+        decoder: The decoder that an error rate was measured with. Any other figure is for exact
+            SC.
+
+    Example:
+        >>> import polarfw
+        >>> figure = polarfw.design("wiretap", n=1024).figures.leakage["eve"]
+        >>> figure.kind, figure.value <= 0.01
+        ('bound', True)
+    """
 
     value: float = attrs.field(converter=float)
     kind: Kind
@@ -20,13 +35,28 @@ class Figure:
     """The decoder that an error rate was measured with. Any other figure is exact SC's."""
 
     def record(self) -> Record:
-        """The figure as JSON holds it."""
+        """The figure as JSON holds it.
+
+        Returns:
+            The fields that are set.
+        """
         return attrs.asdict(self, filter=lambda _, value: value is not None)
 
 
 @attrs.frozen
 class Figures:
-    """The figures of a code by receiver, and warnings that belong beside them."""
+    """The figures of a code by receiver, and warnings that belong beside them.
+
+    Args:
+        fer: The frame error rate of each intended receiver.
+        leakage: The leakage to each eavesdropper, in bits for a frame.
+        notes: The warnings.
+
+    Example:
+        >>> from polarfw.coding import Figure, Figures
+        >>> Figures({"bob": Figure(0.01, "estimate")}).fer["bob"].value
+        0.01
+    """
 
     fer: dict[str, Figure] = attrs.Factory(dict)
     leakage: dict[str, Figure] = attrs.Factory(dict)

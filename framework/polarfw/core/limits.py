@@ -9,9 +9,9 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polarfw.core.arrays import Floats
-from polarfw.core.errors import short_repr
-from polarfw.core.parameters import Record, plain
+from polarfw._base.arrays import Floats
+from polarfw._base.errors import short_repr
+from polarfw._params.parameters import Record, plain
 from polarfw.core.services import services
 
 
@@ -21,7 +21,18 @@ def _points(given: ArrayLike) -> Floats:
 
 @attrs.frozen(eq=False)
 class Curve:
-    """Points in two or three dimensions: a line, the corners of a convex region, or dots."""
+    """Points in two or three dimensions: a line, the corners of a convex region, or dots.
+
+    Args:
+        label: Its name in a legend.
+        points: The points, shaped (points, dimensions).
+        style: "line", "region" or "dots".
+
+    Example:
+        >>> from polarfw.information import Curve
+        >>> Curve("my code", [0.3, 0.4], "dots").points.shape
+        (1, 2)
+    """
 
     label: str
     points: Floats = attrs.field(converter=_points)
@@ -31,7 +42,22 @@ class Curve:
 
 @attrs.frozen(eq=False)
 class Limits:
-    """The answer of `polarfw limits`."""
+    """The answer of `polarfw limits`.
+
+    Args:
+        rates: Each message's rate for very long codes, at the scheme's own input law.
+        capacity: For a single message, the best rate over all input laws, where that is known.
+        facts: Anything else that JSON can hold, such as the best input law.
+        axes: The labels of the picture's axes.
+        curves: What the picture shows.
+        notes: Warnings to go beside the figures.
+
+    Example:
+        >>> import polarfw
+        >>> limits = polarfw.limits("polar", channel="z:0.5")
+        >>> round(limits.rates["w"], 4), round(limits.capacity, 4)
+        (0.3113, 0.3219)
+    """
 
     rates: Mapping[str, float]
     """Each message's asymptotic rate at the scheme's own input law."""
@@ -46,7 +72,11 @@ class Limits:
     __repr__ = short_repr
 
     def summary(self) -> Record:
-        """The figures as JSON holds them, with the curves of a rate region."""
+        """The figures as JSON holds them, with the curves of a rate region.
+
+        Returns:
+            A dict, as `polarfw limits --json` prints it.
+        """
         record = {} if self.capacity is None else {"capacity": self.capacity}
         notes = {"notes": self.notes} if self.notes else {}
         region = {curve.label: curve.points for curve in self.curves}

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polarfw.core.arrays import (
+from polarfw._base.arrays import (
     Array,
     Bits,
     Llrs,
@@ -20,7 +20,7 @@ from polarfw.core.arrays import (
     refuse_nan,
     refuse_unsigned,
 )
-from polarfw.core.errors import InputError, brief, short_repr
+from polarfw._base.errors import InputError, brief, short_repr
 from polarfw.core.protocols import Channel, Decoder
 from polarfw.core.randomness import Public
 from polarfw_kernels import to_weights
@@ -40,7 +40,21 @@ def as_names(names: Names) -> tuple[str, ...]:
 
 @attrs.frozen
 class Message:
-    """The size of a message in one frame, and its asymptotic rate at the same input law."""
+    """The size of a message in one frame, and its asymptotic rate at the same input law.
+
+    Args:
+        bits: Its bits in a frame.
+        key_bits: The bits of a pre-shared key that it uses in a frame.
+        limit: Its rate for very long codes.
+        genie_bits: The bits that its receiver is handed without noise.
+        mean_bits: Its mean length, if the channel's state sets the length. `bits` is then the
+            most.
+
+    Example:
+        >>> import polarfw
+        >>> polarfw.design("polar", n=64, k=16, channel="bec:0.5").messages["w"]
+        Message(bits=16, key_bits=0, limit=0.5, genie_bits=0, mean_bits=None)
+    """
 
     bits: int
     key_bits: int = 0
@@ -61,6 +75,12 @@ class Receiver:
         hears: The channel output that it has; by default the one of its name.
         eavesdrops: Whether the messages are meant to be secret from it.
         backward: Whether it reads a chain from the last block. An attack takes the better way.
+
+    Example:
+        >>> import polarfw
+        >>> eve = polarfw.Receiver("eve", "w", [polarfw.Single("x")], eavesdrops=True)
+        >>> eve.messages, eve.hears
+        (('w',), 'eve')
     """
 
     name: str
@@ -72,7 +92,20 @@ class Receiver:
 
 
 class Decoded(Mapping[str, Bits]):
-    """Decoded messages by name. `ok` flags each frame where there is a CRC, and is else None."""
+    """Decoded messages by name. `ok` flags each frame where there is a CRC, and is else None.
+
+    Args:
+        messages: Each message's bits by name, shaped (frames, bits).
+        ok: Whether each frame passed its CRC, shaped (frames,), or None.
+        inputs: All n bits, from a receiver that may not know where the message lies.
+
+    Example:
+        >>> import polarfw
+        >>> code = polarfw.design("polar", n=32, k=4, crc=6)
+        >>> decoded = code.decode("bob", code.encode({"w": [[1, 0, 0, 1]]})["x"])
+        >>> decoded["w"], decoded.ok
+        (array([[1, 0, 0, 1]], dtype=uint8), array([ True]))
+    """
 
     def __init__(
         self, messages: Mapping[str, Bits], ok: Mask | None = None, inputs: Bits | None = None
@@ -100,6 +133,18 @@ class Heard:
 
     `llrs` and `likelihoods` serve both cases, and `output` refuses the second. Read `values` only
     together with `soft`.
+
+    Args:
+        values: The channel's output, or soft values.
+        soft: Whether they are LLRs shaped (frames, uses), or log-likelihoods with a last axis.
+        genie: Bits that come without noise.
+
+    Example:
+        >>> import numpy as np
+        >>> import polarfw
+        >>> from polarfw.coding import Heard
+        >>> Heard(np.array([[0, 2]])).llrs(polarfw.channel("bec:0.5")).tolist()
+        [[inf, 0.0]]
     """
 
     values: Array
@@ -111,7 +156,16 @@ class Heard:
 
     @classmethod
     def of(cls, given: ArrayLike | Arrays, what: str, soft: bool = False) -> Heard:
-        """From an array, or from a dict of the array "y" and the bits "genie"."""
+        """From an array, or from a dict of the array "y" and the bits "genie".
+
+        Args:
+            given: The array or the dict, which is checked.
+            what: What an error message calls it.
+            soft: Whether it holds soft values.
+
+        Returns:
+            What was heard.
+        """
         genie = None
         if isinstance(given, Mapping):
             if set(given) - {"genie"} != {"y"}:
@@ -136,11 +190,26 @@ class Heard:
         return self.values
 
     def uses(self, start: int, stop: int) -> Heard:
-        """A range of channel uses."""
+        """A range of channel uses.
+
+        Args:
+            start: The first use.
+            stop: The use after the last.
+
+        Returns:
+            What was heard in those uses.
+        """
         return Heard(self.values[:, start:stop], self.soft)
 
     def llrs(self, channel: Channel) -> Llrs:
-        """ln P(y | 0) / P(y | 1) for a channel with a binary input, shaped (frames, uses)."""
+        """ln P(y | 0) / P(y | 1) for a channel with a binary input, shaped (frames, uses).
+
+        Args:
+            channel: The channel.
+
+        Returns:
+            The LLRs, in single precision.
+        """
         if self.soft and self.values.ndim == 2:
             return as_llrs(self.values)
         if not self.soft and hasattr(channel, "llr"):
@@ -151,7 +220,14 @@ class Heard:
         return llr_of(*np.moveaxis(logs.astype(np.float64), 2, 0))
 
     def likelihoods(self, channel: Channel) -> Llrs:
-        """P(output | symbol) up to a factor at each use, shaped (symbols, frames, uses)."""
+        """P(output | symbol) up to a factor at each use, shaped (symbols, frames, uses).
+
+        Args:
+            channel: The channel.
+
+        Returns:
+            The likelihoods, in single precision.
+        """
         if not self.soft and hasattr(channel, "scaled_likelihoods"):
             return as_llrs(channel.scaled_likelihoods(self.values))
         if (logs := self._logs(channel)).ndim == 2:
@@ -170,7 +246,25 @@ class Heard:
 
 @attrs.frozen(eq=False)
 class Reception:
-    """All that a receiver may use: its output, the public randomness, its keys and its state."""
+    """All that a receiver may use: its output, the public randomness, its keys and its state.
+
+    Args:
+        receiver: The receiver.
+        heard: Its channel output, or soft values.
+        public: The random bits that every party knows.
+        keys: The key bits of the messages that are meant for it, shaped (frames, key bits).
+        state: What it knows of the channel's state, or None.
+        decoder: The decoder that the user chose.
+
+    Example:
+        >>> import numpy as np
+        >>> import polarfw
+        >>> from polarfw.coding import Heard
+        >>> code = polarfw.design("polar", n=4, k=1)
+        >>> reception = code.reception("bob", Heard(np.ones((1, 4), int)), 0, None, None, "sc")
+        >>> code.receive(reception)["w"]
+        array([[1]], dtype=uint8)
+    """
 
     receiver: Receiver
     heard: Heard

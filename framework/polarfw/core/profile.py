@@ -9,8 +9,8 @@ from typing import Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polarfw.core.arrays import Array, Floats, Mask, read_only
-from polarfw.core.errors import InputError
+from polarfw._base.arrays import Array, Floats, Mask, read_only
+from polarfw._base.errors import InputError
 
 Kind: TypeAlias = Literal["exact", "bound", "estimate"]
 
@@ -43,6 +43,19 @@ class Profile:
 
     Each has the arrays `lower` and `upper`. The capacity is 1 - H(bit | earlier bits, side
     information). `worse` and `better` return the three as rows, for two bracketing sources.
+
+    Args:
+        n: The number of indices.
+        kind: "exact", "bound" or "estimate".
+        worse: A function that returns the three rows, shaped (3, n), for a source that is no
+            better.
+        better: The same for a source that is no worse.
+
+    Example:
+        >>> import polarfw
+        >>> profile = polarfw.polarize("bec:0.5", 4)
+        >>> profile.capacity.lower.round(4), profile.ranking
+        (array([0.0625, 0.4375, 0.5625, 0.9375]), array([3, 2, 1, 0]))
     """
 
     def __init__(
@@ -59,13 +72,40 @@ class Profile:
     def of(
         cls, error: ArrayLike, bhattacharyya: ArrayLike, capacity: ArrayLike, kind: Kind
     ) -> Self:
-        """A profile with one value for both sides: an exact one, or an estimate."""
+        """A profile with one value for both sides: an exact one, or an estimate.
+
+        Args:
+            error: Each index's error probability, shaped (n,).
+            bhattacharyya: Each index's Bhattacharyya parameter.
+            capacity: Each index's capacity.
+            kind: "exact" or "estimate".
+
+        Returns:
+            The profile.
+
+        Example:
+            >>> import polarfw
+            >>> polarfw.Profile.of([0.4, 0.1], [0.8, 0.2], [0.2, 0.8], "estimate").ranking
+            array([1, 0])
+        """
         rows = np.array([error, bhattacharyya, capacity], np.float64)
         return cls(rows.shape[1], kind, lambda: rows, lambda: rows)
 
     @classmethod
     def ranked(cls, order: ArrayLike) -> Self:
-        """A profile that has an order, best index first, and no figures. It serves only `k`."""
+        """A profile that has an order, best index first, and no figures. It serves only `k`.
+
+        Args:
+            order: Each index from 0 to n - 1, once.
+
+        Returns:
+            The profile.
+
+        Example:
+            >>> import polarfw
+            >>> polarfw.Profile.ranked([3, 2, 1, 0]).has_figures
+            False
+        """
         ranking = np.array(order)
         if ranking.ndim != 1 or not np.array_equal(np.sort(ranking), np.arange(ranking.size)):
             raise InputError("a ranking must list each index from 0 to n - 1 once")
@@ -75,7 +115,14 @@ class Profile:
 
     @classmethod
     def join(cls, parts: Sequence[Profile]) -> Self:
-        """The profiles of consecutive ranges of indices, as one."""
+        """The profiles of consecutive ranges of indices, as one.
+
+        Args:
+            parts: The profiles, in order.
+
+        Returns:
+            The profile, of the weakest kind among them.
+        """
 
         def side(which: int) -> Floats:
             return np.concatenate([part._side(which) for part in parts], axis=1)
@@ -85,16 +132,36 @@ class Profile:
 
     @classmethod
     def between(cls, worse: Profile, better: Profile) -> Self:
-        """The profile of a source that is no worse than one and no better than another."""
+        """The profile of a source that is no worse than one and no better than another.
+
+        Args:
+            worse: The profile of the source that is no better.
+            better: That of the source that is no worse.
+
+        Returns:
+            The profile.
+        """
         kind = weakest([worse.kind, better.kind, "bound"])
         return cls(worse.n, kind, lambda: worse._side(0), lambda: better._side(1))
 
     def estimated(self) -> Profile:
-        """The same figures, no longer claimed as bounds."""
+        """The same figures, no longer claimed as bounds.
+
+        Returns:
+            A profile of the kind "estimate".
+        """
         return Profile(self.n, "estimate", lambda: self._side(0), lambda: self._side(1))
 
     def part(self, start: int, stop: int) -> Profile:
-        """The profile of a range of indices."""
+        """The profile of a range of indices.
+
+        Args:
+            start: The first index.
+            stop: The index after the last.
+
+        Returns:
+            The shorter profile.
+        """
         own, side = np.s_[:, start:stop], self._side
         return Profile(stop - start, self.kind, lambda: side(0)[own], lambda: side(1)[own])
 
@@ -105,11 +172,39 @@ class Profile:
         return read_only(ranks)
 
     def decodable(self, budget: float, among: Mask | None = None) -> Mask:
-        """The most indices whose error probabilities sum to at most `budget`."""
+        """The most indices whose error probabilities sum to at most `budget`.
+
+        Args:
+            budget: The budget for the frame error rate.
+            among: A mask of the indices to choose from; by default, all.
+
+        Returns:
+            A mask, shaped (n,).
+
+        Example:
+            >>> import numpy as np
+            >>> import polarfw
+            >>> np.flatnonzero(polarfw.polarize("bec:0.5", 8).decodable(0.1))
+            array([6, 7])
+        """
         return within(self.error.upper, budget, among, self.ranking)
 
     def unknowable(self, budget: float, among: Mask | None = None) -> Mask:
-        """The most indices whose capacities sum to at most `budget`."""
+        """The most indices whose capacities sum to at most `budget`.
+
+        Args:
+            budget: The budget for the leakage, in bits.
+            among: A mask of the indices to choose from; by default, all.
+
+        Returns:
+            A mask, shaped (n,).
+
+        Example:
+            >>> import numpy as np
+            >>> import polarfw
+            >>> np.flatnonzero(polarfw.polarize("bec:0.5", 8).unknowable(0.2))
+            array([0, 1])
+        """
         return within(self.capacity.upper, budget, among)
 
     def _side(self, which: int) -> Floats:
@@ -130,7 +225,23 @@ class Profile:
 def within(
     costs: Floats, budget: float, among: Mask | None = None, order: Array | None = None
 ) -> Mask:
-    """The longest run of indices, cheapest first or in `order`, whose costs fit the budget."""
+    """The longest run of indices, cheapest first or in `order`, whose costs fit the budget.
+
+    Args:
+        costs: Each index's cost, shaped (n,).
+        budget: The most that their sum may be.
+        among: A mask of the indices to choose from; by default, all.
+        order: The indices, in the order in which to take them.
+
+    Returns:
+        A mask, shaped (n,).
+
+    Example:
+        >>> import numpy as np
+        >>> from polarfw.sets import within
+        >>> within(np.array([0.5, 0.1, 0.2]), 0.4)
+        array([False,  True,  True])
+    """
     if order is None:
         order = np.argsort(costs, kind="stable")
     if among is not None:
@@ -142,7 +253,19 @@ def within(
 
 
 def weakest(kinds: Sequence[Kind]) -> Kind:
-    """The kind of a figure that rests on all of these."""
+    """The kind of a figure that rests on all of these.
+
+    Args:
+        kinds: The kinds of the figures that it rests on.
+
+    Returns:
+        "estimate" if any is one, or else "bound" if any is one, or else "exact".
+
+    Example:
+        >>> from polarfw.coding import weakest
+        >>> weakest(["exact", "bound"])
+        'bound'
+    """
     return "estimate" if "estimate" in kinds else "bound" if "bound" in kinds else "exact"
 
 

@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from polarfw.core.arrays import Array, Bits, Floats, Llrs
+from polarfw._base.arrays import Array, Bits, Floats, Llrs
 from polarfw.core.block import Block, Decision
 from polarfw.core.profile import Profile
 from polarfw.core.randomness import Private, Public
@@ -26,6 +26,12 @@ class Channel(Protocol):
         llr_mean: if not None, the LLR of a 0 is normal with this mean, and a 1 mirrors it.
         scaled_likelihoods(y): a quicker `Heard.likelihoods`.
         at_rate(rate): the channel as a code of that rate meets it, if it is set by Eb/N0.
+
+    Example:
+        >>> import polarfw
+        >>> erasing = polarfw.channel("bec:0.25")
+        >>> isinstance(erasing, polarfw.Channel), erasing.inputs, erasing.degraded(64).shape
+        (True, (2,), (2, 3))
     """
 
     @property
@@ -33,32 +39,87 @@ class Channel(Protocol):
         """The size of each input's alphabet."""
 
     def sample(self, x: Array, rng: np.random.Generator) -> Array:
-        """The output for each symbol of `x`, shaped (frames, uses)."""
+        """The output for each symbol of `x`, shaped (frames, uses).
+
+        Args:
+            x: The input symbols, shaped (frames, uses).
+            rng: A NumPy random generator.
+
+        Returns:
+            The outputs, with fresh noise at every use. They may have further axes.
+        """
 
     def log_likelihoods(self, y: Array) -> Array:
-        """ln P(y | symbol), shaped (frames, uses, symbols), up to a constant for each use."""
+        """ln P(y | symbol), shaped (frames, uses, symbols), up to a constant for each use.
+
+        Args:
+            y: The channel's outputs, as `sample` gives them.
+
+        Returns:
+            The logarithms.
+        """
 
     def degraded(self, size: int) -> Floats:
         """A transition table, a row for each symbol, that is no better than the channel.
 
         A channel with a finite output gives its own table; others give about `size` columns.
+
+        Args:
+            size: About how many columns the table should have, if the output is not finite.
+
+        Returns:
+            P(output | symbol), shaped (symbols, columns).
         """
 
     def upgraded(self, size: int) -> Floats:
-        """Like `degraded`, but no worse than the channel. Leakage bounds rest on it."""
+        """Like `degraded`, but no worse than the channel. Leakage bounds rest on it.
+
+        Args:
+            size: About how many columns the table should have, if the output is not finite.
+
+        Returns:
+            P(output | symbol), shaped (symbols, columns).
+        """
 
 
 class Source(Protocol):
-    """What a polarizer rates: a bit, and the side information that is seen beside it."""
+    """What a polarizer rates: a bit, and the side information that is seen beside it.
+
+    Example:
+        >>> import polarfw
+        >>> law = (
+        ...     polarfw.Law()
+        ...     .draw("x", [0.5, 0.5])
+        ...     .observe("y", polarfw.channel("bsc:0.1"), "x")
+        ... )
+        >>> law.source("x", "y").degraded().sum(axis=1)
+        array([0.5, 0.5])
+    """
 
     def degraded(self) -> Floats:
-        """P(bit, side), shaped (2, sides), for side information no better than the real one."""
+        """P(bit, side), shaped (2, sides), for side information no better than the real one.
+
+        Returns:
+            The table. Error bounds rest on it.
+        """
 
     def upgraded(self) -> Floats:
-        """The same for side information no worse than the real one."""
+        """The same for side information no worse than the real one.
+
+        Returns:
+            The table. Leakage bounds rest on it.
+        """
 
     def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> tuple[Bits, Llrs]:
-        """Independent bits, and the LLR of each given its side information."""
+        """Independent bits, and the LLR of each given its side information.
+
+        Args:
+            shape: The shape of both results.
+            rng: A NumPy random generator.
+
+        Returns:
+            The bits and their LLRs.
+        """
 
 
 @runtime_checkable
@@ -69,15 +130,37 @@ class Polarizer(Protocol):
     jointly from `margins(frames, rng)`, their bits' LLRs given the true earlier bits.
     For a length that is no power of two, one with figures needs `polarize_each(sources, kinds)`,
     in which position i has the source `sources[kinds[i]]`.
+
+    Example:
+        >>> import polarfw
+        >>> from polarfw.channels import TableSource
+        >>> source = TableSource(polarfw.channel("bec:0.5").table / 2)
+        >>> polarfw.polarizer("tal-vardy").polarize(source, 4).ranking
+        array([3, 2, 1, 0])
     """
 
     def polarize(self, source: Source, n: int) -> Profile:
-        """The profile of the n bits u = v F^(log2 n), each given the earlier ones."""
+        """The profile of the n bits u = v F^(log2 n), each given the earlier ones.
+
+        Args:
+            source: The bit and its side information.
+            n: The block length, a power of two.
+
+        Returns:
+            The profile.
+        """
 
 
 @runtime_checkable
 class SetPartition(Protocol):
-    """Named, disjoint index sets that cover a block, each with a role."""
+    """Named, disjoint index sets that cover a block, each with a role.
+
+    Example:
+        >>> import polarfw
+        >>> block = polarfw.design("polar", n=8, k=3).sets["x"].blocks[0]
+        >>> isinstance(block, polarfw.SetPartition), block.n, block["message"].indices.tolist()
+        (True, 8, [5, 6, 7])
+    """
 
     @property
     def n(self) -> int:
@@ -90,7 +173,16 @@ class SetPartition(Protocol):
 
 @runtime_checkable
 class Encoder(Protocol):
-    """Fills the indices of a chain by role, block after block, and transforms."""
+    """Fills the indices of a chain by role, block after block, and transforms.
+
+    Example:
+        >>> import numpy as np
+        >>> import polarfw
+        >>> from polarfw.coding import Private
+        >>> code = polarfw.design("polar", n=4, k=1)
+        >>> code.encoders["x"].encode({"w": np.uint8([[1]])}, {}, code.public(0, 1), Private(1))
+        array([[1, 1, 1, 1]], dtype=uint8)
+    """
 
     def encode(
         self,
@@ -100,7 +192,18 @@ class Encoder(Protocol):
         private: Private,
         prior: Llrs | None = None,
     ) -> Bits:
-        """The codewords, shaped (frames, n * blocks). Shaped bits follow the LLRs `prior`."""
+        """The codewords, shaped (frames, n * blocks). Shaped bits follow the LLRs `prior`.
+
+        Args:
+            messages: Each message's bits by name, shaped (frames, bits).
+            keys: The pre-shared key bits of each message that has some, shaped (frames, key bits).
+            public: The random bits that every party knows.
+            private: The random bits that only the sender knows.
+            prior: For a variable that is not uniform, the LLRs of its law, shaped like the result.
+
+        Returns:
+            The codewords.
+        """
 
 
 @runtime_checkable
@@ -119,6 +222,14 @@ class Decoder(Protocol):
             arguments of `successive_cancellation`. A simulation then spares it such frames.
         check_length(n): raises `InputError` for a block that is too long, before any design.
         takes_raw(heard): True if it can read those values as they are, whatever their scale.
+
+    Example:
+        >>> import numpy as np
+        >>> import polarfw
+        >>> from polarfw.coding import Block, Plan
+        >>> block = Block(Plan.deciding([False, False, False, True]))  # a repetition code
+        >>> polarfw.decoder("scl:2").decode(block, np.float32([[1, -1, -2, 0.5]])).bits
+        array([[1]], dtype=uint8)
     """
 
     @property
@@ -127,11 +238,33 @@ class Decoder(Protocol):
         return False
 
     def decode(self, block: Block, llr: Llrs) -> Decision:
-        """The bits of a block that are not known, from LLRs shaped (frames, n)."""
+        """The bits of a block that are not known, from LLRs shaped (frames, n).
+
+        Args:
+            block: The block, with its known bits.
+            llr: The LLRs, shaped (frames, n).
+
+        Returns:
+            The decision.
+        """
 
 
 def at_rate(given: Channel, rate: float) -> Channel:
-    """The channel as a code of `rate` message bits a use meets it. Only Eb/N0 depends on that."""
+    """The channel as a code of `rate` message bits a use meets it. Only Eb/N0 depends on that.
+
+    Args:
+        given: The channel.
+        rate: The message bits for each channel use.
+
+    Returns:
+        The channel, with its noise settled.
+
+    Example:
+        >>> import polarfw
+        >>> from polarfw.channels import at_rate
+        >>> at_rate(polarfw.channel("awgn:ebn0=0"), 0.5).noise_variance
+        1.0
+    """
     return given.at_rate(rate) if hasattr(given, "at_rate") else given
 
 

@@ -10,7 +10,7 @@ from typing import Self
 import attrs
 import numpy as np
 
-from polarfw.core.arrays import Array, Bits
+from polarfw._base.arrays import Array, Bits
 
 
 @functools.lru_cache(256)
@@ -23,6 +23,20 @@ class Public:
     """What every party knows for a batch of frames: a function of the code and frame number.
 
     Each label names an independent Philox stream, of which each frame owns a fixed stretch.
+
+    Args:
+        seed: Bytes that stand for the code.
+        first_frame: The number of the first frame.
+        frames: The number of frames.
+        one_frame: Whether every row gets the first frame's values.
+
+    Example:
+        >>> import numpy as np
+        >>> import polarfw
+        >>> code = polarfw.design("wiretap", n=1024)
+        >>> both, second = code.public(0, 2), code.public(1, 1)
+        >>> np.array_equal(both.bits("mask", 99)[1:], second.bits("mask", 99))
+        True
     """
 
     seed: bytes
@@ -32,15 +46,38 @@ class Public:
     """Give every row the first frame's values, to probe what the other inputs do."""
 
     def within(self, label: str) -> Self:
-        """An independent source, for one part of a code."""
+        """An independent source, for one part of a code.
+
+        Args:
+            label: The part's name.
+
+        Returns:
+            The source.
+        """
         return type(self)(_derived(self.seed, label), self.first_frame, self.frames, self.one_frame)
 
     def bits(self, label: str, count: int) -> Bits:
-        """Uniform bits, shaped (frames, count)."""
+        """Uniform bits, shaped (frames, count).
+
+        Args:
+            label: The stream's name. The same name gives the same bits.
+            count: How many for each frame.
+
+        Returns:
+            The bits, as uint8.
+        """
         return np.unpackbits(self._bytes(label, (count + 7) // 8), axis=1, count=count)
 
     def words(self, label: str, count: int) -> Array:
-        """Uniform uint32 values, shaped (frames, count)."""
+        """Uniform uint32 values, shaped (frames, count).
+
+        Args:
+            label: The stream's name.
+            count: How many for each frame.
+
+        Returns:
+            The values.
+        """
         return self._bytes(label, 4 * count).view("<u4")[:, :count]
 
     def _bytes(self, label: str, count: int) -> Bits:
@@ -57,17 +94,41 @@ class Public:
 
 @attrs.frozen
 class Private:
-    """The sender's own randomness: from `rng`, or else the operating system's secure source."""
+    """The sender's own randomness: from `rng`, or else the operating system's secure source.
+
+    Args:
+        frames: The number of frames.
+        rng: For simulations, a NumPy generator.
+
+    Example:
+        >>> from polarfw.coding import Private
+        >>> Private(frames=3).bits(10).shape
+        (3, 10)
+    """
 
     frames: int
     rng: np.random.Generator | None = None
 
     def bits(self, count: int) -> Bits:
-        """Uniform bits, shaped (frames, count)."""
+        """Uniform bits, shaped (frames, count).
+
+        Args:
+            count: How many for each frame.
+
+        Returns:
+            The bits, as uint8.
+        """
         return np.unpackbits(self._bytes((count + 7) // 8), axis=1, count=count)
 
     def words(self, count: int) -> Array:
-        """Uniform uint32 values, shaped (frames, count)."""
+        """Uniform uint32 values, shaped (frames, count).
+
+        Args:
+            count: How many for each frame.
+
+        Returns:
+            The values.
+        """
         return self._bytes(4 * count).view("<u4")[:, :count]
 
     def _bytes(self, count: int) -> Bits:

@@ -10,9 +10,9 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from polarfw.core.arrays import Indices, read_only
-from polarfw.core.errors import InputError, brief, short_repr, unknown
-from polarfw.core.sizes import MAX_N
+from polarfw._base.arrays import Indices, read_only
+from polarfw._base.errors import InputError, brief, short_repr, unknown
+from polarfw._base.sizes import MAX_N
 
 
 class Role(enum.StrEnum):
@@ -32,6 +32,11 @@ class Role(enum.StrEnum):
             that is not uniform, its *prior*. Whoever knows the prior can recompute these.
         SAMPLED: Shaped bits drawn from the prior by public randomness, and so also recomputable.
         DRAWN: Shaped bits drawn from the prior by private randomness. A receiver must decode them.
+
+    Example:
+        >>> import polarfw
+        >>> polarfw.Role("public") is polarfw.Role.PUBLIC
+        True
     """
 
     MESSAGE = "message"
@@ -86,6 +91,13 @@ class IndexSet:
         mask: Fresh bits to XOR onto a message, a copy, a check or a parity, to make it uniform.
         genie: Whether these drawn bits are handed to the message's receiver, at a cost in rate.
         terms: For parity bits, the earlier indices that each is the XOR of, the lowest bit's first.
+
+    Example:
+        >>> import polarfw
+        >>> polarfw.IndexSet(
+        ...     "message", [False, True, False, True], polarfw.Role.MESSAGE
+        ... ).indices
+        array([1, 3], dtype=int32)
     """
 
     name: str
@@ -113,5 +125,13 @@ class IndexSet:
         return len(self.indices)
 
     def recast(self, role: Role, **details: Any) -> IndexSet:
-        """The same name, indices and message in another role."""
+        """The same name, indices and message in another role.
+
+        Args:
+            role: The new role.
+            details: Further arguments of `IndexSet`, such as `mask`.
+
+        Returns:
+            The new set.
+        """
         return IndexSet(self.name, self.indices, role, **{"message": self.message, **details})

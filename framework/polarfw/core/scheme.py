@@ -6,14 +6,14 @@ from typing import ClassVar, Self, cast
 
 import attrs
 
+from polarfw._base.errors import InputError, short_repr, unknown
+from polarfw._base.sizes import MAX_N, check_frame, check_length
+from polarfw._params.parameters import Component, Record, annotations, parameter_fields, plain
 from polarfw.core.chain import Sets
 from polarfw.core.code import Code
-from polarfw.core.errors import InputError, short_repr, unknown
 from polarfw.core.limits import Limits
-from polarfw.core.parameters import Component, Record, annotations, parameter_fields, plain
 from polarfw.core.protocols import Channel, at_rate
 from polarfw.core.services import services
-from polarfw.core.sizes import MAX_N, check_frame, check_length
 
 
 class Scheme(Component, abc.ABC):
@@ -21,6 +21,12 @@ class Scheme(Component, abc.ABC):
 
     `design` makes the choices, and `build` makes a code of them. A saved code is the
     parameters and the sets, so `build` must choose nothing and read no file.
+
+    Example:
+        >>> import polarfw
+        >>> scheme = polarfw.scheme("polar", n=64, k=16)
+        >>> scheme.build(scheme.design().sets)
+        <polar code: {'w': 16} bits in 64 channel uses>
     """
 
     __slots__ = ()
@@ -45,28 +51,60 @@ class Scheme(Component, abc.ABC):
 
     @abc.abstractmethod
     def design(self) -> Code:
-        """Choose the index sets, or raise `DesignError` with the mend."""
+        """Choose the index sets, or raise `DesignError` with the mend.
+
+        Returns:
+            The code.
+        """
 
     @abc.abstractmethod
     def build(self, sets: Sets) -> Code:
-        """The code that has these sets."""
+        """The code that has these sets.
+
+        Args:
+            sets: A `Chain` for each coded variable, by name.
+
+        Returns:
+            The code.
+        """
 
     @abc.abstractmethod
     def limits(self) -> Limits:
-        """What the channels allow as the length grows."""
+        """What the channels allow as the length grows.
+
+        Returns:
+            The rates, and any picture of them.
+        """
 
     @classmethod
     def create(cls, values: Mapping[str, object]) -> Self:
-        """An instance from values as users give them, dotted names included."""
+        """An instance from values as users give them, dotted names included.
+
+        Args:
+            values: The values by name. Text is converted, and "channel.p" sets one part of
+                `channel`.
+
+        Returns:
+            The scheme.
+        """
         defaults = {field.name: field.default for field in parameter_fields(cls)}
         return cast(Self, services().create(cls, services().expand(values, defaults)))
 
     def parameters(self) -> Record:
-        """The parameters as JSON holds them."""
+        """The parameters as JSON holds them.
+
+        Returns:
+            The values by name, with specs for channels and the like.
+        """
         return {f.name: plain(getattr(self, f.name)) for f in parameter_fields(type(self))}
 
     def for_each(self, users: int, *names: str) -> None:
-        """From `validate`: give tuple parameters one item for each user, repeating a single one."""
+        """From `validate`: give tuple parameters one item for each user, repeating a single one.
+
+        Args:
+            users: The number of users.
+            names: The parameters.
+        """
         for name in names:
             items = getattr(self, name)
             if len(items) not in (1, users):
@@ -74,12 +112,24 @@ class Scheme(Component, abc.ABC):
             self.settle(**{name: items * (users // len(items))})
 
     def surroundings(self) -> tuple[str, ...]:
-        """The parameters that describe the world and not the code: by default, the channels."""
+        """The parameters that describe the world and not the code: by default, the channels.
+
+        Returns:
+            Their names. `Code.on` can change only these.
+        """
         kinds = annotations(type(self))
         return tuple(f.name for f in parameter_fields(type(self)) if kinds[f.name] is Channel)
 
     def with_channels(self, changes: Mapping[str, object], rate: float) -> Self:
-        """This scheme in other surroundings, for a code of `rate` message bits a use."""
+        """This scheme in other surroundings, for a code of `rate` message bits a use.
+
+        Args:
+            changes: New values of the `surroundings`.
+            rate: The code's rate, on which a channel that is set by Eb/N0 depends.
+
+        Returns:
+            The changed scheme.
+        """
         current = {f.name: getattr(self, f.name) for f in parameter_fields(type(self))}
         allowed = self.surroundings()
         for dotted in changes:

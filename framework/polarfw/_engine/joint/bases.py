@@ -10,10 +10,10 @@ from collections.abc import Collection, Sequence
 import attrs
 import numpy as np
 
-from polarfw._model.law import Law, entropy
-from polarfw._model.source import TupleSource, polarize_samples
-from polarfw.core.arrays import Bits, Floats, Llrs
-from polarfw.core.errors import InputError
+from polarfw._base.arrays import Bits, Floats, Llrs
+from polarfw._base.errors import InputError
+from polarfw._information.law import Law, entropy
+from polarfw._information.source import TupleSource, polarize_samples
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Polarizer
 from polarfw_kernels import base_llrs, transform

@@ -10,13 +10,13 @@ from typing import TypeAlias
 import attrs
 import numpy as np
 
+from polarfw._base.arrays import Array, Bits, Llrs
+from polarfw._base.errors import InputError
 from polarfw._engine.reading import View
 from polarfw._engine.shortfalls import codewords, joint_shortfalls
-from polarfw._model import specs
-from polarfw.core.arrays import Array, Bits, Llrs
+from polarfw._params.parameters import spec_of
+from polarfw.core import specs
 from polarfw.core.block import Block, Decision
-from polarfw.core.errors import InputError
-from polarfw.core.parameters import spec_of
 from polarfw.core.parties import Heard
 from polarfw.core.protocols import Decoder
 from polarfw_kernels import list_stage, list_width

@@ -10,14 +10,14 @@ from typing import cast
 import attrs
 import numpy as np
 
+from polarfw._base.arrays import Array, Bits, Floats, Llrs
 from polarfw._engine.decoding import inputs_of, run_decoder
 from polarfw._engine.joint.bases import Base
 from polarfw._engine.joint.lists import Blocks, Paths, decide_jointly
 from polarfw._engine.reading import View
-from polarfw._model import specs
-from polarfw._model.law import Law
-from polarfw._model.source import TupleSource, polarize_samples
-from polarfw.core.arrays import Array, Bits, Floats, Llrs
+from polarfw._information.law import Law
+from polarfw._information.source import TupleSource, polarize_samples
+from polarfw.core import specs
 from polarfw.core.block import Block, Decision, Plan
 from polarfw.core.parties import Heard
 from polarfw.core.profile import Profile

@@ -7,14 +7,14 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
+from polarfw._base.arrays import Bits, Floats, Llrs
+from polarfw._base.errors import InputError
 from polarfw._engine.decoding import inputs_of, run_decoder
 from polarfw._engine.joint.bases import Base
 from polarfw._engine.joint.lists import Blocks, Paths, decide_jointly, list_sizes
 from polarfw._engine.reading import View
-from polarfw._model.law import Law
-from polarfw.core.arrays import Bits, Floats, Llrs
+from polarfw._information.law import Law
 from polarfw.core.block import Block, Decision
-from polarfw.core.errors import InputError
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Decoder, Polarizer
 from polarfw_kernels import genie_margins, transform

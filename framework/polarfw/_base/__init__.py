@@ -1,0 +1,1 @@
+"""Errors, array checks, size limits and the wording of figures. Everything else may use them."""

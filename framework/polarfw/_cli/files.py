@@ -1,0 +1,177 @@
+"""`polarfw encode`, `transmit` and `decode`."""
+
+import contextlib
+import re
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import click
+
+from polarfw._base.errors import InputError, brief
+from polarfw._cli.arguments import named_values
+from polarfw._cli.targets import WHOLE, F
+from polarfw._cli.terminal import print_text, progress_bar, warn
+from polarfw._cli.transfers import print_transfer, warn_of_transfer
+from polarfw._design.saved import load
+from polarfw._io.outputs import guarding, is_stdout
+from polarfw._transfer.arguments import Files
+from polarfw._transfer.planning import plan_for_frames
+from polarfw._transfer.receiving import decode_array, decode_file
+from polarfw._transfer.sending import encode_array, encode_file, transmit_file
+
+_CODE = click.argument("saved", metavar="CODE.json")
+_SETTINGS = click.argument("settings", nargs=-1, metavar="[CHANNEL=SPEC]...")
+_KEY = click.option("--key", multiple=True, metavar="[MESSAGE=]FILE", help="Shared random bytes.")
+_RAW = click.option(
+    "--raw", is_flag=True, help="Plain .npy arrays, a row a frame, with no framing."
+)
+_FIRST_FRAME = click.option(
+    "--first-frame",
+    type=WHOLE,
+    metavar="N",
+    help="With --raw, the first row's number.  [default: 0]",
+)
+
+
+def _out(metavar: str) -> Callable[[F], F]:
+    return click.option("--out", required=True, metavar=metavar, help="The file to write, or -.")
+
+
+@click.command()
+@_CODE
+@click.argument("sources", nargs=-1, required=True, metavar="[MESSAGE=]FILE...")
+@_out("SENT.npy")
+@_KEY
+@click.option("--pad-to", metavar="SIZE", help="Make as many frames as a file of this size does.")
+@click.option("--label", metavar="LABEL.json", help="Also write the transfer's public facts here.")
+@_RAW
+@_FIRST_FRAME
+def encode(
+    saved: str,
+    sources: Sequence[str],
+    out: str,
+    key: Sequence[str],
+    pad_to: str | None,
+    label: str | None,
+    raw: bool,
+    first_frame: int | None,
+) -> None:
+    """Encode a file, or one for each message."""
+    _check_mode(raw, first_frame, {"--pad-to": pad_to, "--label": label})
+    with guarding(out, label), progress_bar("encoding"):
+        code, given, keys = load(saved), _files(sources) or {}, _files(key)
+        if raw:
+            frames = encode_array(code, given, out, key=keys, first_frame=first_frame or 0)
+        else:
+            frames = encode_file(code, given, out, key=keys, pad_to=pad_to, label=label).frames
+    for note in code.figures.notes:
+        warn(note)
+    with _status(out, label):
+        print_text(f"{frames} frames of {code.channel_uses} channel uses")
+        if not raw:
+            print_transfer(code, plan := plan_for_frames(code, frames), pad_to)
+            warn_of_transfer(code, plan)
+        elif code.figures.leakage:
+            print_text(
+                "The leakage bound needs new frame numbers: go on with "
+                f"--first-frame {(first_frame or 0) + frames}."
+            )
+    if any(party.eavesdrops for party in code.receivers.values()):
+        warn(
+            "send this signal only once, since an eavesdropper who hears it twice learns far more; "
+            "to send again, encode again"
+        )
+
+
+@click.command()
+@_CODE
+@click.argument("signal", metavar="SENT.npy")
+@_SETTINGS
+@_out("HEARD.npy")
+@click.option("--receiver", metavar="NAME", help="Whose channel to use.  [default: the first]")
+@click.option("--seed", type=WHOLE, metavar="N", help="Makes the noise repeatable.")
+def transmit(
+    saved: str,
+    signal: str,
+    settings: Sequence[str],
+    out: str,
+    receiver: str | None,
+    seed: int | None,
+) -> None:
+    """Pass an encoded file through one receiver's channel."""
+    with guarding(out), progress_bar("transmitting"):
+        code = load(saved).on(**named_values(settings))
+        transmit_file(code, signal, out, receiver=receiver, rng=seed)
+
+
+@click.command()
+@_CODE
+@click.argument("signal", metavar="HEARD.npy")
+@_SETTINGS
+@_out("FILE")
+@_KEY
+@click.option(
+    "--receiver",
+    metavar="NAME",
+    help="Who decodes.  [default: as in `transmit`, or else the first]",
+)
+@click.option("--message", metavar="NAME", help="Which message.  [default: the receiver's first]")
+@click.option("--decoder", default="sc", show_default=True, metavar="SPEC", help="The decoder.")
+@click.option("--label", metavar="LABEL.json", help="The sender's label, for bare samples.")
+@click.option("--like", metavar="SENT.npy", help="Take the label from this signal file.")
+@click.option("--llr", is_flag=True, help="The samples are LLRs, ln P(y|0)/P(y|1).")
+@_RAW
+@_FIRST_FRAME
+def decode(
+    saved: str,
+    signal: str,
+    settings: Sequence[str],
+    out: str,
+    key: Sequence[str],
+    label: str | None,
+    like: str | None,
+    raw: bool,
+    first_frame: int | None,
+    **options: Any,
+) -> None:
+    """Decode and check a file. A damaged one gets exit status 1, and its failed frames."""
+    _check_mode(raw, first_frame, {"--label": label, "--like": like})
+    with guarding(out), progress_bar("decoding"):
+        code, options["key"] = load(saved).on(**named_values(settings)), _files(key)
+        if raw:
+            frames, failed = decode_array(
+                code, signal, out, first_frame=first_frame or 0, **options
+            )
+        else:
+            failed = decode_file(code, signal, out, like=like, label=label, **options)
+    if raw and failed:
+        warn(f"{len(failed)} of {frames} frames failed their CRC: {brief(failed, 200)}")
+    elif not raw:
+        with _status(out):
+            name = "the file" if is_stdout(out) else out
+            print_text(f"{name} is whole: its SHA-256 matches the sender's")
+            if failed:
+                print_text(f"frames lost, and made up for by the outer code: {len(failed)}")
+
+
+def _files(given: Sequence[str]) -> Files | None:
+    if len(given) == 1 and not re.match(r"w\d*=", given[0]):
+        return given[0]
+    return named_values(given) or None
+
+
+def _check_mode(raw: bool, first_frame: int | None, framed: dict[str, str | None]) -> None:
+    if first_frame is not None and not raw:
+        raise InputError("--first-frame goes with --raw; a file's label numbers its frames")
+    for flag, value in framed.items():
+        if raw and value is not None:
+            raise InputError(f"{flag} is for files, and --raw arrays have no framing; drop one")
+
+
+def _status(*outputs: str | None) -> contextlib.AbstractContextManager[object]:
+    """What is printed must not join the data."""
+    return contextlib.redirect_stdout(sys.stderr if any(map(is_stdout, outputs)) else sys.stdout)
+
+
+COMMANDS = (encode, transmit, decode)

@@ -1,0 +1,78 @@
+"""What the command line says of a whole file's transfer: its figures, and advice that was tried."""
+
+import decimal
+import json
+import shlex
+
+from polarfw._base.wording import rounded
+from polarfw._cli.terminal import print_text, warn
+from polarfw._params.parameters import parameter_fields, plain
+from polarfw._transfer.budgets import changes_text, safer_scheme
+from polarfw._transfer.planning import FAILURE, TransferPlan, size_text
+from polarfw.core.code import Code
+from polarfw.core.figures import Figure
+from polarfw.core.scheme import Scheme, scheme_of
+
+LOUD_LEAKAGE, USUAL_LEAKAGE = 1.0, 0.01
+"""Bits over a whole file: from where on it is warned of, and the budget that is then advised."""
+
+
+def print_transfer(code: Code, plan: TransferPlan, pad_to: str | None = None) -> None:
+    """The figures over all of a file's frames."""
+    for name, layout in plan.layouts.items():
+        whose = f" of {name}" * (len(plan.layouts) > 1)
+        print_text(
+            f"parity frames{whose} among them: {layout.groups * layout.parity * layout.frames}"
+        )
+    if plan.failure is not None:
+        print_text(f"chance that the file fails: {_shown(plan.failure)}")
+    for name, figure in plan.leakage.items():
+        print_text(f"leakage to {name} over all of them: {_shown(figure, ' bits')}")
+    if plan.leakage and pad_to is not None:
+        print_text(f"Of the file's length, the frames tell only that it is at most {pad_to}.")
+    elif plan.leakage:
+        print_text("That leaves out the file's length, which the frames tell; --pad-to hides it.")
+
+
+def warn_of_transfer(code: Code, plan: TransferPlan) -> None:
+    """Warn where a file may well fail or leak, with a design that would do."""
+    if plan.failure is None:
+        warn("this code has no error figure, so the chance that the file fails is not known")
+    elif plan.failure.value > FAILURE:
+        warn(
+            "this code loses too many frames for the outer code; design it with a smaller k or fer"
+        )
+    name = max(plan.leakage, key=lambda name: plan.leakage[name].value, default=None)
+    if name is None:
+        return
+    total, budget = plan.leakage[name].value, code.file_budget and code.file_budget.leakage
+    if total < LOUD_LEAKAGE and not (budget and total > budget):
+        return
+    size = max(layout.room(plan.frames) for layout in plan.layouts.values())
+    size, goal = int(rounded(size)), min(budget or USUAL_LEAKAGE, USUAL_LEAKAGE)
+    most = rounded(goal / plan.frames, decimal.ROUND_FLOOR, 2)
+    advice = f"For {goal:g} bit in all, a frame may leak about {most:g}, which takes a larger n"
+    if found := safer_scheme(scheme_of(code), size, goal):
+        scheme, share = found
+        changes = f"{changes_text(scheme_of(code), scheme)} leakage={share:g}".lstrip()
+        advice = (
+            f"With {changes} for each frame, it stays within {goal:g} bit. "
+            f"For that, run: polarfw design {_arguments(scheme)} --size {size_text(size)} "
+            "--out safer.json"
+        )
+    warn(f"the leakage adds up: {name} may learn {rounded(total):g} bits of this file. {advice}")
+
+
+def _shown(figure: Figure, unit: str = "") -> str:
+    return f"{rounded(figure.value):.3g}{unit} ({figure.kind})"
+
+
+def _arguments(scheme: Scheme) -> str:
+    """The words of a command line that make this scheme."""
+    usual = {field.name: plain(field.default) for field in parameter_fields(type(scheme))}
+    words = [
+        f"{name}={value if isinstance(value, str) else json.dumps(value, separators=(',', ':'))}"
+        for name, value in scheme.parameters().items()
+        if value != usual.get(name)
+    ]
+    return shlex.join([scheme.name, *words])

@@ -1,0 +1,1 @@
+"""CRCs, parity bits, rate matching, and users' own index sets."""

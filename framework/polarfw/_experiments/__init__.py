@@ -1,0 +1,1 @@
+"""Experiments: sweeps, their files, and results that resume."""

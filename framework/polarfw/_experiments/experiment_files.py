@@ -1,0 +1,148 @@
+"""Experiments in TOML (docs/reference/files.md), and what a target stands for."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from polarfw._base.errors import InputError, PolarError, unknown
+from polarfw._design.saved import load
+from polarfw._experiments.experiment import Experiment, Picture, Series
+from polarfw._experiments.presets import presets
+from polarfw._experiments.typed_digits import parse_as_typed
+from polarfw._io.lines import holds_code
+from polarfw._io.records import check_format, structure
+from polarfw._io.text import PathLike, read_text
+from polarfw._params.parameters import Record
+from polarfw._params.registry import registry
+from polarfw._simulation.result import StopRules
+from polarfw._simulation.runner import checked_seed
+
+FORMAT = 1
+
+
+@attrs.frozen
+class _Run:
+    frames: Any = None
+    errors: Any = None
+    seconds: Any = None
+    seed: Any = 1
+    decoder: str = "sc"
+    eve_decoder: str | None = None
+
+
+@attrs.frozen
+class _File:
+    format: int = FORMAT
+    title: str = ""
+    scheme: str | None = None
+    code: str | None = None
+    parameters: Record = attrs.Factory(dict)
+    sweep: Record = attrs.Factory(dict)
+    series: list[Series] = attrs.Factory(list)
+    run: _Run = _Run()
+    plot: Picture = Picture()
+
+
+def experiment(target: PathLike) -> Experiment:
+    """Open an experiment.
+
+    Args:
+        target: A scheme's name, a preset such as "sopc-siso/fig3", a .toml experiment, or a saved
+            code.
+
+    Returns:
+        The experiment.
+
+    Example:
+        >>> from polarfw.experiments import experiment
+        >>> experiment("sopc-siso/fig3").title
+        "Fig. 3: N = 64, against a blind Eve who has Bob's gain"
+    """
+    name = str(target)
+    if name.lower().endswith(".toml"):
+        return read_experiment(target)
+    if name.lower().endswith(".json"):
+        return Experiment(code=load(target))
+    if name in (known := presets()):
+        return read_experiment(known[name])
+    if name not in registry().entries["scheme"] and Path(name[:255]).is_file():
+        if holds_code(target):
+            return Experiment(code=load(target))
+        raise InputError(f"{name} must end in .toml (an experiment) or .json (a saved code)")
+    if "/" in name:
+        raise unknown("preset", name, known)
+    registry().find("scheme", name)
+    return Experiment(scheme=name)
+
+
+def read_experiment(path: PathLike) -> Experiment:
+    """An experiment file. Paths inside it are relative to its folder."""
+    data = parse_as_typed(read_text(path), path)
+    check_format({"format": FORMAT, **data}, FORMAT, str(path))
+    series = data.get("series") if isinstance(data.get("series"), list) else []
+    tables = [(data, _File), (data.get("run"), _Run), (data.get("plot"), Picture)]
+    for table, cls in [*tables, *((each, Series) for each in series or [])]:
+        for key in table if isinstance(table, dict) else ():
+            if key not in attrs.fields_dict(cls):
+                raise InputError(f"{path}: {unknown('key', key, attrs.fields_dict(cls))}")
+    file, folder = structure(data, _File, str(path)), Path(path).parent
+    named = file.scheme is not None or (file.series and all(s.scheme for s in file.series))
+    if bool(named) == (file.code is not None):
+        raise InputError(f'{path} must name one of scheme = "..." and code = "....json"')
+    try:
+        return Experiment(
+            title=file.title,
+            scheme=file.scheme,
+            code=None if file.code is None else load(_beside(folder, file.code)),
+            parameters=_settings(file.parameters, folder),
+            sweep=_settings(file.sweep, folder),
+            series=tuple(
+                attrs.evolve(s, parameters=_settings(s.parameters, folder)) for s in file.series
+            ),
+            stop=StopRules(
+                frames=file.run.frames, errors=file.run.errors, seconds=file.run.seconds
+            ),
+            seed=checked_seed(file.run.seed),
+            decoder=file.run.decoder,
+            eve_decoder=file.run.eve_decoder,
+            picture=file.plot,
+        )
+    except PolarError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _settings(table: Mapping[str, object], folder: Path, prefix: str = "") -> Record:
+    """TOML reads `channel.ebn0 = 2` as a nested table; this gives back the dotted name."""
+    flat = {}
+    for name, value in table.items():
+        if isinstance(value, dict):
+            flat.update(_settings(value, folder, f"{prefix}{name}."))
+        else:
+            flat[prefix + name] = _anchored(value, folder)
+    return flat
+
+
+def _anchored(value: object, folder: Path) -> object:
+    """A value with its paths made relative to the experiment's folder."""
+    if isinstance(value, list):
+        return [_anchored(item, folder) for item in value]
+    if isinstance(value, dict):
+        return {key: _anchored(item, folder) for key, item in value.items()}
+    if not isinstance(value, str):
+        return value
+    like_a_path = len(value) < 200 and re.fullmatch(r"[^\0]+\.[a-zA-Z]\w*", value)
+    if like_a_path and _beside(folder, value).is_file():
+        return str(_beside(folder, value))
+    table = r"(?<![^+])table:(?!\[)(.+?)(?=\+[a-z][\w-]*:|$)"
+    return re.sub(table, lambda match: f"table:{_beside(folder, match[1])}", value)
+
+
+def _beside(folder: Path, name: str) -> Path:
+    """A path from a file that may have been written on Windows."""
+    return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111

@@ -1,0 +1,101 @@
+"""A fit that chooses k and nothing else, so that its parameters give the same code again."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import attrs
+
+from polarfw._base.errors import DesignError, InputError
+from polarfw._params.parameters import spec_of
+from polarfw._simulation.credit import credited
+from polarfw._simulation.result import Result, StopRules
+from polarfw._simulation.runner import advance, begin
+from polarfw.core import specs
+from polarfw.core.code import Code
+from polarfw.core.figures import Figure
+from polarfw.core.protocols import Decoder
+from polarfw.core.scheme import Scheme
+
+EXPECTED, ALLOWED = 30, 19
+"""A size passes with at most 19 errors where `fer` would give 30: its 95% interval is under it."""
+
+
+def fit_k(
+    scheme: Scheme,
+    decoder: str | Decoder,
+    *,
+    seed: int = 1,
+    workers: int | None = None,
+    progress: Callable[[Result], None] | None = None,
+) -> Code:
+    """Find the largest `k`, to within n/512, whose simulated error rate meets `fer`.
+
+    `fit` also tries CRCs and other sets, and so finds more bits.
+
+    Args:
+        scheme: A scheme that takes `k` and `fer`, with `fer` set.
+        decoder: A decoder, or its spec, such as "scl:8".
+        seed: The seed of the messages and the noise. One seed always gives the same counts.
+        workers: How many workers to start; by default, one for each core.
+        progress: A function that is called with the `Result` so far, after each batch.
+
+    Returns:
+        The code. Its error figure is an estimate for this decoder, from frames that the search
+        never saw.
+
+    Example:
+        >>> import polarfw
+        >>> code = polarfw.fit_k(polarfw.scheme("polar", n=64, fer=0.05), "scl:4")
+        >>> code.figures.fer["bob"].decoder
+        'scl:4'
+    """
+    parameters, chosen = scheme.parameters(), specs.decoder(decoder)
+    if "k" not in parameters or "fer" not in parameters:
+        raise InputError(f"{scheme.name} cannot be fitted, since it does not take both k and fer")
+    if (fer := parameters["fer"]) is None or not 1e-7 <= fer < 1:
+        raise InputError(
+            "fitting k needs fer, in place of k, from 1e-7 up so that it can be measured"
+        )
+    frames, step = math.ceil(EXPECTED / fer), max(parameters["n"] // 512, 1)
+
+    def sized(k: int) -> Code:
+        return attrs.evolve(scheme, k=k, fer=None).design()  # type: ignore[misc]
+
+    def trial(code: Code, own: int, errors: int | None) -> Result:
+        start = begin(code, chosen, own)
+        intended = {k: v for k, v in start.receivers.items() if not code.receivers[k].eavesdrops}
+        stop = StopRules(frames=frames, errors=errors)
+        return advance(attrs.evolve(start, receivers=intended), stop, workers, None, progress)
+
+    low, high, best = 0, parameters["n"] + 1, None
+    while high - low > step:
+        k = (low + high) // 2
+        try:
+            code = sized(k)
+        except DesignError:  # too small to hold a message
+            low = k
+            continue
+        except InputError:  # too large to hold its CRC
+            if k < parameters["n"] - 32:
+                raise
+            high = k
+            continue
+        if trial(code, seed, ALLOWED + 1).errors <= ALLOWED:
+            low, best = k, code
+        else:
+            high = k
+    if best is None:
+        raise DesignError(f"no message meets fer={fer:g} with {spec_of(chosen)}; try a larger n")
+    result, ran = trial(best, seed + 1, None), credited(best, chosen)
+    measured = {
+        name: Figure(counts.fer or counts.fer_interval[1], "estimate", decoder=ran)
+        for name, counts in result.receivers.items()
+    }
+    note = (
+        f"k={low} was fitted to fer={fer:g}; the error figure holds for the decoder "
+        f"{ran} alone, which made {result.errors} errors in {frames} fresh frames"
+    )
+    best.figures = attrs.evolve(best.figures, fer=measured, notes=(*best.figures.notes, note))
+    return best

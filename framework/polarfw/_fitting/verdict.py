@@ -1,0 +1,92 @@
+"""A measured code, and the figures and notes that it leaves a fit with."""
+
+import math
+
+import attrs
+import numpy as np
+
+from polarfw._design.layered import LayeredScheme
+from polarfw._engine.accounting import DOUBTFUL
+from polarfw._engine.joint.lists import list_sizes
+from polarfw._engine.layered import LayeredCode
+from polarfw._information.law import Variable
+from polarfw._simulation.batches import draw
+from polarfw._simulation.counts import clopper_pearson
+from polarfw._simulation.credit import credited
+from polarfw._simulation.result import Result
+from polarfw.core.code import Code
+from polarfw.core.figures import Figure
+from polarfw.core.protocols import Decoder, keeps_bounds
+from polarfw.core.randomness import Private
+
+
+def worth(code: Code) -> tuple[int, float]:
+    """More messages that have bits are better, and then a larger product of their rates."""
+    rates = [rate for rate in map(code.rate, code.messages) if rate > 0]
+    return len(rates), sum(map(math.log, rates))
+
+
+def upper_rate(result: Result) -> float:
+    """The upper end of the 95% interval of the receivers' error rates, summed."""
+    return clopper_pearson(min(result.errors, result.frames), result.frames)[1]
+
+
+def is_proved(code: Code, decoder: Decoder, fer: float) -> bool:
+    """Whether the decoder is exact SC, and the code's bounds meet `fer`."""
+    figures = code.figures.fer.values()
+    return (
+        keeps_bounds(decoder)
+        and list_sizes(decoder) == (1,)
+        and all(figure.kind != "estimate" for figure in figures)
+        and sum(figure.value for figure in figures) <= fer
+    )
+
+
+def evidence(result: Result, frames: str) -> str:
+    """What was measured, for a note. `frames` says which frames they were."""
+    return (
+        f"the error figure holds for the decoder {credited(result.code, result.decoder)} alone, "
+        f"which made {result.errors} errors in {result.frames} {frames}"
+    )
+
+
+def noted(code: Code, remark: str) -> Code:
+    """The code, with a remark added to the fit's note, which is its last."""
+    *others, last = code.figures.notes
+    code.figures = attrs.evolve(code.figures, notes=(*others, f"{last}; {remark}"))
+    return code
+
+
+def measured(result: Result, note: str) -> Code:
+    """A result's code, with what was measured as its error figures."""
+    code, ran = result.code, credited(result.code, result.decoder)
+    fer = {
+        name: Figure(counts.fer or counts.fer_interval[1], "estimate", decoder=ran)
+        for name, counts in result.receivers.items()
+    }
+    kept = [each for each in code.figures.notes if not each.startswith(DOUBTFUL)]
+    if len(kept) < len(code.figures.notes):
+        kept += _realised_limits(code)
+    code.figures = attrs.evolve(code.figures, fer=fer, notes=(*kept, note))
+    return code
+
+
+def _realised_limits(code: Code) -> list[str]:
+    """The limits at the law that the codewords really have, use by use."""
+    if not isinstance(code, LayeredCode) or not isinstance(code.scheme, LayeredScheme):
+        return []
+    law, frames = code.law, max((1 << 21) // code.channel_uses, 1)
+    first, messages, keys, _, rng = draw(code, 0, 0, frames)
+    values = code.variables(messages, keys, code.public(first, frames), Private(frames, rng))
+    variables = dict(law.variables)
+    for name in code.sets:
+        own = variables[name]
+        states = np.asarray(law.state((*own.parents, name), values)).ravel()
+        counts = np.bincount(states, minlength=own.table.size).reshape(own.table.shape) + own.table
+        variables[name] = Variable(own.parents, counts / counts.sum(axis=-1, keepdims=True))
+    bent = code.scheme.variant()
+    object.__setattr__(bent, "joint_law", type(law)(variables, law.outputs))
+    limits = ", ".join(f"{name} {rate:.4f}" for name, rate in bent.asymptotic_rates().items())
+    return [
+        f"this code bends its input law; at the law that it really has, the limits are {limits}"
+    ]

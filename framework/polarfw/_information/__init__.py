@@ -1,0 +1,1 @@
+"""Joint laws, sources, information densities and limits."""

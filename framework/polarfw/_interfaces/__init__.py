@@ -1,1 +1,0 @@
-"""What meets a user: the command line, pictures, file transfer and the plugin kit."""

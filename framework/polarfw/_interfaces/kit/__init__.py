@@ -1,1 +1,0 @@
-"""For plugin authors: the contract, and a project to start from."""

@@ -1,1 +1,0 @@
-"""Pictures. matplotlib is imported only when one is drawn."""

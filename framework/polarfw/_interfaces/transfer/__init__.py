@@ -1,1 +1,0 @@
-"""Users' files and arrays through a code (docs/transfer.md)."""

@@ -1,0 +1,1 @@
+"""`polarfw new` and `polarfw check`: starting a plugin, and testing it against the contract."""

@@ -1,0 +1,131 @@
+"""The checks of a channel."""
+
+import functools
+import itertools
+import math
+
+import attrs
+import numpy as np
+
+from polarfw._base.arrays import Array, Floats, llr_of
+from polarfw._channels.audit import table_faults
+from polarfw._channels.joint_tables import TABLE_SIZE
+from polarfw._kit.outcomes import BreachError, Outcome, attempt_all, same
+from polarfw.core.parties import Heard
+from polarfw.core.protocols import Channel, at_rate
+
+SHAPE = (64, 2048)
+_MENDS = {
+    "shapes": "follow the shapes in help(polarfw.Channel)",
+    "seeding": "take all randomness from the `rng` argument",
+    "likelihoods": "make `log_likelihoods` describe the very noise that `sample` adds",
+    "memory": "draw fresh noise for each use of each frame, as in rng.random(x.shape)",
+    "shortcuts": "make each optional member agree with `log_likelihoods`, or leave it out",
+    "upgraded": "give a table that tells at least as much as the output; bins tell less",
+    "degraded": "give a table that tells no more than the output, such as that of its bins",
+}
+
+
+def channel_outcomes(channel: Channel) -> list[Outcome]:
+    """Test what a channel says of itself against what it samples."""
+    return attempt_all(_Trial(at_rate(channel, 0.5)), _MENDS)
+
+
+@attrs.frozen
+class _Trial:
+    channel: Channel
+
+    @functools.cached_property
+    def x(self) -> Array:
+        return np.random.default_rng(0).integers(0, math.prod(self.channel.inputs), SHAPE, np.uint8)
+
+    @functools.cached_property
+    def y(self) -> Array:
+        y = self.channel.sample(x := self.x.copy(), np.random.default_rng(1))
+        if not same(x, self.x):
+            raise BreachError("`sample` changes its input", "return a new array, as x ^ noise does")
+        return y
+
+    @functools.cached_property
+    def logs(self) -> Floats:
+        return np.asarray(self.channel.log_likelihoods(self.y), np.float64)
+
+    @functools.cached_property
+    def faults(self) -> dict[str, str]:
+        # Joint receivers ask for small tables, which also show a fault that a large one hides.
+        return table_faults(self.channel, (TABLE_SIZE, 64, 8))
+
+    def shapes(self) -> str:
+        if not isinstance(self.y, np.ndarray) or self.y.shape[:2] != SHAPE:
+            raise BreachError(f"for inputs shaped {SHAPE}, `sample` gives {np.shape(self.y)}")
+        if self.logs.shape != (wanted := (*SHAPE, math.prod(self.channel.inputs))):
+            raise BreachError(f"`log_likelihoods` is shaped {self.logs.shape}, and not {wanted}")
+        if not np.isfinite(self.logs.max(axis=2)).all():
+            raise BreachError("`log_likelihoods` is NaN or +inf, or -inf for every symbol")
+        return "the outputs and the likelihoods have their shapes"
+
+    def seeding(self) -> str:
+        if not same(self.y, self.channel.sample(self.x.copy(), np.random.default_rng(1))):
+            raise BreachError("one seed gives different outputs")
+        return "one seed gives one output"
+
+    def likelihoods(self) -> str:
+        """Of the uses at which a symbol is said to have some chance, that share must have it."""
+        odds = np.exp(self.logs - self.logs.max(axis=2, keepdims=True))
+        for symbol, chances in enumerate(np.moveaxis(odds / odds.sum(axis=2, keepdims=True), 2, 0)):
+            bins = np.searchsorted([1e-3, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98], chances.ravel())
+            terms = self.x == symbol, chances, chances * (1 - chances)
+            found, said, variance = (np.bincount(bins, each.ravel(), 9) for each in terms)
+            if (excess := abs(found - said) - 7 * np.sqrt(variance) - 15).max() > 0:
+                raise BreachError(
+                    f"among some outputs, the likelihoods expect the input {symbol} "
+                    f"{said[excess.argmax()]:.0f} times, but it was sent "
+                    f"{found[excess.argmax()]:.0f} times"
+                )
+        return "the likelihoods predict the inputs as often as they say"
+
+    def memory(self) -> str:
+        """Events at two uses must coincide as often as chance says, at every distance."""
+        x, y = self.x, self.y.real.reshape(*SHAPE, -1)[..., 0]
+        odds = np.exp(self.logs - self.logs.max(axis=2, keepdims=True))
+        belief = np.take_along_axis(odds, x[..., None], 2)[..., 0] / odds.sum(axis=2)
+        events = [x > x.mean()]
+        for each in (y, belief):  # whether it is above its mean for that input
+            above = each > (np.bincount(x.ravel(), each.ravel()) / np.bincount(x.ravel()))[x]
+            events.append(above ^ (above.mean() > 0.5))  # the rarer side gives the sharper test
+        for a, b in itertools.combinations_with_replacement(np.fft.rfft2(events), 2):
+            found, chance = np.fft.irfft2(a * b.conj()), (a[0, 0] * b[0, 0]).real / x.size
+            found[0, 0] = chance
+            if (excess := abs(found - chance)).max() > 8 * chance**0.5 + 20:
+                lag = np.array(np.unravel_index(excess.argmax(), SHAPE))
+                frames, uses = np.minimum(lag, SHAPE - lag)
+                raise BreachError(f"uses {uses} apart, in frames {frames} apart, are dependent")
+        return "no test finds that one use depends on another"
+
+    def shortcuts(self) -> str:
+        channel, odds = self.channel, np.exp(self.logs - self.logs.max(axis=2, keepdims=True))
+        quick = np.moveaxis(Heard(self.y).likelihoods(channel), 0, 2)
+        if not np.allclose(quick / quick.max(axis=2, keepdims=True), odds, atol=1e-3):
+            raise BreachError("`scaled_likelihoods` differs from `log_likelihoods`")
+        if self.logs.shape[2] == 2:
+            llr = llr_of(*np.moveaxis(self.logs, 2, 0))
+            if not np.allclose(np.tanh(Heard(self.y).llrs(channel)), np.tanh(llr), atol=1e-3):
+                raise BreachError("`llr` differs from `log_likelihoods`")
+            if getattr(channel, "output_is_scaled_llr", False):
+                scale = np.median(llr / self.y)
+                if not (scale > 0 and np.allclose(llr, scale * self.y, rtol=1e-3)):
+                    raise BreachError(
+                        "`output_is_scaled_llr` is set, but the LLR is no such multiple"
+                    )
+        return "any optional members agree with the likelihoods"
+
+    def upgraded(self) -> str:
+        return self._table("upgraded", "no worse")
+
+    def degraded(self) -> str:
+        return self._table("degraded", "no better")
+
+    def _table(self, name: str, claim: str) -> str:
+        if name in self.faults:
+            raise BreachError(self.faults[name])
+        return f"no test refutes that the table is {claim} than the channel"

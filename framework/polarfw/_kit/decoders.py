@@ -1,0 +1,148 @@
+"""The checks of a decoder."""
+
+import contextlib
+import itertools
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from polarfw._base.arrays import Array, Mask
+from polarfw._base.errors import InputError, unknown
+from polarfw._design.api import design
+from polarfw._kit.exchange import Exchange
+from polarfw._kit.outcomes import BreachError, Outcome, attempt_all, errs_more, same
+from polarfw.core import specs
+from polarfw.core.parties import Heard, as_names
+from polarfw.core.protocols import Decoder, keeps_bounds
+
+HANDLES = ("systematic", "shaped", "joint", "parity")
+NOISY = (
+    (64, 8, "awgn:ebn0=0", 4000),
+    (256, 16, "awgn:ebn0=-0.5", 4000),
+    (256, 112, "awgn:ebn0=2", 4000),
+    (64, 16, "bsc:0.12", 4000),
+    (64, 20, "bec:0.45", 4000),
+    (64, 20, "z:0.35", 4000),
+    (64, 16, "awgn:ebn0=8", 30_000),
+    (4096, 2048, "awgn:ebn0=2", 128),
+)
+"""n, k, the channel and the frames. Low rates show up a cheaper check rule, a quiet channel a rare
+fault, and a long code a shortcut that is taken only there."""
+_MENDS = {
+    "noiseless": "return a Decision with a column for each index in `block.plan.columns[1]`, "
+    "and use the known bits in `block.known`",
+    "repeats": "copy an input before changing it, and keep nothing between calls",
+    "handles": "follow help(polarfw.coding.Block) for that kind of code, or drop it from `handles`",
+    "keeps_bounds": "leave out `keeps_bounds`, and error figures will be shown as estimates",
+}
+
+
+def decoder_outcomes(decoder: Decoder) -> list[Outcome]:
+    """Try a decoder on polar codes with and without a CRC. It may refuse any by `InputError`."""
+    return attempt_all(_Trial(decoder), _MENDS)
+
+
+@attrs.frozen
+class _Trial:
+    decoder: Decoder
+
+    def noiseless(self) -> str:
+        sizes = ((2, 1), (16, 16), (16, 5), (256, 100))
+        # On a Z-channel the frozen bits are random, and on the other they are zeros.
+        cases = itertools.product(sizes, ("z:0.1", "bsc:0.01"))
+        return self._noiseless([{"n": n, "k": k, "channel": c} for (n, k), c in cases])
+
+    def repeats(self) -> str:
+        for done in self._exchanges(64, n=64, k=24, channel="awgn:ebn0=1"):
+            llr = np.float32(2) * done.heard["bob"]
+            with contextlib.suppress(InputError):
+                first, second = (
+                    self._right(done, given := llr.copy()),
+                    self._right(done, llr.copy()),
+                )
+                if not same(given, llr):
+                    raise BreachError("it changes the caller's LLRs")
+                if not same(first, second):
+                    raise BreachError("the same LLRs are decoded in two ways")
+        return "the same LLRs give the same bits, and stay as they were"
+
+    def handles(self) -> str:
+        claimed, reports = as_names(getattr(self.decoder, "handles", ())), []
+        for word in claimed:
+            if word not in HANDLES:
+                raise BreachError(unknown("word", word, HANDLES), "correct it in `handles`")
+        for kind, name, value in (("systematic", "systematic", True), ("shaped", "p1", 0.3)):
+            if kind in claimed:
+                with contextlib.suppress(_RefusedError):
+                    self._noiseless([{"n": 128, "k": 40, "channel": "z:0.1", name: value}])
+                    reports.append(kind)
+        if "joint" in claimed:
+            size = max(getattr(self.decoder, "list_sizes", (1,)))
+            own = specs.decoder(f"scl:{size},rule={getattr(self.decoder, 'rule', 'exact')}")
+            for done in self._exchanges(256, n=64, k=24, channel="awgn:ebn0=1"):
+                with contextlib.suppress(InputError):
+                    if (self._right(done) != _Trial(own)._right(done)).mean() > 0.15:
+                        raise BreachError(f'it lists "joint", but decides unlike a list of {size}')
+        return f"it follows {' and '.join(reports) or 'only plain'} codes"
+
+    def keeps_bounds(self) -> str:
+        """Frame by frame against exact SC."""
+        if callable(getattr(self.decoder, "keeps_bounds", None)):
+            raise BreachError("`keeps_bounds` is a method", "put @property above it")
+        if not keeps_bounds(self.decoder):
+            return "no bound is claimed"
+        tried = 0
+        for n, k, channel, frames in NOISY:
+            for done in self._exchanges(frames, n=n, k=k, channel=channel):
+                with contextlib.suppress(InputError):
+                    own, exact = self._right(done), _Trial(specs.decoder("sc"))._right(done)
+                    tried += 1
+                    if errs_more(own, exact):
+                        raise BreachError(
+                            f"it claims `keeps_bounds`, but at n={n} k={k} channel={channel} it "
+                            f"gets {(~own).sum()} of {frames} frames wrong, and exact SC "
+                            f"{(~exact).sum()}"
+                        )
+        if not tried:
+            raise BreachError("it claims `keeps_bounds`, but refuses every code that would test it")
+        return f"in {tried} cases it errs no more often than exact SC"
+
+    def _noiseless(self, cases: list[dict[str, object]]) -> str:
+        tried, refusal = 0, ""
+        for case in cases:
+            for done, scale in itertools.product(self._exchanges(5, **case), (1, 30, np.inf)):
+                try:
+                    right = self._right(done, np.where(done.sent["x"], -scale, scale))
+                except InputError as error:
+                    if "must return a Decision" in str(error):
+                        raise BreachError(error) from None
+                    refusal = str(error)
+                    continue
+                if not right.all():
+                    words = " ".join(f"{name}={value}" for name, value in case.items())
+                    raise BreachError(
+                        f"at {words}, it fails a noiseless word with LLRs of +-{scale}"
+                    )
+                tried += 1
+        if not tried:
+            raise _RefusedError(f"it refuses every code that was tried: {refusal}")
+        return f"it decodes words with no noise, in {tried} cases"
+
+    @staticmethod
+    def _exchanges(frames: int, **parameters: object) -> Iterator[Exchange]:
+        for crc in (None, 6):
+            with contextlib.suppress(InputError):  # no room for the CRC
+                code = design("polar", crc=crc, **parameters)
+                yield Exchange.of(code, 1, frames)
+
+    def _right(self, done: Exchange, llr: Array | None = None) -> Mask:
+        bob = done.code.receivers["bob"]
+        heard = done.output(bob) if llr is None else Heard(np.asarray(llr, np.float32), soft=True)
+        decoded = done.decode(bob, heard, decoder=self.decoder)
+        right = (decoded["w"] == done.messages["w"]).all(axis=1)
+        return np.asarray(right if decoded.ok is None else right & decoded.ok)  # the CRC's bits too
+
+
+class _RefusedError(BreachError):
+    """The decoder took none of the codes."""

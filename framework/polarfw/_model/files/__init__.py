@@ -1,1 +1,0 @@
-"""Reading users' tables, sets and sequences as they were saved, and writing files safely."""

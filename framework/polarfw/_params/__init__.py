@@ -1,0 +1,1 @@
+"""Parameters, specs and the plugin registry. They know nothing of codes."""

@@ -1,0 +1,1 @@
+"""Pictures of curves, regions and sets."""

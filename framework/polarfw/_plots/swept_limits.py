@@ -1,0 +1,176 @@
+"""Pictures of the limits at each point of a sweep."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from polarfw._base.errors import InputError
+from polarfw._io.text import PathLike
+from polarfw._params.parameters import Record
+from polarfw._plots.canvas import COLOURS, MARKERS, canvas, legend, literal
+from polarfw._plots.curves import Axis
+from polarfw._plots.regions import draw_curves, picture_of, plot_limits
+from polarfw._plots.words import trace_words
+from polarfw._records.curves import arrange, settings
+from polarfw.core.limits import Curve, Limits
+from polarfw.core.reports import settings_text
+
+_DASHES = ("-", "--", ":", "-.")
+_GREY = "#555555"
+
+
+@attrs.frozen
+class PointLimits:
+    """A point's limits, and its record: that of a design, where a region is to mark its code."""
+
+    limits: Limits
+    record: Record
+
+    def marks(self, axes: Sequence[str]) -> list[Curve]:
+        """The rates of its code, if it has one."""
+        if "messages" not in self.record:
+            return []
+        label = self.record["point"]["label"] or "designed"
+        rates = [self.record["messages"][name]["rate"] for name in axes]
+        return [Curve(f"{label}, {self.record['channel_uses']} uses", rates, "dots")]
+
+
+def is_region(limits: Limits) -> bool:
+    """Whether the axes of the limits' picture are the rates of the messages."""
+    return len(limits.rates) in (2, 3) and set(picture_of(limits)[0]) == set(limits.rates)
+
+
+def plot_regions(points: Sequence[PointLimits], path: PathLike, title: str) -> None:
+    """Draw every point's region and code. What all the points share is drawn once."""
+    first = points[0].limits
+    axes = picture_of(first)[0]
+    if any(picture_of(point.limits)[0] != axes for point in points):
+        raise InputError("the points carry different messages, so draw each one by itself")
+    curves = [picture_of(point.limits)[1] for point in points]
+    marks = [point.marks(axes) if set(axes) == set(first.rates) else [] for point in points]
+    outlines = {_key(curve): curve for own in curves for curve in own if curve.style != "dots"}
+    if len(outlines) == len({curve.label for curve in outlines.values()}):  # no label has two
+        dots = _merged([[curve for curve in own if curve.style == "dots"] for own in curves])
+        merged = attrs.evolve(first, axes=axes, curves=[*outlines.values(), *dots])
+        plot_limits(merged, path, title, _merged(marks))
+        return
+    everywhere = set.intersection(*({_key(curve) for curve in own} for own in curves))
+    shared = [curve for curve in curves[0] if _key(curve) in everywhere]
+    apart = [[curve for curve in own if _key(curve) not in everywhere] for own in curves]
+    # Colour tells the points apart, and dashes or markers tell the kinds of curve.
+    groups: dict[object, list[int]] = {}
+    for place, own in enumerate(apart):
+        groups.setdefault(tuple(map(_key, own)), []).append(place)
+    drawn: list[tuple[Curve, Record]] = [(curve, {"color": _GREY}) for curve in shared]
+    colours = []
+    for places, colour in zip(groups.values(), _colours(len(groups)), strict=True):
+        own = [*apart[places[0]], *_merged([marks[place] for place in places])]
+        drawn += [(curve, {"color": colour}) for curve in own]
+        name = _common_name([points[place].record for place in places])
+        colours.append({"label": name, "color": colour, "linewidth": 6})
+    kinds = _kinds([curve for curve, _ in drawn])
+    key = [*_few(colours), *({**s, "label": k, "color": _GREY} for k, s in kinds.items())]
+    styled = [(curve, {**style, **kinds[curve.label]}) for curve, style in drawn]
+    draw_curves(styled, axes, first.rates, path, title, key=key)
+
+
+def plot_swept_rates(
+    points: Sequence[PointLimits], path: PathLike, title: str, x: str | None
+) -> None:
+    """Draw the capacity, the rates and the random-coding estimate against the swept parameter."""
+    records = [point.record for point in points]
+    if x is None:
+        x = arrange(records, None)[0]
+        # A number such as p means another thing in each kind of channel, so no line may join them.
+        if len({repr(settings(record).get(x.partition(".")[0])) for record in records}) > 1:
+            x = x.partition(".")[0]
+    traces = arrange(records, x)[1]
+    figures = {id(point.record): _figures(point.limits) for point in points}
+    names = list(dict.fromkeys(name for own in figures.values() for name in own))
+    axis = Axis.of(x, [value for trace in traces for value in trace.x])
+    with canvas(path, None, 6.0, 4.0 + 0.09 * min(len(traces) * len(names), 40)) as figure:
+        axes = figure.add_subplot()
+        for row, (trace, words) in enumerate(zip(traces, trace_words(traces), strict=True)):
+            for column, name in enumerate(names):
+                axes.plot(
+                    [axis.place(value) for value in trace.x],
+                    [figures[id(record)].get(name, np.nan) for record in trace.records],
+                    color=COLOURS[(row if len(traces) > 1 else column) % len(COLOURS)],
+                    marker=MARKERS[column % len(MARKERS)],
+                    markerfacecolor="none",
+                    linestyle="none" if axis.names else _DASHES[column % len(_DASHES)],
+                    label=literal(", ".join(filter(None, (words, name)))),
+                )
+        axes.set(ylabel="rate (bits a use)", title=literal(title))
+        axes.set_ylim(min(axes.get_ylim()[0], 0), 1.03 * axes.get_ylim()[1])
+        axis.apply(axes)
+        handles, labels = axes.get_legend_handles_labels()
+        wide = max(map(len, labels)) > 44
+        legend(figure, None, handles[:40], labels[:40], columns=1 if wide else 2)
+
+
+def _figures(limits: Limits) -> dict[str, float]:
+    """The rates that `polarfw limits` prints, by their names in a legend."""
+    summary = limits.summary()
+    found = {"capacity": summary["capacity"]} if "capacity" in summary else {}
+    found |= {f"rate of {name} at this law": rate for name, rate in limits.rates.items()}
+    if "random_coding" in summary:
+        found["random coding (estimate)"] = summary["random_coding"]["rate"]
+    return found
+
+
+def _key(curve: Curve) -> tuple[str, str, bytes]:
+    return curve.label, curve.style, (np.round(curve.points, 9) + 0.0).tobytes()
+
+
+def _merged(groups: Sequence[Sequence[Curve]]) -> list[Curve]:
+    """One set of dots for each label."""
+    dots: dict[str, list[Any]] = {}
+    for curve in itertools.chain(*groups):
+        dots.setdefault(curve.label, []).append(curve.points)
+    return [Curve(k, np.unique(np.vstack(points), axis=0), "dots") for k, points in dots.items()]
+
+
+def _kinds(curves: Sequence[Curve]) -> dict[str, Record]:
+    """The dashes or the marker of each label."""
+    dashes, markers = itertools.cycle(_DASHES), itertools.cycle(MARKERS)
+    styles = {curve.label: curve.style for curve in curves}
+    return {
+        label: {"linestyle": "none", "marker": next(markers)}
+        if style == "dots"
+        else {"linestyle": next(dashes)}
+        for label, style in styles.items()
+    }
+
+
+def _colours(count: int) -> Iterator[Any]:
+    """Distinct colours, apart from black and grey; for more points, a scale in their order."""
+    from matplotlib import colormaps
+
+    if count <= len(COLOURS) - 2:
+        return iter(COLOURS[:count])
+    return map(tuple, colormaps["viridis"](np.linspace(0, 0.9, count)))
+
+
+def _few(entries: list[Record]) -> list[Record]:
+    """At most eight entries of a scale of colours, with both of its ends."""
+    places = np.unique(np.linspace(0, len(entries) - 1, 8).round().astype(int))
+    return [entries[place] for place in places]
+
+
+def _common_name(records: Sequence[Record]) -> str:
+    """The series and the swept values of points that have the same limits."""
+    places = [record["point"] for record in records]
+    labels = ", ".join(dict.fromkeys(place["label"] for place in places))
+    values = {
+        name: ",".join(
+            dict.fromkeys(settings_text({name: p["swept"][name]})[len(name) + 1 :] for p in places)
+        )
+        for name in places[0]["swept"]
+    }
+    return " ".join(filter(None, (labels, settings_text(values))))

@@ -1,0 +1,1 @@
+"""The records of runs and designs, as rows and as curves."""

@@ -1,0 +1,1 @@
+"""Codes against an eavesdropper: their sets, their chains, the hash and its bound."""

@@ -1,0 +1,167 @@
+"""A secrecy code that leaves the eavesdropper's side to a hash."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from polarfw._base.arrays import Bits, Floats
+from polarfw._base.errors import InputError
+from polarfw._engine.blueprint import Blueprint
+from polarfw._engine.layered import LayeredCode
+from polarfw._engine.probes import Draw, Exposure
+from polarfw._engine.wrapped import WrappedCode
+from polarfw._information.density import Density
+from polarfw._secrecy.hash_bound import best_slack, leakage_bound, overheard
+from polarfw.core.chain import Sets
+from polarfw.core.figures import Figure, Figures
+from polarfw.core.parties import Decoded, Heard, Receiver, Reception
+from polarfw.core.randomness import Private, Public
+from polarfw.core.roles import Role
+from polarfw_kernels import toeplitz
+
+_UNIFORM = {(Role.PUBLIC, None)} | {
+    (role, "public") for role in (Role.MESSAGE, Role.CHECK, Role.PARITY)
+}
+
+
+def noise_of(message: str) -> str:
+    """The inner code's message that holds the random bits of a hashed one."""
+    return "r" if message == "w" else f"r:{message}"
+
+
+class HashedCode(WrappedCode):
+    """Sends each message W as (R, W xor T R), over a layered code for the receivers alone.
+
+    R is private random bits, and T a public Toeplitz matrix that is fresh for each frame. The
+    leakage figure is a bound, so sets or a law that its proof does not cover are refused.
+
+    Args:
+        scheme: A `LayeredScheme` whose layers are uniform and independent.
+        sets: Its chains, from `polarfw.sets.hashed_sets`.
+
+    Example:
+        >>> import polarfw
+        >>> from polarfw.coding import HashedCode
+        >>> scheme = polarfw.scheme("wiretap-hashed", n=1024)
+        >>> HashedCode(scheme, scheme.choose()).noise
+        {'w': 371}
+    """
+
+    inner: LayeredCode
+    scheme: Blueprint
+
+    def __init__(self, scheme: Blueprint, sets: Sets) -> None:
+        parties = tuple(scheme.receivers())
+        names = list(scheme.asymptotic_rates())
+        noises = {noise_of(name) for name in names}
+        used, shortened = set(), scheme.rate_matching.is_shortened
+        for layer, chain in sets.items():
+            for each in (each for block in set(chain.blocks) for each in block.sets):
+                if (each.role, each.mask) == (Role.MESSAGE, None) and each.message in noises:
+                    used.add(each.message)
+                elif (each.role, each.mask) not in _UNIFORM and not np.isin(
+                    each.indices, np.flatnonzero(shortened)
+                ).all():
+                    raise InputError("a hashed code has only random, masked and public bits")
+            if not scheme.is_uniform(layer):
+                raise InputError(f"a hash needs {layer} to be uniform, whatever the other layers")
+
+        def widened(party: Receiver) -> Receiver:
+            own = [noise_of(name) for name in party.messages if noise_of(name) in used]
+            return attrs.evolve(party, messages=(*own, *party.messages))
+
+        inner = LayeredCode(scheme, sets, receivers=map(widened, parties))
+        super().__init__(scheme, inner, {name: inner.messages[name] for name in names}, parties)
+        self.noise = {k: inner.messages[noise_of(k)].bits for k in names if noise_of(k) in used}
+        """The number of random bits behind each message that has any."""
+        owned = {name: {name, noise_of(name)} for name in names}
+        self._layers = {
+            name: tuple(k for k, layout in inner.layouts.items() if layout.owners & owned[name])
+            for name in names
+        }
+        for name, layers in self._layers.items():
+            if self.messages[name].bits and name not in self.noise:
+                raise InputError(f"a hashed code needs random bits for its message {name}")
+            if any(inner.layouts[layer].owners - owned[name] for layer in layers):
+                raise InputError(f"a hashed code has one message in a layer, but {name} shares one")
+
+    def wrap(
+        self, messages: Mapping[str, Bits], public: Public, private: Private
+    ) -> dict[str, Bits]:
+        inner = dict(messages)
+        for name in (name for name in self.noise if name in messages):
+            inner[noise_of(name)] = noise = private.bits(self.noise[name])
+            inner[name] = messages[name] ^ self._hash(name, noise, public)
+        return inner
+
+    def unwrap(self, decoded: Decoded, reception: Reception) -> dict[str, Bits]:
+        own = {name: decoded[name] for name in reception.receiver.messages}
+        for name in own.keys() & self.noise.keys():
+            own[name] = own[name] ^ self._hash(name, decoded[noise_of(name)], reception.public)
+        return own
+
+    def assess(self) -> Figures:
+        leakage = {}
+        for party in (party for party in self.receivers.values() if party.eavesdrops):
+            bounds = (
+                min(leakage_bound(self._density(party, k), self.noise[k]), self.messages[k].bits)
+                for k in party.messages
+                if k in self.noise
+            )
+            leakage[party.name] = Figure(sum(bounds), "bound")
+        inner = self.inner.assess_errors()
+        remarks = self.scheme.remarks(Figures(inner.fer, leakage))
+        return Figures(inner.fer, leakage, (*inner.notes, *remarks))
+
+    def erasures(self, receiver: Receiver) -> Exposure | None:
+        def words(
+            messages: Mapping[str, Bits], keys: Mapping[str, Bits], public: Public, own: Private
+        ) -> list[Bits]:
+            return self.inner.codewords(self.wrap(messages, public, own), keys, public, own)
+
+        found = self.inner.erasures(receiver)
+        return found and attrs.evolve(found, words=words, fresh=True)
+
+    def leakage_samples(self, receiver: Receiver, draw: Draw) -> Floats:
+        """The bound's own expectation, sampled. A bit's density is 1 less her log-loss.
+
+        Args:
+            receiver: The eavesdropper.
+            draw: The random inputs of a batch of frames.
+
+        Returns:
+            A sample for each frame, in bits.
+        """
+        frames, inner = len(next(iter(draw.messages.values()))), self.inner
+        public, private = self.public(draw.first_frame, frames), Private(frames, draw.rng)
+        wrapped = self.wrap(draw.messages, public, private)
+        values, words = inner.variables_and_words(wrapped, {}, public, private)
+        heard = Heard(inner.apply_channels(values, draw.rng, None)[receiver.hears])
+        view, total = inner.view(receiver, heard, words), np.zeros(frames)
+        for name in (name for name in receiver.messages if name in self.noise):
+            density, known = np.zeros(frames), self._granted(name)
+            for layer in self._layers[name]:
+                llr, known = view.llr(layer, known), (*known, layer)
+                losses = np.logaddexp(0, np.where(words[layer], llr, -llr)) / np.log(2)
+                density += (1 - losses) @ ~inner.layouts[layer].shortened
+            t = best_slack(self._density(receiver, name), self.noise[name])
+            total += np.logaddexp2(0, density - self.noise[name] + t) + 2**-t / np.log(2)
+        return total
+
+    def _granted(self, message: str) -> tuple[str, ...]:
+        """The layers that the proof hands to the eavesdropper of a message: all the others."""
+        return tuple(layer for layer in self.sets if layer not in self._layers[message])
+
+    def _density(self, party: Receiver, message: str) -> Density:
+        side = (party.hears, *self._granted(message))
+        return overheard(
+            self.scheme, self._layers[message], side, self.channel_uses // self.scheme.n
+        )
+
+    def _hash(self, message: str, noise: Bits, public: Public) -> Bits:
+        label = "toeplitz" if message == "w" else f"toeplitz {message}"
+        count = self.noise[message] + self.messages[message].bits - 1
+        return toeplitz(public.bits(label, count), noise)

@@ -1,0 +1,1 @@
+"""Running a code on random frames: counts, stop rules and workers."""

@@ -1,0 +1,178 @@
+"""When a simulation stops, and what it has found."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import attrs
+
+from polarfw._base.errors import short_repr
+from polarfw._engine.agreement import AgreementCode
+from polarfw._params.parameters import Component, Record, name_of, param
+from polarfw._records.tabulation import Results
+from polarfw._simulation.contradictions import Contradiction, of_errors, of_leakage
+from polarfw._simulation.counts import Counts, Measurement
+from polarfw._simulation.credit import NONE, credited
+from polarfw.core import specs
+from polarfw.core.code import Code
+from polarfw.core.notebooks import code_page
+from polarfw.core.protocols import Decoder, keeps_bounds
+
+
+@attrs.frozen(kw_only=True)
+class StopRules(Component):
+    """Stop rules. The first one met ends the run."""
+
+    frames: int | None = param(None, low=1, high=10**18)
+    errors: int | None = param(None, low=1)
+    seconds: float | None = param(None, low=0)
+
+    def or_default(self, code: Code) -> StopRules:
+        """With no rule at all: 100 frame errors, or as many frames as take a few seconds."""
+        if self != StopRules():
+            return self
+        return StopRules(frames=max(min((1 << 26) // code.channel_uses, 100_000), 1), errors=100)
+
+    def share(self, result: Result) -> float:
+        """How near a result is to the nearest rule, from 0 to 1."""
+        pairs = (
+            (result.frames, self.frames),
+            (result.errors, self.errors),
+            (result.seconds, self.seconds),
+        )
+        return min(max((done / goal for done, goal in pairs if goal), default=0), 1)
+
+    def reason(self, result: Result) -> str | None:
+        """The rule that a result meets, if any."""
+        if self.frames is not None and result.frames >= self.frames:
+            return "frames"
+        if self.errors is not None and result.errors >= self.errors:
+            return "errors"
+        if self.seconds is not None and result.seconds >= self.seconds and result.frames:
+            return "seconds"
+        return None
+
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@attrs.frozen
+class Result:
+    """The counts of a simulation, as `simulate` returns them.
+
+    Args:
+        code: The code.
+        decoder: The intended receivers' decoder.
+        seed: The run's seed.
+        frames: The frames that were sent.
+        seconds: The time that they took.
+        receivers: Each receiver's `Counts`, by name.
+        stop: Which rule ended the run: `frames`, `errors` or `seconds`. None while it goes on.
+        leakage: The measured leakage to each eavesdropper, where that was asked for.
+        eve_decoder: The eavesdroppers' decoder. Unless asked for it is SC: a list would take most
+            of the time.
+        eve_asked: Whether the user chose `eve_decoder`.
+
+    Example:
+        >>> import polarfw
+        >>> result = polarfw.simulate(
+        ...     polarfw.design("polar", n=64, k=8, channel="bec:0.1"), frames=100
+        ... )
+        >>> result.frames, result.errors, result.stop
+        (100, 0, 'frames')
+    """
+
+    code: Code
+    decoder: Decoder
+    seed: int
+    frames: int = 0
+    seconds: float = 0.0
+    receivers: dict[str, Counts] = attrs.Factory(dict)
+    leakage: dict[str, Measurement] = attrs.field(factory=dict, kw_only=True)
+    stop: str | None = None
+    eve_decoder: Decoder = attrs.field(kw_only=True)
+    eve_asked: bool = attrs.field(default=False, kw_only=True)
+    __repr__ = short_repr
+
+    @eve_decoder.default
+    def _usual_eve(self) -> Decoder:
+        return self.decoder if name_of(type(self.decoder)) == "sc" else specs.decoder("sc")
+
+    @property
+    def errors(self) -> int:
+        """The frame errors of the intended receivers, summed."""
+        parties = self.code.receivers
+        return sum(c.frame_errors for k, c in self.receivers.items() if not parties[k].eavesdrops)
+
+    @property
+    def facts(self) -> Record:
+        """What an `AgreementCode` reports of a run, such as the mean bits disclosed."""
+        means = {
+            name: total / max(counts.frames, 1)
+            for counts in self.receivers.values()
+            for name, total in counts.tallies.items()
+        }
+        return self.code.run_facts(means) if isinstance(self.code, AgreementCode) and means else {}
+
+    @property
+    def contradictions(self) -> list[Contradiction]:
+        """The bounds of the code that these measurements refute."""
+        counts = self.receivers if self._keeps_bounds else {}
+        return [*of_errors(self.code, counts), *of_leakage(self.code, self.leakage)]
+
+    @property
+    def _keeps_bounds(self) -> bool:
+        return keeps_bounds(self.decoder) or credited(self.code, self.decoder) == NONE
+
+    def summary(self) -> Record:
+        """The record that `polarfw run --json` prints.
+
+        Returns:
+            The code's summary, with the counts under "run".
+        """
+        record = self.code.summary()
+        if not self._keeps_bounds:
+            record["fer"] = {
+                name: {"decoder": "sc", **figure, "kind": "estimate"}
+                for name, figure in record["fer"].items()
+            }
+        record["run"] = {
+            "seed": self.seed,
+            "decoder": credited(self.code, self.decoder),
+            "frames": self.frames,
+            "seconds": self.seconds,
+            "stop": self.stop,
+            "receivers": {
+                name: {**counts.summary(), "eavesdrops": self.code.receivers[name].eavesdrops}
+                for name, counts in self.receivers.items()
+            },
+        }
+        if any(party.eavesdrops for party in self.code.receivers.values()):
+            record["run"]["eve_decoder"] = credited(self.code, self.eve_decoder, eavesdrops=True)
+        record["run"].update(self.facts)
+        record["run"]["contradictions"] = [attrs.asdict(each) for each in self.contradictions]
+        for each in self.contradictions:
+            record[each.figure][each.receiver]["contradicted"] = True
+        if self.leakage:
+            record["run"]["leakage"] = {name: m.summary() for name, m in self.leakage.items()}
+        return record
+
+    def to_pandas(self) -> pd.DataFrame:
+        """The counts as a table. It needs pandas.
+
+        Returns:
+            A row for each receiver, with the columns of `Results.to_pandas`.
+
+        Example:
+            >>> import polarfw
+            >>> result = polarfw.simulate(polarfw.design("wiretap", n=1024), frames=100)
+            >>> result.to_pandas()[["receiver", "frames"]]
+              receiver  frames
+            0      bob     100
+            1      eve     100
+        """
+        return Results([self.summary()]).to_pandas()
+
+    def _repr_html_(self) -> str:
+        return code_page(self.code, self.summary())

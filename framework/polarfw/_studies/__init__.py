@@ -1,1 +1,0 @@
-"""Measuring codes: simulation, fitting, experiments and their results."""

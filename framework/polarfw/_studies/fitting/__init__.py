@@ -1,1 +1,0 @@
-"""Design by measurement: the largest code whose simulated error rate meets its budget."""

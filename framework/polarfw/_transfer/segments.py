@@ -1,0 +1,67 @@
+"""A segment's bytes as message bits. The check and the padding lie inside the secret message."""
+
+import attrs
+import numpy as np
+
+from polarfw._base.arrays import Bits, Mask
+from polarfw._coding.crc import crc_bits
+from polarfw._coding.primitives import toeplitz_hash
+from polarfw._transfer.outer import Layout
+from polarfw.core.randomness import Public
+
+_CRC32 = 0x104C11DB7
+
+
+@attrs.frozen
+class Segments:
+    """The bytes and their public random hash, all XORed with public bits.
+
+    So the message is uniform whatever the file holds, as the error figures assume. The channel's
+    errors are then independent of the hash, and a check of c bits misses them with chance 2^-c.
+    """
+
+    message: str
+    bits: int
+    layout: Layout
+
+    def seal(self, rows: Bits, public: Public) -> Bits:
+        """The message of some frames, from a row of bytes for each of their segments."""
+        body = np.unpackbits(rows, axis=1)
+        sealed = np.hstack([body, self._check(body, public)]) ^ self._drawn("mask", public)
+        return sealed.reshape(-1, self.bits)
+
+    def open(self, bits: Bits, public: Public, first: int) -> tuple[Bits, Mask]:
+        """The bytes of the segments from number `first` on, and whether each passed its check."""
+        mask = self._drawn("mask", public)
+        body, check = np.hsplit(bits.reshape(mask.shape) ^ mask, [8 * self.layout.payload])
+        return np.packbits(body, axis=1), np.all(check == self._check(body, public), axis=1)
+
+    def _check(self, body: Bits, public: Public) -> Bits:
+        return toeplitz_hash(self._drawn("hash", public)[:, 1:], body)
+
+    def _drawn(self, purpose: str, public: Public) -> Bits:
+        bits = public.within("file").bits(f"{purpose} {self.message}", self.bits)
+        return bits.reshape(-1, self.layout.frames * self.bits)
+
+
+@attrs.frozen
+class FirstFormatSegments:
+    """Format 1 has no mask and no parity. Each segment ends in a CRC-32, XORed with its number."""
+
+    bits: int
+    frames: int
+
+    @property
+    def layout(self) -> Layout:
+        """With no parity, groups only bound the memory."""
+        length = -(-128 // self.bits)
+        groups = min(self.frames * self.bits >> 26, self.frames // length) + 1
+        return Layout(length, (length * self.bits - 32) // 8, groups, 0)
+
+    def open(self, bits: Bits, public: Public, first: int) -> tuple[Bits, Mask]:
+        """As for `Segments`."""
+        body, check = np.hsplit(bits.reshape(-1, self.layout.frames * self.bits), [-32])
+        numbers = (np.arange(first, first + len(body)) % (2**32 - 1) + 1).astype(">u4")
+        check = check ^ np.unpackbits(numbers.view(np.uint8).reshape(-1, 4), axis=1)
+        rows = np.packbits(body[:, : 8 * self.layout.payload], axis=1)
+        return rows, np.all(check == crc_bits(body, _CRC32), axis=1)

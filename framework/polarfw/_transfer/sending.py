@@ -1,0 +1,252 @@
+"""Encoding files and plain arrays, and passing a signal through a channel, a batch at a time."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import secrets
+from collections.abc import Iterator, Mapping
+
+import attrs
+import numpy as np
+
+from polarfw._base.arrays import Array, Bits, Seed, generator
+from polarfw._base.errors import InputError
+from polarfw._design.saved import fingerprint
+from polarfw._io.outputs import all_or_none, check_apart, guarding, replacing
+from polarfw._io.suffixes import check_suffix
+from polarfw._io.text import PathLike, refuse_same
+from polarfw._transfer.arguments import (
+    Files,
+    batches,
+    by_message,
+    key_files,
+    key_paths,
+    key_rows,
+    raw_label,
+    reader,
+)
+from polarfw._transfer.keys import check_separate
+from polarfw._transfer.outer import Layout, with_parity
+from polarfw._transfer.planning import (
+    MAX_FILE_BYTES,
+    TransferPlan,
+    check_carries_files,
+    check_self_contained,
+    file_size,
+    plan_for_sizes,
+    plan_transfer,
+    size_text,
+)
+from polarfw._transfer.segments import Segments
+from polarfw._transfer.signals import Label, open_array, writing
+from polarfw._transfer.streams import Outgoing, seekable
+from polarfw.core.code import Code
+
+
+def encode_file(
+    code: Code,
+    source: Files,
+    out: PathLike,
+    *,
+    key: Files | None = None,
+    pad_to: int | str | None = None,
+    label: PathLike | None = None,
+) -> Label:
+    """Encode a file, or one for each message, into a signal file. Send that signal only once.
+
+    Args:
+        code: The code, which the receiver must have too.
+        source: The file, or a dict with one for each message. "-" is standard input.
+        out: The signal file to write, an .npy array shaped (frames, channel uses).
+        key: The pre-shared key file, or one for each message. The bytes used are marked as spent.
+        pad_to: A size such as "5MB". Every file up to it makes the same number of frames.
+        label: Where to also write the signal's public facts, for a receiver of bare samples.
+
+    Returns:
+        Those public facts.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import polarfw
+        >>> from polarfw.files import encode_file
+        >>> code = polarfw.design("wiretap-hashed")
+        >>> _ = Path("note.txt").write_text("a secret")
+        >>> encode_file(code, "note.txt", "sent.npy", pad_to="4kB").frames
+        25
+    """
+    check_carries_files(code)
+    names = list(code.messages)
+    sources, keys = by_message(code, source, names), key_files(code, key, names)
+    if missing := set(names) - set(sources):
+        raise InputError(f"the code also sends {min(missing)}; add {min(missing)}=FILE")
+    for path in (out, label or out):
+        check_apart(path, *sources.values(), *key_paths(keys))
+    check_suffix(out, ".npy")
+    if label is not None:
+        check_suffix(label, ".json")
+    padded = None if pad_to is None else file_size(pad_to, "--pad-to")
+    with guarding(out, label), all_or_none(out, label), contextlib.ExitStack() as stack:
+        most, limit = _largest(code, padded)
+        streams, sizes = {}, {}
+        for name, path in sources.items():
+            file, sizes[name] = stack.enter_context(seekable(path, most))
+            if sizes[name] > most:
+                raise InputError(f"{path} is larger than the {most} bytes {limit}")
+            streams[name] = Outgoing(file, sizes[name])
+            for own in keys.values():
+                refuse_same(own.path, path, "is both a key and a file to send")
+        plan = _plan(code, sizes if padded is None else dict.fromkeys(sizes, padded))
+        for own in keys.values():
+            own.check_unspent(plan.frames)
+        check_separate(keys)
+        first = secrets.randbits(63)
+        offsets = {name: own.spend(plan.frames, first) for name, own in keys.items()}
+        facts = Label(first, offsets, fingerprint(code), None, plan.frames, plan.layouts)
+        if label is not None:
+            with replacing(label) as file:
+                file.write(facts.line())
+        write = stack.enter_context(writing(out, plan.frames, facts))
+        rows = {k: _Rows(streams[k], layout, plan.frames) for k, layout in plan.layouts.items()}
+        unit = math.lcm(*(layout.frames for layout in plan.layouts.values()))
+        for start, stop in batches(code, range(plan.frames), unit):
+            public = code.public(first + start, stop - start)
+            messages = {
+                name: Segments(name, code.messages[name].bits, layout).seal(
+                    rows[name].take((stop - start) // layout.frames), public
+                )
+                for name, layout in plan.layouts.items()
+            }
+            bits = key_rows(keys, facts, start, stop)
+            write(_stacked(code.encode(messages, first_frame=first + start, key=bits)))
+    return facts
+
+
+def encode_array(
+    code: Code, source: Files, out: PathLike, *, key: Files | None, first_frame: int
+) -> int:
+    """Encode an .npy file of bits, or one for each message given. Returns the number of frames."""
+    sources = by_message(code, source, list(code.messages))
+    keys = key_files(code, key, list(sources))
+    check_self_contained(code)
+    check_apart(out, *sources.values(), *key_paths(keys))
+    check_suffix(out, ".npy")
+    with contextlib.ExitStack() as stack:
+        files = {
+            name: stack.enter_context(open_array(path, code.messages[name].bits))
+            for name, path in sources.items()
+        }
+        frames = max(map(len, files.values()), default=0)
+        for name, file in files.items():
+            if file.shape != (shape := (frames, code.messages[name].bits)):
+                raise InputError(f"{file.path} has shape {file.shape}, but {name} needs {shape}")
+        label = raw_label(keys, first_frame)
+        for name, own in keys.items():
+            own.check_unspent(frames, label.key_offsets[name])
+        check_separate(keys)
+        write = stack.enter_context(writing(out, frames, None))
+        for start, stop in batches(code, range(frames)):
+            messages = {name: file.rows(start, stop) for name, file in files.items()}
+            try:
+                bits = key_rows(keys, label, start, stop)
+                sent = code.encode(messages, first_frame=first_frame + start, key=bits)
+            except InputError as error:
+                names = ", ".join(map(str, sources.values()))
+                raise InputError(f"{names}, from frame {start} on: {error}") from None
+            write(_stacked(sent))
+        for name, own in keys.items():  # the draft takes its name only after this
+            own.spend(frames, first_frame, label.key_offsets[name])
+    return frames
+
+
+def transmit_file(
+    code: Code, signal: PathLike, out: PathLike, *, receiver: str | None = None, rng: Seed = None
+) -> None:
+    """Pass a signal file through the model of one receiver's channel.
+
+    Args:
+        code: The code, on the channels to simulate.
+        signal: A file from `encode_file`, or a plain array of codewords.
+        out: The file of samples to write.
+        receiver: Whose channel; by default the first receiver's.
+        rng: A seed, which makes the noise repeatable.
+
+    Example:
+        >>> from pathlib import Path
+        >>> import numpy as np
+        >>> import polarfw
+        >>> from polarfw.files import encode_file, transmit_file
+        >>> code = polarfw.design("polar", n=256, fer=1e-4)
+        >>> _ = Path("note.txt").write_text("Meet me at noon.")
+        >>> _ = encode_file(code, "note.txt", "sent.npy")
+        >>> transmit_file(code, "sent.npy", "heard.npy", rng=1)
+        >>> np.load("heard.npy").shape[1]
+        256
+    """
+    check_self_contained(code)
+    hears, noise = reader(code, receiver)[0].hears, generator(rng)
+    check_apart(out, signal)
+    check_suffix(out, ".npy")
+    nothing = {name: np.zeros((0, m.bits), np.uint8) for name, m in code.messages.items()}
+    no_keys = {name: np.zeros((0, m.key_bits), np.uint8) for name, m in code.messages.items()}
+    blank = code.encode(nothing, key=no_keys)
+    with open_array(signal, code.channel_uses) as file:
+        if (label := file.label(code)) is not None and label.receiver is not None:
+            raise InputError(f"{signal} has already passed a channel; give the file from `encode`")
+        if file.shape[1:] != (shape := _stacked(blank).shape[1:]):
+            raise InputError(f"{signal} has shape {file.shape}, but each frame must be {shape}")
+        with writing(out, len(file), label and attrs.evolve(label, receiver=hears)) as write:
+            for start, stop in batches(code, range(len(file))):
+                rows = file.rows(start, stop)
+                parts = [rows] if len(blank) == 1 else np.moveaxis(rows, -1, 0)
+                write(code.transmit(dict(zip(blank, parts, strict=True)), rng=noise)[hears])
+
+
+def _stacked(signals: Mapping[str, Array]) -> Array:
+    """A code's signals as one array, with a last axis if there are several."""
+    arrays = list(signals.values())
+    return arrays[0] if len(arrays) == 1 else np.stack(arrays, axis=-1)
+
+
+def _largest(code: Code, padded: int | None) -> tuple[int, str]:
+    """The largest file allowed, and the end of a refusal that says why."""
+    designed = code.file_budget.size if code.file_budget else None
+    if padded is not None:
+        if designed is not None and padded > designed:
+            raise InputError(
+                f"--pad-to is past the {designed} bytes of the code's --size; "
+                f"design it again with --size {size_text(padded)}"
+            )
+        return padded, "of --pad-to; pad to a larger size"
+    if designed is not None:
+        return designed, "that the code's budgets cover; design it again with a larger --size"
+    return MAX_FILE_BYTES, "that a file may have; split it"
+
+
+def _plan(code: Code, sizes: dict[str, int]) -> TransferPlan:
+    """Parity grows in steps, so the largest file's plan is the one that no smaller file passes."""
+    plans = [plan_for_sizes(code, sizes)]
+    plans += [plan_transfer(code, code.file_budget.size)] if code.file_budget else []
+    return min(plans, key=lambda plan: plan.frames)
+
+
+class _Rows:
+    """The bytes of a message's segments in order, made a group at a time."""
+
+    def __init__(self, stream: Outgoing, layout: Layout, frames: int) -> None:
+        self._waiting = np.empty((0, layout.payload), np.uint8)
+        self._groups = self._protected(stream, layout, frames)
+
+    def take(self, count: int) -> Bits:
+        while len(self._waiting) < count:
+            self._waiting = np.vstack([self._waiting, next(self._groups)])
+        rows, self._waiting = self._waiting[:count], self._waiting[count:]
+        return rows
+
+    @staticmethod
+    def _protected(stream: Outgoing, layout: Layout, frames: int) -> Iterator[Bits]:
+        for span in layout.spans(frames):
+            data = stream.read((len(span) - layout.parity) * layout.payload)
+            yield with_parity(
+                np.frombuffer(data, np.uint8).reshape(-1, layout.payload), layout.parity
+            )

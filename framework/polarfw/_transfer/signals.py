@@ -1,0 +1,159 @@
+"""Signal files: an .npy array with a row for each frame, then its label as one line of JSON.
+
+NumPy ignores that line. The label can also travel in a file of its own.
+"""
+
+import contextlib
+import json
+import math
+import os
+from collections.abc import Callable, Iterator
+from typing import IO, Any, Literal
+
+import attrs
+import numpy as np
+
+from polarfw._base.arrays import Array
+from polarfw._base.errors import InputError
+from polarfw._design.saved import fingerprint
+from polarfw._io import npy
+from polarfw._io.outputs import replacing
+from polarfw._io.records import check_format, parse_record, structure
+from polarfw._io.text import PathLike, file_errors, read_text
+from polarfw._transfer.outer import Layout
+from polarfw._transfer.streams import seekable
+from polarfw.core.code import Code
+
+SIGNAL_FORMAT = 2
+
+
+@attrs.frozen
+class Label:
+    """The public facts that a receiver needs besides the samples. They tell nothing of a file."""
+
+    first_frame: int
+    """Where the signal lies in the public randomness..."""
+    key_offsets: dict[str, int] = attrs.Factory(dict)
+    """...and in each message's key."""
+    code: str = ""
+    """A fingerprint of the code."""
+    receiver: str | None = None
+    """Whose channel the samples have passed, if any."""
+    frames: int = 0
+    layouts: dict[str, Layout] = attrs.Factory(dict)
+    format: int = SIGNAL_FORMAT
+
+    def line(self) -> bytes:
+        """The label as JSON."""
+        return f"{json.dumps({'format': self.format, **attrs.asdict(self)})}\n".encode()
+
+
+def read_label(path: PathLike, code: Code) -> Label:
+    """The label in a file of its own, which must be this code's."""
+    return _label(read_text(path), str(path), code)
+
+
+def _label(text: str, place: str, code: Code) -> Label:
+    record = parse_record(text, place)
+    check_format(record, SIGNAL_FORMAT, place)
+    if "first_frame" not in record:
+        raise InputError(f"{place} is no label; `polarfw encode --label` writes one")
+    label = structure(record, Label, place)
+    first_format = label.format == 1
+    if label.code != (code.public(0, 0).seed[:8].hex() if first_format else fingerprint(code)):
+        raise InputError(f"{place} is of another code; give the sender's CODE.json and label")
+    sound = 0 <= label.first_frame < 1 << 63
+    for name, message in code.messages.items():
+        layout = label.layouts.get(name)
+        sound &= first_format or (layout is not None and layout.fits(message.bits, label.frames))
+        sound &= not message.key_bits or label.key_offsets.get(name, -1) >= 0
+    if not sound:
+        raise InputError(f"{place} is damaged: its numbers do not fit the code")
+    return label
+
+
+class ArrayFile:
+    """An .npy file with a row for each frame, read a few frames at a time.
+
+    One long row is taken as frames of `width` values, end to end, if it holds whole ones.
+    A `capture` may end anywhere, and may be one long column too. Its whole frames are its rows.
+    """
+
+    def __init__(
+        self, path: PathLike, file: IO[bytes], size: int, width: int, *, capture: bool = False
+    ) -> None:
+        self.path, self._file = path, file
+        with file_errors("read", path):
+            header = npy.read_header(file, size, path, may_be_cut=capture)
+            self.shape, self._fortran, self._kind = header
+            self._start = file.tell()
+            values = min(math.prod(self.shape), (size - self._start) // self._kind.itemsize)
+            file.seek(values * self._kind.itemsize, os.SEEK_CUR)
+            rest = file.read(1 << 16)
+        self.cut = values < math.prod(self.shape)
+        """Whether the file ends before its array does."""
+        self.trailer = "" if self.cut else rest.decode(errors="replace").strip()
+        """What follows the array."""
+        self.leftover = 0
+        """The samples after a capture's last whole frame."""
+        if len(self.shape) == 1:
+            self.shape = (1, *self.shape)
+        if not self.shape or 0 in self.shape:
+            raise InputError(f"{path} has shape {self.shape}; it needs a row for each frame")
+        if capture:
+            frame = self.shape[1:]
+            if len(self.shape) == 2 and 1 in self.shape:
+                frame, self._fortran = (width,), False
+            frames, self.leftover = divmod(values // math.prod(frame[1:]), frame[0])
+            self.shape = (frames, *frame)
+        elif len(self.shape) == 2 and len(self) == 1 and width and self.shape[1] % width == 0:
+            self.shape, self._fortran = (self.shape[1] // width, width), False
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def label(self, code: Code) -> Label | None:
+        """The label after the array, if there is one. It must be this code's."""
+        return _label(self.trailer, f"the label in {self.path}", code) if self.trailer else None
+
+    @property
+    def label_is_torn(self) -> bool:
+        """Whether something follows the array that is no whole JSON object."""
+        try:
+            parse_record(self.trailer, str(self.path))
+        except InputError:
+            return bool(self.trailer)
+        return False
+
+    def rows(self, start: int, stop: int) -> Array:
+        """Some of the frames."""
+        with file_errors("read", self.path):
+            order: Literal["F", "C"] = "F" if self._fortran else "C"
+            file: Any = self._file
+            mapped = np.memmap(file, self._kind, "r", self._start, self.shape, order)
+            return np.array(mapped[start:stop], self._kind.newbyteorder("="), order="C")
+
+
+@contextlib.contextmanager
+def open_array(path: PathLike, width: int, *, capture: bool = False) -> Iterator[ArrayFile]:
+    """An .npy file, or a pipe that holds one, of frames that have `width` values."""
+    with seekable(path) as (file, size):
+        yield ArrayFile(path, file, size, width, capture=capture)
+
+
+@contextlib.contextmanager
+def writing(path: PathLike, frames: int, label: Label | None) -> Iterator[Callable[[Array], None]]:
+    """Write an .npy file of `frames` frames, batch by batch. Only its owner may read it."""
+    with replacing(path, private=True) as file:
+
+        def write(rows: Array) -> None:
+            if not file.tell():
+                shape, form = (frames, *rows.shape[1:]), np.lib.format
+                form.write_array_header_1_0(
+                    file, {"descr": rows.dtype.str, "fortran_order": False, "shape": shape}
+                )
+            file.write(rows.tobytes())
+
+        yield write
+        if label is not None:
+            file.write(b"\n" + label.line())

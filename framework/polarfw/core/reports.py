@@ -1,0 +1,160 @@
+"""Codes, limits and runs as tables of text, for a terminal or a notebook to show."""
+
+import decimal
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from polarfw._base.wording import rounded, shown
+from polarfw._params.parameters import Record
+from polarfw.core.code import Code
+
+
+class Table(NamedTuple):
+    """A column that is empty throughout is not shown."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+
+def settings_text(values: Mapping[str, object]) -> str:
+    """`name=value` for each value that is set."""
+    unset = (None, [None], [None, None])
+    return " ".join(f"{k}={shown(value)}" for k, value in values.items() if value not in unset)
+
+
+def message_table(code: Code) -> Table:
+    """Each message's rate, beside its limit."""
+    rows = [
+        [
+            name,
+            message.bits
+            if message.mean_bits is None
+            else f"{message.mean_bits:.4g} on average, {message.bits} at most",
+            message.key_bits or "",
+            message.genie_bits or "",
+            code.channel_uses,
+            f"{code.rate(name):.4f}",
+            "" if message.limit is None else f"{message.limit:.4f}",
+        ]
+        for name, message in code.messages.items()
+    ]
+    return Table(
+        ["message", "bits", "key bits", "genie bits", "channel uses", "rate", "limit"], rows
+    )
+
+
+def figure_tables(record: Record) -> Iterator[Table]:
+    """A record's error and leakage figures, beside whatever was measured."""
+    run = record.get("run", {})
+    rows = []
+    for name in run.get("receivers", record["fer"]):
+        rows.append(
+            [name, _figure(record["fer"].get(name)), *_counts(run.get("receivers", {}).get(name))]
+        )
+    yield Table(["receiver", "design FER", *_COUNTS], rows)
+    measured = run.get("leakage", {})
+    rows = [
+        [name, _figure(figure), _least(figure), _measured(measured.get(name))]
+        for name, figure in record["leakage"].items()
+    ]
+    yield Table(["eavesdropper", "leakage, bits a frame", "at least", "measured [95%]"], rows)
+    facts = [name for name, value in run.items() if type(value) is float and name != "seconds"]
+    yield Table(["mean of a frame", "value"], [[name, _fact(run[name])] for name in facts])
+
+
+def run_text(run: Record) -> str:
+    """How a simulation was run."""
+    eve = run.get("eve_decoder", run["decoder"])
+    return (
+        f"{run['frames']} frames in {run['seconds']:.1f} s; decoder {run['decoder']}"
+        f"{f' (eavesdroppers: {eve})' * (eve != run['decoder'])}, "
+        f"seed {run['seed']}, stopped by {run['stop']}"
+    )
+
+
+def sweep_table(records: Sequence[Record], columns: Sequence[Record] = ()) -> Table:
+    """One row for each point and receiver. `columns` has further settings of each point."""
+    own = [record["point"]["swept"] for record in records]
+    own = [swept | more for swept, more in zip(own, columns, strict=True)] if columns else own
+    names = list(dict.fromkeys(name for values in own for name in values))
+    rows = []
+    for record, values in zip(records, own, strict=True):
+        run = record.get("run", {})
+        cells = ("" if values.get(name) is None else shown(values[name], 30) for name in names)
+        lead = [record["point"]["label"], *cells]
+        if "no_code" in record:
+            rows.append([*lead, "no code", "", "", "", *_counts(None), ""])
+            continue
+        lead.append(" ".join(f"{message['rate']:.4f}" for message in record["messages"].values()))
+        for name in run.get("receivers", {**record["fer"], **record["leakage"]}):
+            figures = _figure(record["fer"].get(name)), _figure(record["leakage"].get(name))
+            counts = _counts(run.get("receivers", {}).get(name))
+            measured = _measured(run.get("leakage", {}).get(name))
+            rows.append([*lead, name, *figures, *counts, measured])
+            lead = [""] * len(lead)
+    headings = ["series", *names, "rate", "receiver", "design FER", "leakage", *_COUNTS]
+    return Table([*headings, "measured leakage [95%]"], rows)
+
+
+def limits_table(record: Record) -> Table:
+    """The figures of `polarfw limits`, one on each row."""
+    rows = []
+    for name, value in record.items():
+        if name not in ("format", "scheme", "parameters", "region", "point", "notes"):
+            parts = value.items() if isinstance(value, dict) else [("", value)]
+            for part, item in parts:
+                label = _LABELS.get(name, name.replace("_", " "))
+                rows.append([f"{label} {part}".strip(), _fact(item)])
+    return Table(["quantity", "value"], rows)
+
+
+_COUNTS = ("errors/frames", "FER [95%]", "BER [95%]")
+_LABELS = {
+    "rates": "rate for this input law:",
+    "input": "best input:",
+    "random_coding": "random coding at this n (estimate):",
+    "degraded": "eve's channel is a degraded form of bob's",
+    "less_noisy": "bob's channel is less noisy",
+    "more_capable": "bob's channel is more capable",
+}
+
+
+def _fact(value: object) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "none", True: "yes", False: "no"}[value]
+    if isinstance(value, list):
+        return "[" + ",".join(map(_fact, value)) + "]"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _figure(figure: Record | None) -> str:
+    if figure is None:
+        return ""
+    if figure["kind"] == "bound":
+        text = f"<= {rounded(figure['value']):.3g} bound"
+        return f"{text}, CONTRADICTED" if figure.get("contradicted") else text
+    whose = f" for {figure['decoder']}" if "decoder" in figure else ""
+    return f"{figure['value']:.3g} {figure['kind']}{whose}"
+
+
+def _least(figure: Record) -> str:
+    return f"{rounded(figure['lower'], decimal.ROUND_FLOOR):.3g}" if "lower" in figure else ""
+
+
+def _interval(value: float, interval: Sequence[float]) -> str:
+    digits = 4 if value >= 0.1 else 3
+    return f"{value:.{digits}g} [{interval[0]:.{digits}g}, {interval[1]:.{digits}g}]"
+
+
+def _counts(counts: Record | None) -> list[str]:
+    if counts is None:
+        return ["", "", ""]
+    rates = (_interval(counts[name], counts[f"{name}_interval"]) for name in ("fer", "ber"))
+    return [f"{counts['frame_errors']}/{counts['frames']}", *rates]
+
+
+def _measured(measured: Record | None) -> str:
+    if measured is None:
+        return ""
+    how = f"{measured['method']}, {measured['frames']} frames"
+    return f"{_interval(measured['value'], measured['interval'])} by {how}"
