@@ -78,7 +78,7 @@ class SharedCode(Code):
         for name, signal in signals.items():
             self._check_uses(signal, f"signal {name!r}")
         return _joined([
-            piece.apply_channels({name: x[:, start:stop] for name, x in signals.items()}, rng, None)
+            piece.carry({name: x[:, start:stop] for name, x in signals.items()}, rng, None)
             for piece, start, stop in self._spans()
         ])  # fmt: skip
 

@@ -293,7 +293,7 @@ class LayeredCode(Code):
         frames, attack = len(next(iter(draw.messages.values()))), receiver.readings[-1]
         public, private = self.public(draw.first_frame, frames), Private(frames, draw.rng)
         values, words = self.variables_and_words(draw.messages, draw.keys, public, private)
-        heard = Heard(self.apply_channels(values, draw.rng, None)[receiver.hears])
+        heard = Heard(self.carry(values, draw.rng, None)[receiver.hears])
         masks = self._accounting().leakage_terms(self.profiles(receiver, attack))[1]
         priors = {name: self.prior(name, values, frames) for name in masks}
         view = self.view(receiver, heard, words)

@@ -11,7 +11,7 @@ import numpy as np
 
 from polarfw._base.arrays import Array, Bits, Mask
 from polarfw._base.errors import InputError
-from polarfw._engine.probes import LeakageProbe
+from polarfw._engine.probes import has_leakage_probe
 from polarfw._kit.exchange import Exchange
 from polarfw._kit.outcomes import CHANCE, BreachError
 from polarfw._simulation.contradictions import of_leakage
@@ -30,7 +30,7 @@ def check_leakage(code: Code) -> str:
     spies = [party for party in code.receivers.values() if party.eavesdrops]
     reports = [_attack(code, spy) for spy in spies]
     parts = code.independent_parts()
-    if spies and all(isinstance(part, LeakageProbe) for part in parts):
+    if spies and all(has_leakage_probe(part) for part in parts):
         for contradiction in of_leakage(code, leakages(code, None, 1, None)):
             raise BreachError(contradiction.message)
     return "; ".join(reports) or "there is no eavesdropper"

@@ -88,7 +88,7 @@ class Job:
         # The inputs are the simulation's own, so they skip the checks of `encode`.
         public, private = code.public(first, size), Private(size, rng)
         sent, messages = sent_and_wanted(code, drawn, keys, public, private, state)
-        heard, tally = code.apply_channels(sent, rng, state), {}
+        heard, tally = code.carry(sent, rng, state), {}
         if rows.stop - rows.start < size and self._can_cut(state, heard, size):
             messages, keys, heard, state = (_rows(v, rows) for v in (messages, keys, heard, state))
             first, rows = first + rows.start, slice(0, rows.stop - rows.start)

@@ -13,7 +13,7 @@ import numpy as np
 from polarfw._base.arrays import Bits, Floats
 from polarfw._base.errors import InputError, unknown
 from polarfw._channels.audit import table_faults
-from polarfw._engine.probes import Exposure, LeakageProbe
+from polarfw._engine.probes import Exposure
 from polarfw._simulation.batches import batch_frames, draw
 from polarfw._simulation.contradictions import of_leakage
 from polarfw._simulation.counts import Measurement, Method
@@ -110,11 +110,9 @@ def _measure(
         count = frames or int(np.clip(2e13 / bits**3, 16, 2000))
         samples = np.fromiter(_ranks(code, spy, exposure, seed), np.float64, count)
         return Measurement(float(samples.mean()), _count_interval(samples), "rank", count)
-    if not isinstance(code, LeakageProbe):
-        raise InputError(f"the scheme {code.scheme.name} has no way to measure its leakage")
     count, size = frames or int(np.clip((1 << 25) // bits, 64, 20_000)), batch_frames(code)
     batches = (draw(code, seed, batch, size, _PURPOSE) for batch in range(-(-count // size)))
-    samples = np.concatenate([code.leakage_samples(spy, each) for each in batches])[:count]
+    samples = np.concatenate([code.surprises(spy, each) for each in batches])[:count]
     whole = bool(np.allclose(samples, np.abs(samples.round()), rtol=0, atol=1e-9))
     interval = _count_interval(samples.round()) if whole else _mean_interval(samples)
     return Measurement(max(float(samples.mean()), 0.0), interval, "log-loss", count)

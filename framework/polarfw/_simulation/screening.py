@@ -24,7 +24,7 @@ from polarfw.core.roles import Role
 from polarfw_kernels import Screen, distances, shortest_screen, syndromes, transform
 
 _PLAIN = (Role.MESSAGE, Role.CHECK, Role.PUBLIC, Role.FIXED)
-_STEPS = ("send", "apply_channels", "receive", "decode", "scored", "lengths", "draw_state")
+_STEPS = ("send", "apply_channels", "carry", "receive", "decode", "scored", "lengths", "draw_state")
 
 
 def can_screen(code: Code, decoder: Decoder) -> bool:

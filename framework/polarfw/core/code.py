@@ -8,7 +8,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self, runtime_checkable
 
 import attrs
 import numpy as np
@@ -45,8 +45,6 @@ from polarfw.core.services import services
 from polarfw_kernels import NotANumberError
 
 FORMAT = 1
-_RENAMED = ({"carry", "apply_channels"}, {"surprises", "leakage_samples"})
-"""Released methods and their plainer names. A subclass defines either, and answers to both."""
 
 
 class Builder(Protocol):
@@ -59,6 +57,11 @@ class Builder(Protocol):
     def parameters(self) -> Record: ...
     def build(self, sets: Sets) -> Code: ...
     def with_channels(self, changes: Mapping[str, object], rate: float) -> Self: ...
+
+
+@runtime_checkable
+class _SamplesLeakage(Protocol):
+    def leakage_samples(self, receiver: Receiver, draw: Any) -> Floats: ...
 
 
 class Code(abc.ABC):
@@ -101,13 +104,6 @@ class Code(abc.ABC):
         self.messages, self.sender = dict(messages), sender
         listed = receivers.values() if isinstance(receivers, Mapping) else receivers
         self.receivers = {receiver.name: receiver for receiver in listed}
-
-    def __init_subclass__(cls, **options: object) -> None:
-        super().__init_subclass__(**options)
-        for names in _RENAMED:
-            nearest = next(vars(base) for base in cls.__mro__ if names & vars(base).keys())
-            if len(own := names & nearest.keys()) == 1 and nearest != vars(Code):
-                setattr(cls, min(names - own), nearest[min(own)])
 
     @abc.abstractmethod
     def assess(self) -> Figures:
@@ -188,8 +184,6 @@ class Code(abc.ABC):
             heard[name] = channel.sample(signal, rng)
         return heard
 
-    carry = apply_channels
-
     def draw_state(self, frames: int, rng: Seed = None) -> Mapping[str, State] | None:
         """The channel's state in each frame, or None if it has none.
 
@@ -240,18 +234,6 @@ class Code(abc.ABC):
             None, or an `Exposure`.
         """
         return None
-
-    def surprises(self, receiver: Receiver, draw: Any) -> Floats:
-        """The released name of `LeakageProbe.leakage_samples`.
-
-        Args:
-            receiver: The eavesdropper.
-            draw: The random inputs of a batch of frames.
-
-        Returns:
-            A sample for each frame, in bits.
-        """
-        raise InputError(f"the scheme {self.scheme.name} has no way to measure its leakage")
 
     def lengths(self, state: State = None) -> Mapping[str, int | Array]:
         """How many bits of each message count: a number, or one for each frame of `state`.
@@ -336,7 +318,7 @@ class Code(abc.ABC):
         if not isinstance(sent, Mapping):
             raise InputError("the signals must be a dict, as `encode` returns them")
         signals = {name: numbers(x, f"signal {name!r}", kinds="buifc") for name, x in sent.items()}
-        return self.apply_channels(signals, generator(rng), state)
+        return self.carry(signals, generator(rng), state)
 
     def decode(
         self,
@@ -652,6 +634,20 @@ class Code(abc.ABC):
         except NotANumberError:
             refuse_nan(reception.heard.values, reception.heard.label)
             raise InputError("the channel's likelihoods are NaN; mend the channel") from None
+
+    # Released names, listed in polarfw._released.
+
+    def carry(
+        self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
+    ) -> Outputs:
+        """The released name of `apply_channels`. It reaches an override of either name."""
+        return self.apply_channels(signals, rng, state)
+
+    def surprises(self, receiver: Receiver, draw: Any) -> Floats:
+        """The released name of `LeakageProbe.leakage_samples`. It reaches either definition."""
+        if not isinstance(self, _SamplesLeakage):
+            raise InputError(f"the scheme {self.scheme.name} has no way to measure its leakage")
+        return self.leakage_samples(receiver, draw)
 
 
 def digest_of(record: Record) -> str:

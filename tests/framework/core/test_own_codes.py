@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import polarfw
-from polarfw.coding import Decoded, Figures, LayeredCode, Message, WrappedCode
+from polarfw.coding import Decoded, Figures, Message, WrappedCode
 from polarfw_polar import Polar
 from polarfw_wiretap import Wiretap
 
@@ -57,29 +57,6 @@ def test_a_decoder_that_does_not_run_gets_no_credit(tmp_path):
                 code, frames=frames, decoder="scl:8", out=tmp_path / "r.jsonl"
             )
         assert (result.frames, result.summary()["run"]["decoder"]) == (frames, "none")
-
-
-@pytest.mark.parametrize("defined", ["carry", "apply_channels"])
-@pytest.mark.parametrize("called", ["carry", "apply_channels"])
-def test_a_method_answers_to_its_released_and_its_plain_name(defined, called):
-    def inverted(self, signals, rng, state):
-        return {"bob": 1 - getattr(LayeredCode, called)(self, signals, rng, state)["bob"]}
-
-    class Sibling(LayeredCode):
-        pass
-
-    mixin = type("Mixin", (), {defined: inverted})
-    direct = type("Direct", (LayeredCode,), {defined: inverted})
-    base = polarfw.design("polar", n=8, k=8, channel="bsc:0")
-    x = {"x": np.zeros((1, 8), np.uint8)}
-    for cls in (
-        direct,
-        type("Mixed", (mixin, LayeredCode), {}),
-        type("Both", (Sibling, direct), {}),
-    ):
-        code = cls(base.scheme, base.sets)
-        assert code.transmit(x)["bob"].all()
-        assert getattr(code, called)(x, np.random.default_rng(0), None)["bob"].all()
 
 
 class Doubled(WrappedCode):

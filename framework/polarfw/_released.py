@@ -1,0 +1,56 @@
+"""Every public name that is kept only because a release had it. The reference reads these lists.
+
+This module imports nothing and makes nothing. Each alias is written out where an editor finds
+it, and `tests/framework/test_released.py` checks the lists against the code.
+
+To rename a function or class, export the new name, and keep the old one in the same public module
+and in its `__all__`:
+
+    old_name = new_name  # released name
+
+To rename a method or property, end the class with one that delegates:
+
+    # Released names, listed in polarfw._released.
+
+    def old_name(self, x: int) -> int:
+        "The released name of `new_name`."
+        return self.new_name(x)
+
+Then add a line to `RENAMED`. A member that is kept but has no public successor goes in `RETIRED`.
+
+If plugins *override* the method, they may have overridden either name. So polarfw calls the old
+name, which reaches an override of either, and its own classes define only the new name. Such a
+method is also listed in `OVERRIDDEN`, and the test refuses a call that would miss an old override.
+"""
+
+RENAMED: dict[str, str] = {
+    # polarfw: codes
+    "polarfw.Code.carry": "polarfw.Code.apply_channels",
+    "polarfw.Code.surprises": "polarfw.coding.LeakageProbe.leakage_samples",
+    # polarfw: schemes
+    # polarfw: other names
+    # polarfw.channels
+    # polarfw.coding
+    # polarfw.information
+    # polarfw.multiuser
+    # polarfw.sets
+    # other modules
+}
+"""Each old name, with the name to use in its place."""
+
+RETIRED: dict[str, str] = {
+    # polarfw: codes
+    # polarfw: schemes
+    # polarfw: other names
+    # polarfw.channels
+    # polarfw.coding
+    # polarfw.sets
+    # other modules
+}
+"""Each name that still works but has no public successor, with a sentence on what to do instead."""
+
+OVERRIDDEN: tuple[str, ...] = (
+    "polarfw.Code.carry",
+    "polarfw.Code.surprises",
+)
+"""The methods of `RENAMED` that a plugin may define under either name."""
