@@ -8,16 +8,7 @@ import time as _time
 
 import lazy_loader
 
-from polarfw.core import services as _services
-
 # A source file that is written after this may differ from the module that runs.
 _IMPORT_TIME = _time.time()
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-
-
-@_services.provider
-def _load_services() -> _services.Services:
-    import polarfw.core.provided
-
-    return polarfw.core.provided

@@ -28,13 +28,12 @@ from ._simulation.leakage import measure_leakage
 from ._simulation.result import Result
 from ._version import __version__
 from .core.chain import Chain, Partition, Sets
-from .core.code import Code
+from .core.code import Code, Scheme
 from .core.limits import Limits
 from .core.parties import Receiver
 from .core.profile import Profile
 from .core.protocols import Channel, Decoder, Encoder, Polarizer, SetPartition
 from .core.roles import IndexSet, Role
-from .core.scheme import Scheme
 from .core.specs import channel, decoder, polarizer
 
 __all__ = [

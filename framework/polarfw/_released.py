@@ -40,6 +40,9 @@ RENAMED: dict[str, str] = {
 
 RETIRED: dict[str, str] = {
     # polarfw: codes
+    "polarfw.Code.rebuilt": "Use `Code.on`, or the other scheme's `build`.",
+    "polarfw.Code.record": "Use `Code.summary` or `Code.save`.",
+    "polarfw.Code.scheme_on": "Use `code.on(...).scheme`.",
     # polarfw: schemes
     # polarfw: other names
     # polarfw.channels

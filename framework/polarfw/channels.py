@@ -3,11 +3,12 @@
 from polarfw._channels.continuous import ContinuousChannel
 from polarfw._channels.modulation import Qam, level_llrs, pam_points, psk_points, qam_points
 from polarfw._channels.noise import complex_normal, noisy_levels, real_outputs
+from polarfw._channels.product import product_channel
 from polarfw._channels.table_files import read_table
 from polarfw._information.levels import input_law, level_names
 from polarfw._information.mixture import Mixture, uneven_figures
 from polarfw._information.source import TableSource
-from polarfw._params.parameters import Component
+from polarfw._params.components import Component
 from polarfw.core.protocols import Source, at_rate
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "level_names",
     "noisy_levels",
     "pam_points",
+    "product_channel",
     "psk_points",
     "qam_points",
     "read_table",

@@ -10,7 +10,8 @@ import numpy as np
 from polarfw._base.arrays import Array, Floats, Llrs, refuse_nan
 from polarfw._base.errors import InputError
 from polarfw._channels.llr_bins import at_edges, llr_edges
-from polarfw._params.parameters import Component, name_of
+from polarfw._params.components import Component
+from polarfw._params.parameters import name_of
 
 REACH = 200.0
 """Larger LLRs share a bin."""

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from polarfw._base.arrays import Array, Floats, Llrs, as_symbols
 from polarfw._base.errors import InputError
 from polarfw._channels.noise import noise_seed
-from polarfw._params.parameters import Component, name_of
+from polarfw._params.components import Component
+from polarfw._params.parameters import name_of
 from polarfw.core.protocols import Channel
 from polarfw_kernels import lookup, pick, uniform_words
 

@@ -2,12 +2,14 @@
 
 import functools
 import math
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
 from polarfw._base.arrays import Array, Floats, as_symbols
 from polarfw._base.errors import InputError, short_repr
+from polarfw._base.sizes import MAX_USERS
 from polarfw._channels.finite import FiniteChannel
 from polarfw._params.parameters import spec_of
 from polarfw.core.protocols import Channel
@@ -87,8 +89,17 @@ class FiniteProduct(Product, FiniteChannel):
         return total
 
 
-def product(parts: list[Channel]) -> Channel:
-    """The channel of several side by side, or the only one."""
+def product_channel(parts: Sequence[Channel]) -> Channel:
+    """Channels side by side, each with an input of its own, as in the spec `A+B`.
+
+    Example:
+        >>> import polarfw
+        >>> from polarfw.channels import product_channel
+        >>> product_channel([polarfw.channel("bsc:0.1"), polarfw.channel("bec:0.5")]).inputs
+        (2, 2)
+    """
+    if not 1 <= len(parts) <= MAX_USERS:
+        raise InputError(f"a product has {len(parts)} channels; give from 1 to {MAX_USERS}")
     if len(parts) == 1:
         return parts[0]
     finite = tuple(part for part in parts if isinstance(part, FiniteChannel))

@@ -12,8 +12,9 @@ from polarfw._cli.terminal import print_json, print_table, print_text
 from polarfw._experiments.presets import presets
 from polarfw._io.records import parse_toml
 from polarfw._io.text import read_text
+from polarfw._params.kinds import KINDS
 from polarfw._params.parameters import Field, Record, parameter_fields, plain
-from polarfw._params.registry import KINDS, registry
+from polarfw._params.registry import registry
 
 JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of tables.")
 

@@ -2,11 +2,10 @@
 
 from polarfw._cli.terminal import progress_bar, remark
 from polarfw._fitting.search import SECONDS, FitInterrupted, Search
-from polarfw._params.arguments import create
+from polarfw._params.components import create
 from polarfw._simulation.result import Result, StopRules
 from polarfw.core import specs
-from polarfw.core.code import Code
-from polarfw.core.scheme import Scheme
+from polarfw.core.code import Code, Scheme
 
 
 class Fitter:

@@ -9,7 +9,7 @@ import click
 from polarfw._cli.arguments import named_values
 from polarfw._cli.catalogue import JSON
 from polarfw._cli.terminal import print_json, print_table, print_text, progress_bar
-from polarfw._params.registry import KINDS
+from polarfw._params.kinds import KINDS
 
 
 @click.command()

@@ -9,7 +9,7 @@ from polarfw._params.parameters import Record
 from polarfw._records.curves import Gap
 from polarfw._records.headings import heading_of
 from polarfw._secrecy.scheme import SecrecyScheme
-from polarfw.core.code import Code
+from polarfw.core.code import Code, Scheme
 from polarfw.core.protocols import at_rate
 from polarfw.core.reports import (
     figure_tables,
@@ -18,7 +18,6 @@ from polarfw.core.reports import (
     settings_text,
     sweep_table,
 )
-from polarfw.core.scheme import Scheme, scheme_of
 
 
 def print_heading(scheme: Scheme) -> None:
@@ -44,9 +43,9 @@ def _scheme_text(values: Record) -> str:
 
 def print_design(code: Code) -> None:
     """A code's parameters, and each message's rate beside its limit."""
-    print_heading(scheme_of(code))
+    print_heading(code.scheme)
     rate = sum(message.bits for message in code.messages.values()) / code.channel_uses
-    for name in scheme_of(code).surroundings():
+    for name in code.scheme.surroundings():
         given: Any = getattr(code.scheme, name, None)
         remark = getattr(at_rate(given, rate), "remark", None)
         if remark and not isinstance(code, AgreementCode):  # a key has no energy for each bit
@@ -57,7 +56,7 @@ def print_design(code: Code) -> None:
         print_text(f"PAC code: convolution {taps}")
     for polynomial in {chain.crc for chain in code.sets.values() if chain.crc}:
         print_text(f"CRC: {polynomial.bit_length() - 1} check bits, polynomial {polynomial:#x}")
-    print_table(*message_table(code))
+    print_table(*message_table(code.summary()))
 
 
 def print_advice(code: Code) -> None:

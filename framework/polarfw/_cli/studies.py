@@ -26,7 +26,7 @@ from polarfw._experiments.experiment import (
 from polarfw._io.outputs import all_or_none, check_apart, guarding, is_stdout
 from polarfw._io.suffixes import check_suffix
 from polarfw._io.text import located, refuse_same
-from polarfw._params.arguments import create
+from polarfw._params.components import create
 from polarfw._params.parameters import Record
 from polarfw._plots.canvas import check_picture_path
 from polarfw._plots.curves import plot_results
@@ -44,7 +44,6 @@ from polarfw._transfer.budgets import designed_for_file
 from polarfw._transfer.planning import plan_transfer, size_text
 from polarfw.core.code import Code
 from polarfw.core.reports import limits_table, settings_text
-from polarfw.core.scheme import scheme_of
 
 
 @click.command()
@@ -293,7 +292,7 @@ class _Report:
 
 
 def _holding(point: Point, code: Code) -> Point:
-    return attrs.evolve(point, scheme=scheme_of(code), saved=code)
+    return attrs.evolve(point, scheme=code.scheme, saved=code)
 
 
 def _with_transfer(point: Point) -> Record:

@@ -9,9 +9,8 @@ from polarfw._cli.terminal import print_text, warn
 from polarfw._params.parameters import parameter_fields, plain
 from polarfw._transfer.budgets import changes_text, safer_scheme
 from polarfw._transfer.planning import FAILURE, TransferPlan, size_text
-from polarfw.core.code import Code
+from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figure
-from polarfw.core.scheme import Scheme, scheme_of
 
 LOUD_LEAKAGE, USUAL_LEAKAGE = 1.0, 0.01
 """Bits over a whole file: from where on it is warned of, and the budget that is then advised."""
@@ -52,9 +51,9 @@ def warn_of_transfer(code: Code, plan: TransferPlan) -> None:
     size, goal = int(rounded(size)), min(budget or USUAL_LEAKAGE, USUAL_LEAKAGE)
     most = rounded(goal / plan.frames, decimal.ROUND_FLOOR, 2)
     advice = f"For {goal:g} bit in all, a frame may leak about {most:g}, which takes a larger n"
-    if found := safer_scheme(scheme_of(code), size, goal):
+    if found := safer_scheme(code.scheme, size, goal):
         scheme, share = found
-        changes = f"{changes_text(scheme_of(code), scheme)} leakage={share:g}".lstrip()
+        changes = f"{changes_text(code.scheme, scheme)} leakage={share:g}".lstrip()
         advice = (
             f"With {changes} for each frame, it stays within {goal:g} bit. "
             f"For that, run: polarfw design {_arguments(scheme)} --size {size_text(size)} "

@@ -12,11 +12,10 @@ from polarfw._information.law import Law
 from polarfw._params.registry import registry
 from polarfw._params.values import MismatchError, coerce
 from polarfw.core import specs
-from polarfw.core.code import Code
+from polarfw.core.code import Code, Scheme
 from polarfw.core.limits import Limits
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Polarizer
-from polarfw.core.scheme import Scheme
 from polarfw_kernels import UnsupportedError
 from polarfw_kernels import instruction_set as _instruction_set
 

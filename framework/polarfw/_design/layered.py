@@ -17,13 +17,12 @@ from polarfw._engine.reading import Reading
 from polarfw._information.law import Law
 from polarfw._params.parameters import param
 from polarfw.core.chain import Sets
-from polarfw.core.code import Code
+from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figures
 from polarfw.core.limits import Limits
 from polarfw.core.parties import Names, Receiver, as_names
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Polarizer
-from polarfw.core.scheme import Scheme
 
 
 @attrs.frozen(kw_only=True)

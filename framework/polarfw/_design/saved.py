@@ -13,10 +13,10 @@ from polarfw._io.text import PathLike
 from polarfw._params.parameters import Record
 from polarfw._params.registry import registry
 from polarfw.core.chain import Chain, Partition
-from polarfw.core.code import FORMAT, Code, digest_of
+from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figure, Figures, FileBudget
+from polarfw.core.records import FORMAT, digest_of
 from polarfw.core.roles import IndexSet
-from polarfw.core.scheme import Scheme
 
 MAX_CODE_BYTES = 512 << 20
 

@@ -11,7 +11,8 @@ from polarfw._base.arrays import Array, Bits, Mask
 from polarfw._base.errors import InputError
 from polarfw._engine.layered import LayeredCode
 from polarfw._params.parameters import Record
-from polarfw.core.code import Code, view_of
+from polarfw.core.code import Code
+from polarfw.core.inputs import view_of
 from polarfw.core.parties import Decoded, State
 from polarfw.core.randomness import Private, Public
 

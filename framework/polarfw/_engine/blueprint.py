@@ -7,13 +7,12 @@ from polarfw._coding.rate_matching import RateMatching
 from polarfw._engine.freedom import Freedom
 from polarfw._engine.reading import Reading
 from polarfw._information.law import Law
-from polarfw.core.code import Builder
 from polarfw.core.figures import Figures
 from polarfw.core.parties import Receiver
 from polarfw.core.profile import Profile
 
 
-class Blueprint(Builder, Protocol):
+class Blueprint(Protocol):
     """A joint law, its receivers, and the profiles that follow from them."""
 
     @property

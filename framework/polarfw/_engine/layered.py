@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Collection, Iterable, Mapping
+from typing import cast
 
 import attrs
 import numpy as np
@@ -27,7 +28,7 @@ from polarfw._engine.receiving import read_layers
 from polarfw._engine.schedule import ChainSchedule
 from polarfw.core.block import Block
 from polarfw.core.chain import Sets
-from polarfw.core.code import Code
+from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figures
 from polarfw.core.parties import (
     Arrays,
@@ -64,7 +65,7 @@ class LayeredCode(Code):
         (True, ['v', 'x'], ['x'])
     """
 
-    scheme: Blueprint
+    scheme: Blueprint  # type: ignore[assignment]
 
     def __init__(
         self, scheme: Blueprint, sets: Sets, *, receivers: Iterable[Receiver] | None = None
@@ -96,7 +97,9 @@ class LayeredCode(Code):
             )
             for name, limit in limits.items()
         }
-        super().__init__(scheme, sets, scheme.n * layouts[0].blocks, messages, parties)
+        super().__init__(
+            cast(Scheme, scheme), sets, scheme.n * layouts[0].blocks, messages, parties
+        )
         for party in parties:
             check_receiver(self.layouts, party, self.keys_of(party))
 

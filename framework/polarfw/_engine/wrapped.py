@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from polarfw._base.arrays import Array, Bits, Seed
-from polarfw.core.code import Builder, Code
+from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figures
 from polarfw.core.parties import Decoded, Message, Outputs, Receiver, Reception, State
 from polarfw.core.protocols import Channel
@@ -39,7 +39,7 @@ class WrappedCode(Code):
 
     def __init__(
         self,
-        scheme: Builder,
+        scheme: Scheme,
         inner: Code,
         messages: Mapping[str, Message],
         receivers: Iterable[Receiver] | None = None,

@@ -26,7 +26,6 @@ from polarfw._version import __version__
 from polarfw.core import specs
 from polarfw.core.code import Code
 from polarfw.core.protocols import Decoder
-from polarfw.core.scheme import scheme_of
 
 SAVE_SECONDS = 1.0
 
@@ -153,7 +152,7 @@ def simulate(
         raise InputError("simulate takes a code; make one with polarfw.design or polarfw.load")
     stop = StopRules(frames=frames, errors=errors, seconds=seconds)
     eve = None if eve_decoder is None else specs.decoder(eve_decoder)
-    point = Point("", {}, scheme_of(code), begin(code, decoder, seed).decoder, code, eve)
+    point = Point("", {}, code.scheme, begin(code, decoder, seed).decoder, code, eve)
     with Campaign(workers=workers, executor=executor, out=out) as campaign:
         return _warned(campaign.run(point, stop, seed, progress))
 

@@ -7,7 +7,7 @@ import functools
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal, Self, cast
+from typing import Any, Literal, Self
 
 import attrs
 
@@ -15,14 +15,15 @@ from polarfw._base.errors import DesignError, InputError, short_repr
 from polarfw._design.api import scheme as find_scheme
 from polarfw._design.layered import LayeredScheme
 from polarfw._experiments.sweeps import check_points, sweep_values, without_unit
-from polarfw._params.arguments import create
+from polarfw._params.components import create
+from polarfw._params.dotted_names import expand
 from polarfw._params.parameters import Record, plain
 from polarfw._simulation.result import Result, StopRules
 from polarfw.core import specs
-from polarfw.core.code import FORMAT, Code
+from polarfw.core.code import Code, Scheme, rebuild, scheme_on_channels
 from polarfw.core.protocols import Decoder
+from polarfw.core.records import FORMAT
 from polarfw.core.reports import settings_text
-from polarfw.core.scheme import Scheme, scheme_of
 
 
 @attrs.frozen
@@ -61,7 +62,7 @@ class Point:
     def code(self) -> Code:
         """The code: the saved one on this point's channels, or a new design."""
         if (saved := self.saved) is not None:
-            return saved if self.scheme is saved.scheme else saved.rebuilt(self.scheme)
+            return saved if self.scheme is saved.scheme else rebuild(saved, self.scheme)
         try:
             return self.scheme.design()
         except DesignError as error:
@@ -204,7 +205,7 @@ class Experiment:
             if previous is not None and previous.scheme == point.scheme:
                 with contextlib.suppress(DesignError):  # this point's own `code` will say so
                     code = previous.code
-                    point = attrs.evolve(point, scheme=scheme_of(code), saved=code)
+                    point = attrs.evolve(point, scheme=code.scheme, saved=code)
             yield (previous := point)
 
     def _point(self, series: Series, swept: Record) -> Point:
@@ -215,7 +216,7 @@ class Experiment:
         if (name := series.scheme or self.scheme) is not None:
             scheme, saved = find_scheme(name, **values), None
         elif (saved := self.code) is not None:
-            scheme = cast(Scheme, saved.scheme_on(values) if values else saved.scheme)
+            scheme = scheme_on_channels(saved, values) if values else saved.scheme
         else:
             raise InputError("the experiment names no scheme and no saved code; give one")
         for each in (decoder, eve_decoder):
@@ -232,4 +233,4 @@ def _setting(point: Point) -> tuple[object, ...]:
 def _taken(values: Record, name: str, default: str | Decoder | None) -> Any:
     """Take a decoder's settings, dotted ones included, out of `values`, and return the decoder."""
     own = {key: values.pop(key) for key in list(values) if key.partition(".")[0] == name}
-    return specs.expand(own, {name: default or "sc"}).get(name, default)
+    return expand(own, {name: default or "sc"}).get(name, default)

@@ -9,8 +9,8 @@ from polarfw._base.errors import PolarError
 from polarfw._params.parameters import Record, parameter_fields, plain, spec_of
 from polarfw._params.registry import registry
 from polarfw._simulation.result import Result
-from polarfw.core.code import digest_of
-from polarfw.core.scheme import Scheme, scheme_of
+from polarfw.core.code import Scheme
+from polarfw.core.records import digest_of
 
 Names: TypeAlias = tuple[tuple[str, tuple["Names", ...]], ...]
 """The names of some parameters, each with those of the schemes that it lists as its parts."""
@@ -21,7 +21,7 @@ def run_id(result: Result, parameters: Record | None = None) -> str:
 
     With `parameters`, it is the name given by a release whose scheme had only those.
     """
-    scheme = scheme_of(result.code)
+    scheme = result.code.scheme
     code = {
         "scheme": scheme.name,
         "parameters": scheme.parameters() if parameters is None else parameters,
@@ -40,7 +40,7 @@ def names_of(parameters: Record) -> Names:
 
 def former_ids(result: Result, known: Iterable[Names]) -> list[str]:
     """The point's id under each of these sets of parameters that lacks only defaults."""
-    scheme = scheme_of(result.code)
+    scheme = result.code.scheme
     parameters = scheme.parameters()
     fewer = (_narrowed(type(scheme), parameters, names) for names in known)
     return [run_id(result, each) for each in fewer if each is not None and each != parameters]

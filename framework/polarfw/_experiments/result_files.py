@@ -29,8 +29,8 @@ from polarfw._simulation.counts import Counts, Measurement
 from polarfw._simulation.credit import NONE
 from polarfw._simulation.result import Result
 from polarfw.core import specs
-from polarfw.core.code import FORMAT
 from polarfw.core.figures import Figure
+from polarfw.core.records import FORMAT
 
 SLACK_BYTES = 1 << 20
 """A file is compacted once it is this much more than twice as large as it last was after that."""

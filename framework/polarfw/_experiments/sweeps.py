@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from polarfw._base.errors import InputError, brief
-from polarfw._params.parameters import annotations, parameter_fields
+from polarfw._params.parameters import parameter_fields, parameter_types
 from polarfw._params.registry import registry
 from polarfw._params.values import check_commas, split_items, split_list, without_decibels
 from polarfw.core.protocols import Channel, Decoder, Polarizer
@@ -88,7 +88,7 @@ def _kinds(name: str, schemes: Iterable[str]) -> list[object]:
     ]
     for group in (own, every):
         kinds = [
-            object if field.converter else annotations(entry.cls).get(last)
+            object if field.converter else parameter_types(entry.cls).get(last)
             for entry in group
             for field in parameter_fields(entry.cls)
             if field.name == last

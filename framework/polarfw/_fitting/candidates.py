@@ -12,10 +12,9 @@ from polarfw._design.layered import LayeredScheme
 from polarfw._design.leeway import Leeway
 from polarfw._engine.joint.lists import list_sizes
 from polarfw.core.chain import crc_width
-from polarfw.core.code import Code
+from polarfw.core.code import Code, Scheme
 from polarfw.core.protocols import Decoder
 from polarfw.core.roles import Role
-from polarfw.core.scheme import Scheme, scheme_of
 
 CRCS: dict[int, int | str] = {width: width for width in (6, 8, 10, 12, 15, 16)}
 CRCS |= {21: "0x302899", 24: 24, 32: 32}
@@ -78,7 +77,7 @@ class Candidates:
         )
         with scaled.in_force():
             draft = scheme.design()
-        scheme = scheme_of(draft)
+        scheme = draft.scheme
         if self._by == "leeway" and isinstance(scheme, BudgetScheme) and hasattr(scheme, "k"):
             k = sum(chain.count(Role.MESSAGE) for chain in draft.sets.values())
             scheme = scheme.variant(k=k, fer=None)

@@ -13,10 +13,9 @@ from polarfw._simulation.credit import credited
 from polarfw._simulation.result import Result, StopRules
 from polarfw._simulation.runner import advance, begin
 from polarfw.core import specs
-from polarfw.core.code import Code
+from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figure
 from polarfw.core.protocols import Decoder
-from polarfw.core.scheme import Scheme
 
 EXPECTED, ALLOWED = 30, 19
 """A size passes with at most 19 errors where `fer` would give 30: its 95% interval is under it."""

@@ -25,9 +25,8 @@ from polarfw._params.parameters import spec_of
 from polarfw._simulation.result import Result, StopRules
 from polarfw._simulation.runner import advance, begin, checked_seed
 from polarfw.core import specs
-from polarfw.core.code import Code
+from polarfw.core.code import Code, Scheme
 from polarfw.core.protocols import Decoder
-from polarfw.core.scheme import Scheme
 
 SECONDS = 840.0
 AIM = 0.62

@@ -16,7 +16,8 @@ from polarfw._kit.exchange import Exchange
 from polarfw._kit.outcomes import CHANCE, BreachError
 from polarfw._simulation.contradictions import of_leakage
 from polarfw._simulation.leakage import leakages
-from polarfw.core.code import Code, view_of
+from polarfw.core.code import Code
+from polarfw.core.inputs import view_of
 from polarfw.core.parties import Receiver
 from polarfw_kernels import pivot_columns
 

@@ -11,10 +11,14 @@ from polarfw._kit.decoders import decoder_outcomes
 from polarfw._kit.outcomes import Outcome
 from polarfw._kit.polarizers import polarizer_outcomes
 from polarfw._kit.schemes import scheme_outcomes
-from polarfw._params.arguments import create, parse_arguments
-from polarfw._params.registry import KINDS, registry
+from polarfw._params.arguments import parse_arguments
+from polarfw._params.components import create
+from polarfw._params.dotted_names import amend
+from polarfw._params.kinds import KINDS
+from polarfw._params.registry import registry
+from polarfw._params.spec_members import spec_syntax
 from polarfw.core import specs
-from polarfw.core.scheme import Scheme
+from polarfw.core.code import Scheme
 
 
 def check_plugin(plugin: object, /, **parameters: object) -> list[Outcome]:
@@ -101,10 +105,10 @@ def outcomes(kind: str, plugin: object, parameters: dict[str, object]) -> list[O
     if isinstance(plugin, str) and ":" not in plugin:
         plugin = registry().find(kind, plugin.strip().lower())
     if isinstance(plugin, type):
-        example = getattr(plugin, "example", "")
+        example = spec_syntax(plugin).example
         plugin = create(plugin, parameters or parse_arguments(plugin, example))
     elif parameters:
-        plugin = specs.amend(plugin, parameters, kind)
+        plugin = amend(plugin, parameters, kind)
     if kind == "channel":
         return channel_outcomes(specs.channel(plugin))  # type: ignore[arg-type]
     if kind == "polarizer":

@@ -14,7 +14,7 @@ from polarfw._base.arrays import Floats
 from polarfw._base.errors import InputError
 from polarfw._information.law import Law
 from polarfw._kit.outcomes import BreachError, Outcome, attempt_all, same
-from polarfw._params.registry import KINDS
+from polarfw._params.kinds import KINDS
 from polarfw.core import specs
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Polarizer, Source

@@ -20,10 +20,10 @@ from polarfw._kit.exchange import Exchange
 from polarfw._kit.outcomes import BreachError, Outcome, attempt_all, errs_more, same
 from polarfw._simulation.batches import batch_frames
 from polarfw.core.chain import Chain
-from polarfw.core.code import Code, view_of
+from polarfw.core.code import Code, Scheme
+from polarfw.core.inputs import view_of
 from polarfw.core.parties import Arrays, Heard, Receiver, State
 from polarfw.core.randomness import Private
-from polarfw.core.scheme import Scheme
 
 _MENDS = {
     "sets": "put every index of a block in exactly one IndexSet",

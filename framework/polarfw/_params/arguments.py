@@ -3,15 +3,14 @@
 import contextlib
 import re
 import typing
-from collections.abc import Mapping
 
 import attrs
 
-from polarfw._base.errors import InputError, brief, unknown
-from polarfw._params.parameters import Component, annotations, name_of, parameter_fields
-from polarfw._params.values import MismatchError, coerce, split_list, without_decibels
+from polarfw._base.errors import InputError, brief
+from polarfw._params.parameters import name_of, parameter_fields, parameter_types
+from polarfw._params.spec_members import spec_syntax
+from polarfw._params.values import MismatchError, SpecReader, coerce, split_list, without_decibels
 
-T = typing.TypeVar("T")
 _FIELD = type(attrs.field())
 
 
@@ -31,32 +30,19 @@ def check_class(cls: type) -> None:
             )
 
 
-def create(cls: type[T], values: Mapping[str, object]) -> T:
-    """An instance from named values. A misspelt name gets the nearest one."""
-    check_class(cls)
-    fields = {field.name: field for field in parameter_fields(cls)}
-    for name in values:
-        if name not in fields:
-            raise unknown("parameter", name, fields, f" of {name_of(cls)}")
-    for name, field in fields.items():
-        if name not in values and field.default is attrs.NOTHING:
-            raise InputError(f"{name_of(cls)} needs a value for {name}; add {name}=...")
-    if not issubclass(cls, Component):
-        values = {name: convert(cls, name, value) for name, value in values.items()}
-    return cls(**values)
-
-
-def convert(cls: type, name: str, value: object) -> object:
+def checked_value(cls: type, name: str, value: object, read_spec: SpecReader) -> object:
     """One parameter's value, of its type and within its range."""
     field = attrs.fields_dict(cls)[name]
     if field.converter is not None:
         return value
-    kind = annotations(cls).get(name)
-    in_decibels = isinstance(value, str) and " in dB" in field.metadata.get("doc", "")
+    kind = parameter_types(cls).get(name)
+    bare = value
+    if isinstance(value, str) and " in dB" in field.metadata.get("doc", ""):
+        bare = without_decibels(value)
     try:
-        result = coerce(without_decibels(str(value)) if in_decibels else value, kind)
+        result = coerce(bare, kind, read_spec)
     except MismatchError as error:
-        mend = _mend(name, value, kind) or f"give {error}"
+        mend = _number_mend(name, value, kind) or f"give {error}"
         raise InputError(f"{name}={brief(value)} is not valid; {mend}") from None
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
@@ -65,25 +51,29 @@ def convert(cls: type, name: str, value: object) -> object:
         if not isinstance(item, int | float):
             continue
         if (low is not None and item < low) or (high is not None and item > high):
-            span = f"of at least {low}" if high is None else f"from {low} to {high}"
-            span = f"of at most {high}" if low is None else span
+            span = _range_text(low, high)
             raise InputError(f"{name}={brief(value)} is out of range; give a value {span}")
     return result
 
 
-def _mend(name: str, value: object, kind: object) -> str | None:
+def _range_text(low: float | None, high: float | None) -> str:
+    if low is None:
+        return f"of at most {high}"
+    if high is None:
+        return f"of at least {low}"
+    return f"from {low} to {high}"
+
+
+def _number_mend(name: str, value: object, kind: object) -> str | None:
     """What to write for a number that has a comma in it, or a unit that it does not take."""
     if not isinstance(value, str):
         return None
     number = without_decibels(value).strip()
-    readings = (
-        (r"[-+]?\d+,\d+([eE][-+]?\d+)?", ".", "write a decimal point, not a comma"),
-        (r"[1-9]\d{0,2}(,\d{3})+", "", "leave out the commas"),
-    )
-    whole = int in (kind, *typing.get_args(kind))
-    for pattern, mark, words in readings[whole:]:
-        if re.fullmatch(pattern, number):
-            return f"{words}: {name}={brief(number.replace(',', mark))}"
+    takes_integers = int in (kind, *typing.get_args(kind))
+    if not takes_integers and re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", number):
+        return f"write a decimal point, not a comma: {name}={brief(number.replace(',', '.'))}"
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", number):
+        return f"leave out the commas: {name}={brief(number.replace(',', ''))}"
     with contextlib.suppress(MismatchError):
         coerce(number, kind)
         return f"{name} is not in dB, so give it as a plain number"
@@ -96,7 +86,7 @@ def parse_arguments(cls: type, text: str) -> dict[str, str]:
     first = next((field.name for field in fields if not field.kw_only), None)
     if not text.strip():
         return {}
-    if first is not None and getattr(cls, "takes_path", False):
+    if first is not None and spec_syntax(cls).takes_path:
         return {first: text.strip()}
     values: dict[str, str] = {}
     current = first

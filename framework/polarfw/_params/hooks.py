@@ -1,6 +1,6 @@
 """The hooks through which a plugin adds classes. Each class has a `name` that users type."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import pluggy
 
@@ -16,6 +16,11 @@ def polarfw_schemes() -> Iterable[type] | None:
 @hookspec
 def polarfw_channels() -> Iterable[type] | None:
     """Classes that follow `Channel`."""
+
+
+@hookspec(firstresult=True)
+def polarfw_product_channel(parts: Sequence[object]) -> object:
+    """The channel `A+B`, from its parts. Only the plugin of built-in channels has this hook."""
 
 
 @hookspec

@@ -1,20 +1,20 @@
-"""Value classes whose attrs fields are their parameters, and their `KIND:ARG,name=value` specs."""
+"""Parameters as the fields of attrs classes: declaring them, and writing their values out."""
 
 import functools
 import json
 import typing
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
 
-from polarfw.core.services import services
+from polarfw._params.spec_members import own_spelling
 
 Record: TypeAlias = dict[str, Any]
 """A JSON object, as results and saved codes hold them."""
 Field: TypeAlias = "attrs.Attribute[object]"
-annotations: Callable[[type], Mapping[str, object]] = functools.cache(typing.get_type_hints)
+parameter_types: Callable[[type], Mapping[str, object]] = functools.cache(typing.get_type_hints)
 """The annotated type of each field of a class."""
 
 
@@ -27,16 +27,8 @@ def param(
 ) -> Any:
     """Declare a parameter: its default, its line in `polarfw show`, and its closed range.
 
-    Values are converted to the field's annotated type, so a default may be a spec.
-
-    Args:
-        default: The default. Without one, users must give a value.
-        doc: A line of help.
-        low: The least value.
-        high: The greatest value.
-
-    Returns:
-        A field for an attrs class.
+    Values are converted to the field's annotated type, so a default may be a spec. Without a
+    default, users must give a value.
 
     Example:
         >>> import attrs
@@ -51,49 +43,14 @@ def param(
     return attrs.field(default=default, metadata={"doc": doc, "low": low, "high": high})
 
 
-class Component:
-    """The base of attrs classes that users name and set: schemes, channels and the like.
-
-    Example:
-        >>> import attrs
-        >>> import polarfw
-        >>> from polarfw.channels import Component
-        >>> @attrs.frozen
-        ... class Link(Component):
-        ...     channel: polarfw.Channel = polarfw.param("bsc:0.1")
-        >>> Link("bec:0.5").channel
-        Bec(p=0.5)
-    """
-
-    __slots__ = ()
-    name: ClassVar[str]
-
-    @classmethod
-    def __attrs_init_subclass__(cls) -> None:
-        cls.__init__.__annotations__ = {}  # users pass specs, and the types would bury the names
-
-    def __attrs_post_init__(self) -> None:
-        for field in parameter_fields(type(self)):
-            value = services().convert(type(self), field.name, getattr(self, field.name))
-            object.__setattr__(self, field.name, value)
-        self.validate()
-
-    def validate(self) -> None:
-        """Raise `InputError` for parameters that do not fit together."""
-
-    def settle(self, **values: object) -> None:
-        """From `validate`, fill in parameters whose defaults depend on others.
-
-        Args:
-            values: The new values, by parameter.
-        """
-        for name, value in values.items():
-            object.__setattr__(self, name, value)
-
-
 def parameter_fields(cls: type) -> tuple[Field, ...]:
     """The fields of a class that a user sets."""
     return tuple(field for field in attrs.fields(cls) if field.init) if attrs.has(cls) else ()
+
+
+def parameter_values(instance: object) -> dict[str, Any]:
+    """The value of each parameter of an instance, by name."""
+    return {field.name: getattr(instance, field.name) for field in parameter_fields(type(instance))}
 
 
 def name_of(cls: type) -> str:
@@ -103,8 +60,8 @@ def name_of(cls: type) -> str:
 
 def spec_of(value: object) -> str:
     """The spec of a channel, polarizer or decoder, without the parameters left at default."""
-    if isinstance(own := getattr(value, "spec", None), str):
-        return own
+    if (spec := own_spelling(value).spec) is not None:
+        return spec
     items = []
     for place, field in enumerate(parameter_fields(type(value))):
         item = plain(getattr(value, field.name))
@@ -124,6 +81,6 @@ def plain(value: object) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, Mapping):
         return {str(name): plain(item) for name, item in value.items()}
-    if callable(own := getattr(value, "as_parameter", None)):
-        return own()
+    if (as_parameter := own_spelling(value).as_parameter) is not None:
+        return as_parameter()
     return spec_of(value)

@@ -15,14 +15,7 @@ from polarfw._base.errors import InputError, brief, unknown
 from polarfw._params import hooks
 from polarfw._params.arguments import check_class
 from polarfw._params.distributions import Plugin, installed_plugins
-
-KINDS = {
-    "scheme": ("create", "design", "build", "limits"),
-    "channel": ("inputs", "sample", "log_likelihoods", "degraded", "upgraded"),
-    "polarizer": ("polarize",),
-    "decoder": ("decode",),
-}
-
+from polarfw._params.kinds import KINDS
 
 _LIBRARIES = {
     "polarfw",
@@ -62,6 +55,8 @@ class Registry:
     broken: list[tuple[str, str]] = attrs.Factory(list)
     commands: dict[str, Callable[[], Iterable[object] | None]] = attrs.Factory(dict)
     """The hook of each plugin that adds commands."""
+    product_channel: Callable[..., object] | None = None
+    """The hook that makes the channel `A+B`."""
     plugins: list[Plugin] = attrs.Factory(list)
     """The entry points that were found."""
 
@@ -72,6 +67,9 @@ class Registry:
             with contextlib.redirect_stdout(sys.stderr):
                 manager = _manager(load())
                 offered = self._offers(manager)
+                makes_products = bool(manager.hook.polarfw_product_channel.get_hookimpls())
+                if makes_products and self.product_channel is not None:
+                    raise InputError("another plugin has the hook polarfw_product_channel")
         except KeyboardInterrupt:
             raise
         except BaseException as error:  # a plugin may even call sys.exit
@@ -80,6 +78,8 @@ class Registry:
             return
         for (kind, taken), cls in offered.items():
             self.entries[kind][taken] = Entry(cls, distribution)
+        if makes_products:
+            self.product_channel = manager.hook.polarfw_product_channel
         if (hook := manager.hook.polarfw_commands).get_hookimpls():
             self.commands[name] = lambda: [command for commands in hook() for command in commands]
 
@@ -123,7 +123,8 @@ def _manager(plugin: object) -> pluggy.PluginManager:
     known = [f"polarfw_{kind}s" for kind in (*KINDS, "command")]
     callers = {caller.name: caller for caller in manager.get_hookcallers(plugin) or ()}
     for hook, caller in callers.items():
-        if hook not in known and not all(each.optionalhook for each in caller.get_hookimpls()):
+        is_optional = all(each.optionalhook for each in caller.get_hookimpls())
+        if not caller.has_spec() and not is_optional:
             raise unknown("hook", hook, known)
     for hook in known:
         if callable(getattr(plugin, hook, None)) and not manager.parse_hookimpl_opts(plugin, hook):

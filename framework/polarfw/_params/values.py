@@ -10,15 +10,15 @@ import types
 import typing
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from polarfw._base.errors import InputError, brief
+from polarfw._params.kinds import spec_kind
 
-CONVERTERS: dict[object, Callable[[Any], object]] = {}
-"""Converters for further types, such as Channel. The modules that own those types add them."""
-
+SpecReader: TypeAlias = Callable[[str, object], object]
+"""Makes the object that a spec names, given its kind, such as "channel", and the spec."""
 
 _DECIMAL = r"\d{1,30}(?:\.\d{0,30})?"
 _POWER = re.compile(
@@ -30,29 +30,32 @@ class MismatchError(Exception):
     """The value is not of the type. The argument says what was expected."""
 
 
-def coerce(value: object, kind: Any) -> Any:
-    """`value` as the annotated type `kind`. Text is parsed, and other values are checked."""
+def coerce(value: object, kind: Any, read_spec: SpecReader | None = None) -> Any:
+    """`value` as the annotated type `kind`. Text is parsed, and other values are checked.
+
+    A type that holds channels, polarizers or decoders needs `read_spec`.
+    """
     if isinstance(value, np.generic):
         value = value.item()
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
-    if kind in CONVERTERS:
-        return CONVERTERS[kind](value)
+    if read_spec is not None and (plugin_kind := spec_kind(kind)):
+        return read_spec(plugin_kind, value)
     if origin in (typing.Union, types.UnionType):
-        return _union(value, arguments)
+        return _union(value, arguments, read_spec)
     if origin is Literal:
         for choice in arguments:
             if str(value).strip().lower() == str(choice).lower():
                 return choice
         raise MismatchError(" or ".join(map(str, arguments)))
     if origin is tuple:
-        return _sequence(value, arguments)
+        return _sequence(value, arguments, read_spec)
     if origin is dict:
         table = parse_json(value) if isinstance(value, str) else value
         if not isinstance(table, dict):
             raise MismatchError('a table of names and values, such as {"n":8}')
         return dict(table)
     if origin is list:
-        return list(_sequence(value, (arguments[0], ...)))
+        return list(_sequence(value, (arguments[0], ...), read_spec))
     return _SCALARS[kind](value) if kind in _SCALARS else value
 
 
@@ -103,7 +106,7 @@ def check_commas(text: str) -> None:
         )
 
 
-def _union(value: object, kinds: tuple[object, ...]) -> object:
+def _union(value: object, kinds: tuple[object, ...], read_spec: SpecReader | None) -> object:
     absent = value is None or (isinstance(value, str) and value.lower() in ("none", "null"))
     if absent and types.NoneType in kinds:
         return None
@@ -113,13 +116,15 @@ def _union(value: object, kinds: tuple[object, ...]) -> object:
     for kind in kinds:
         if kind is not types.NoneType:
             try:
-                return coerce(value, kind)
+                return coerce(value, kind, read_spec)
             except MismatchError as error:
                 expected.append(str(error))
     raise MismatchError(" or ".join(expected))
 
 
-def _sequence(value: object, kinds: tuple[object, ...]) -> tuple[object, ...]:
+def _sequence(
+    value: object, kinds: tuple[object, ...], read_spec: SpecReader | None
+) -> tuple[object, ...]:
     if isinstance(value, str):
         text = value.strip()
         if kinds[0] is float and "[" not in text:
@@ -137,7 +142,7 @@ def _sequence(value: object, kinds: tuple[object, ...]) -> tuple[object, ...]:
     if len(items) != len(kinds):
         raise MismatchError(f"a list of {len(kinds)} values")
     try:
-        return tuple(coerce(item, kind) for item, kind in zip(items, kinds, strict=True))
+        return tuple(coerce(item, kind, read_spec) for item, kind in zip(items, kinds, strict=True))
     except MismatchError as error:
         raise MismatchError(f"a list in which each item is {error}") from None
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from polarfw._base.errors import RunError
+from polarfw._io.tables import html_page
 from polarfw._params.parameters import Record
 from polarfw._records.curves import settings
-from polarfw.core.notebooks import page
 from polarfw.core.reports import sweep_table
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ class Results(list[Record]):
     def _repr_html_(self) -> str:
         rest = [f"and {len(self) - _SHOWN} more points"] if len(self) > _SHOWN else []
         unswept = {"point": {"label": "", "swept": {}}}
-        return page([sweep_table([unswept | record for record in self[:_SHOWN]]), *rest])
+        return html_page([sweep_table([unswept | record for record in self[:_SHOWN]]), *rest])
 
 
 def rows_of(record: Record) -> Iterator[Record]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import cast
 
 import attrs
 import numpy as np
@@ -16,6 +17,7 @@ from polarfw._engine.wrapped import WrappedCode
 from polarfw._information.density import Density
 from polarfw._secrecy.hash_bound import best_slack, leakage_bound, overheard
 from polarfw.core.chain import Sets
+from polarfw.core.code import Scheme
 from polarfw.core.figures import Figure, Figures
 from polarfw.core.parties import Decoded, Heard, Receiver, Reception
 from polarfw.core.randomness import Private, Public
@@ -51,7 +53,7 @@ class HashedCode(WrappedCode):
     """
 
     inner: LayeredCode
-    scheme: Blueprint
+    scheme: Blueprint  # type: ignore[assignment]
 
     def __init__(self, scheme: Blueprint, sets: Sets) -> None:
         parties = tuple(scheme.receivers())
@@ -74,7 +76,9 @@ class HashedCode(WrappedCode):
             return attrs.evolve(party, messages=(*own, *party.messages))
 
         inner = LayeredCode(scheme, sets, receivers=map(widened, parties))
-        super().__init__(scheme, inner, {name: inner.messages[name] for name in names}, parties)
+        super().__init__(
+            cast(Scheme, scheme), inner, {name: inner.messages[name] for name in names}, parties
+        )
         self.noise = {k: inner.messages[noise_of(k)].bits for k in names if noise_of(k) in used}
         """The number of random bits behind each message that has any."""
         owned = {name: {name, noise_of(name)} for name in names}

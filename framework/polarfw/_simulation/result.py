@@ -8,7 +8,8 @@ import attrs
 
 from polarfw._base.errors import short_repr
 from polarfw._engine.agreement import AgreementCode
-from polarfw._params.parameters import Component, Record, name_of, param
+from polarfw._params.components import Component
+from polarfw._params.parameters import Record, name_of, param
 from polarfw._records.tabulation import Results
 from polarfw._simulation.contradictions import Contradiction, of_errors, of_leakage
 from polarfw._simulation.counts import Counts, Measurement
@@ -175,4 +176,4 @@ class Result:
         return Results([self.summary()]).to_pandas()
 
     def _repr_html_(self) -> str:
-        return code_page(self.code, self.summary())
+        return code_page(self.summary())

@@ -12,9 +12,8 @@ import attrs
 from polarfw._base.errors import DesignError, InputError
 from polarfw._base.wording import rounded
 from polarfw._transfer.planning import FAILURE, file_size, plan_transfer, size_text
-from polarfw.core.code import Code
+from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import FileBudget
-from polarfw.core.scheme import Scheme, scheme_of
 
 FRAME_ERRORS = (0.01, 1e-3, 1e-4, 1e-6, 1e-8)
 """The frame error budgets tried. A looser one has more bits in a frame, but needs more parity."""
@@ -73,7 +72,7 @@ def designed_for_file(
         mend = f"{changes_text(scheme, found[0])} would do" if found else "A larger n may do"
         size = size_text(budget.size)
         raise DesignError(f"no code meets these budgets over {size}: in one frame, {cause}. {mend}")
-    return best if refit is None else _tightened(scheme_of(best), budget, refit)[0]
+    return best if refit is None else _tightened(best.scheme, budget, refit)[0]
 
 
 def changes_text(old: Scheme, new: Scheme) -> str:

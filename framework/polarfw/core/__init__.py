@@ -1,15 +1,18 @@
-"""The whole contract between polarfw and a plugin. It imports nothing else of polarfw.
+"""The contract between polarfw and a plugin.
 
 Read it in this order:
 
-    protocols   Channel, Polarizer, SetPartition, Encoder and Decoder
-    scheme      a family of codes with parameters, which designs a code
-    code        what sends and receives
-    hooks       how a plugin offers its classes
+    protocols          Channel, Polarizer, SetPartition, Encoder and Decoder
+    code               Scheme, a family of codes with parameters; and Code, which sends and receives
+    usual_parameters   the parameters of a scheme that have a meaning by their names
 
 Those exchange the values of `roles`, `chain`, `profile`, `block`, `parties`, `randomness`,
-`figures` and `limits`. Programs import these names from `polarfw` and its public modules. There,
-`help` also shows their arguments and examples, which `polarfw/_reference` adds to the text here.
+`figures` and `limits`. `inputs` checks what users pass to a code, and `specs` reads specs.
+`records`, `reports` and `notebooks` write a code's record as a file, as tables and as HTML.
+
+The core builds on parameters and plugin hooks (`_params`), files (`_io`) and errors (`_base`), and
+knows nothing of the layers above it. `errors`, `hooks`, `parameters` and `scheme` only pass names
+on. Programs import all these names from `polarfw` and its public modules.
 """
 
 import lazy_loader

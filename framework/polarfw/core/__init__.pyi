@@ -1,5 +1,4 @@
-from .code import Code
+from .code import Code, Scheme
 from .protocols import Channel, Decoder, Encoder, Polarizer, SetPartition
-from .scheme import Scheme
 
 __all__ = ["Channel", "Code", "Decoder", "Encoder", "Polarizer", "Scheme", "SetPartition"]

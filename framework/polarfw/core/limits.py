@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from polarfw._base.arrays import Floats
 from polarfw._base.errors import short_repr
 from polarfw._params.parameters import Record, plain
-from polarfw.core.services import services
+from polarfw.core.notebooks import limits_page
 
 
 def _points(given: ArrayLike) -> Floats:
@@ -84,4 +84,4 @@ class Limits:
         return dict(plain({**record, "rates": self.rates, **self.facts, **shown, **notes}))
 
     def _repr_html_(self) -> str:
-        return services().html(self)
+        return limits_page(self.summary())

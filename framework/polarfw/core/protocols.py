@@ -8,6 +8,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from polarfw._base.arrays import Array, Bits, Floats, Llrs
+from polarfw._params.kinds import TakesChannelSpec, TakesDecoderSpec, TakesPolarizerSpec
 from polarfw.core.block import Block, Decision
 from polarfw.core.profile import Profile
 from polarfw.core.randomness import Private, Public
@@ -15,7 +16,7 @@ from polarfw.core.roles import IndexSet
 
 
 @runtime_checkable
-class Channel(Protocol):
+class Channel(TakesChannelSpec, Protocol):
     """One receiver's view: one or more discrete inputs, one output, no memory.
 
     A symbol numbers a tuple of inputs, the first input being the most significant.
@@ -123,7 +124,7 @@ class Source(Protocol):
 
 
 @runtime_checkable
-class Polarizer(Protocol):
+class Polarizer(TakesPolarizerSpec, Protocol):
     """A way to rate every index of a block.
 
     One that samples may also have `average(margins, n)`. It then rates users that are decoded
@@ -207,7 +208,7 @@ class Encoder(Protocol):
 
 
 @runtime_checkable
-class Decoder(Protocol):
+class Decoder(TakesDecoderSpec, Protocol):
     """Soft input and what is known, to bits.
 
     A decoder may also have:

@@ -1,19 +1,11 @@
-"""Codes, limits and runs as tables of text, for a terminal or a notebook to show."""
+"""The records of codes, limits and runs as tables of text, for a terminal or a notebook to show."""
 
 import decimal
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 from polarfw._base.wording import rounded, shown
+from polarfw._io.tables import Table
 from polarfw._params.parameters import Record
-from polarfw.core.code import Code
-
-
-class Table(NamedTuple):
-    """A column that is empty throughout is not shown."""
-
-    headings: Sequence[str]
-    rows: Sequence[Sequence[object]]
 
 
 def settings_text(values: Mapping[str, object]) -> str:
@@ -22,22 +14,24 @@ def settings_text(values: Mapping[str, object]) -> str:
     return " ".join(f"{k}={shown(value)}" for k, value in values.items() if value not in unset)
 
 
-def message_table(code: Code) -> Table:
+def message_table(record: Record) -> Table:
     """Each message's rate, beside its limit."""
-    rows = [
-        [
-            name,
-            message.bits
-            if message.mean_bits is None
-            else f"{message.mean_bits:.4g} on average, {message.bits} at most",
-            message.key_bits or "",
-            message.genie_bits or "",
-            code.channel_uses,
-            f"{code.rate(name):.4f}",
-            "" if message.limit is None else f"{message.limit:.4f}",
-        ]
-        for name, message in code.messages.items()
-    ]
+    rows = []
+    for name, message in record["messages"].items():
+        bits = message["bits"]
+        if "mean_bits" in message:
+            bits = f"{message['mean_bits']:.4g} on average, {bits} at most"
+        rows.append(
+            [
+                name,
+                bits,
+                message["key_bits"] or "",
+                message.get("genie_bits", ""),
+                record["channel_uses"],
+                f"{message['rate']:.4f}",
+                "" if message["limit"] is None else f"{message['limit']:.4f}",
+            ]
+        )
     return Table(
         ["message", "bits", "key bits", "genie bits", "channel uses", "rate", "limit"], rows
     )
@@ -64,10 +58,11 @@ def figure_tables(record: Record) -> Iterator[Table]:
 
 def run_text(run: Record) -> str:
     """How a simulation was run."""
-    eve = run.get("eve_decoder", run["decoder"])
+    decoders = run["decoder"]
+    if run.get("eve_decoder", decoders) != decoders:
+        decoders = f"{decoders} (eavesdroppers: {run['eve_decoder']})"
     return (
-        f"{run['frames']} frames in {run['seconds']:.1f} s; decoder {run['decoder']}"
-        f"{f' (eavesdroppers: {eve})' * (eve != run['decoder'])}, "
+        f"{run['frames']} frames in {run['seconds']:.1f} s; decoder {decoders}, "
         f"seed {run['seed']}, stopped by {run['stop']}"
     )
 
