@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from polarfw._base import defaults
 from polarfw._base.errors import InputError, brief
 from polarfw._cli.arguments import named_values
 from polarfw._cli.targets import WHOLE, F
@@ -117,7 +118,9 @@ def transmit(
     help="Who decodes.  [default: as in `transmit`, or else the first]",
 )
 @click.option("--message", metavar="NAME", help="Which message.  [default: the receiver's first]")
-@click.option("--decoder", default="sc", show_default=True, metavar="SPEC", help="The decoder.")
+@click.option(
+    "--decoder", default=defaults.DECODER, show_default=True, metavar="SPEC", help="The decoder."
+)
 @click.option("--label", metavar="LABEL.json", help="The sender's label, for bare samples.")
 @click.option("--like", metavar="SENT.npy", help="Take the label from this signal file.")
 @click.option("--llr", is_flag=True, help="The samples are LLRs, ln P(y|0)/P(y|1).")

@@ -6,6 +6,7 @@ from typing import cast
 
 from numpy.typing import ArrayLike
 
+from polarfw._base import defaults
 from polarfw._base.errors import InputError, brief
 from polarfw._base.sizes import check_length
 from polarfw._information.law import Law
@@ -88,7 +89,7 @@ def polarize(
     n: int,
     *,
     p1: float = 0.5,
-    polarizer: str | Polarizer = "tal-vardy",
+    polarizer: str | Polarizer = defaults.POLARIZER,
 ) -> Profile:
     """Rate every bit-channel of a polar code.
 

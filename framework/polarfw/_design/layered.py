@@ -9,6 +9,7 @@ from typing import Self, cast
 
 import attrs
 
+from polarfw._base import defaults
 from polarfw._coding.rate_matching import MatchedPolarizer, Pattern, RateMatching
 from polarfw._design.leeway import leeway
 from polarfw._engine.freedom import Freedom
@@ -46,7 +47,7 @@ class LayeredScheme(Scheme):
     """
 
     n: int = param(1024, "block length, a power of two")
-    polarizer: Polarizer = param("tal-vardy", "how the indices are rated")
+    polarizer: Polarizer = param(defaults.POLARIZER, "how the indices are rated")
 
     @abc.abstractmethod
     def law(self) -> Law:

@@ -11,6 +11,7 @@ from typing import TypeAlias
 import attrs
 import numpy as np
 
+from polarfw._base import defaults
 from polarfw._base.arrays import Array, Mask
 from polarfw._coding.rate_matching import RateMatching
 from polarfw._engine.frame_bits import FrameBits
@@ -56,7 +57,7 @@ def with_hard_decisions(
     else:
         hard = np.where(likeliest, np.float32(0), np.float32(-np.inf))
     # This only tests whether the hard decisions are a codeword, for which SC is enough.
-    heard, plainest = attrs.evolve(heard, values=hard), specs.decoder("sc")
+    heard, plainest = attrs.evolve(heard, values=hard), specs.decoder(defaults.DECODER)
     reception = attrs.evolve(reception, heard=heard, decoder=plainest)
     found, passed = read(reception)
     better, second = missed & agrees(found), _decoded(reception, found, passed)

@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from polarfw._base import defaults
 from polarfw._base.arrays import Array, Bits, Floats, Llrs, as_bits, as_symbols, check_shape
 from polarfw._base.errors import InputError, unknown
 from polarfw._coding.crc import crc_notes
@@ -256,7 +257,7 @@ class LayeredCode(Code):
         first_frame: int = 0,
         key: Arrays | None = None,
         state: State = None,
-        decoder: str | Decoder = "sc",
+        decoder: str | Decoder = defaults.DECODER,
     ) -> Decoded:
         usual = key is None and is_usual(receiver, llr, first_frame, decoder)
         if usual and (found := self._quick.decode(receiver, llr, decoder)) is not None:
@@ -310,7 +311,7 @@ class LayeredCode(Code):
         told: Arrays | None = None,
         first_frame: int = 0,
         key: Arrays | None = None,
-        decoder: str | Decoder = "sc",
+        decoder: str | Decoder = defaults.DECODER,
     ) -> dict[str, Bits]:
         """Decode a receiver's whole codewords, random bits and all.
 
@@ -406,7 +407,7 @@ class LayeredCode(Code):
         found = self.scheme.profiles(receiver.hears, reading)
         if all(profile.has_figures for profile in found.values()):
             return found
-        return self.scheme.variant(polarizer="tal-vardy").profiles(receiver.hears, reading)
+        return self.scheme.variant(polarizer=defaults.POLARIZER).profiles(receiver.hears, reading)
 
     def schedules(
         self, receiver: Receiver, place: int, told: Collection[str] = ()

@@ -11,6 +11,7 @@ from typing import Self
 
 import attrs
 
+from polarfw._base import defaults
 from polarfw._base.errors import DesignError, InputError
 from polarfw._experiments.experiment import Experiment, Point, no_code_record, place_text
 from polarfw._experiments.result_files import Journal, run_id
@@ -72,7 +73,7 @@ class Campaign:
         latest, journal = begin(point.code, point.decoder, seed), self._journal
         if point.eve_decoder is not None:
             latest = attrs.evolve(latest, eve_decoder=point.eve_decoder, eve_asked=True)
-        if (asked := spec_of(point.decoder)) != "sc" and credited(
+        if (asked := spec_of(point.decoder)) != defaults.DECODER and credited(
             point.code, point.decoder
         ) == NONE:
             warnings.warn(f"{asked} does not run, since this code decodes by itself", stacklevel=1)
@@ -113,7 +114,7 @@ def simulate(
     errors: int | None = None,
     seconds: float | None = None,
     seed: int = 1,
-    decoder: str | Decoder = "sc",
+    decoder: str | Decoder = defaults.DECODER,
     eve_decoder: str | Decoder | None = None,
     workers: int | None = None,
     executor: Executor | None = None,

@@ -11,6 +11,7 @@ from typing import Any, Literal, Self
 
 import attrs
 
+from polarfw._base import defaults
 from polarfw._base.errors import DesignError, InputError, short_repr
 from polarfw._design.api import scheme as find_scheme
 from polarfw._design.layered import LayeredScheme
@@ -140,7 +141,7 @@ class Experiment:
     series: tuple[Series, ...] = ()
     stop: StopRules = attrs.field(default=StopRules(), converter=_stop_rules)
     seed: int = 1
-    decoder: str | Decoder = "sc"
+    decoder: str | Decoder = defaults.DECODER
     eve_decoder: str | Decoder | None = None
     picture: Picture = Picture()
     __repr__ = short_repr
@@ -233,4 +234,4 @@ def _setting(point: Point) -> tuple[object, ...]:
 def _taken(values: Record, name: str, default: str | Decoder | None) -> Any:
     """Take a decoder's settings, dotted ones included, out of `values`, and return the decoder."""
     own = {key: values.pop(key) for key in list(values) if key.partition(".")[0] == name}
-    return expand(own, {name: default or "sc"}).get(name, default)
+    return expand(own, {name: default or defaults.DECODER}).get(name, default)

@@ -10,6 +10,7 @@ from typing import Any
 
 import attrs
 
+from polarfw._base import defaults
 from polarfw._base.errors import InputError, PolarError, unknown
 from polarfw._design.saved import load
 from polarfw._experiments.experiment import Experiment, Picture, Series
@@ -32,7 +33,7 @@ class _Run:
     errors: Any = None
     seconds: Any = None
     seed: Any = 1
-    decoder: str = "sc"
+    decoder: str = defaults.DECODER
     eve_decoder: str | None = None
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from polarfw._base import defaults
 from polarfw._base.arrays import Array, Mask
 from polarfw._base.errors import InputError, unknown
 from polarfw._design.api import design
@@ -96,7 +97,10 @@ class _Trial:
         for n, k, channel, frames in NOISY:
             for done in self._exchanges(frames, n=n, k=k, channel=channel):
                 with contextlib.suppress(InputError):
-                    own, exact = self._right(done), _Trial(specs.decoder("sc"))._right(done)
+                    own, exact = (
+                        self._right(done),
+                        _Trial(specs.decoder(defaults.DECODER))._right(done),
+                    )
                     tried += 1
                     if errs_more(own, exact):
                         raise BreachError(
@@ -133,7 +137,7 @@ class _Trial:
     def _exchanges(frames: int, **parameters: object) -> Iterator[Exchange]:
         for crc in (None, 6):
             with contextlib.suppress(InputError):  # no room for the CRC
-                code = design("polar", crc=crc, **parameters)
+                code = design(defaults.PLAIN_SCHEME, crc=crc, **parameters)
                 yield Exchange.of(code, 1, frames)
 
     def _right(self, done: Exchange, llr: Array | None = None) -> Mask:

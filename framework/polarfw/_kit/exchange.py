@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import attrs
 import numpy as np
 
+from polarfw._base import defaults
 from polarfw._base.arrays import Array, Bits
 from polarfw._engine.agreement import sent_and_wanted
 from polarfw._kit.outcomes import BreachError
@@ -66,7 +67,7 @@ class Exchange:
     def decode(self, party: Receiver, heard: Heard, **changes: object) -> Decoded:
         """A receiver's messages, with any `changes` to its `Reception`."""
         keys = copy.deepcopy(self.keys)
-        own = self.code.reception(party.name, heard, 0, keys, self.state, "sc")
+        own = self.code.reception(party.name, heard, 0, keys, self.state, defaults.DECODER)
         return self.code.receive(attrs.evolve(own, public=self.public, **changes))  # type: ignore[arg-type]
 
     def joined(self, party: Receiver, messages: Mapping[str, Bits]) -> Bits:

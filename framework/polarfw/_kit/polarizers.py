@@ -10,6 +10,7 @@ from typing import cast
 import attrs
 import numpy as np
 
+from polarfw._base import defaults
 from polarfw._base.arrays import Floats
 from polarfw._base.errors import InputError
 from polarfw._information.law import Law
@@ -54,7 +55,7 @@ class _Case:
     def truth(self) -> Profile:
         table = self.real.degraded()
         if self.n > SHORT or not np.array_equal(table, self.real.upgraded()):
-            return specs.polarizer("tal-vardy:48").polarize(self.real, self.n)
+            return specs.polarizer(defaults.REFERENCE_POLARIZER).polarize(self.real, self.n)
         rows = np.array([_figures(each) for each in _bit_channels(table, self.n)]).T
         return Profile.of(rows[0], rows[1], rows[2], "exact")
 

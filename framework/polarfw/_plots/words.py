@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
+from polarfw._base import defaults
 from polarfw._records.curves import Trace
 
 _LONGEST = 32
@@ -60,7 +61,7 @@ def _spec_words(spec: str) -> str:
     kind, _, arguments = spec.partition(":")
     if "[[" in spec:
         return kind
-    if kind == "table" or "/" in spec:
+    if kind == defaults.TABLE_CHANNEL or "/" in spec:
         return PurePath(arguments or spec).name
     items = re.sub(r"[\[\]\"',=]+", " ", re.sub(r"\b(rule=|=true)", "", arguments)).split()
     return " ".join(_SPELLINGS.get(word, word) for word in (kind, *items))

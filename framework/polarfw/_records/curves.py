@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from polarfw._base import defaults
 from polarfw._base.errors import brief, unknown
 from polarfw._params.arguments import parse_arguments
 from polarfw._params.parameters import Record
@@ -152,7 +153,11 @@ def dotted(name: str, value: object) -> Record:
     """A parameter by its name; a channel as its kind and each of its parts."""
     kind, colon, arguments = str(value).partition(":")
     entry = registry().entries["channel"].get(kind) if isinstance(value, str) and colon else None
-    if entry is None or kind == "table" or any(":" in item for item in split_list(arguments)):
+    if (
+        entry is None
+        or kind == defaults.TABLE_CHANNEL
+        or any(":" in item for item in split_list(arguments))
+    ):
         return {name: value}
     flat: Record = {name: kind}
     for part, text in parse_arguments(entry.cls, arguments).items():

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from polarfw._base import defaults
 from polarfw._base.errors import short_repr
 from polarfw._engine.agreement import AgreementCode
 from polarfw._params.components import Component
@@ -98,7 +99,9 @@ class Result:
 
     @eve_decoder.default
     def _usual_eve(self) -> Decoder:
-        return self.decoder if name_of(type(self.decoder)) == "sc" else specs.decoder("sc")
+        if name_of(type(self.decoder)) == defaults.DECODER:
+            return self.decoder
+        return specs.decoder(defaults.DECODER)
 
     @property
     def errors(self) -> int:
@@ -135,7 +138,7 @@ class Result:
         record = self.code.summary()
         if not self._keeps_bounds:
             record["fer"] = {
-                name: {"decoder": "sc", **figure, "kind": "estimate"}
+                name: {"decoder": defaults.DECODER, **figure, "kind": "estimate"}
                 for name, figure in record["fer"].items()
             }
         record["run"] = {

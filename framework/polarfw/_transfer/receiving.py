@@ -10,6 +10,7 @@ from typing import IO
 import attrs
 import numpy as np
 
+from polarfw._base import defaults
 from polarfw._base.arrays import Array, Bits, Mask
 from polarfw._base.errors import InputError, RunError
 from polarfw._io.outputs import check_apart, is_stream, replacing
@@ -36,7 +37,6 @@ from polarfw.core.code import Code
 from polarfw.core.parties import Decoded
 from polarfw.core.protocols import Decoder
 
-RETRY_DECODER = "scl:32"
 PATIENCE = 16
 """Retries end after this many in a row have failed."""
 
@@ -68,7 +68,7 @@ def decode_file(
     receiver: str | None = None,
     message: str | None = None,
     key: Files | None = None,
-    decoder: str | Decoder = "sc",
+    decoder: str | Decoder = defaults.DECODER,
     like: PathLike | None = None,
     label: PathLike | None = None,
     llr: bool = False,
@@ -213,7 +213,7 @@ class _Heard:
         """Try a group's lost segments again, until parity can do the rest. False if it cannot."""
         layout, failures = self.segments.layout, 0
         figure = self.code.figures.fer.get(self.receiver) if not intact.all() else None
-        decoder = (figure and figure.decoder) or RETRY_DECODER
+        decoder = (figure and figure.decoder) or defaults.RETRY_DECODER
         for place in np.flatnonzero(~intact).tolist():
             if (~intact).sum() <= layout.parity or failures >= PATIENCE + layout.parity:
                 break

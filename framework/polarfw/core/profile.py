@@ -9,6 +9,7 @@ from typing import Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from polarfw._base import defaults
 from polarfw._base.arrays import Array, Floats, Mask, read_only
 from polarfw._base.errors import InputError
 
@@ -272,7 +273,7 @@ def weakest(kinds: Sequence[Kind]) -> Kind:
 def _no_figures() -> Floats:
     raise InputError(
         "this polarizer only ranks the indices, but here the error rate or the leakage of each "
-        "index is needed; use polarizer=tal-vardy"
+        f"index is needed; use polarizer={defaults.POLARIZER}"
     )
 
 

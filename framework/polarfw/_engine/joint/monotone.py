@@ -10,6 +10,7 @@ from typing import cast
 import attrs
 import numpy as np
 
+from polarfw._base import defaults
 from polarfw._base.arrays import Array, Bits, Floats, Llrs
 from polarfw._engine.decoding import inputs_of, run_decoder
 from polarfw._engine.joint.bases import Base
@@ -85,7 +86,7 @@ class Monotone:
         first, second = self.layers
         length = min(self.n // math.gcd(self.split, self.n), 256)
 
-        fine = specs.polarizer("tal-vardy:32")
+        fine = specs.polarizer(defaults.FINE_POLARIZER)
 
         def reached(given: tuple[str, ...]) -> float:
             """The information in user 1's bits before the split, for each use."""
