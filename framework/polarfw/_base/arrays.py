@@ -53,16 +53,7 @@ def as_symbols(values: ArrayLike, what: str, alphabet: int) -> Array:
 
 
 def as_bits(values: ArrayLike, what: str, width: int, frames: int | None = None) -> Bits:
-    """`values` as 0/1 bytes shaped (frames, width).
-
-    Args:
-        values: Zeros and ones, as an array or as lists.
-        what: What an error message calls them.
-        width: The number of bits that each frame must have.
-        frames: The number of frames that there must be, or None for any.
-
-    Returns:
-        The bits, as uint8.
+    """`values` as 0/1 bytes shaped (frames, width). An error calls them `what`.
 
     Example:
         >>> from polarfw.coding import as_bits

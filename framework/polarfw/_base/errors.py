@@ -62,10 +62,11 @@ def short_repr(self: Any) -> str:
     """A `__repr__` for attrs classes, which cuts the longest fields to stay under 1000 letters."""
     with np.printoptions(threshold=12, edgeitems=2, precision=4):
         fields = {f.name: repr(getattr(self, f.name)) for f in self.__attrs_attrs__ if f.repr}
-    cuts = (
-        ", ".join(f"{k}={brief(v, most)}" for k, v in fields.items()) for most in (400, 150, 50)
-    )
-    return f"{type(self).__name__}({next((cut for cut in cuts if len(cut) < 900), '...')})"
+    for width in (400, 150, 50):
+        text = ", ".join(f"{name}={brief(value, width)}" for name, value in fields.items())
+        if len(text) < 900:
+            return f"{type(self).__name__}({text})"
+    return f"{type(self).__name__}(...)"
 
 
 def unknown(what: str, name: object, choices: Iterable[str], where: str = "") -> InputError:

@@ -10,15 +10,9 @@ from polarfw._base.errors import brief
 
 
 def rounded(value: float, rounding: str = decimal.ROUND_CEILING, digits: int = 3) -> float:
-    """Round a figure to the side on which a bound stays true.
+    """Round a figure to some significant digits, on the side where a bound stays true.
 
-    Args:
-        value: The figure.
-        rounding: A mode of `decimal`. The default rounds up; "ROUND_FLOOR" suits a lower bound.
-        digits: How many significant digits to keep.
-
-    Returns:
-        The rounded figure.
+    `rounding` is a mode of `decimal`. The default rounds up; "ROUND_FLOOR" suits a lower bound.
 
     Example:
         >>> from polarfw.commands import rounded

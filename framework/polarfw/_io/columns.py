@@ -21,8 +21,8 @@ class Columns(NamedTuple):
 def one_list(listing: Listing, n: int) -> Columns:
     """The list that a listing holds, where it may stand in columns beside row numbers."""
     values, width, names = listing.values, listing.width, listing.header
-    across = len(values) == 2 * width > 4 and (np.diff(values[:width]) == 1).all()
-    if across and len(np.unique(values)) < len(values):  # the first row numbers the second
+    is_transposed = len(values) == 2 * width > 4 and (np.diff(values[:width]) == 1).all()
+    if is_transposed and len(np.unique(values)) < len(values):  # the first row numbers the second
         values, width = values.reshape(2, -1).T.ravel(), 2
     if width > 1 and len(values) % width == 0 and len(names) == width - 1:
         counter = values[::width]
@@ -41,17 +41,17 @@ def one_list(listing: Listing, n: int) -> Columns:
     keys, items = values[0::2], values[1::2]
     if width % 2 == 0:
         if 0 in indices and 1 in ranks and _is_counter(items):
-            return _sorted(items, keys, listing, "indices")
+            return _in_row_order(items, keys, listing, "indices")
         if 1 in ranks and 0 not in ranks and (0 in indices or "rank" in names[1]):
-            return _sorted(keys, items, listing, "ranks")
+            return _in_row_order(keys, items, listing, "ranks")
         if (0 in ranks or 1 in indices) and (keys % 1).any():
-            return _sorted(items, keys, listing, "ranks")
+            return _in_row_order(items, keys, listing, "ranks")
         if 0 in ranks:
-            return _sorted(keys, items, listing, "indices")
-        alone = len(np.unique(values)) == len(values) and not (values % 1).any()
-        mask = len(values) == n and values.max() <= 1
-        if _is_counter(keys) and (names or not (alone or mask)):
-            return _sorted(keys, items, listing, "")
+            return _in_row_order(keys, items, listing, "indices")
+        are_distinct_integers = len(np.unique(values)) == len(values) and not (values % 1).any()
+        is_mask = len(values) == n and values.max() <= 1
+        if _is_counter(keys) and (names or not (are_distinct_integers or is_mask)):
+            return _in_row_order(keys, items, listing, "")
     if n == 1 and values.tolist() == [0, 0]:
         return Columns(values[:1])
     if width > 1 and (ranks or indices or not listing.wrapped):
@@ -67,7 +67,7 @@ def _is_counter(keys: Floats) -> bool:
     return not (keys % 1).any() and distinct >= 0.75 * max(len(keys), np.ptp(keys) + 1)
 
 
-def _sorted(keys: Floats, items: Floats, listing: Listing, meaning: str) -> Columns:
+def _in_row_order(keys: Floats, items: Floats, listing: Listing, meaning: str) -> Columns:
     order = np.argsort(keys, kind="stable")
     steps = np.diff(keys[order])
     if (steps != 1).any():

@@ -69,7 +69,7 @@ class _Pending:
         return self._file
 
     def close(self) -> None:
-        """Let go of all that is temporary."""
+        """Close and remove the temporary file."""
         with contextlib.suppress(OSError):
             self._cleanup.close()
 
@@ -134,7 +134,7 @@ class Draft(_Pending):
             sync_folder(self._target.parent)
 
     def drop_backup(self) -> None:
-        """Let the old file go."""
+        """Remove the old file's second name."""
         with contextlib.suppress(OSError):
             self._backup.unlink()
 
@@ -151,7 +151,7 @@ class Spool(_Pending):
         with tempfile.TemporaryFile() as nameless:
             return self._adopt(os.dup(nameless.fileno()))
 
-    def pour(self) -> None:
+    def write_out(self) -> None:
         """Write it all. A pipe's reader sees the end only at `close`."""
         with file_errors("write", self.path):
             self._file.close()

@@ -45,10 +45,13 @@ def parse_cell(text: str) -> Cell:
     """A number with a decimal point or comma, a fraction, a percentage, or else a label."""
     text = text.strip().strip("'").strip()
     if match := _NUMBER.fullmatch(text.replace(",", ".")):
-        shift = int(match[3] or 0) - 2 * bool(match[4])
-        value = float(f"{match[1]}e{shift}")
-        rounded = match[2] or match[4] or match[3]
-        slack = float(f"0.5e{shift - len(match[2] or '')}") if rounded and value else 0
+        mantissa, decimals, exponent, percent = match.groups("")
+        shift = int(exponent or 0)
+        if percent:
+            shift -= 2
+        value = float(f"{mantissa}e{shift}")
+        may_be_rounded = decimals or exponent or percent
+        slack = float(f"0.5e{shift - len(decimals)}") if may_be_rounded and value else 0
         return Cell(text, value if math.isfinite(value) else None, slack)
     if match := _FRACTION.fullmatch(text):
         return Cell(text, int(match[1]) / int(match[2]))
@@ -68,7 +71,7 @@ def split_rows(text: str, path: PathLike) -> list[Row]:
         raise too_many_rows(path)
     # The separator is the one that makes the most numbers of a sample, with the fewest left over.
     sample = [line[:4000] for _, line in lines[:20] + lines[20:][-20:]]
-    separator = max((";", "\t", " ", "|", ","), key=lambda mark: _score(sample, mark))
+    separator = max((";", "\t", " ", "|", ","), key=lambda mark: _separator_score(sample, mark))
     rows = []
     for number, line in lines:
         try:
@@ -103,8 +106,10 @@ def _numbers_end(cells: list[Cell]) -> int:
     end = 0
     for numeric, run in itertools.groupby(cell.value is not None for cell in cells):
         end += (length := len(list(run)))
-        if numeric and length > 1:  # the numbers in a title are seldom probabilities
-            return end * all(0 <= (cell.value or 0) <= 1 for cell in cells[end - 2 : end])
+        if numeric and length > 1:
+            # The numbers in a title are seldom probabilities.
+            are_probabilities = all(0 <= (cell.value or 0) <= 1 for cell in cells[end - 2 : end])
+            return end if are_probabilities else 0
     return 0
 
 
@@ -132,7 +137,7 @@ def _split(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
-def _score(lines: list[str], separator: str) -> tuple[int, int]:
+def _separator_score(lines: list[str], separator: str) -> tuple[int, int]:
     """How many lines have numbers and no fused ones, and then how many are split."""
     clean = split = 0
     for line in lines:
@@ -146,5 +151,6 @@ def _score(lines: list[str], separator: str) -> tuple[int, int]:
         )
         if cells and cells[-1].value is not None and not fused:
             clean += 1
-            split += len(cells) > 1
+            if len(cells) > 1:
+                split += 1
     return clean, split

@@ -125,15 +125,16 @@ def from_text(text: str, name: str) -> Listing:
         top = above[-1] if above else lines[0]
         if re.search(r"[,;\t]\"?\w+\"?$", top.text):
             raise InputError(f"{name}: the last column of line {top.number} is empty below it")
-    if len(lines) > 1 and lines[0].values == [0] and _BOOLEAN.match(lines[1].text):
-        lines = lines[not _BOOLEAN.match(lines[0].text) :]  # pandas calls a column 0
+    starts_with_zero = lines[0].values == [0] and not _BOOLEAN.match(lines[0].text)
+    if len(lines) > 1 and starts_with_zero and _BOOLEAN.match(lines[1].text):
+        lines = lines[1:]  # pandas heads an unnamed column with 0
     if len(lines) > 1 and len(lines[0].values) < len(lines[1].values) and not lines[0].rest:
         first, width = lines[0].values, len(lines[1].values)
         if first == list(range(width - 1)) and not re.match(r" ?\"?\d", lines[0].text):
             header, lines = tuple(map(str, range(width - 1))), lines[1:]  # pandas numbers columns
         elif first == [sum(len(line.values) for line in lines[1:])]:
             lines = lines[1:]  # the count of what follows
-    return attrs.evolve(from_lines(lines, name, header), doubt=_bad_cell(above))
+    return attrs.evolve(from_lines(lines, name, header), doubt=_suspect_header(above))
 
 
 def _number(word: str) -> float | None:
@@ -162,7 +163,7 @@ def _is_title(line: Line, last: Line) -> bool:
     return not line.values or bool(worded)
 
 
-def _bad_cell(above: list[Line]) -> str:
+def _suspect_header(above: list[Line]) -> str:
     if not above:
         return ""
     text = above[-1].text.strip(' \t",;')

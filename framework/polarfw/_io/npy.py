@@ -34,8 +34,12 @@ def read_header(
     if dtype.kind not in "buifc":
         raise InputError(f"{path} holds {dtype} values; save an array of numbers")
     # An empty axis makes any shape fit the file, so the other axes need a limit of their own.
-    hollow = 0 in shape and math.prod(filter(None, shape)) > MAX_FRAME
-    if hollow or len(shape) > MAX_AXES or any(type(n) is not int or n < 0 for n in shape):
+    is_empty_but_huge = 0 in shape and math.prod(filter(None, shape)) > MAX_FRAME
+    if (
+        is_empty_but_huge
+        or len(shape) > MAX_AXES
+        or any(type(n) is not int or n < 0 for n in shape)
+    ):
         raise InputError(
             f"{path} has the shape {brief(shape)}, which no array of data has; "
             "write it again with numpy.save"
@@ -51,14 +55,7 @@ def read_header(
 
 
 def read_array(data: bytes, path: PathLike) -> Array:
-    """Read the bytes of a .npy file. Nothing is unpickled.
-
-    Args:
-        data: The bytes, as from `read_bytes`.
-        path: The file's name, for error messages.
-
-    Returns:
-        The array, read-only.
+    """The read-only array in the bytes of a .npy file. Nothing is unpickled. Errors name `path`.
 
     Example:
         >>> import numpy as np

@@ -75,10 +75,6 @@ def check_replaceable(path: PathLike) -> None:
 def check_apart(out: PathLike, *inputs: PathLike) -> None:
     """Refuse an output that cannot be written, or that would replace an input, results or a key.
 
-    Args:
-        out: The file that is about to be written.
-        inputs: The files that are read.
-
     Example:
         >>> from pathlib import Path
         >>> from polarfw.commands import check_apart
@@ -93,8 +89,8 @@ def check_apart(out: PathLike, *inputs: PathLike) -> None:
         refuse_same(out, given)
     if is_stream(out) or not (target := located(out).resolve()).exists():
         return
-    counts_a_key = target.suffix in (".used", ".uses") and target.with_suffix("").exists()
-    if counts_a_key or Path(f"{target}.used").exists():
+    is_key_counter = target.suffix in (".used", ".uses") and target.with_suffix("").exists()
+    if is_key_counter or Path(f"{target}.used").exists():
         raise InputError(f"{out} belongs to a key, and would be lost; write to another file")
     with contextlib.suppress(OSError), target.open("rb") as file:
         if re.match(rb'\W*\{\s*"', start := file.read(64).replace(b"\0", b"")):
@@ -114,11 +110,7 @@ def _refuse_repeats(named: list[PathLike]) -> None:
 def guarding(*outputs: PathLike | None) -> Iterator[None]:
     """Keep a command's outputs apart from each other and, inside the `with` block, from its inputs.
 
-    Args:
-        outputs: The files to be written. None stands for one that was not asked for.
-
-    Returns:
-        A context manager.
+    None stands for an output that was not asked for.
 
     Example:
         >>> from pathlib import Path
@@ -142,12 +134,7 @@ def guarding(*outputs: PathLike | None) -> Iterator[None]:
 def replacing(path: PathLike, *, private: bool = False) -> Iterator[IO[bytes]]:
     """Write a file whole or not at all. It takes its place only when the `with` block ends well.
 
-    Args:
-        path: The file, a pipe, or "-" for standard output.
-        private: Whether only its owner may read it.
-
-    Returns:
-        A context manager that gives a binary file.
+    `path` may be a pipe, or "-" for standard output. Only its owner may read a `private` file.
 
     Example:
         >>> from pathlib import Path
@@ -189,7 +176,7 @@ class Outputs:
         # What a stream has taken cannot be called back, so no file changes before all have.
         spools = sorted(self._spools, key=lambda spool: spool.stdout)
         for spool in spools:
-            spool.pour()
+            spool.write_out()
             # The last pipe stays open, so that its reader finds the files in place at its end.
             if spool is not spools[-1]:
                 spool.close()

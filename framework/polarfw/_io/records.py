@@ -48,15 +48,7 @@ def parse_record(text: str, place: str) -> Record:
 
 
 def read_record(path: PathLike, newest: int, limit: int = MAX_INPUT_BYTES) -> Record:
-    """Read a JSON object that has a field `format`.
-
-    Args:
-        path: The file.
-        newest: The latest format that the caller can read. The first is 1.
-        limit: The most bytes that the file may have.
-
-    Returns:
-        The object.
+    """Read a JSON object whose field `format` is from 1 to `newest`, from at most `limit` bytes.
 
     Example:
         >>> from pathlib import Path
@@ -85,8 +77,10 @@ def parse_toml(text: str, path: PathLike) -> Record:
     except RecursionError:
         raise InputError(f"{path} is nested too deeply") from None
     except ValueError as error:
-        slashes = "; write a Windows path with / or in 'single quotes'" * ("\\" in text)
-        raise InputError(f"{path} is not valid TOML: {error}{slashes}") from None
+        message = f"{path} is not valid TOML: {error}"
+        if "\\" in text:
+            message += "; write a Windows path with / or in 'single quotes'"
+        raise InputError(message) from None
     check_depth(data, str(path))
     return data
 

@@ -82,14 +82,7 @@ def reading(path: PathLike) -> Iterator[IO[bytes]]:
 
 
 def read_bytes(path: PathLike, limit: int = MAX_INPUT_BYTES) -> bytes:
-    """Read a whole file, or say clearly why that fails.
-
-    Args:
-        path: The file, or "-" for standard input.
-        limit: The most bytes that it may have.
-
-    Returns:
-        Its bytes.
+    """Read a whole file of at most `limit` bytes, or standard input for "-".
 
     Example:
         >>> from pathlib import Path
@@ -107,14 +100,9 @@ def read_bytes(path: PathLike, limit: int = MAX_INPUT_BYTES) -> bytes:
 
 
 def decode_text(data: bytes, path: PathLike) -> str:
-    """Decode text in UTF-8, UTF-16, UTF-32 or a Windows code page.
+    """Decode text in UTF-8, UTF-16, UTF-32 or a Windows code page. Errors name `path`.
 
-    Args:
-        data: The bytes.
-        path: The file's name, for error messages.
-
-    Returns:
-        The text, with each line ended by a line feed.
+    Each line of the result ends with a line feed.
 
     Example:
         >>> from polarfw.commands import decode_text

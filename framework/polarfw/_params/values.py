@@ -74,8 +74,11 @@ def split_list(text: str) -> list[str]:
     """Split at the commas that lie outside all brackets."""
     parts, depth, start = [], 0, 0
     for match in re.finditer(r"[\[\]{},]", text):
-        depth += (match[0] in "[{") - (match[0] in "]}")
-        if match[0] == "," and depth == 0:
+        if match[0] in "[{":
+            depth += 1
+        elif match[0] in "]}":
+            depth -= 1
+        elif depth == 0:
             parts.append(text[start : match.start()].strip())
             start = match.end()
     return [*parts, text[start:].strip()]

@@ -48,39 +48,15 @@ class Plan:
 
     @classmethod
     def deciding(cls, unknown: Mask) -> Plan:
-        """The plan of a plain polar code with these information indices.
-
-        Args:
-            unknown: A mask of the indices to decide, shaped (n,).
-
-        Returns:
-            The plan.
-        """
+        """The plan of a plain polar code, from the mask of its information indices, shaped (n,)."""
         return cls(np.where(unknown, Action.DECIDE, Action.KNOWN))
 
     def count(self, action: Action, stop: int) -> int:
-        """How many indices before `stop` have this action.
-
-        Args:
-            action: The action's number.
-            stop: The index after the last.
-
-        Returns:
-            The number of indices.
-        """
+        """How many indices before `stop` have this action."""
         return int(np.count_nonzero(self.actions[:stop] == action))
 
     def derived(self, start: int, stop: int, *, alone: bool) -> Plan:
-        """The plan for a range of indices: `alone`, or with the rest of the block known.
-
-        Args:
-            start: The first index.
-            stop: The index after the last.
-            alone: Whether the range becomes a block of its own.
-
-        Returns:
-            The plan.
-        """
+        """The plan for a range of indices: as a block `alone`, or with all the others known."""
         if (start, stop, alone) not in self._derived:
             actions = np.full(len(self.actions), Action.KNOWN, np.uint8)
             actions[start:stop] = self.actions[start:stop]
@@ -136,41 +112,20 @@ class Block:
     __repr__ = short_repr
 
     def passes(self, bits: Bits) -> Mask | None:
-        """Whether each frame's bits pass the CRC, or None if there is none.
-
-        Args:
-            bits: A decoder's bits, with a column for each index that is not known.
-
-        Returns:
-            A flag for each frame, or None.
-        """
+        """Whether each frame of a decoder's bits passes the CRC, or None if there is none."""
         if self.plan.checks is None:
             return None
         wanted = 0 if self.syndromes is None else self.syndromes
         return np.asarray(syndromes(bits, self.plan.checks) == wanted)
 
     def frames(self, rows: Array) -> Block:
-        """Some of the frames.
-
-        Args:
-            rows: The numbers of the frames.
-
-        Returns:
-            The block of those frames.
-        """
+        """The block of the frames with these numbers."""
         parts = self.known, self.prior, self.dither, self.syndromes
         chosen: list[Array | None] = [None if part is None else part[rows] for part in parts]
         return Block(self.plan, *chosen)
 
     def merged(self, bits: Bits) -> Bits:
-        """All n bits of each frame: the known ones, and a decoder's for the rest.
-
-        Args:
-            bits: A decoder's bits, with a column for each index that is not known.
-
-        Returns:
-            The bits, shaped (frames, n).
-        """
+        """All bits, shaped (frames, n): the known ones, and a decoder's for the rest."""
         (known, others), n = self.plan.columns, len(self.plan.actions)
         tape = Tape(len(bits), n)
         tape.write(others, bits)
@@ -179,29 +134,13 @@ class Block:
         return tape.read(np.arange(n, dtype=np.int32))
 
     def part(self, start: int, stop: int) -> Block:
-        """An aligned range of indices with no shaped or parity bit, as a shorter block.
-
-        Args:
-            start: The first index.
-            stop: The index after the last.
-
-        Returns:
-            The shorter block.
-        """
+        """An aligned range of indices with no shaped or parity bit, as a shorter block."""
         span = slice(*(self.plan.count(Action.KNOWN, end) for end in (start, stop)))
         known = None if self.known is None else self.known[:, span]
         return Block(self.plan.derived(start, stop, alone=True), known)
 
     def up_to(self, stop: int, frames: int) -> Block:
-        """The block for deciding only the indices before `stop`. The rest are taken as 0.
-
-        Args:
-            stop: The index after the last.
-            frames: The number of frames.
-
-        Returns:
-            The block, of the same length.
-        """
+        """The block for deciding only the indices before `stop`. The rest are taken as 0."""
         plan, known = self.plan.derived(0, stop, alone=False), self.known
         if known is not None:
             rest = np.zeros((frames, len(plan.actions) - stop), np.uint8)
@@ -210,14 +149,7 @@ class Block:
         return Block(plan, known, self.prior, dither)
 
     def after(self, head: Bits) -> Block:
-        """The block for deciding the rest, once its first bits are `head`.
-
-        Args:
-            head: The first bits of each frame, shaped (frames, bits).
-
-        Returns:
-            The block, of the same length.
-        """
+        """The block for deciding the rest, given the first bits, shaped (frames, bits)."""
         frames, start = head.shape
         plan = self.plan.derived(start, len(self.plan.actions), alone=False)
         rest = np.zeros((frames, plan.schedule.known - start), np.uint8)

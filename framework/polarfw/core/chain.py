@@ -17,13 +17,7 @@ from polarfw.core.roles import IndexSet, Role
 
 
 def crc_width(polynomial: int | None) -> int:
-    """How many bits the CRC adds.
-
-    Args:
-        polynomial: The polynomial, top term included, or None for no CRC.
-
-    Returns:
-        Its degree.
+    """How many bits a CRC adds: the degree of its polynomial, which includes the top term.
 
     Example:
         >>> from polarfw.sets import crc_width
@@ -87,28 +81,14 @@ class Partition:
         return f"<Partition of {self.n}: {brief(sizes, 400)}>"
 
     def where(self, *roles: Role) -> Mask:
-        """Which indices have one of these roles.
-
-        Args:
-            roles: One role or several.
-
-        Returns:
-            A mask, shaped (n,).
-        """
+        """A mask, shaped (n,), of the indices that have one of these roles."""
         mask = np.zeros(self.n, np.bool_)
         for each in self.sets:
             mask[each.indices] = each.role in roles
         return mask
 
     def replacing(self, *sets: IndexSet) -> Self:
-        """This partition with the sets of the same names replaced.
-
-        Args:
-            sets: The new sets.
-
-        Returns:
-            The new partition.
-        """
+        """This partition with the sets of the same names replaced."""
         new = {each.name: each for each in sets}
         return type(self)(self.n, [*(each for each in self.sets if each.name not in new), *sets])
 
@@ -148,16 +128,14 @@ class Chain:
         if not self.blocks or any(block.n != self.n for block in self.blocks):
             raise InputError("a chain needs at least one block, and all of the same length")
         check_frame(self.n, len(self.blocks))
-        if type(self.systematic) is not bool or not (
-            self.crc is None or (type(self.crc) is int and 2 < self.crc < 1 << 33)
-        ):
+        is_polynomial = type(self.crc) is int and 2 < self.crc < 1 << 33
+        if type(self.systematic) is not bool or not (self.crc is None or is_polynomial):
             raise InputError("systematic must be true or false, and crc a polynomial or absent")
         plain = (Role.MESSAGE, Role.CHECK, Role.PUBLIC, Role.FIXED)
         for place, block in enumerate(self.blocks):
             for each in block.sets:
-                if self.systematic and (
-                    each.role not in plain or (each.mask and each.role is not Role.CHECK)
-                ):
+                is_masked = each.mask and each.role is not Role.CHECK
+                if self.systematic and (each.role not in plain or is_masked):
                     raise InputError("a systematic code has only message and frozen bits, unmasked")
             checks = [each for each in block.sets if each.role is Role.CHECK]
             width = crc_width(self.crc) if checks or block.where(Role.MESSAGE).any() else 0
@@ -177,17 +155,7 @@ class Chain:
         first: Iterable[IndexSet] = (),
         last: Iterable[IndexSet] = (),
     ) -> Self:
-        """`blocks` times one partition, with some sets replaced in the first and the last.
-
-        Args:
-            middle: The partition.
-            blocks: The number of blocks in a frame.
-            first: Sets that replace those of the same names in the first block.
-            last: The same for the last block.
-
-        Returns:
-            The chain.
-        """
+        """`blocks` times one partition. `first` and `last` replace sets by name at the ends."""
         chain = [middle] * blocks
         chain[0] = chain[0].replacing(*first)
         chain[-1] = chain[-1].replacing(*last)
@@ -199,11 +167,7 @@ class Chain:
         return self.blocks[0].n
 
     def reversed(self) -> Self:
-        """The same chain, running from the last block to the first.
-
-        Returns:
-            The chain.
-        """
+        """The same chain, running from the last block to the first."""
         turned = {
             block: Partition(block.n, [attrs.evolve(s, offset=-s.offset) for s in block.sets])
             for block in set(self.blocks)
@@ -211,22 +175,11 @@ class Chain:
         return attrs.evolve(self, blocks=[turned[block] for block in self.blocks[::-1]])
 
     def count(self, *roles: Role) -> int:
-        """How many indices of a frame have one of these roles.
-
-        Args:
-            roles: One role or several.
-
-        Returns:
-            The number of indices.
-        """
+        """How many indices of a frame have one of these roles."""
         return sum(len(s) for block in self.blocks for s in block.sets if s.role in roles)
 
     def record(self) -> Record:
-        """The chain as a saved code holds it. Equal blocks share one partition.
-
-        Returns:
-            A dict that JSON can hold.
-        """
+        """The chain as a saved code holds it. Equal blocks share one partition."""
         places = {block: place for place, block in enumerate(dict.fromkeys(self.blocks))}
         partitions = [
             [

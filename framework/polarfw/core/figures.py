@@ -35,11 +35,7 @@ class Figure:
     """The decoder that an error rate was measured with. Any other figure is exact SC's."""
 
     def record(self) -> Record:
-        """The figure as JSON holds it.
-
-        Returns:
-            The fields that are set.
-        """
+        """The fields that are set, as JSON holds them."""
         return attrs.asdict(self, filter=lambda _, value: value is not None)
 
 

@@ -72,16 +72,17 @@ class Limits:
     __repr__ = short_repr
 
     def summary(self) -> Record:
-        """The figures as JSON holds them, with the curves of a rate region.
-
-        Returns:
-            A dict, as `polarfw limits --json` prints it.
-        """
-        record = {} if self.capacity is None else {"capacity": self.capacity}
-        notes = {"notes": self.notes} if self.notes else {}
-        region = {curve.label: curve.points for curve in self.curves}
-        shown = {"region": region} if set(self.axes) == set(self.rates) else {}
-        return dict(plain({**record, "rates": self.rates, **self.facts, **shown, **notes}))
+        """The record that `polarfw limits --json` prints, with the curves of a rate region."""
+        record: Record = {}
+        if self.capacity is not None:
+            record["capacity"] = self.capacity
+        record["rates"] = self.rates
+        record.update(self.facts)
+        if set(self.axes) == set(self.rates):
+            record["region"] = {curve.label: curve.points for curve in self.curves}
+        if self.notes:
+            record["notes"] = self.notes
+        return dict(plain(record))
 
     def _repr_html_(self) -> str:
         return limits_page(self.summary())

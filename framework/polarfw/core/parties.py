@@ -156,16 +156,7 @@ class Heard:
 
     @classmethod
     def of(cls, given: ArrayLike | Arrays, what: str, soft: bool = False) -> Heard:
-        """From an array, or from a dict of the array "y" and the bits "genie".
-
-        Args:
-            given: The array or the dict, which is checked.
-            what: What an error message calls it.
-            soft: Whether it holds soft values.
-
-        Returns:
-            What was heard.
-        """
+        """From an array, or a dict of the array "y" and the bits "genie". Errors say `what`."""
         genie = None
         if isinstance(given, Mapping):
             if set(given) - {"genie"} != {"y"}:
@@ -190,26 +181,11 @@ class Heard:
         return self.values
 
     def uses(self, start: int, stop: int) -> Heard:
-        """A range of channel uses.
-
-        Args:
-            start: The first use.
-            stop: The use after the last.
-
-        Returns:
-            What was heard in those uses.
-        """
+        """What was heard in a range of channel uses."""
         return Heard(self.values[:, start:stop], self.soft)
 
     def llrs(self, channel: Channel) -> Llrs:
-        """ln P(y | 0) / P(y | 1) for a channel with a binary input, shaped (frames, uses).
-
-        Args:
-            channel: The channel.
-
-        Returns:
-            The LLRs, in single precision.
-        """
+        """ln P(y | 0) / P(y | 1) for a channel with a binary input, shaped (frames, uses)."""
         if self.soft and self.values.ndim == 2:
             return as_llrs(self.values)
         if not self.soft and hasattr(channel, "llr"):
@@ -220,14 +196,7 @@ class Heard:
         return llr_of(*np.moveaxis(logs.astype(np.float64), 2, 0))
 
     def likelihoods(self, channel: Channel) -> Llrs:
-        """P(output | symbol) up to a factor at each use, shaped (symbols, frames, uses).
-
-        Args:
-            channel: The channel.
-
-        Returns:
-            The likelihoods, in single precision.
-        """
+        """P(output | symbol) up to a factor at each use, shaped (symbols, frames, uses)."""
         if not self.soft and hasattr(channel, "scaled_likelihoods"):
             return as_llrs(channel.scaled_likelihoods(self.values))
         if (logs := self._logs(channel)).ndim == 2:

@@ -18,6 +18,9 @@ Kind: TypeAlias = Literal["exact", "bound", "estimate"]
 SAFETY = 1 + 1e-9
 """Covers the rounding in a sum of up to 2^26 terms."""
 
+_WORSE, _BETTER = 0, 1
+"""The two sources that bracket the real one."""
+
 
 class Bracket:
     """A quantity at every index. Each side is computed when it is first read."""
@@ -65,24 +68,15 @@ class Profile:
         self.n, self.kind, self.has_figures = n, kind, True
         self._makers = (worse, better)
         self._sides: dict[int, Floats] = {}
-        self.error = Bracket(lambda: self._side(1)[0], lambda: self._side(0)[0])
-        self.bhattacharyya = Bracket(lambda: self._side(1)[1], lambda: self._side(0)[1])
-        self.capacity = Bracket(lambda: self._side(0)[2], lambda: self._side(1)[2])
+        self.error = Bracket(lambda: self._side(_BETTER)[0], lambda: self._side(_WORSE)[0])
+        self.bhattacharyya = Bracket(lambda: self._side(_BETTER)[1], lambda: self._side(_WORSE)[1])
+        self.capacity = Bracket(lambda: self._side(_WORSE)[2], lambda: self._side(_BETTER)[2])
 
     @classmethod
     def of(
         cls, error: ArrayLike, bhattacharyya: ArrayLike, capacity: ArrayLike, kind: Kind
     ) -> Self:
-        """A profile with one value for both sides: an exact one, or an estimate.
-
-        Args:
-            error: Each index's error probability, shaped (n,).
-            bhattacharyya: Each index's Bhattacharyya parameter.
-            capacity: Each index's capacity.
-            kind: "exact" or "estimate".
-
-        Returns:
-            The profile.
+        """A profile with one value for both sides, each shaped (n,): an exact one, or an estimate.
 
         Example:
             >>> import polarfw
@@ -95,12 +89,6 @@ class Profile:
     @classmethod
     def ranked(cls, order: ArrayLike) -> Self:
         """A profile that has an order, best index first, and no figures. It serves only `k`.
-
-        Args:
-            order: Each index from 0 to n - 1, once.
-
-        Returns:
-            The profile.
 
         Example:
             >>> import polarfw
@@ -116,55 +104,30 @@ class Profile:
 
     @classmethod
     def join(cls, parts: Sequence[Profile]) -> Self:
-        """The profiles of consecutive ranges of indices, as one.
-
-        Args:
-            parts: The profiles, in order.
-
-        Returns:
-            The profile, of the weakest kind among them.
-        """
+        """The profiles of consecutive ranges of indices, as one of the weakest kind among them."""
 
         def side(which: int) -> Floats:
             return np.concatenate([part._side(which) for part in parts], axis=1)
 
         kind = weakest([part.kind for part in parts])
-        return cls(sum(part.n for part in parts), kind, lambda: side(0), lambda: side(1))
+        return cls(sum(part.n for part in parts), kind, lambda: side(_WORSE), lambda: side(_BETTER))
 
     @classmethod
     def between(cls, worse: Profile, better: Profile) -> Self:
-        """The profile of a source that is no worse than one and no better than another.
-
-        Args:
-            worse: The profile of the source that is no better.
-            better: That of the source that is no worse.
-
-        Returns:
-            The profile.
-        """
+        """The profile of a source that is no worse than one and no better than another."""
         kind = weakest([worse.kind, better.kind, "bound"])
-        return cls(worse.n, kind, lambda: worse._side(0), lambda: better._side(1))
+        return cls(worse.n, kind, lambda: worse._side(_WORSE), lambda: better._side(_BETTER))
 
     def estimated(self) -> Profile:
-        """The same figures, no longer claimed as bounds.
-
-        Returns:
-            A profile of the kind "estimate".
-        """
-        return Profile(self.n, "estimate", lambda: self._side(0), lambda: self._side(1))
+        """The same figures, no longer claimed as bounds."""
+        return Profile(self.n, "estimate", lambda: self._side(_WORSE), lambda: self._side(_BETTER))
 
     def part(self, start: int, stop: int) -> Profile:
-        """The profile of a range of indices.
-
-        Args:
-            start: The first index.
-            stop: The index after the last.
-
-        Returns:
-            The shorter profile.
-        """
+        """The profile of a range of indices."""
         own, side = np.s_[:, start:stop], self._side
-        return Profile(stop - start, self.kind, lambda: side(0)[own], lambda: side(1)[own])
+        return Profile(
+            stop - start, self.kind, lambda: side(_WORSE)[own], lambda: side(_BETTER)[own]
+        )
 
     @functools.cached_property
     def ranking(self) -> Array:
@@ -173,14 +136,9 @@ class Profile:
         return read_only(ranks)
 
     def decodable(self, budget: float, among: Mask | None = None) -> Mask:
-        """The most indices whose error probabilities sum to at most `budget`.
+        """A mask of the most indices whose error probabilities sum to at most `budget`.
 
-        Args:
-            budget: The budget for the frame error rate.
-            among: A mask of the indices to choose from; by default, all.
-
-        Returns:
-            A mask, shaped (n,).
+        `among` is a mask of the indices to choose from; by default, all.
 
         Example:
             >>> import numpy as np
@@ -191,14 +149,9 @@ class Profile:
         return within(self.error.upper, budget, among, self.ranking)
 
     def unknowable(self, budget: float, among: Mask | None = None) -> Mask:
-        """The most indices whose capacities sum to at most `budget`.
+        """A mask of the most indices whose capacities sum to at most `budget` bits.
 
-        Args:
-            budget: The budget for the leakage, in bits.
-            among: A mask of the indices to choose from; by default, all.
-
-        Returns:
-            A mask, shaped (n,).
+        `among` is a mask of the indices to choose from; by default, all.
 
         Example:
             >>> import numpy as np
@@ -216,7 +169,7 @@ class Profile:
     def __reduce__(self) -> tuple[object, ...]:
         if not self.has_figures:
             return type(self).ranked, (self.ranking,)
-        sides = (functools.partial(np.asarray, self._side(which)) for which in (0, 1))
+        sides = (functools.partial(np.asarray, self._side(which)) for which in (_WORSE, _BETTER))
         return type(self), (self.n, self.kind, *sides)
 
     def __repr__(self) -> str:
@@ -254,20 +207,18 @@ def within(
 
 
 def weakest(kinds: Sequence[Kind]) -> Kind:
-    """The kind of a figure that rests on all of these.
-
-    Args:
-        kinds: The kinds of the figures that it rests on.
-
-    Returns:
-        "estimate" if any is one, or else "bound" if any is one, or else "exact".
+    """The kind of a figure that rests on all of these: "estimate" before "bound" before "exact".
 
     Example:
         >>> from polarfw.coding import weakest
         >>> weakest(["exact", "bound"])
         'bound'
     """
-    return "estimate" if "estimate" in kinds else "bound" if "bound" in kinds else "exact"
+    if "estimate" in kinds:
+        return "estimate"
+    if "bound" in kinds:
+        return "bound"
+    return "exact"
 
 
 def _no_figures() -> Floats:

@@ -46,38 +46,15 @@ class Public:
     """Give every row the first frame's values, to probe what the other inputs do."""
 
     def within(self, label: str) -> Self:
-        """An independent source, for one part of a code.
-
-        Args:
-            label: The part's name.
-
-        Returns:
-            The source.
-        """
+        """An independent source, for the part of a code that `label` names."""
         return type(self)(_derived(self.seed, label), self.first_frame, self.frames, self.one_frame)
 
     def bits(self, label: str, count: int) -> Bits:
-        """Uniform bits, shaped (frames, count).
-
-        Args:
-            label: The stream's name. The same name gives the same bits.
-            count: How many for each frame.
-
-        Returns:
-            The bits, as uint8.
-        """
+        """Uniform bits, shaped (frames, count). The same label gives the same bits."""
         return np.unpackbits(self._bytes(label, (count + 7) // 8), axis=1, count=count)
 
     def words(self, label: str, count: int) -> Array:
-        """Uniform uint32 values, shaped (frames, count).
-
-        Args:
-            label: The stream's name.
-            count: How many for each frame.
-
-        Returns:
-            The values.
-        """
+        """Uniform uint32 values, shaped (frames, count)."""
         return self._bytes(label, 4 * count).view("<u4")[:, :count]
 
     def _bytes(self, label: str, count: int) -> Bits:
@@ -110,25 +87,11 @@ class Private:
     rng: np.random.Generator | None = None
 
     def bits(self, count: int) -> Bits:
-        """Uniform bits, shaped (frames, count).
-
-        Args:
-            count: How many for each frame.
-
-        Returns:
-            The bits, as uint8.
-        """
+        """Uniform bits, shaped (frames, count)."""
         return np.unpackbits(self._bytes((count + 7) // 8), axis=1, count=count)
 
     def words(self, count: int) -> Array:
-        """Uniform uint32 values, shaped (frames, count).
-
-        Args:
-            count: How many for each frame.
-
-        Returns:
-            The values.
-        """
+        """Uniform uint32 values, shaped (frames, count)."""
         return self._bytes(4 * count).view("<u4")[:, :count]
 
     def _bytes(self, count: int) -> Bits:

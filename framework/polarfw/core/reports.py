@@ -43,17 +43,21 @@ def figure_tables(record: Record) -> Iterator[Table]:
     rows = []
     for name in run.get("receivers", record["fer"]):
         rows.append(
-            [name, _figure(record["fer"].get(name)), *_counts(run.get("receivers", {}).get(name))]
+            [
+                name,
+                _figure_text(record["fer"].get(name)),
+                *_count_cells(run.get("receivers", {}).get(name)),
+            ]
         )
-    yield Table(["receiver", "design FER", *_COUNTS], rows)
+    yield Table(["receiver", "design FER", *_COUNT_HEADINGS], rows)
     measured = run.get("leakage", {})
     rows = [
-        [name, _figure(figure), _least(figure), _measured(measured.get(name))]
+        [name, _figure_text(figure), _lower_text(figure), _measured_text(measured.get(name))]
         for name, figure in record["leakage"].items()
     ]
     yield Table(["eavesdropper", "leakage, bits a frame", "at least", "measured [95%]"], rows)
     facts = [name for name, value in run.items() if type(value) is float and name != "seconds"]
-    yield Table(["mean of a frame", "value"], [[name, _fact(run[name])] for name in facts])
+    yield Table(["mean of a frame", "value"], [[name, _value_text(run[name])] for name in facts])
 
 
 def run_text(run: Record) -> str:
@@ -78,16 +82,19 @@ def sweep_table(records: Sequence[Record], columns: Sequence[Record] = ()) -> Ta
         cells = ("" if values.get(name) is None else shown(values[name], 30) for name in names)
         lead = [record["point"]["label"], *cells]
         if "no_code" in record:
-            rows.append([*lead, "no code", "", "", "", *_counts(None), ""])
+            rows.append([*lead, "no code", "", "", "", *_count_cells(None), ""])
             continue
         lead.append(" ".join(f"{message['rate']:.4f}" for message in record["messages"].values()))
         for name in run.get("receivers", {**record["fer"], **record["leakage"]}):
-            figures = _figure(record["fer"].get(name)), _figure(record["leakage"].get(name))
-            counts = _counts(run.get("receivers", {}).get(name))
-            measured = _measured(run.get("leakage", {}).get(name))
+            figures = (
+                _figure_text(record["fer"].get(name)),
+                _figure_text(record["leakage"].get(name)),
+            )
+            counts = _count_cells(run.get("receivers", {}).get(name))
+            measured = _measured_text(run.get("leakage", {}).get(name))
             rows.append([*lead, name, *figures, *counts, measured])
             lead = [""] * len(lead)
-    headings = ["series", *names, "rate", "receiver", "design FER", "leakage", *_COUNTS]
+    headings = ["series", *names, "rate", "receiver", "design FER", "leakage", *_COUNT_HEADINGS]
     return Table([*headings, "measured leakage [95%]"], rows)
 
 
@@ -99,11 +106,12 @@ def limits_table(record: Record) -> Table:
             parts = value.items() if isinstance(value, dict) else [("", value)]
             for part, item in parts:
                 label = _LABELS.get(name, name.replace("_", " "))
-                rows.append([f"{label} {part}".strip(), _fact(item)])
+                rows.append([f"{label} {part}".strip(), _value_text(item)])
     return Table(["quantity", "value"], rows)
 
 
-_COUNTS = ("errors/frames", "FER [95%]", "BER [95%]")
+_COUNT_HEADINGS = ("errors/frames", "FER [95%]", "BER [95%]")
+_WORDS = {None: "none", True: "yes", False: "no"}
 _LABELS = {
     "rates": "rate for this input law:",
     "input": "best input:",
@@ -114,15 +122,15 @@ _LABELS = {
 }
 
 
-def _fact(value: object) -> str:
+def _value_text(value: object) -> str:
     if value is None or isinstance(value, bool):
-        return {None: "none", True: "yes", False: "no"}[value]
+        return _WORDS[value]
     if isinstance(value, list):
-        return "[" + ",".join(map(_fact, value)) + "]"
+        return "[" + ",".join(map(_value_text, value)) + "]"
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def _figure(figure: Record | None) -> str:
+def _figure_text(figure: Record | None) -> str:
     if figure is None:
         return ""
     if figure["kind"] == "bound":
@@ -132,24 +140,24 @@ def _figure(figure: Record | None) -> str:
     return f"{figure['value']:.3g} {figure['kind']}{whose}"
 
 
-def _least(figure: Record) -> str:
+def _lower_text(figure: Record) -> str:
     return f"{rounded(figure['lower'], decimal.ROUND_FLOOR):.3g}" if "lower" in figure else ""
 
 
-def _interval(value: float, interval: Sequence[float]) -> str:
+def _interval_text(value: float, interval: Sequence[float]) -> str:
     digits = 4 if value >= 0.1 else 3
     return f"{value:.{digits}g} [{interval[0]:.{digits}g}, {interval[1]:.{digits}g}]"
 
 
-def _counts(counts: Record | None) -> list[str]:
+def _count_cells(counts: Record | None) -> list[str]:
     if counts is None:
         return ["", "", ""]
-    rates = (_interval(counts[name], counts[f"{name}_interval"]) for name in ("fer", "ber"))
+    rates = (_interval_text(counts[name], counts[f"{name}_interval"]) for name in ("fer", "ber"))
     return [f"{counts['frame_errors']}/{counts['frames']}", *rates]
 
 
-def _measured(measured: Record | None) -> str:
+def _measured_text(measured: Record | None) -> str:
     if measured is None:
         return ""
     how = f"{measured['method']}, {measured['frames']} frames"
-    return f"{_interval(measured['value'], measured['interval'])} by {how}"
+    return f"{_interval_text(measured['value'], measured['interval'])} by {how}"

@@ -125,13 +125,5 @@ class IndexSet:
         return len(self.indices)
 
     def recast(self, role: Role, **details: Any) -> IndexSet:
-        """The same name, indices and message in another role.
-
-        Args:
-            role: The new role.
-            details: Further arguments of `IndexSet`, such as `mask`.
-
-        Returns:
-            The new set.
-        """
+        """The same name, indices and message in another role, with `details` such as `mask`."""
         return IndexSet(self.name, self.indices, role, **{"message": self.message, **details})
