@@ -30,6 +30,7 @@ RENAMED: dict[str, str] = {
     # polarfw: schemes
     # polarfw: other names
     # polarfw.channels
+    "polarfw.channels.Component.settle": "polarfw.channels.Component.set_defaults",
     # polarfw.coding
     # polarfw.information
     # polarfw.multiuser

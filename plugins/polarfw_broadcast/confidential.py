@@ -33,7 +33,7 @@ class BcConfidential(polarfw.SecrecyScheme):
         super().validate()
         if self.map is not None and self.prefix is not None:
             raise polarfw.InputError("map and prefix both make the channel input; give one of them")
-        self.settle(joint=laws.checked_joint(self.joint))
+        self.set_defaults(joint=laws.checked_joint(self.joint))
 
     def law(self, joint: laws.Joint | None = None) -> polarfw.Law:
         return laws.two_user_law(

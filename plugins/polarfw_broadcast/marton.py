@@ -42,7 +42,7 @@ class BcMarton(polarfw.BudgetScheme):
     )
 
     def validate(self) -> None:
-        self.settle(joint=laws.checked_joint(self.joint))
+        self.set_defaults(joint=laws.checked_joint(self.joint))
 
     def law(self, joint: laws.Joint | None = None) -> polarfw.Law:
         return laws.two_user_law(

@@ -36,9 +36,9 @@ class BcSuperposition(polarfw.BudgetScheme):
 
     def validate(self) -> None:
         if self.joint is None:
-            self.settle(alpha=0.1 if self.alpha is None else self.alpha)
+            self.set_defaults(alpha=0.1 if self.alpha is None else self.alpha)
         elif self.alpha is None:
-            self.settle(joint=laws.checked_joint(self.joint))
+            self.set_defaults(joint=laws.checked_joint(self.joint))
         else:
             raise polarfw.InputError("alpha and joint both set the law; give one of them")
 

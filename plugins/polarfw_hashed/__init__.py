@@ -62,7 +62,7 @@ class WiretapHashed(polarfw.BudgetScheme):
         if self.k is not None and self.fer is not None:
             raise polarfw.InputError("k and fer both set the inner size; give one of them")
         if self.k is None and self.fer is None:
-            self.settle(fer=1e-3)
+            self.set_defaults(fer=1e-3)
         levels = len(self._layers)
         most = min(self.n, self.rate_matching.length)
         if (self.k or 0) > (room := (most - crc_width(self.polynomial)) * levels):

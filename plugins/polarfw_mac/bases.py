@@ -62,11 +62,11 @@ class MacBases(MultipleAccess):
                     f"order has {len(self.order)} entries, but base={self.base} "
                     f"and {users} users need {users * (self.base or 0)}"
                 )
-            self.settle(base=length)
+            self.set_defaults(base=length)
         base = self.base or min(2, self.n)
         if base.bit_count() != 1 or base > self.n:
             raise InputError(f"base={base} must be a power of two, no longer than n={self.n}")
-        self.settle(base=base)
+        self.set_defaults(base=base)
         Ordered(self.layers, tuple(range(users * min(base, 64)))).base(self.joint_law, "bob")
 
     @property

@@ -64,7 +64,7 @@ class MacMonotone(MultipleAccess):
         self.for_each(2, "p1")
         check_split("split", self.split, self.n, self.rates)
         if self.split is None and self.rates is None:
-            self.settle(split=self.n // 2)
+            self.set_defaults(split=self.n // 2)
 
     def law(self) -> polarfw.Law:
         return independent_users(self.p1).observe("bob", self.channel, ("x1", "x2"))

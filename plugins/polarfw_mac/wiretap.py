@@ -45,7 +45,7 @@ class MacWiretap(polarfw.SecrecyScheme):
         check_split("split", self.split, self.n, self.rates)
         check_split("eve_split", self.eve_split, self.n, self.rates)
         if self.rates is None and self.split is None:
-            self.settle(split=self.n // 2)
+            self.set_defaults(split=self.n // 2)
 
     def law(self) -> polarfw.Law:
         law = independent_users(self.p1, self.prefix)

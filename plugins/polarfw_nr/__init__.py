@@ -48,7 +48,7 @@ class Nr(polarfw.Scheme):
     def validate(self) -> None:
         usual = USUAL_SIZES[self.link]
         k, n = (usual[0] if self.k is None else self.k), (usual[1] if self.n is None else self.n)
-        self.settle(k=k, n=n, rnti=self._identity())
+        self.set_defaults(k=k, n=n, rnti=self._identity())
         if self.link == "broadcast" and (k, n) != usual:
             raise InputError("link=broadcast has k=32 and n=864 only; leave both out")
         low, high = PAYLOADS[self.link]

@@ -80,7 +80,7 @@ class Polar(polarfw.BudgetScheme):
         elif self.own is not None:
             self._settle_set(self.own)
         if self.k is None and self.fer is None:
-            self.settle(fer=1e-3)
+            self.set_defaults(fer=1e-3)
         most = min(self.n, self._length) * len(self._levels)
         if (self.k or 0) > (room := most - crc_width(self.polynomial) * len(self._levels)):
             what = f"k={self.k or 0}" + " with its CRC" * (room < most)
@@ -91,7 +91,7 @@ class Polar(polarfw.BudgetScheme):
         if binary and len(self._levels) > 1:
             raise InputError(f"{binary} is for a binary input, and this channel has more; drop it")
         if self.p1 == "optimal":
-            self.settle(p1=capacity(self._channel).p1)
+            self.set_defaults(p1=capacity(self._channel).p1)
         pac = None if self.convolution is None else convolution_taps(self.convolution)
         if self.p1 != 0.5 and (self.systematic or self.own or pac):
             option = self.own or ("convolution" if pac else "systematic")
@@ -124,9 +124,11 @@ class Polar(polarfw.BudgetScheme):
     def _settle_sequence(self) -> None:
         """A file is read only to design, since a saved code may outlive it."""
         if isinstance(self.sequence, str | os.PathLike):
-            self.settle(sequence=os.fspath(self.sequence))
+            self.set_defaults(sequence=os.fspath(self.sequence))
         else:
-            self.settle(sequence=tuple(self._written(self._order()).tolist()), ranking="best-first")
+            self.set_defaults(
+                sequence=tuple(self._written(self._order()).tolist()), ranking="best-first"
+            )
 
     def _settle_set(self, name: str) -> None:
         """Keep the set as a list of indices, so that a saved code needs no file."""
@@ -144,7 +146,7 @@ class Polar(polarfw.BudgetScheme):
                 f"{unfrozen - checks} and not k={self.k}; leave k out, or correct the set"
             )
         indices = np.sort(self._written(np.flatnonzero(members)))
-        self.settle(k=unfrozen - checks, **{name: tuple(indices.tolist())})
+        self.set_defaults(k=unfrozen - checks, **{name: tuple(indices.tolist())})
 
     def _members(self, name: str) -> Mask:
         size = None if self.k is None else self.k + crc_width(self.polynomial)

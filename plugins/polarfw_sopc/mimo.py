@@ -52,7 +52,7 @@ class SopcMimo(Sopc):
         if self.k is not None and self.threshold is not None:
             raise InputError("k fixes the rate and threshold adapts it; give one of them")
         if self.threshold is None:
-            self.settle(k=3 * self.n // 8 if self.k is None else self.k)
+            self.set_defaults(k=3 * self.n // 8 if self.k is None else self.k)
         if (self.k or 0) > self.n:
             raise InputError(f"k={self.k} is more than n={self.n}; give k from 0 to {self.n}")
         if math.factorial(self.tx) * self.n * len(self.edges()) > 1 << 28:

@@ -34,7 +34,7 @@ class SopcSiso(Sopc):
             raise InputError("eve_gain=same leaves nothing to correlate; drop one of them")
         if self.sizes is None:
             threshold = 0.1 if self.threshold is None else self.threshold
-            self.settle(intervals=self.intervals or 16, threshold=threshold)
+            self.set_defaults(intervals=self.intervals or 16, threshold=threshold)
             return
         if self.threshold is not None:
             raise InputError("threshold and sizes both set the codes; give one of them")
@@ -42,7 +42,7 @@ class SopcSiso(Sopc):
             raise InputError(f"there are {len(self.sizes)} sizes; give one for each interval")
         if max(self.sizes) > self.n:
             raise InputError(f"the size {max(self.sizes)} is more than n={self.n}")
-        self.settle(intervals=len(self.sizes))
+        self.set_defaults(intervals=len(self.sizes))
 
     @property
     def modem(self) -> Qam:

@@ -59,7 +59,7 @@ class TimeSharing(polarfw.Scheme):
             raise InputError(f"there are {len(parts)} parts; give 1 to {MAX_PIECES}")
         if len({"n" in part for part in parts}) > 1:
             raise InputError("only some parts have an n; give it to all of them, or to none")
-        self.settle(parts=tuple(parts))
+        self.set_defaults(parts=tuple(parts))
 
     def design(self) -> polarfw.Code:
         codes: list[polarfw.Code] = []

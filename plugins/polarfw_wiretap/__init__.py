@@ -61,7 +61,7 @@ class Wiretap(polarfw.SecrecyScheme):
                 )
             prefix = None if best.prefix is None else polarfw.channel(best.prefix)
             # The law becomes part of the code, so that it stays when a channel changes.
-            self.settle(input="given", p1=best.p1, prefix=prefix)
+            self.set_defaults(input="given", p1=best.p1, prefix=prefix)
 
     def law(self) -> polarfw.Law:
         law = input_law("v", self._entered, self.p1).prefix("x", self.prefix, "v")

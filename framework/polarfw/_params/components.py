@@ -56,10 +56,16 @@ class Component:
     def validate(self) -> None:
         """Raise `InputError` for parameters that do not fit together."""
 
-    def settle(self, **values: object) -> None:
+    def set_defaults(self, **values: object) -> None:
         """From `validate`, fill in parameters whose defaults depend on others."""
         for name, value in values.items():
             object.__setattr__(self, name, value)
+
+    # Released names, listed in polarfw._released.
+
+    def settle(self, **values: object) -> None:
+        """The released name of `set_defaults`."""
+        self.set_defaults(**values)
 
 
 def create(cls: type[T], values: Mapping[str, object]) -> T:

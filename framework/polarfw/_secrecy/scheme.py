@@ -88,11 +88,11 @@ class SecrecyScheme(BudgetScheme):
             if self.rule != "hash":
                 raise InputError("only the proof of rule=hash covers a convolution; add that rule")
         argmax = self.rule == "paper" and not self.proved
-        self.settle(shaping=self.shaping or ("argmax" if argmax else "sample"))
+        self.set_defaults(shaping=self.shaping or ("argmax" if argmax else "sample"))
 
     def settle(self, **values: object) -> None:
         self._unset.update(name for name in values if getattr(self, name, None) is None)
-        super().settle(**values)
+        super().set_defaults(**values)
 
     def given(self, name: str) -> object:
         """A parameter's value, unless `validate` filled it in.

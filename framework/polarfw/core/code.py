@@ -123,7 +123,7 @@ class Scheme(Component, abc.ABC):
             items = getattr(self, name)
             if len(items) not in (1, users):
                 raise InputError(f"{name} has {len(items)} values; give one, or {users}")
-            self.settle(**{name: items * (users // len(items))})
+            self.set_defaults(**{name: items * (users // len(items))})
 
     def surroundings(self) -> tuple[str, ...]:
         """The parameters that describe the world and not the code: by default, the channels.
