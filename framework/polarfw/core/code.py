@@ -160,14 +160,15 @@ class Code(abc.ABC):
     """A designed code: a scheme's parameters and its index sets.
 
     A user calls `encode`, `transmit`, `decode` and `decode_llr`; reads `n`, `k`, `rate`,
-    `figures`, `summary` and `is_self_contained`; and has `on` and `save`.
+    `figures`, `summary`, `file_budget` and `is_self_contained`; and has `on` and `save`.
 
     Most schemes get their code from `LayeredScheme`. An author who writes one by hand:
 
     - must write `assess`, `send` and `receive`, which are given checked arrays;
     - may override `channel_of` and `apply_channels`, for other paths to the receivers;
       `draw_state`, `lengths` and `scored`, for a channel that changes from frame to frame; and
-      `independent_parts` and the two methods of `LeakageProbe`, to have leakage measured;
+      `independent_parts`, `erasures` and `leakage_samples`, to have leakage measured, as
+      `LeakageProbe` describes;
     - may call `public`, `keys_of` and `reception`.
 
     Any other member is kept only for released programs.
