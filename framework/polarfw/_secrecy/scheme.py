@@ -90,7 +90,7 @@ class SecrecyScheme(BudgetScheme):
         argmax = self.rule == "paper" and not self.proved
         self.set_defaults(shaping=self.shaping or ("argmax" if argmax else "sample"))
 
-    def settle(self, **values: object) -> None:
+    def set_defaults(self, **values: object) -> None:
         self._unset.update(name for name in values if getattr(self, name, None) is None)
         super().set_defaults(**values)
 
