@@ -18,7 +18,7 @@ SIMD = KERNELS / "simd"
 # No contraction into FMA: a shaped bit must come out the same on every machine.
 FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-wrapv", "-fvisibility=hidden"]
 # For the vector code, where the compiler takes them. Skylake runs a short loop at half speed if its
-# jump touches a 32-byte boundary, and GCC would undo the interleaving of simd/elementary.h.
+# jump touches a 32-byte boundary, and GCC would undo the interleaving of simd/exp_log.h.
 TUNING = ["-falign-loops=32", "-Wa,-mbranches-within-32B-boundaries", "-fno-tree-ter"]
 TUNING += ["-fstack-clash-protection"]  # a long list keeps rows on the stack
 CHECKED = os.environ.get("POLARFW_BOUNDSCHECK") == "1"

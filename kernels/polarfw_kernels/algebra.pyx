@@ -1,4 +1,4 @@
-"""Checks and hashes over GF(2) (simd/algebra.h)."""
+"""Checks and hashes over GF(2) (simd/gf2.h)."""
 
 from libc.stdint cimport uint32_t, uint64_t
 

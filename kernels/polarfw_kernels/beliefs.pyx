@@ -1,7 +1,7 @@
-"""Belief propagation (simd/beliefs.h)."""
+"""Belief propagation (simd/belief_propagation.h)."""
 
-from polarfw_kernels.buffers cimport Rows, Space, hold
-from polarfw_kernels.dispatch cimport fitted, kernel_table, sc_job
+from polarfw_kernels.buffers cimport Rows, Scratch, hold
+from polarfw_kernels.dispatch cimport table_for, kernel_table, sc_job
 from polarfw_kernels.successive cimport Schedule
 
 import numpy as np
@@ -11,14 +11,14 @@ from polarfw_kernels.successive import NotANumberError
 
 def propagate_beliefs(Schedule schedule not None, size_t iterations, llr, known=None, *,
                       exact=True, systematic=False):
-    """`Schedule.run` by at most `iterations` passes to and fro, for a schedule with no shaping."""
+    """`Schedule.run` by belief propagation, for a schedule with no shaped bits."""
     cdef size_t n = schedule.n, frames = len(llr), columns = (<object> n).bit_length()
-    cdef const kernel_table* table = fitted(frames, n)
+    cdef const kernel_table* table = table_for(frames, n)
     cdef sc_job job
     held = schedule.prepare(&job, table, frames, True, known, None, None)
     job.exact, job.systematic = bool(exact), bool(systematic)
     job.llr = hold(held, llr, np.float32, frames, n)
-    cdef Space space = Space(2 * columns * n * table.lanes * sizeof(float))
+    cdef Scratch space = Scratch(2 * columns * n * table.lanes * sizeof(float))
     cdef int failed
     with nogil:
         failed = table.propagate_beliefs(&job, iterations, <float*> space.data)

@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memcpy
 
-from polarfw_kernels.buffers cimport Rows, Space, check_length, from_frame
+from polarfw_kernels.buffers cimport Rows, Scratch, check_length, from_frame
 from polarfw_kernels.dispatch cimport WORD_BITS, active, kernel_table, word
 
 import numpy as np
@@ -21,7 +21,7 @@ def transform(bits, systematic=None):
     if systematic is not None:
         given = Rows([np.asarray(systematic) != 0], np.uint8).shaped(1, n)
     cdef Rows x = Rows(np.empty((u.frames, n), np.uint8), np.uint8)
-    cdef Space space = Space(n * sizeof(word))
+    cdef Scratch space = Scratch(n * sizeof(word))
     cdef word* words = <word*> space.data
     cdef const kernel_table* table = active()
     with nogil:
@@ -49,7 +49,7 @@ def distances(a, b):
 
 
 cdef class Tape:
-    """A (frames, width) matrix of bits, at first 0, whose columns are cheap to pick."""
+    """A (frames, width) matrix of bits, at first 0, stored so that columns are fast to select."""
 
     cdef readonly size_t frames, width
     cdef word[:, ::1] words
@@ -73,7 +73,7 @@ cdef class Tape:
         cdef const int32_t[::1] picked = self.checked(columns)
         cdef size_t count = picked.shape[0], group, first, j
         cdef Rows source = Rows(bits, np.uint8).shaped(self.frames, count)
-        cdef Space space = Space(count * sizeof(word))
+        cdef Scratch space = Scratch(count * sizeof(word))
         cdef word* packed = <word*> space.data
         cdef word[:, ::1] words = self.words
         cdef const kernel_table* table = active()
@@ -93,11 +93,12 @@ cdef class Tape:
         if count % n or (masks is not None and (masks.frames, masks.width) != (self.frames, count)):
             raise ValueError("the columns must fill whole blocks, and match the masks")
         cdef Rows out = Rows(np.empty((self.frames, count), np.uint8), np.uint8)
-        cdef Space space = Space(count * sizeof(word))
+        cdef Scratch space = Scratch(count * sizeof(word))
         cdef word* packed = <word*> space.data
-        cdef word[:, ::1] words = self.words, extra = (self if masks is None else masks).words
+        cdef word[:, ::1] words = self.words
+        cdef word[:, ::1] mask_words = words if masks is None else masks.words
         cdef const kernel_table* table = active()
-        cdef int32_t scattered = 0
+        cdef int32_t scattered = 0  # stays 0 if the columns are consecutive
         with nogil:
             for j in range(count):
                 scattered |= picked[j] - picked[0] - <int32_t> j
@@ -108,10 +109,12 @@ cdef class Tape:
                         packed[j] = words[group, picked[j]]
                 else:
                     memcpy(packed, &words[group, picked[0]], count * sizeof(word))
-                for j in range(0 if masks is None else count):
-                    packed[j] ^= extra[group, j]
-                for j in range(count // n if n > 1 else 0):
-                    table.transform(packed + j * n, n)
+                if masks is not None:
+                    for j in range(count):
+                        packed[j] ^= mask_words[group, j]
+                if n > 1:
+                    for j in range(count // n):
+                        table.transform(packed + j * n, n)
                 table.unslice(packed, min(<size_t> WORD_BITS, self.frames - first), count,
                               from_frame(out.view, first))
         return out.array

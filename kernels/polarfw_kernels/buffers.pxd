@@ -9,7 +9,7 @@ cdef class Rows:
     cdef Rows shaped(self, size_t frames, size_t width)
 
 
-cdef class Space:
+cdef class Scratch:
     cdef void* block
     cdef void* data
 

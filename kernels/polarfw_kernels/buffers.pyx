@@ -9,7 +9,7 @@ cdef object asarray = np.asarray
 
 
 cdef class Rows:
-    """An array as contiguous rows of `dtype`. It is copied only if its rows are not that."""
+    """An array as contiguous rows of `dtype`. It is copied only if it is not one already."""
 
     def __cinit__(self, values, dtype):
         self.array = asarray(values, dtype)
@@ -33,7 +33,7 @@ cdef class Rows:
         return self
 
 
-cdef class Space:
+cdef class Scratch:
     """Uninitialised bytes on a cache-line boundary."""
 
     def __cinit__(self, size_t size):

@@ -1,8 +1,8 @@
-"""Soft detection of symbols, all bits at once or level by level (simd/detection.h, levels.h)."""
+"""Soft demapping, of all bits at once or level by level (simd/detection.h, multilevel.h)."""
 
 from libc.stdint cimport uint8_t
 
-from polarfw_kernels.buffers cimport Rows, Space, flat
+from polarfw_kernels.buffers cimport Rows, Scratch, flat
 from polarfw_kernels.dispatch cimport active, detect_job, kernel_table, level_job
 
 import numpy as np
@@ -28,7 +28,7 @@ def detect(y, gains, points, double variance):
     cdef const kernel_table* table = active()
     cdef size_t vectors = (2 * job.antennas * (2 * job.streams + 1) + (1 << job.bits)
                            + (1 << job.bits * job.streams))
-    cdef Space space = Space(vectors * table.lanes * sizeof(float))
+    cdef Scratch space = Scratch(vectors * table.lanes * sizeof(float))
     job.y, job.gains = <float*> heard.view.data, <float*> matrices.view.data
     job.points, job.precision = <float*> levels.view.data, 1 / max(variance, 1e-30)
     job.space, job.out = <float*> space.data, <float*> out.view.data
@@ -54,7 +54,7 @@ def level_llrs(heard, size_t axis, power, state, points, double variance):
     cdef Rows soft = flat(heard, np.float32), gains, known
     cdef Rows table_rows = flat(np.append(points, np.zeros(16)), np.float32)
     cdef Rows out = flat(np.empty(job.count, np.float32), np.float32)
-    job.heard, job.points = <float*> soft.view.data + axis, <float*> table_rows.view.data
+    job.received, job.points = <float*> soft.view.data + axis, <float*> table_rows.view.data
     job.power, job.state, job.out = NULL, NULL, <float*> out.view.data
     job.precision = 0.5 / max(variance, 1e-18)
     if power is not None:

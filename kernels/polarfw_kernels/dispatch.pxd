@@ -6,12 +6,12 @@ cdef extern from "kernels.h" nogil:
     ctypedef uint16_t word
 
     enum:
-        SPARE_ROWS, WORD_BITS, STREAMS, SMALL_ALPHABET, MOST_PATHS, SHORTEST_ODDS
+        SPARE_ROWS, WORD_BITS, STREAMS, SMALL_ALPHABET, MAX_PATHS, MIN_ODDS_WIDTH
         KNOWN, DECIDE, ARGMAX, SAMPLE, FOLLOWS, FEEDS
-        MINSUM, EXACT, NEAR, BYTES, SCREEN_CELLS, SHORTEST_SCREEN, SHORTEST_BYTE_SCREEN
-        LAW_BITS, OPEN_STEP
+        MINSUM, EXACT, APPROX, BYTES, SCREEN_CELLS, MIN_SCREEN, MIN_BYTE_SCREEN
+        LAW_BITS, UNRESOLVED
 
-    const double NEAR_ERROR
+    const double APPROX_ERROR
 
     ctypedef struct matrix:
         char* data
@@ -29,8 +29,8 @@ cdef extern from "kernels.h" nogil:
         int exact, systematic
         matrix llr, prior, dither, known, flips, out
         const int32_t* order
-        const float* slack
-        uint8_t* doubtful
+        const float* error_bounds
+        uint8_t* uncertain
         float* llr_space
         float* prior_space
         float* dither_space
@@ -78,7 +78,7 @@ cdef extern from "kernels.h" nogil:
 
     ctypedef struct level_job:
         size_t count, stride, dimensions, members, states
-        const float* heard
+        const float* received
         const float* power
         const uint8_t* state
         const float* points
@@ -92,13 +92,13 @@ cdef extern from "kernels.h" nogil:
         const step_law* law
         size_t n, frames
         const uint8_t* tree
-        const float* slack
+        const float* error_bounds
         int rule
         float scale, mean, deviation
         matrix llr, codeword
         const uint32_t* seed
         float* space
-        uint8_t* doubtful
+        uint8_t* uncertain
         float* kept
 
     ctypedef struct kernel_table:
@@ -112,7 +112,7 @@ cdef extern from "kernels.h" nogil:
         void (*xor_bytes)(uint8_t*, const uint8_t*, const uint8_t*, size_t) noexcept nogil
         void (*distances)(matrix, matrix, size_t, size_t, int64_t*) noexcept nogil
         int (*successive)(const sc_job*) noexcept nogil
-        int (*successive_along)(const sc_job*) noexcept nogil
+        int (*successive_intra_frame)(const sc_job*) noexcept nogil
         void (*screen)(const screen_job*) noexcept nogil
         int (*successive_bytes)(const sc_job*, float, void*) noexcept nogil
         int (*genie)(matrix, matrix, size_t, size_t, int, float*, word*, matrix) noexcept nogil
@@ -140,5 +140,6 @@ cdef extern from "kernels.h" nogil:
 
 
 cdef const kernel_table* active() except NULL
-cdef const kernel_table* fitted(size_t frames, size_t n) except NULL
-cdef const kernel_table* for_list(size_t width, size_t frames, size_t n, bint odds) except NULL
+cdef const kernel_table* table_for(size_t frames, size_t n) except NULL
+cdef const kernel_table* table_for_list(size_t width, size_t frames, size_t n,
+                                        bint odds) except NULL

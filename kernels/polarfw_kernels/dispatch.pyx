@@ -44,16 +44,19 @@ cdef const kernel_table* active() except NULL:
     return chosen
 
 
-cdef const kernel_table* fitted(size_t frames, size_t n) except NULL:
-    """Empty lanes cost memory, so a few very long frames take narrower vectors."""
+cdef const kernel_table* table_for(size_t frames, size_t n) except NULL:
+    """The active table, or the narrowest for a few very long frames: empty lanes cost memory."""
     cdef const kernel_table* table = active()
     if n > 1 << 18 and frames <= 4:
         return polarfw_find_table(b"baseline")
     return table
 
 
-cdef const kernel_table* for_list(size_t width, size_t frames, size_t n, bint odds) except NULL:
-    """A list of `width` paths that is to work on odds must fill its vectors (simd/odds.h)."""
+cdef const kernel_table* table_for_list(size_t width, size_t frames, size_t n,
+                                        bint odds) except NULL:
+    """The table for `width` paths. On odds, one frame must fill a vector (simd/list_odds.h)."""
     if width >= active().lanes:
         return active()
-    return polarfw_find_table(b"avx2") if odds and width >= SHORTEST_ODDS else fitted(frames, n)
+    if odds and width >= MIN_ODDS_WIDTH:
+        return polarfw_find_table(b"avx2")
+    return table_for(frames, n)

@@ -1,8 +1,9 @@
 """Products with Cauchy matrices over GF(2^16), which make a Reed-Solomon erasure code.
 
 A row is little-endian 16-bit symbols, each a polynomial modulo x^16 + x^12 + x^3 + x + 1. Every
-square part of a Cauchy matrix is invertible, so any e parity rows give back any e lost rows.
-Zero has the logarithm 2 ORDER, from where on the table of powers holds zeros.
+square submatrix of a Cauchy matrix is invertible, so any e parity rows recover any e lost rows.
+Zero is given the logarithm 2 ORDER, and the table of powers is 0 from there on, so a product
+needs no test for zero.
 """
 
 from libc.stdint cimport uint16_t, uint32_t

@@ -1,4 +1,4 @@
-"""Soft values over several users' bits (simd/joint.h).
+"""Soft values over several users' bits (simd/multiuser.h).
 
 Weights are float32 probabilities up to a factor, shaped (tuples, frames, n).
 """
@@ -6,8 +6,8 @@ Weights are float32 probabilities up to a factor, shaped (tuples, frames, n).
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memset
 
-from polarfw_kernels.buffers cimport Rows, Space, check_length, flat, hold
-from polarfw_kernels.dispatch cimport active, base_job, fitted, kernel_table, pair_job
+from polarfw_kernels.buffers cimport Rows, Scratch, check_length, flat, hold
+from polarfw_kernels.dispatch cimport active, base_job, table_for, kernel_table, pair_job
 from polarfw_kernels.successive cimport Schedule
 
 import numpy as np
@@ -75,7 +75,7 @@ def pair_successive(Schedule schedule not None, weights, first, size_t split, kn
     cdef size_t n = schedule.n, frames = len(first)
     if split >= n or len(weights) != 4 or (margins and schedule.known != n):
         raise ValueError("expected four planes of weights and a split inside the block")
-    cdef const kernel_table* table = fitted(frames, n)
+    cdef const kernel_table* table = table_for(frames, n)
     cdef pair_job job
     memset(&job, 0, sizeof(job))
     held = schedule.prepare(&job.sc, table, frames, True, known, prior, dither)
@@ -87,7 +87,7 @@ def pair_successive(Schedule schedule not None, weights, first, size_t split, kn
     if margins:
         out = Rows(np.empty((frames, n), np.float32), np.float32)
         job.margins = out.view
-    cdef Space space = Space(8 * n * table.lanes * sizeof(float))
+    cdef Scratch space = Scratch(8 * n * table.lanes * sizeof(float))
     job.space = <float*> space.data
     cdef int failed
     with nogil:

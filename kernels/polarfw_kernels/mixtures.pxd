@@ -25,5 +25,5 @@ cdef class Reducer:
 
 
 cdef inline double gap(const Part* a, const Part* b) noexcept nogil:
-    """b.p - a.p, from whichever of p and d has the digits."""
+    """b.p - a.p, from whichever of p and d is the more precise."""
     return b.p - a.p if a.p + b.p < 0.5 else 0.5 * (a.d - b.d)

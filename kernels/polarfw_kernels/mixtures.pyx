@@ -1,14 +1,15 @@
-"""Shrinking a mixture of BSCs to a few parts, so that it only gets worse or only gets better.
+"""Degrading and upgrading merges, which reduce a mixture of BSCs to a few components (parts).
 
 Parts are sorted by crossover and kept in a linked list. Degrading merges two neighbours into
 their mean; upgrading splits a part between its two neighbours, keeping the mean. A tournament
-tree picks the step that moves the Bhattacharyya parameter least, which takes no logarithm and
-follows the capacity where that is small. The order of steps affects tightness, never validity.
+tree picks the step that changes the Bhattacharyya parameter Z least. That needs no logarithm,
+and tracks the capacity where that is small. The order of steps affects how tight a bound is,
+never whether it holds.
 """
 
 from libc.math cimport INFINITY, sqrt
 
-from polarfw_kernels.buffers cimport Space
+from polarfw_kernels.buffers cimport Scratch
 
 
 cdef class Reducer:
@@ -24,7 +25,7 @@ cdef class Reducer:
         self.after = <Py_ssize_t*> self.allocate(room * sizeof(Py_ssize_t))
 
     cdef void* allocate(self, size_t size) except NULL:
-        cdef Space space = Space(size)
+        cdef Scratch space = Scratch(size)
         self.spaces.append(space)
         return space.data
 
@@ -50,7 +51,7 @@ cdef class Reducer:
         return distinct
 
     cdef double cost(self, Py_ssize_t i) noexcept nogil:
-        """The price of removing part i: into the one before it, or into both neighbours."""
+        """The change in Z from merging part i into the one before, or splitting it."""
         if self.before[i] < 0 or (self.upgrade and self.after[i] < 0):
             return INFINITY
         cdef Part* a = &self.ordered[self.before[i]]
@@ -77,18 +78,18 @@ cdef class Reducer:
             i = tree[1].index
             left, right = self.before[i], self.after[i]
             if self.upgrade:
-                share = portion(&parts[left], &parts[i], &parts[right])
+                share = split_share(&parts[left], &parts[i], &parts[right])
                 parts[right].weight += share * parts[i].weight
-                share = portion(&parts[right], &parts[i], &parts[left])
+                share = split_share(&parts[right], &parts[i], &parts[left])
                 parts[left].weight += share * parts[i].weight
             else:
                 merge(&parts[left], &parts[i])
             self.after[left] = right
             if right >= 0:
                 self.before[right] = left
-                replay(tree, count + right, self.cost(right))
-            replay(tree, count + left, self.cost(left))
-            replay(tree, count + i, INFINITY)
+                update_leaf(tree, count + right, self.cost(right))
+            update_leaf(tree, count + left, self.cost(left))
+            update_leaf(tree, count + i, INFINITY)
             remaining -= 1
         i = 0
         for left in range(remaining):
@@ -100,7 +101,7 @@ cdef class Reducer:
         return remaining
 
 
-cdef inline void replay(Entry* tree, size_t node, double key) noexcept nogil:
+cdef inline void update_leaf(Entry* tree, size_t node, double key) noexcept nogil:
     """Give a leaf a new key, and replay its matches up to the root."""
     cdef Py_ssize_t index = tree[node].index, lost
     cdef Entry rival
@@ -131,7 +132,7 @@ cdef inline double merge_cost(const Part* a, const Part* b) noexcept nogil:
     return a.weight * chord * b.weight / (merged + a.weight * a.z + b.weight * b.z + 1e-300)
 
 
-cdef inline double portion(const Part* a, const Part* b, const Part* c) noexcept nogil:
+cdef inline double split_share(const Part* a, const Part* b, const Part* c) noexcept nogil:
     """The share of b's weight that goes to c, when b is split between a and c."""
     cdef double near = abs(gap(a, b)), whole = near + abs(gap(b, c))
     return near / whole if whole > 0 else 0.5
@@ -139,10 +140,10 @@ cdef inline double portion(const Part* a, const Part* b, const Part* c) noexcept
 
 cdef inline double split_cost(const Part* a, const Part* b, const Part* c) noexcept nogil:
     """The fall in Z. For a nearly useless b it is taken from 1 - z = d^2 / (1 + z)."""
-    cdef double share = portion(a, b, c)
+    cdef double share = split_share(a, b, c)
     if b.d > 1e-3:
         return b.weight * (b.z - a.z - share * (c.z - a.z))
-    return b.weight * (portion(c, b, a) * a.d * a.d / (1 + a.z) + share * c.d * c.d / (1 + c.z)
+    return b.weight * (split_share(c, b, a) * a.d * a.d / (1 + a.z) + share * c.d * c.d / (1 + c.z)
                        - b.d * b.d / (1 + b.z))
 
 

@@ -47,7 +47,8 @@ def gaussian(seed, levels, symbols, float sigma):
     cdef Rows state = flat(seed, np.uint32).shaped(1, SEED_WORDS)
     cdef bint small = len(levels) <= SMALL_ALPHABET
     cdef float[SMALL_ALPHABET] padded = [*levels, 0, 0, 0, 0][:SMALL_ALPHABET]
-    if small and getattr(symbols, "dtype", None) != np.uint8:  # the kernel checks bytes on its way
+    # Symbols that are bytes already are checked after the kernel, which returns the largest.
+    if small and getattr(symbols, "dtype", None) != np.uint8:
         symbols = checked_symbols(symbols, len(levels))
     cdef Rows x = flat(symbols if small else (), np.uint8)
     cdef Rows y = flat(np.empty(x.width, "f4") if small else lookup(levels, symbols), np.float32)

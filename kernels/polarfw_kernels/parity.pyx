@@ -1,8 +1,8 @@
-"""Adding earlier bits of a block to later ones, before the transform (simd/parity.h)."""
+"""Precoding, which adds earlier bits of a block to later ones (simd/precoding.h)."""
 
 from libc.stdint cimport uint8_t
 
-from polarfw_kernels.buffers cimport Rows, Space, check_length, from_frame
+from polarfw_kernels.buffers cimport Rows, Scratch, check_length, from_frame
 from polarfw_kernels.dispatch cimport FEEDS, FOLLOWS, WORD_BITS, active, kernel_table, word
 
 import numpy as np
@@ -29,7 +29,7 @@ cdef class Precoder:
         """The transform's input for each row of n bits."""
         cdef Rows v = Rows(bits, np.uint8).shaped(len(bits), self.n)
         cdef Rows u = Rows(np.empty((v.frames, self.n), np.uint8), np.uint8)
-        cdef Space space = Space(self.n * sizeof(word))
+        cdef Scratch space = Scratch(self.n * sizeof(word))
         cdef word* words = <word*> space.data
         cdef size_t first = 0, frames
         cdef const kernel_table* table = active()
@@ -43,7 +43,7 @@ cdef class Precoder:
         return u.array
 
     def links(self, const uint8_t[::1] decided):
-        """FOLLOWS and FEEDS for each index, for a decoder that decides those of the mask."""
+        """FOLLOWS and FEEDS for each index, given the mask of the decided indices."""
         if <size_t> decided.shape[0] != self.n:
             raise ValueError(f"expected a mask of {self.n} indices")
         links = np.zeros(self.n, np.uint8)

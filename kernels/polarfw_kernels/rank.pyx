@@ -7,7 +7,7 @@ finished, and the others are zero in every byte before the current one.
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
 
-from polarfw_kernels.buffers cimport Space
+from polarfw_kernels.buffers cimport Scratch
 from polarfw_kernels.dispatch cimport active, kernel_table
 
 import numpy as np
@@ -18,13 +18,14 @@ def pivot_columns(packed):
     cdef uint8_t[:, ::1] matrix = np.array(packed, np.uint8, order="C")
     cdef Py_ssize_t rows = matrix.shape[0], width = matrix.shape[1]
     cdef int64_t[::1] pivots = np.empty(rows, np.int64)
-    cdef Space pointers = Space(rows * sizeof(uint8_t*)), sums = Space(256 * width)
+    cdef Scratch pointers = Scratch(rows * sizeof(uint8_t*)), sums = Scratch(256 * width)
     cdef uint8_t** row = <uint8_t**> pointers.data
     cdef const kernel_table* table = active()
     cdef Py_ssize_t rank = 0, byte, i
     with nogil:
-        for i in range(rows if width else 0):
-            row[i] = &matrix[i, 0]
+        if width:
+            for i in range(rows):
+                row[i] = &matrix[i, 0]
         for byte in range(width):
             if rank < rows:
                 rank += clear_byte(table, row + rank, rows - rank, byte, width - byte,

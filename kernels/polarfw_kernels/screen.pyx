@@ -3,12 +3,12 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from polarfw_kernels.buffers cimport Rows, Space, flat, hold
+from polarfw_kernels.buffers cimport Rows, Scratch, flat, hold
 from polarfw_kernels.dispatch cimport (
-    BYTES, DECIDE, EXACT, KNOWN, LAW_BITS, MINSUM, NEAR, OPEN_STEP, SCREEN_CELLS,
-    SHORTEST_BYTE_SCREEN, SHORTEST_SCREEN, STREAMS, active, kernel_table, screen_job, step_law,
+    BYTES, DECIDE, EXACT, KNOWN, LAW_BITS, MINSUM, APPROX, UNRESOLVED, SCREEN_CELLS,
+    MIN_BYTE_SCREEN, MIN_SCREEN, STREAMS, active, kernel_table, screen_job, step_law,
 )
-from polarfw_kernels.successive cimport NEAR_LENGTH, Schedule
+from polarfw_kernels.successive cimport MAX_APPROX_LENGTH, Schedule
 
 import functools
 import math
@@ -18,30 +18,32 @@ import numpy as np
 
 def shortest_screen(step=None):
     """The least block length that a `Screen` takes."""
-    return SHORTEST_BYTE_SCREEN if step else SHORTEST_SCREEN
+    return MIN_BYTE_SCREEN if step else MIN_SCREEN
 
 
 @functools.lru_cache(16)
 def _step_law(double mean, double step):
     """A `step_law` (simd/kernels.h) of normal LLRs that are rounded, never to 0."""
-    limits = [(k + 0.5) * step * (k not in (-1, 0)) for k in range(-63, 63)]
+    # The upper limit of each value k. Those of -1 and 0 coincide, so 0 has no probability.
+    limits = [0.0 if k in (-1, 0) else (k + 0.5) * step for k in range(-63, 63)]
     shares = [math.erfc((mean - limit) / (2 * math.sqrt(mean))) / 2 for limit in limits]
     edges = np.maximum.accumulate(np.rint(np.array([*shares, 1]) * 2.0 ** 48)).astype(np.uint64)
     starts = np.arange((1 << LAW_BITS) + 1, dtype=np.uint64) << np.uint64(48 - LAW_BITS)
     first = np.searchsorted(edges, starts[:1 << LAW_BITS], "right")
     last = np.searchsorted(edges, starts[1:], "left")
-    table = np.where(first == last, first - 63, OPEN_STEP).astype(np.int8)
+    table = np.where(first == last, first - 63, UNRESOLVED).astype(np.int8)
     return np.concatenate([edges, table.view(np.uint64)])
 
 
 cdef class Screen:
-    """For a schedule of known and decided bits, under the exact rule or min-sum.
+    """Flags the frames that SC may get wrong. A frame that is not flagged has no error and no tie.
 
-    With a `step`, it is min-sum in 8 bits. A frame that is not flagged has no error and no tie.
+    The schedule has only known and decided bits. The rule is the exact one or min-sum, or with
+    a quantizer `step`, min-sum in 8 bits.
     """
 
     cdef Schedule schedule
-    cdef const float[::1] slack
+    cdef const float[::1] error_bounds
     cdef int rule
     cdef float scale
 
@@ -49,17 +51,25 @@ cdef class Screen:
         if schedule.n < shortest_screen(step) or schedule.tree[1] & ~(KNOWN | DECIDE):
             raise ValueError(f"expected {shortest_screen(step)} indices or more, none shaped")
         self.schedule, self.scale = schedule, 1 / (step or 1)
-        self.rule = BYTES if step else MINSUM
-        if exact and not step:
-            self.rule = NEAR if schedule.n <= NEAR_LENGTH else EXACT
-        slack = np.array(schedule.slack() if self.rule == NEAR else np.zeros(2 * schedule.n), "f4")
-        slack[np.asarray(schedule.tree) == KNOWN] = -np.inf
         if step:
-            slack = np.where(slack < 0, 1, -128).astype(np.int8).view(np.float32)
-        self.slack = slack
+            self.rule = BYTES
+        elif not exact:
+            self.rule = MINSUM
+        elif schedule.n <= MAX_APPROX_LENGTH:
+            self.rule = APPROX
+        else:
+            self.rule = EXACT
+        if self.rule == APPROX:
+            error_bounds = schedule.error_bounds().copy()
+        else:
+            error_bounds = np.zeros(2 * schedule.n, np.float32)
+        error_bounds[np.asarray(schedule.tree) == KNOWN] = -np.inf
+        if step:
+            error_bounds = np.where(error_bounds < 0, 1, -128).astype(np.int8).view(np.float32)
+        self.error_bounds = error_bounds
 
     def given(self, llr, codeword):
-        """Whether each frame is in doubt, from its LLRs and the codeword that was sent."""
+        """Whether each frame is flagged, from its LLRs and the codeword that was sent."""
         cdef screen_job job
         memset(&job, 0, sizeof(job))
         cdef list held = []
@@ -70,7 +80,7 @@ cdef class Screen:
     def drawn(self, seed, size_t frames, double mean):
         """The same for the zero word, with normal LLRs whose variance is twice their `mean`.
 
-        It also returns the LLRs of the frames in doubt. A seed is 64 random uint32 values.
+        It also returns the LLRs of the flagged frames. A seed is 64 random uint32 values.
         """
         cdef screen_job job
         memset(&job, 0, sizeof(job))
@@ -82,16 +92,16 @@ cdef class Screen:
         if self.rule == BYTES:
             law = _step_law(mean, 1 / self.scale)
             job.law = <const step_law*> &law[0]
-        doubtful = self.run(&job, frames)
-        return doubtful, kept.array[:np.count_nonzero(doubtful)]
+        uncertain = self.run(&job, frames)
+        return uncertain, kept.array[:np.count_nonzero(uncertain)]
 
     cdef run(self, screen_job* job, size_t frames):
         cdef size_t n = self.schedule.n
-        cdef Space space = Space(4 * max(n, <size_t> 2 * SCREEN_CELLS) * sizeof(float))
+        cdef Scratch space = Scratch(4 * max(n, <size_t> 2 * SCREEN_CELLS) * sizeof(float))
         cdef Rows flags = flat(np.empty(frames, np.uint8), np.uint8)
         job.n, job.frames, job.rule, job.scale = n, frames, self.rule, self.scale
-        job.tree, job.slack = &self.schedule.tree[0], &self.slack[0]
-        job.space, job.doubtful = <float*> space.data, <uint8_t*> flags.view.data
+        job.tree, job.error_bounds = &self.schedule.tree[0], &self.error_bounds[0]
+        job.space, job.uncertain = <float*> space.data, <uint8_t*> flags.view.data
         cdef const kernel_table* table = active()
         with nogil:
             table.screen(job)

@@ -5,7 +5,8 @@ from polarfw_kernels.parity cimport Precoder
 
 
 cdef enum:
-    NEAR_LENGTH = 1 << 13  # past this, the near rule's slack leaves most frames in doubt
+    # Above this length the approximate rule's error bounds flag most frames.
+    MAX_APPROX_LENGTH = 1 << 13
 
 
 cdef class Schedule:
@@ -14,11 +15,11 @@ cdef class Schedule:
     cdef const int32_t[::1] order
     cdef readonly size_t n, known, samples
 
-    cdef object slacks
+    cdef object cached_bounds
 
-    cdef slack(self)
-    cdef bint goes_along(self, const kernel_table* table, size_t frames)
-    cdef along(self, const kernel_table* table, llr, known, bint exact, bint systematic)
-    cdef across(self, llr, known, prior, dither, flips, bint exact, bint systematic, doubtful)
+    cdef error_bounds(self)
+    cdef bint prefers_intra_frame(self, const kernel_table* table, size_t frames)
+    cdef intra_frame(self, const kernel_table* table, llr, known, bint exact, bint systematic)
+    cdef inter_frame(self, llr, known, prior, dither, flips, bint exact, bint systematic, uncertain)
     cdef list prepare(self, sc_job* job, const kernel_table* table, size_t frames, bint decides,
                       known, prior, dither)

@@ -1,17 +1,17 @@
-"""Successive cancellation, for decoding and for shaping (simd/successive.h and along.h)."""
+"""Successive cancellation, for decoding and for shaping (simd/successive.h and intra_frame.h)."""
 
 from libc.stdint cimport uint8_t
 from libc.string cimport memset
 
-from polarfw_kernels.buffers cimport Rows, Space, check_length, hold
+from polarfw_kernels.buffers cimport Rows, Scratch, check_length, hold
 from polarfw_kernels.dispatch cimport (
-    ARGMAX, DECIDE, KNOWN, NEAR_ERROR, SAMPLE, active, fitted, kernel_table, sc_job, word,
+    ARGMAX, DECIDE, KNOWN, APPROX_ERROR, SAMPLE, active, table_for, kernel_table, sc_job, word,
 )
 
 import numpy as np
 
 cdef enum:
-    NEAR_FRAMES = 32
+    MIN_APPROX_FRAMES = 32  # smaller batches go straight to the exact rule
 
 
 class NotANumberError(ValueError):
@@ -66,37 +66,38 @@ cdef class Schedule:
             raise ValueError("this schedule needs LLRs")
         shaped = self.tree[1] & (ARGMAX | SAMPLE)
         if llr is None or shaped or flips is not None or self.precoder is not None:
-            return self.across(llr, known, prior, dither, flips, exact, systematic, None)
+            return self.inter_frame(llr, known, prior, dither, flips, exact, systematic, None)
         cdef const kernel_table* table = active()
-        if self.goes_along(table, len(llr)):
-            return self.along(table, llr, known, exact, systematic)
-        if not exact or self.n > NEAR_LENGTH or len(llr) < NEAR_FRAMES:
-            return self.across(llr, known, None, None, None, exact, systematic, None)
-        doubtful = np.empty(len(llr), np.uint8)
-        bits = self.across(llr, known, None, None, None, True, systematic, doubtful)
-        rows = np.flatnonzero(doubtful)
+        if self.prefers_intra_frame(table, len(llr)):
+            return self.intra_frame(table, llr, known, exact, systematic)
+        if not exact or self.n > MAX_APPROX_LENGTH or len(llr) < MIN_APPROX_FRAMES:
+            return self.inter_frame(llr, known, None, None, None, exact, systematic, None)
+        # Decode by the faster approximate rule, then by the exact one where the two may differ.
+        uncertain = np.empty(len(llr), np.uint8)
+        bits = self.inter_frame(llr, known, None, None, None, True, systematic, uncertain)
+        rows = np.flatnonzero(uncertain)
         if 4 * len(rows) > 3 * len(llr):
-            return self.across(llr, known, None, None, None, True, systematic, None)
+            return self.inter_frame(llr, known, None, None, None, True, systematic, None)
         if len(rows):
             llr, known = np.asarray(llr)[rows], None if known is None else np.asarray(known)[rows]
-            bits[rows] = self.across(llr, known, None, None, None, True, systematic, None)
+            bits[rows] = self.inter_frame(llr, known, None, None, None, True, systematic, None)
         return bits
 
-    cdef slack(self):
-        """For each node of the tree, the most by which the near rule's LLRs miss the exact ones."""
-        if self.slacks is None:
+    cdef error_bounds(self):
+        """For each node of the tree, a bound on the error of the approximate rule's LLRs."""
+        if self.cached_bounds is None:
             levels = [np.zeros(1), np.zeros(1)]
             for _ in range(int(self.n).bit_length() - 1):
                 above = levels[len(levels) - 1]
-                levels.append(np.stack([above + NEAR_ERROR, 2 * above], axis=1).ravel())
-            self.slacks = np.concatenate(levels).astype(np.float32)
-        return self.slacks
+                levels.append(np.stack([above + APPROX_ERROR, 2 * above], axis=1).ravel())
+            self.cached_bounds = np.concatenate(levels).astype(np.float32)
+        return self.cached_bounds
 
-    cdef bint goes_along(self, const kernel_table* table, size_t frames):
-        """Vectors go along a frame when too few frames fill them, or as many overflow the cache."""
+    cdef bint prefers_intra_frame(self, const kernel_table* table, size_t frames):
+        """Whether the frames are too few to fill the lanes, or too long to share the cache."""
         return self.n >= 32 * table.lanes and (3 * frames <= table.lanes or self.n >= 1 << 15)
 
-    cdef along(self, const kernel_table* table, llr, known, bint exact, bint systematic):
+    cdef intra_frame(self, const kernel_table* table, llr, known, bint exact, bint systematic):
         cdef sc_job job
         memset(&job, 0, sizeof(job))
         cdef Rows soft = Rows(llr, np.float32), given
@@ -105,30 +106,35 @@ cdef class Schedule:
         if known is not None:
             given = Rows(known, np.uint8).shaped(soft.frames, self.known)
             job.known = given.view
-        cdef Space space = Space(9 * self.n)
+        cdef Scratch space = Scratch(9 * self.n)
         job.n, job.frames, job.known_count = self.n, soft.frames, self.known
         job.tree = &self.tree[0]
         job.exact, job.systematic, job.llr, job.out = exact, systematic, soft.view, out.view
         job.llr_space, job.words = <float*> space.data, <word*> (<char*> space.data + 8 * self.n)
         cdef int failed
         with nogil:
-            failed = table.successive_along(&job)
+            failed = table.successive_intra_frame(&job)
         if failed:
             raise NotANumberError("an LLR is NaN")
         return out.array
 
-    cdef across(self, llr, known, prior, dither, flips, bint exact, bint systematic, doubtful):
-        """With a frame in each lane. With `doubtful`, by the near rule, whose doubts go there."""
+    cdef inter_frame(self, llr, known, prior, dither, flips, bint exact, bint systematic,
+                     uncertain):
+        """SC with a frame in each lane.
+
+        With `uncertain` it takes the approximate rule, and flags there the frames to decode again.
+        """
         cdef size_t frames = len(prior if llr is None else llr)
-        cdef const kernel_table* table = fitted(frames, self.n)
+        cdef const kernel_table* table = table_for(frames, self.n)
         cdef sc_job job
         held = self.prepare(&job, table, frames, llr is not None, known, prior, dither)
         job.exact, job.systematic = exact, systematic
         job.flips = hold(held, flips, np.uint8, frames, self.n - self.known)
         job.llr = hold(held, llr, np.float32, frames, self.n)
-        if doubtful is not None:
-            job.slack = <float*> hold(held, self.slack()[None], np.float32, 1, 2 * self.n).data
-            job.doubtful = <uint8_t*> hold(held, doubtful[None], np.uint8, 1, frames).data
+        if uncertain is not None:
+            bounds = self.error_bounds()
+            job.error_bounds = <float*> hold(held, bounds[None], np.float32, 1, 2 * self.n).data
+            job.uncertain = <uint8_t*> hold(held, uncertain[None], np.uint8, 1, frames).data
         cdef int failed
         with nogil:
             failed = table.successive(&job)
@@ -139,15 +145,16 @@ cdef class Schedule:
     def run_bytes(self, llr, known=None, *, float scale, systematic=False):
         """`run` by min-sum on LLRs that are multiplied by `scale` and rounded (simd/bytes.h)."""
         cdef size_t n = self.n, frames = len(llr)
-        cdef const kernel_table* table = fitted(frames, n)
+        cdef const kernel_table* table = table_for(frames, n)
         cdef sc_job job
         held = self.prepare(&job, table, frames, False, known, None, None)
         cdef size_t vector = table.lanes * sizeof(float)
-        cdef Space space = Space(2 * max(n, 4 * table.lanes) * vector), masks = Space(2 * n * 8)
+        cdef Scratch space = Scratch(2 * max(n, 4 * table.lanes) * vector)
+        cdef Scratch masks = Scratch(2 * n * 8)
         if not scale > 0 or self.precoder is not None:
             raise ValueError("expected a positive scale, and no precoder")
         if scale == 1 and getattr(llr, "dtype", None) == np.int8:
-            scale = 0
+            scale = 0  # tells the kernel that the LLRs are int8 already
         job.llr = hold(held, llr, np.float32 if scale else np.int8, frames, n)
         job.systematic = bool(systematic)
         job.llr_space = <float*> space.data
@@ -160,7 +167,7 @@ cdef class Schedule:
 
     cdef list prepare(self, sc_job* job, const kernel_table* table, size_t frames, bint decides,
                       known, prior, dither):
-        """Fill in a job but for its LLRs. Returns what it points into, the output first."""
+        """Fill in a job, except its LLRs. Returns the buffers it points to, the output first."""
         if prior is None and self.tree[1] & (ARGMAX | SAMPLE):
             raise ValueError("this schedule needs a prior")
         if dither is None and self.samples:
@@ -178,14 +185,15 @@ cdef class Schedule:
         job.prior = hold(held, prior, np.float32, frames, n)
         job.dither = hold(held, dither if self.samples else None, np.uint32, frames, self.samples)
 
-        # A tree that is absent is never read, and borrows the other's addresses.
+        # The LLRs and the prior each need a tree. An absent one is never read, so it may alias.
         cdef size_t trees = decides + (prior is not None), tree_size = 2 * n * vector
-        cdef Space space = Space(trees * tree_size + self.samples * vector + 4 * n * sizeof(word))
+        cdef size_t float_bytes = trees * tree_size + self.samples * vector
+        cdef Scratch space = Scratch(float_bytes + 4 * n * sizeof(word))
         cdef char* start = <char*> space.data
         job.llr_space = <float*> start
-        job.prior_space = <float*> (start + (trees == 2) * tree_size)
+        job.prior_space = <float*> (start + tree_size if trees == 2 else start)
         job.dither_space = <float*> (start + trees * tree_size)
-        job.words = <word*> (start + trees * tree_size + self.samples * vector)
+        job.words = <word*> (start + float_bytes)
         return [*held, space]
 
 
@@ -196,8 +204,8 @@ def genie_margins(llr, codeword, bint exact=True):
     check_length(n)
     cdef Rows x = Rows(codeword, np.uint8).shaped(frames, n)
     cdef Rows out = Rows(np.empty((frames, n), np.float32), np.float32)
-    cdef const kernel_table* table = fitted(frames, n)
-    cdef Space space = Space(n * table.lanes * sizeof(float)), words = Space(n * sizeof(word))
+    cdef const kernel_table* table = table_for(frames, n)
+    cdef Scratch space = Scratch(n * table.lanes * sizeof(float)), words = Scratch(n * sizeof(word))
     cdef int failed
     with nogil:
         failed = table.genie(soft.view, x.view, frames, n, exact, <float*> space.data,

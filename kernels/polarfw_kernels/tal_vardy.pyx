@@ -3,23 +3,24 @@
 The tree is walked depth first with one mixture for each level. Invariant: the mixture at a node
 is degraded (or upgraded) with respect to the true bit-channel there. The last level is read off
 its parent without reducing, and a subtree that has polarized is closed by recursions on the
-Bhattacharyya parameter Z that err to the same side.
+Bhattacharyya parameter Z that bound it from the same side.
 
-A long walk stops at the subtrees of PIECE leaves, and keeps their mixtures. Each is then finished
-by a walk of its own, into its own columns, so the number of threads changes no digit.
+A long walk stops at the subtrees of PIECE leaves, and keeps their mixtures. Each is then
+finished by a walk of its own, into its own columns, so the result is the same for any number of
+threads.
 """
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport M_LN2, atanh, log, log1p, sqrt
 from libc.string cimport memcpy
 
-from polarfw_kernels.buffers cimport Space, check_length
+from polarfw_kernels.buffers cimport Scratch, check_length
 from polarfw_kernels.mixtures cimport Part, Reducer, gap
 
 import numpy as np
 
 cdef enum:
-    PIECE = 1024
+    PIECE = 1024  # the leaves of a subtree that one thread finishes
 
 
 def bit_channels(weight, p, d, size_t n, Py_ssize_t components, bint upgrade,
@@ -51,18 +52,18 @@ def bit_channels(weight, p, d, size_t n, Py_ssize_t components, bint upgrade,
 
         with ThreadPoolExecutor(threads) as pool:
             try:
-                helpers = [pool.submit(walk.resume) for _ in range(threads - 1)]
+                futures = [pool.submit(walk.resume) for _ in range(threads - 1)]
                 walk.resume()
             finally:
-                walk.pieces.clear()  # after Ctrl-C, the helpers stop too
-        for helper in helpers:
-            helper.result()
+                walk.pieces.clear()  # after Ctrl-C, the other threads stop too
+        for future in futures:
+            future.result()
     return out
 
 
 cdef class Walk:
     cdef Reducer reducer
-    cdef Space space
+    cdef Scratch space
     cdef Part* root
     cdef Py_ssize_t limit
     cdef bint upgrade
@@ -72,7 +73,7 @@ cdef class Walk:
 
     def __cinit__(self, out, limit, given, upgrade, close_good, close_bad):
         self.reducer = Reducer(max(given, limit * (limit + 1)), upgrade)
-        self.space = Space((out.shape[1].bit_length() + 1) * limit * sizeof(Part))
+        self.space = Scratch((out.shape[1].bit_length() + 1) * limit * sizeof(Part))
         self.root = <Part*> self.space.data
         self.limit, self.upgrade = limit, upgrade
         self.close_good, self.close_bad = close_good, close_bad
@@ -112,10 +113,10 @@ cdef class Walk:
         elif size == 2:
             self.finish(parts, count, first, error, z)
         else:
-            made = worse(parts, count, parts, count, self.reducer.parts)
+            made = channel_minus(parts, count, parts, count, self.reducer.parts)
             made = self.reducer.reduce(made, self.limit, child)
             self.descend(child, made, first, size // 2)
-            made = better(parts, count, parts, count, self.reducer.parts)
+            made = channel_plus(parts, count, parts, count, self.reducer.parts)
             made = self.reducer.reduce(made, self.limit, child)
             self.descend(child, made, first + size // 2, size // 2)
         return 0
@@ -127,47 +128,50 @@ cdef class Walk:
                      double z) noexcept nogil:
         """Both children of a sorted mixture. Capacity is conserved, and Z+ = Z^2."""
         cdef Part* pairs = self.reducer.parts
-        cdef Py_ssize_t i, made = worse(parts, count, parts, count, pairs)
-        cdef double worse_z = 0, better_error = 0, later = 0, bits = capacity(pairs, made)
+        cdef Py_ssize_t i, made = channel_minus(parts, count, parts, count, pairs)
+        cdef double minus_z = 0, plus_error = 0, later = 0, bits = capacity(pairs, made)
         for i in range(made):
-            worse_z += pairs[i].weight * 2 * sqrt(pairs[i].p * (1 - pairs[i].p))
-        # Of two looks at a bit, the decision follows the more reliable one.
+            minus_z += pairs[i].weight * 2 * sqrt(pairs[i].p * (1 - pairs[i].p))
+        # Of two observations of a bit, the decision follows the more reliable one.
         for i in range(count - 1, -1, -1):
-            better_error += parts[i].p * parts[i].weight * (parts[i].weight + 2 * later)
+            plus_error += parts[i].p * parts[i].weight * (parts[i].weight + 2 * later)
             later += parts[i].weight
-        self.record(first, 2 * error * (1 - error), worse_z, bits)
-        self.record(first + 1, better_error, z * z, 2 * capacity(parts, count) - bits)
+        self.record(first, 2 * error * (1 - error), minus_z, bits)
+        self.record(first + 1, plus_error, z * z, 2 * capacity(parts, count) - bits)
 
     cdef void close(self, size_t first, size_t size, double error, double z,
                     double rest) noexcept nogil:
-        """For a given Z, an erasure channel polarizes worst and a BSC best; rest is 1 - Z."""
-        cdef double bias_squared = rest * (1 + z), worse_z, worse_rest
+        """Bound a subtree from Z alone, with `rest` = 1 - Z.
+
+        For a given Z, the Z of W- is largest for an erasure channel, and least for a BSC.
+        """
+        cdef double bias_squared = rest * (1 + z), minus_z, minus_rest
         cdef double bias = sqrt(bias_squared)
         if self.upgrade:
             error = max(error, z * z / (2 * (1 + bias)))
-            worse_z = z * sqrt(1 + bias_squared)
-            worse_rest = bias_squared * bias_squared / (1 + worse_z)
+            minus_z = z * sqrt(1 + bias_squared)
+            minus_rest = bias_squared * bias_squared / (1 + minus_z)
         else:
             error = min(error, z / 2)
-            worse_z, worse_rest = z * (1 + rest), rest * rest
+            minus_z, minus_rest = z * (1 + rest), rest * rest
         if size == 1:
             self.record(first, error, z,
                         bsc_capacity(z * z / (2 * (1 + bias)), bias) if self.upgrade else rest)
             return
-        # The smaller of Z and 1 - Z has the digits; left alone, the larger would drift.
-        if worse_z < worse_rest:
-            worse_rest = 1 - worse_z
+        # The smaller of Z and 1 - Z is the more precise, so derive the other from it.
+        if minus_z < minus_rest:
+            minus_rest = 1 - minus_z
         else:
-            worse_z = 1 - worse_rest
-        self.close(first, size // 2, 2 * error * (1 - error), worse_z, worse_rest)
+            minus_z = 1 - minus_rest
+        self.close(first, size // 2, 2 * error * (1 - error), minus_z, minus_rest)
         self.close(first + size // 2, size // 2, 0 if self.upgrade else error,
                    z * z if z < 0.7 else 1 - bias_squared,
                    1 - z * z if z < 0.7 else bias_squared)
 
 
-cdef Py_ssize_t worse(const Part* a, Py_ssize_t count, const Part* b, Py_ssize_t others,
-                      Part* out) noexcept nogil:
-    """The channel of the XOR of two bits. Of one mixture with itself, each pair is made once."""
+cdef Py_ssize_t channel_minus(const Part* a, Py_ssize_t count, const Part* b, Py_ssize_t others,
+                              Part* out) noexcept nogil:
+    """W-, the channel of the XOR of two bits. If a is b, each unordered pair is made once."""
     cdef Py_ssize_t i, j, made = 0
     for i in range(count):
         for j in range(i if a == b else 0, others):
@@ -178,9 +182,9 @@ cdef Py_ssize_t worse(const Part* a, Py_ssize_t count, const Part* b, Py_ssize_t
     return made
 
 
-cdef Py_ssize_t better(const Part* first, Py_ssize_t count, const Part* second, Py_ssize_t others,
-                       Part* out) noexcept nogil:
-    """The channel of a bit seen twice: the looks agree, or they differ."""
+cdef Py_ssize_t channel_plus(const Part* first, Py_ssize_t count, const Part* second,
+                             Py_ssize_t others, Part* out) noexcept nogil:
+    """W+, the channel of a bit observed twice: the observations agree, or they differ."""
     cdef Py_ssize_t i, j, made = 0
     cdef double weight, agree, differ
     cdef const Part* a

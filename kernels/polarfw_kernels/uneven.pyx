@@ -9,14 +9,14 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport sqrt
 from libc.stdint cimport int32_t
 
-from polarfw_kernels.buffers cimport Space, check_length
+from polarfw_kernels.buffers cimport Scratch, check_length
 from polarfw_kernels.mixtures cimport Part, Reducer
-from polarfw_kernels.tal_vardy cimport better, bsc_capacity, capacity, worse
+from polarfw_kernels.tal_vardy cimport channel_plus, bsc_capacity, capacity, channel_minus
 
 import numpy as np
 
 cdef enum:
-    PIECE = 1024
+    PIECE = 1024  # the leaves of a subtree that one thread finishes
 
 
 cdef struct Node:
@@ -54,13 +54,13 @@ def uneven_channels(mixtures, kinds, Py_ssize_t components, bint upgrade, double
         for share in range(threads)
     ]
     with ThreadPoolExecutor(threads) as pool:
-        helpers = [pool.submit(walk.run) for walk in walks[1:]]
+        futures = [pool.submit(walk.run) for walk in walks[1:]]
         try:
             walks[0].run()
-            for helper in helpers:
-                helper.result()
+            for future in futures:
+                future.result()
         finally:
-            stop.append(True)  # after Ctrl-C, the helpers stop too
+            stop.append(True)  # after Ctrl-C, the other threads stop too
     return out
 
 
@@ -68,7 +68,7 @@ cdef class Walk:
     """One thread's walk. It finishes every `shares`-th subtree of PIECE leaves."""
 
     cdef Reducer reducer
-    cdef Space part_space, node_space
+    cdef Scratch part_space, node_space
     cdef Part* parts
     cdef Node* nodes
     cdef const int32_t[:, :, ::1] plan
@@ -87,8 +87,8 @@ cdef class Walk:
         self.close_good, self.close_bad = close_good, close_bad
         self.share, self.shares, self.stop = share, shares, stop
         self.reducer = Reducer(max(2 * limit * limit, np.hstack(tables).shape[1]), upgrade)
-        self.part_space = Space(len(widths) * self.width * limit * sizeof(Part))
-        self.node_space = Space(len(widths) * self.width * sizeof(Node))
+        self.part_space = Scratch(len(widths) * self.width * limit * sizeof(Part))
+        self.node_space = Scratch(len(widths) * self.width * sizeof(Node))
         self.parts, self.nodes = <Part*> self.part_space.data, <Node*> self.node_space.data
         cdef const double[:, ::1] given
         cdef Part* parts = self.reducer.parts
@@ -138,7 +138,7 @@ cdef class Walk:
         for child in range(2):
             for kind in range(self.widths[depth + 1]):
                 a, b = self.plan[depth, 0, kind], self.plan[depth, 1, kind]
-                made = (better if child else worse)(
+                made = (channel_plus if child else channel_minus)(
                     parts + a * self.limit, nodes[a].count, parts + b * self.limit, nodes[b].count,
                     self.reducer.parts)
                 if size == 2:
@@ -159,7 +159,7 @@ cdef class Walk:
         self.out[2, index] = capacity(parts, count)
 
     cdef void close(self, Py_ssize_t depth, size_t first, size_t size) noexcept nogil:
-        """For given values of Z, erasure channels polarize worst and BSCs best."""
+        """Bound a subtree from Z alone: W- is worst for erasure channels, and best for BSCs."""
         cdef Node* nodes = self.nodes + depth * self.width
         cdef Node* a
         cdef Node* b
@@ -184,7 +184,7 @@ cdef class Walk:
                     made.rest = squared * b.rest * (1 + b.z) / (1 + made.z)
                 else:
                     made.z, made.rest = a.z + b.z * a.rest, a.rest * b.rest
-                # The smaller of Z and 1 - Z has the digits; left alone, the larger would drift.
+                # The smaller of Z and 1 - Z is the more precise, so derive the other from it.
                 if made.z < made.rest:
                     made.rest = 1 - made.z
                 else:

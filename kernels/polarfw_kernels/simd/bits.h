@@ -1,5 +1,8 @@
-/* Bit-sliced kernels. Word i holds bit i of up to 16 frames, frame r in bit r, so that one
- * XOR serves 16 frames and one vector of words serves 16 frames at many indices.
+/* Bit-sliced kernels, in which one XOR serves 16 frames.
+ *
+ * Layout: word i holds bit i of up to 16 frames, with frame r in bit r.
+ *
+ * Invariant: no operation on words mixes the bits of different frames.
  */
 enum { CHUNK = 1024 }; /* columns at a time, to stay in the first-level cache */
 
@@ -39,7 +42,8 @@ INLINE void xor_words(word *restrict a, const word *restrict b, size_t count) {
     for (size_t i = 0; i < count; i++) a[i] ^= b[i];
 }
 
-/* The stages that lie within one vector of words. Its 64-bit parts take shifts, and then moves. */
+/* The stages of the transform within one vector of words: by shifts inside each 64-bit part, and
+ * by permutes between the parts. */
 INLINE vl transform_vector(vl a) {
     a ^= a >> 16 & 0x0000ffff0000ffff;
     a ^= a >> 32;

@@ -1,4 +1,10 @@
-/* From frames-first rows, of floats or of int8 steps, to the byte lanes of bytes.h. */
+/* Loads a matrix of float or int8 LLRs into the 8-bit lanes of bytes.h.
+ *
+ * Layout: vector i holds column i of up to BYTE_LANES frames, one in each byte. Four frames are
+ * first packed into each 32-bit lane, so that the float transpose can move them together.
+ *
+ * Invariant: every value is within +-BYTE_LIMIT, and only an LLR of 0 is rounded to 0.
+ */
 
 /* Swap the odd groups of `shift` bits in a with the even ones in b. */
 INLINE void interleave(vu *a, vu *b, int shift, uint32_t even) {
@@ -7,8 +13,7 @@ INLINE void interleave(vu *a, vu *b, int shift, uint32_t even) {
     *b = (first >> shift & even) | (*b & ~even);
 }
 
-/* Both loaders put four frames' steps into each 32-bit lane, for `width` columns of a stripe.
- * This one leaves columns 4j + k in lane j of out[k]. */
+/* Pack `width` int8 columns of four frames. Column 4j + k goes to lane j of out[k]. */
 INLINE void pack_steps(const char *const *row, size_t start, size_t width, vu *out) {
     vu v[4] = {{0}};
     UNROLLED for (int b = 0; b < 4; b++) memcpy(v + b, row[b] + start, width);
@@ -19,8 +24,8 @@ INLINE void pack_steps(const char *const *row, size_t start, size_t width, vu *o
     UNROLLED for (int k = 0; k < 4; k++) out[k] = v[k];
 }
 
-/* `rounded_steps` gives four vectors of LLRs, scaled, as their nearest steps. Only 0 becomes 0,
- * so the weakest LLR keeps its sign. NaN gives any value. */
+/* `rounded_steps` rounds four vectors of scaled LLRs to int8. Only 0 becomes 0, so the smallest
+ * LLR keeps its sign. NaN gives any value. */
 #if LANES > 4
 #if LANES == 16
 #define WIDEST(operation, a, b) (vi) _mm512_##operation((__m512i)(a), (__m512i)(b))
@@ -32,13 +37,14 @@ INLINE vi nearest(vf a) { return (vi)_mm256_cvtps_epi32(a); }
 
 /* Packing saturates, so it keeps the sign of any integer, and of a float's bits. */
 INLINE vb narrowed(const vi *v) {
-    return (vb)WIDEST(packs_epi16, WIDEST(packs_epi32, v[0], v[1]), WIDEST(packs_epi32, v[2], v[3]));
+    return (vb)WIDEST(packs_epi16, WIDEST(packs_epi32, v[0], v[1]),
+                      WIDEST(packs_epi32, v[2], v[3]));
 }
 
 INLINE vu rounded_steps(const vf *llr) {
     vi whole[4], raw[4];
     UNROLLED for (int b = 0; b < 4; b++) {
-        whole[b] = nearest(vmin(llr[b], splat(127))); /* too large a size gives the least integer */
+        whole[b] = nearest(vmin(llr[b], splat(127))); /* an overflow would give INT32_MIN */
         raw[b] = (vi)(llr[b] + 0.0f);                 /* the sum turns -0 into 0 */
     }
     vb steps = narrowed(whole), signs = bmax(bmin(narrowed(raw), 1 - (vb){0}), -1 - (vb){0});
@@ -57,7 +63,8 @@ INLINE vu rounded_steps(const vf *llr) {
 }
 #endif
 
-/* This one leaves columns j + k LANES in lane j of out[k LANES]. It tells if an LLR was NaN. */
+/* Round and pack `width` float columns of four frames. Column j + k LANES goes to lane j of
+ * out[k LANES]. Returns whether an LLR was NaN. */
 INLINE int pack_floats(const char *const *row, size_t start, size_t width, float scale, vu *out) {
     word not_a_number = 0;
     for (size_t at = 0; at < width; at += LANES) {
@@ -72,9 +79,8 @@ INLINE int pack_floats(const char *const *row, size_t start, size_t width, float
     return not_a_number;
 }
 
-/* With a `scale` of 0 the rows are int8 steps already. A stripe of columns at a time is packed
- * into `out`, and the float transpose then moves four frames as one, in place.
- * Meanwhile `w` fetches the lines that the results will go to. */
+/* A `scale` of 0 means that the rows are int8 already. Each stripe of up to 1024 columns is
+ * packed into `out`, and then transposed in place. Meanwhile `w` prefetches the output rows. */
 INLINE int load_stripes(const char *const *row, size_t n, size_t width, float scale,
                         const lanemask *signs, vb *out, walk *w) {
     size_t stripe = smaller(n, 1024);
@@ -95,8 +101,8 @@ INLINE int load_stripes(const char *const *row, size_t n, size_t width, float sc
             for (size_t r = 0; r < LANES; r++) tile[r] = (vf)to[scale ? r : 4 * r];
             transpose(tile);
 #pragma GCC unroll 16
-            for (size_t j = 0; j < LANES; j++) to[scale ? j : 4 * j] = limited((vb)tile[j]);
-            look_ahead(w);
+            for (size_t j = 0; j < LANES; j++) to[scale ? j : 4 * j] = clipped((vb)tile[j]);
+            prefetch(w);
         }
         for (size_t i = first; signs && i < first + stripe; i++) out[i] = negate(out[i], signs[i]);
     }

@@ -1,8 +1,10 @@
-/* Min-sum successive cancellation on 8-bit LLRs: four times as many frames in a vector.
+/* Min-sum successive cancellation on 8-bit LLRs, with four times as many frames in a vector. An
+ * LLR is a whole number of quantizer steps. Ties are common at this precision, so a rate-1 node
+ * takes its hard decisions even when one of its LLRs is zero.
  *
- * The layout and the folding are those of successive.h, with a `lanemask` for a word. LLRs are
- * rounded to whole steps and kept within +-63, so a sum of two never overflows. Ties are common
- * here, so a subtree with nothing known takes its hard decisions even when it has one.
+ * Layout: that of successive.h, with a frame in each byte and a `lanemask` in place of a word.
+ *
+ * Invariants: LLRs stay within +-63, so a sum of two cannot overflow. Every known bit is 0.
  */
 typedef int8_t vb __attribute__((vector_size(4 * LANES), may_alias));
 enum { BYTE_LANES = 4 * LANES, BYTE_LIMIT = 63 };
@@ -45,9 +47,9 @@ INLINE vb negate(vb a, lanemask bits) {
 }
 #endif
 
-INLINE vb limited(vb a) { return bmax(bmin(a, BYTE_LIMIT - (vb){0}), -BYTE_LIMIT - (vb){0}); }
+INLINE vb clipped(vb a) { return bmax(bmin(a, BYTE_LIMIT - (vb){0}), -BYTE_LIMIT - (vb){0}); }
 
-/* The bytes of a and b in turn. */
+/* Interleave the bytes of a and b. */
 #define PAIRS_4(r) r, r + 4 * LANES, r + 1, r + 1 + 4 * LANES, r + 2, r + 2 + 4 * LANES, r + 3, r + 3 + 4 * LANES
 #define PAIRS_8(r) PAIRS_4(r), PAIRS_4(r + 4)
 #define PAIRS_16(r) PAIRS_8(r), PAIRS_8(r + 8)
@@ -72,8 +74,8 @@ static void transform_masks(lanemask *x, size_t n) {
         for (size_t i = 0; i < n; i += 2 * half) xor_masks(x + i, x + i + half, half);
 }
 
-/* The sign of the product, times the lesser size. */
-INLINE void first_bytes(const vb *in, size_t half, vb *restrict out) {
+/* Min-sum: the sign of the product, times the lesser magnitude. */
+INLINE void left_bytes(const vb *in, size_t half, vb *restrict out) {
     UNROLLED for (size_t i = 0; i < half; i++) {
         vb a = in[i], b = in[half + i];
         out[i] = bmax(bmin(a, b), -bmax(a, b));
@@ -88,9 +90,9 @@ INLINE int decide_bytes(const vb *in, size_t n, lanemask *x) {
 #define NAME decode_bytes
 #define LLR vb
 #define BITS lanemask
-#define FIRST first_bytes
-#define SECOND(a, b, bits) limited((b) + negate(a, bits))
-#define SUM(a, b) limited((a) + (b))
+#define LEFT left_bytes
+#define RIGHT(a, b, bits) clipped((b) + negate(a, bits))
+#define SUM(a, b) clipped((a) + (b))
 #define HARD decide_bytes
 #include "tree.h"
 
@@ -98,7 +100,7 @@ INLINE int decide_bytes(const vb *in, size_t n, lanemask *x) {
 
 /* `masks` has room for 2n lanemasks, and `job->llr_space` for 2 max(n, BYTE_LANES) vectors. */
 static int successive_bytes(const sc_job *job, float scale, void *masks) {
-    size_t n = job->n, open = n - job->known_count;
+    size_t n = job->n, unknown = n - job->known_count;
     lanemask *offset = masks, *x = offset + n;
     word *packed = job->words;
     const int32_t *others = job->order + job->known_count;
@@ -119,14 +121,15 @@ static int successive_bytes(const sc_job *job, float scale, void *masks) {
         walk results = {.ahead = row_of(job->out, first), .end = row_of(job->out, first + frames)};
         if (load_bytes(from_frame(job->llr, first), frames, n, scale, signs, llr, &results))
             return 1;
-        walk w = walk_before(job, first + frames, BYTE_LANES, scale ? sizeof(float) : 1);
+        walk w = prefetching_walk(job, first + frames, BYTE_LANES, scale ? sizeof(float) : 1);
         decode_bytes(&w, n, 1, llr, x);
         if (!job->systematic) transform_masks(x, n);
         else if (signs) xor_masks(x, offset, n);
-        for (size_t j = 0; j < open; j++) offset[j] = x[others[j]];
+        for (size_t j = 0; j < unknown; j++) offset[j] = x[others[j]];
         for (size_t r = 0; r < frames; r += WORD_BITS) {
-            for (size_t j = 0; j < open; j++) packed[j] = (word)(offset[j] >> r);
-            unslice(packed, smaller(WORD_BITS, frames - r), open, from_frame(job->out, first + r));
+            for (size_t j = 0; j < unknown; j++) packed[j] = (word)(offset[j] >> r);
+            unslice(packed, smaller(WORD_BITS, frames - r), unknown,
+                    from_frame(job->out, first + r));
         }
     }
     return 0;

@@ -1,8 +1,10 @@
 /* Exact bit LLRs of y = H s + noise, by the sum over every vector s of constellation points.
  *
- * Each lane is one channel use. Complex numbers are pairs of floats. The squared distance of every
- * candidate is stored, stream 0 being the most significant digit of its number. Each sum is then
- * taken relative to its own largest term, so that nothing underflows at any SNR.
+ * Layout: each lane is one channel use, and a complex number is a pair of vectors. The squared
+ * distance of every candidate s is stored, stream 0 being the most significant digit of its
+ * index.
+ *
+ * Invariant: each sum is taken relative to its own largest term, so none underflows at any SNR.
  */
 
 /* `residual` is y less the streams before this one; the levels below use the rows after it. */
@@ -20,7 +22,7 @@ static vf *distances_from(const detect_job *job, const vf *gains, size_t stream,
             total += next[2 * a] * next[2 * a] + next[2 * a + 1] * next[2 * a + 1];
         }
         if (stream + 1 < job->streams) out = distances_from(job, gains, stream + 1, next, out);
-        else *out++ = vmin(total * job->precision, splat(CERTAIN));
+        else *out++ = vmin(total * job->precision, splat(MAX_LLR));
     }
     return out;
 }
@@ -58,7 +60,8 @@ static void detect(const detect_job *job) {
         distances_from(job, gains, 0, residual, costs);
         for (size_t s = 0; s < streams; s++) {
             for (size_t q = 0; q < points; q++)
-                symbols[q] = soft_minimum(costs, candidates, bits * (int)(streams - 1 - s), bits, q);
+                symbols[q] = soft_minimum(costs, candidates, bits * (int)(streams - 1 - s), bits,
+                                          q);
             for (int b = 0; b < bits; b++) {
                 vf llr = soft_minimum(symbols, points, bits - 1 - b, 1, 1) -
                          soft_minimum(symbols, points, bits - 1 - b, 1, 0);

@@ -1,8 +1,10 @@
-/* The table of kernels that each instruction set fills in.
+/* The table of kernels that each instruction set fills in, and the jobs that they take.
  *
- * Matrices are frames-first: a row is contiguous, and rows are `stride` bytes apart.
- * Bits are bytes that hold 0 or 1. A `word` holds one bit of each of up to 16 frames.
- * Every table gives the same result, bit for bit. Callers check shapes and indices.
+ * Layout: a matrix has one contiguous row for each frame, and rows are `stride` bytes apart. A
+ * bit is a byte that holds 0 or 1. A `word` holds one bit of each of up to 16 frames. A lane is
+ * one 32-bit element of a vector.
+ *
+ * Invariant: every table gives the same result, bit for bit. Callers check shapes and indices.
  */
 #ifndef POLARFW_KERNELS_H
 #define POLARFW_KERNELS_H
@@ -18,15 +20,16 @@
 
 typedef uint16_t word;
 
-enum { SCREEN_CELLS = 2048, SHORTEST_SCREEN = 32, SHORTEST_BYTE_SCREEN = 128 };
-enum { SHORTEST_ODDS = 8 }; /* the least width of a list that works on odds (odds.h) */
-enum { SPARE_ROWS = 52, WORD_BITS = 16, STREAMS = 16, SMALL_ALPHABET = 4, MOST_PATHS = 4096 };
+/* screen.h works on SCREEN_CELLS floats at a time, and needs blocks of these lengths at least. */
+enum { SCREEN_CELLS = 2048, MIN_SCREEN = 32, MIN_BYTE_SCREEN = 128 };
+enum { MIN_ODDS_WIDTH = 8 }; /* the least list width that uses list_odds.h */
+enum { SPARE_ROWS = 52, WORD_BITS = 16, STREAMS = 16, SMALL_ALPHABET = 4, MAX_PATHS = 4096 };
 
 /* What successive cancellation does at an index. A tree node holds the OR of its leaves. */
 enum { KNOWN = 1, DECIDE = 2, ARGMAX = 4, SAMPLE = 8 };
 
-/* A node's part in a precoding (parity.h): a known bit under it follows decided bits, or a bit
- * under it reads or changes a pending sum. */
+/* What a precoding (precoding.h) means for a node. FOLLOWS: a known bit under it depends on decided
+ * bits. FEEDS: a decided bit under it reads or changes a pending sum. */
 enum { FOLLOWS = 1, FEEDS = 2 };
 
 typedef struct {
@@ -34,9 +37,10 @@ typedef struct {
     const uint32_t *feeds; /* for each index, the pending sums that its bit enters */
 } precoding;
 
-/* The rules for the XOR of two bits. BYTES is min-sum on the whole steps of bytes.h. */
-enum { MINSUM, EXACT, NEAR, BYTES };
-#define NEAR_ERROR 0.016
+/* The check-node rules. APPROX approximates EXACT to within APPROX_ERROR (node_rules.h). BYTES
+ * is min-sum on 8-bit LLRs (bytes.h). */
+enum { MINSUM, EXACT, APPROX, BYTES };
+#define APPROX_ERROR 0.016
 
 typedef struct {
     char *data; /* NULL when absent */
@@ -51,8 +55,8 @@ typedef struct {
     int exact, systematic;
     matrix llr, prior, dither, known, flips, out;
     size_t known_count;
-    const float *slack; /* with `doubtful`, for each tree node: see check_near in rules.h */
-    uint8_t *doubtful;  /* NULL, or gets a flag for each frame that the exact rule must redo */
+    const float *error_bounds; /* for each node, when `uncertain` is set (node_rules.h) */
+    uint8_t *uncertain;  /* NULL, or a flag for each frame that needs the exact rule */
     const int32_t *order; /* the known indices, then the others, each ascending */
     float *llr_space, *prior_space; /* 2n vectors each, 64-byte aligned */
     float *dither_space;            /* `samples` vectors, 64-byte aligned */
@@ -85,7 +89,7 @@ typedef struct {
     float *shortfalls; /* for `list_decode`, each frame's chosen metric less its least */
 } list_job;
 
-/* A list that goes on from an earlier one. Each path has a frame of its own in `list.sc`. */
+/* A list that continues an earlier one. Each path counts as one frame of `list.sc`. */
 typedef struct {
     list_job list;
     pair_job pair; /* for user 2 of a monotone chain, in place of LLRs; else `split` is 0 */
@@ -102,17 +106,18 @@ typedef struct {
 } detect_job;
 
 typedef struct {
-    size_t count, stride, dimensions, members, states; /* `stride` floats from one use to the next */
-    const float *heard, *power;                        /* `power` is NULL for a gain of 1 */
+    size_t count, stride, dimensions, members, states; /* `stride` floats to each use */
+    const float *received, *power;                        /* `power` is NULL for a gain of 1 */
     const uint8_t *state;                              /* NULL for the first level */
     const float *points;                               /* with room for 16 more after them */
     float precision;
     float *out;
 } level_job;
 
-/* A law on the steps -63 to 63. A uniform draw of 48 bits gives the step that it has passed so many
- * edges from the first. The table has the step for each value of its first LAW_BITS, if they settle it. */
-enum { LAW_BITS = 14, OPEN_STEP = 127 };
+/* The law of an 8-bit LLR, on -63 to 63. A uniform draw of 48 bits gives -63 plus the number of
+ * edges at or below it. `table` has that value for each prefix of LAW_BITS bits, or UNRESOLVED
+ * where the prefix does not determine it. */
+enum { LAW_BITS = 14, UNRESOLVED = 127 };
 typedef struct {
     uint64_t edges[127]; /* the last is 2^48 */
     int8_t table[1 << LAW_BITS];
@@ -121,16 +126,16 @@ typedef struct {
 typedef struct {
     size_t n, frames;
     const uint8_t *tree;
-    const float *slack; /* for each tree node; minus infinity at a known index */
+    const float *error_bounds; /* for each tree node; minus infinity at a known index */
     int rule;
-    float scale;          /* for BYTES, the steps in an LLR of 1 */
-    matrix llr, codeword; /* or without them, normal LLRs of the zero word are drawn */
+    float scale;          /* for BYTES, quantizer steps per unit of LLR */
+    matrix llr, codeword; /* absent when the LLRs are drawn from `seed` */
     const uint32_t *seed;
     float mean, deviation;
     const step_law *law; /* for BYTES, in place of those two */
     float *space;      /* 4 max(n, 2 SCREEN_CELLS) floats, 64-byte aligned */
-    uint8_t *doubtful; /* a flag for each frame */
-    float *kept;       /* the drawn LLRs of the doubtful frames, end to end */
+    uint8_t *uncertain; /* a flag for each frame */
+    float *kept;       /* the drawn LLRs of the flagged frames, end to end */
 } screen_job;
 
 typedef struct {
@@ -144,7 +149,7 @@ typedef struct {
     void (*xor_bytes)(uint8_t *out, const uint8_t *a, const uint8_t *b, size_t count);
     void (*distances)(matrix a, matrix b, size_t frames, size_t count, int64_t *out);
     int (*successive)(const sc_job *job);
-    int (*successive_along)(const sc_job *job);
+    int (*successive_intra_frame)(const sc_job *job);
     void (*screen)(const screen_job *job);
     int (*successive_bytes)(const sc_job *job, float scale, void *masks);
     int (*genie)(matrix llr, matrix x, size_t frames, size_t n, int exact, float *space,

@@ -1,16 +1,19 @@
-/* Between frames-first rows and lanes: vector i holds column i of up to LANES frames.
- * Lanes past the last frame repeat that frame.
+/* Transposes between a matrix, with a row for each frame, and vectors with a frame in each lane.
+ *
+ * Layout: vector i holds column i of up to LANES frames.
+ *
+ * Invariant: lanes past the last frame repeat that frame, so every lane holds valid values.
  */
 
 /* LLRs saturate here, so that 2^24 of them still add up to a finite float, and opposite
  * certainties cancel to a tie where infinities would give NaN. */
-#define CERTAIN 0x1p100f
+#define MAX_LLR 0x1p100f
 
 INLINE vf saturated(vf a) {
 #if LANES == 16
-    return _mm512_range_ps(a, splat(CERTAIN), 2); /* the lesser size, with the sign of a */
+    return _mm512_range_ps(a, splat(MAX_LLR), 2); /* the lesser magnitude, with the sign of a */
 #else
-    return vmax(vmin(a, splat(CERTAIN)), splat(-CERTAIN));
+    return vmax(vmin(a, splat(MAX_LLR)), splat(-MAX_LLR));
 #endif
 }
 
@@ -41,7 +44,8 @@ INLINE int move_tile(vf *tile, size_t width, int soft, const word *signs, vf *ou
     return not_a_number;
 }
 
-INLINE int to_lanes(matrix rows, size_t frames, size_t count, int soft, const word *signs, vf *out) {
+INLINE int to_lanes(matrix rows, size_t frames, size_t count, int soft, const word *signs,
+                    vf *out) {
     const char *row[LANES];
     for (size_t r = 0; r < LANES; r++) row[r] = row_of(rows, smaller(r, frames - 1));
     vf tile[LANES];
@@ -49,7 +53,8 @@ INLINE int to_lanes(matrix rows, size_t frames, size_t count, int soft, const wo
         for (int r = 0; r < LANES; r++) tile[r] = load_some((const float *)row[r], count);
         return move_tile(tile, count, soft, signs, out);
     }
-    /* The first and last tiles overlap their neighbours, so that no other load spans two lines. */
+    /* The first and last tiles overlap their neighbours, so that no other load spans two cache
+     * lines. */
     size_t skew = count > 8 * LANES ? (size_t)row[0] / 4 % LANES : 0;
     int not_a_number = 0;
     for (size_t end = LANES - skew; end < count + LANES; end += LANES) {

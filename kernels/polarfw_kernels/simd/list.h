@@ -1,13 +1,16 @@
-/* The walk of list decoding, over the paths of paths.h.
+/* The tree walk of successive cancellation list decoding.
  *
- * Paths are never copied: a node returns, for each lane, the lane that its path came from, and its
- * parent reads its own rows through that. Codeword bits are packed 32 indices to a lane. As in
- * successive.h every known bit is folded in, and a node of size n uses the n rows after its own.
- * The rows hold LLRs or, where `odds` is set, the odds of odds.h.
+ * Layout: a node of size n has n rows (list_paths.h), and uses the n rows after them for its
+ * descendants. The rows hold LLRs or, where `odds` is set, the odds of list_odds.h. Codeword
+ * bits are packed, 32 indices to a lane.
+ *
+ * Invariants: a path's LLRs are never copied when it forks. A node returns each lane's origin,
+ * the lane that its path came from, and the parent reads its own rows through that. Every known
+ * bit is 0, as in successive.h.
  */
 
-/* One value of a second child. The highest bit of `bits` is the first child's. */
-INLINE vf second_value(int odds, vf a, vf b, vu bits) {
+/* One value of a right child. The highest bit of `bits` is the left child's codeword bit. */
+INLINE vf right_value(int odds, vf a, vf b, vu bits) {
     if (odds) return (vf)choose((vi)bits < 0, (vi)(b / a), (vi)(b * a));
     return b + (vf)((vu)a ^ (bits & SIGN));
 }
@@ -21,62 +24,69 @@ INLINE vf path_value(const path_list *list, size_t parts, int where, const vf *r
     if (where == IN_PLACE) return rows[i * parts + p];
     if (where == AT_ORIGIN) return (vf)gather(rows + i * parts, parts, origin[p]);
     if (where == ONE_ORIGIN) return splat(((const float *)(rows + i * parts))[origin[0][0]]);
-    if (parts > 1 || list->width == LANES) return splat(((const float *)(rows + i))[list->frame[0][0]]);
+    if (parts > 1 || list->width == LANES)
+        return splat(((const float *)(rows + i))[list->frame[0][0]]);
     return (vf)PERMUTE((vi)rows[i], list->frame[0]);
 }
 
-INLINE void second_values(const path_list *list, size_t parts, int where, int odds, const vf *in,
-                          size_t half, const vi *x, const vi *origin, vf *restrict out) {
+INLINE void right_values(const path_list *list, size_t parts, int where, int odds, const vf *in,
+                         size_t half, const vi *x, const vi *origin, vf *restrict out) {
     for (size_t i = 0; i < half; i++) EACH_PART {
         vf a = path_value(list, parts, where, in, i, p, origin);
         vf b = path_value(list, parts, where, in, half + i, p, origin);
-        out[i * parts + p] = second_value(odds, a, b, (vu)x[i / 32 * parts + p] << (31 - i % 32));
+        out[i * parts + p] = right_value(odds, a, b, (vu)x[i / 32 * parts + p] << (31 - i % 32));
     }
 }
 
-INLINE void second_rows(const path_list *list, size_t parts, int odds, const vf *in, size_t half,
-                        const vi *x, const vi *origin, vf *restrict out) {
-    if (!has_moved(list, parts, origin)) second_values(list, parts, IN_PLACE, odds, in, half, x, origin, out);
+INLINE void right_rows(const path_list *list, size_t parts, int odds, const vf *in, size_t half,
+                       const vi *x, const vi *origin, vf *restrict out) {
+    if (!has_moved(list, parts, origin))
+        right_values(list, parts, IN_PLACE, odds, in, half, x, origin, out);
     else if (parts > 1 && half > 32 && has_one_origin(parts, origin))
-        second_values(list, parts, ONE_ORIGIN, odds, in, half, x, origin, out);
-    else second_values(list, parts, AT_ORIGIN, odds, in, half, x, origin, out);
+        right_values(list, parts, ONE_ORIGIN, odds, in, half, x, origin, out);
+    else right_values(list, parts, AT_ORIGIN, odds, in, half, x, origin, out);
 }
 
-/* A node's codeword and origins, from those of its first child and of its second. */
+/* A node's codeword and origins, from its left child's (`x`, `origin`) and its right child's. */
 INLINE void join_children(const path_list *list, size_t parts, size_t half, vi *x, vi *origin,
-                          const vi *right, const vi *later) {
-    int moved = has_moved(list, parts, later);
-    if (moved) reorder(origin, parts, later);
+                          const vi *right, const vi *right_origin) {
+    int moved = has_moved(list, parts, right_origin);
+    if (moved) reorder(origin, parts, right_origin);
     for (size_t w = 0; 32 * w < half; w++) {
-        if (moved) reorder(x + w * parts, parts, later);
+        if (moved) reorder(x + w * parts, parts, right_origin);
         EACH_PART x[w * parts + p] ^= right[w * parts + p];
     }
     if (half < 32) EACH_PART x[p] |= (vi)((vu)right[p] << half);
 }
 
-/* The two rows that a node of size n keeps while its second child works. */
+/* The two rows in which a node of size n receives its right child's origins and short codeword. */
 INLINE vi *spare_rows(const path_list *list, size_t parts, size_t n) {
     return list->spare + 2 * (size_t)__builtin_ctzl(n) * parts;
 }
 
 /* Give each path its frame's lane of some rows. */
-INLINE void spread(const path_list *list, size_t parts, const vi *rows, size_t count, vf *restrict out) {
-    for (size_t i = 0; i < count; i++) EACH_PART out[i * parts + p] = (vf)PERMUTE(rows[i], list->frame[0]);
+INLINE void broadcast(const path_list *list, size_t parts, const vi *rows, size_t count,
+                      vf *restrict out) {
+    for (size_t i = 0; i < count; i++)
+        EACH_PART out[i * parts + p] = (vf)PERMUTE(rows[i], list->frame[0]);
 }
 
-/* No path has branched before a depth's first node, so all the loaded frames share that work. */
-static const vi *first_nodes(const list_job *job, int odds) {
+/* The leftmost node of each depth. No path has forked before it, so it is computed for all the
+ * loaded frames at once, a frame in each lane. */
+static const vi *leftmost_nodes(const list_job *job, int odds) {
     const sc_job *sc = &job->sc;
     vf *root = (vf *)sc->llr_space, *start = odds ? (vf *)job->odds_space : root, *rows = start;
     if (odds) to_odds(root, sc->n, rows);
-    for (size_t n = sc->n, node = 1; n > 1 && sc->tree[node] != KNOWN; rows += n, n /= 2, node *= 2) {
-        if (odds) first_odds(rows, n / 2, rows + n);
-        else first_llrs(sc->exact, rows, n / 2, rows + n);
+    for (size_t n = sc->n, node = 1; n > 1 && sc->tree[node] != KNOWN; rows += n, n /= 2,
+         node *= 2) {
+        if (odds) left_odds(rows, n / 2, rows + n);
+        else left_llrs(sc->exact, rows, n / 2, rows + n);
     }
     return (const vi *)start;
 }
 
-typedef void list_node(path_list *, size_t node, size_t n, int odds, vf *llr, vf *prior, vi *x, vi *origin);
+typedef void list_node(path_list *, size_t node, size_t n, int odds, vf *llr, vf *prior, vi *x,
+                       vi *origin);
 typedef void list_leaf(path_list *, size_t node, size_t n, int odds, vf *llr, vi *x, vi *origin);
 
 INLINE void leaf_body(size_t parts, path_list *list, size_t node, size_t n, int odds, vf *llr,
@@ -100,14 +110,15 @@ INLINE void list_body(list_node *child, list_leaf *leaf, size_t parts, path_list
     EACH_PART origin[p] = list->lane[p];
     const vi *shared = first == 0 && list->shared ? list->shared + 2 * (job->sc.n - n) : NULL;
     if (first >= job->start && first + n <= job->stop) {
-        int whole = kind == KNOWN || kind == DECIDE || job->repeats[node];
-        if (shared && odds && kind == KNOWN) { /* there is one path yet, so its cost is of no use */
+        int is_leaf = kind == KNOWN || kind == DECIDE || job->repeats[node];
+        /* There is only one path so far, so its cost changes no comparison. */
+        if (shared && odds && kind == KNOWN) {
             memset(x, 0, (n + 31) / 32 * parts * sizeof *x);
-            list->unopposed = (vi){0};
+            list->unpenalized = (vi){0};
             return;
         }
-        if (shared && (whole || n == 1)) spread(list, parts, shared, n, llr);
-        if (whole) {
+        if (shared && (is_leaf || n == 1)) broadcast(list, parts, shared, n, llr);
+        if (is_leaf) {
             leaf(list, node, n, odds, llr, x, origin);
             return;
         }
@@ -119,32 +130,35 @@ INLINE void list_body(list_node *child, list_leaf *leaf, size_t parts, path_list
         memset(x, 0, (n + 31) / 32 * parts * sizeof *x);
         return;
     }
-    vi *later = spare_rows(list, parts, n), *right = half < 32 ? later + parts : x + half / 32 * parts;
+    vi *right_origin = spare_rows(list, parts, n);
+    vi *right = half < 32 ? right_origin + parts : x + half / 32 * parts;
     vf *next_llr = llr + n * parts, *next_prior = prior + n * parts;
     if (!shared) {
         odds = choose_form(list, parts, node, n, odds, llr);
-        if (odds) first_odds(llr, half * parts, next_llr);
-        else first_llrs(job->sc.exact, llr, half * parts, next_llr);
+        if (odds) left_odds(llr, half * parts, next_llr);
+        else left_llrs(job->sc.exact, llr, half * parts, next_llr);
     }
-    if (tree[2 * node] & shaped) first_llrs(1, prior, half * parts, next_prior);
+    if (tree[2 * node] & shaped) left_llrs(1, prior, half * parts, next_prior);
     child(list, 2 * node, half, odds, next_llr, next_prior, x, origin);
-    if (shared && odds) second_values(list, parts, SHARED, 1, (const vf *)shared, half, x, origin, next_llr);
-    else if (shared) second_values(list, parts, SHARED, 0, (const vf *)shared, half, x, origin, next_llr);
-    else if (odds) second_rows(list, parts, 1, llr, half, x, origin, next_llr);
-    else second_rows(list, parts, 0, llr, half, x, origin, next_llr);
-    if (tree[2 * node + 1] & shaped) second_rows(list, parts, 0, prior, half, x, origin, next_prior);
-    child(list, 2 * node + 1, half, odds, next_llr, next_prior, right, later);
-    join_children(list, parts, half, x, origin, right, later);
+    if (shared && odds)
+        right_values(list, parts, SHARED, 1, (const vf *)shared, half, x, origin, next_llr);
+    else if (shared)
+        right_values(list, parts, SHARED, 0, (const vf *)shared, half, x, origin, next_llr);
+    else if (odds) right_rows(list, parts, 1, llr, half, x, origin, next_llr);
+    else right_rows(list, parts, 0, llr, half, x, origin, next_llr);
+    if (tree[2 * node + 1] & shaped) right_rows(list, parts, 0, prior, half, x, origin, next_prior);
+    child(list, 2 * node + 1, half, odds, next_llr, next_prior, right, right_origin);
+    join_children(list, parts, half, x, origin, right, right_origin);
 }
 
-#define LIST_NODE(NAME, PARTS)                                                               \
-    __attribute__((noinline)) static void NAME##_leaf(                                       \
-        path_list *list, size_t node, size_t n, int odds, vf *llr, vi *x, vi *origin) {      \
-        leaf_body(PARTS, list, node, n, odds, llr, x, origin);                               \
-    }                                                                                        \
-    static void NAME(path_list *list, size_t node, size_t n, int odds, vf *llr, vf *prior,   \
-                     vi *x, vi *origin) {                                                    \
-        list_body(NAME, NAME##_leaf, PARTS, list, node, n, odds, llr, prior, x, origin);     \
+#define LIST_NODE(NAME, PARTS)                                                                     \
+    __attribute__((noinline)) static void NAME##_leaf(                                             \
+        path_list *list, size_t node, size_t n, int odds, vf *llr, vi *x, vi *origin) {            \
+        leaf_body(PARTS, list, node, n, odds, llr, x, origin);                                     \
+    }                                                                                              \
+    static void NAME(path_list *list, size_t node, size_t n, int odds, vf *llr, vf *prior,         \
+                     vi *x, vi *origin) {                                                          \
+        list_body(NAME, NAME##_leaf, PARTS, list, node, n, odds, llr, prior, x, origin);           \
     }
 LIST_NODE(list_node_1, 1)
 LIST_NODE(list_node_2, 2)
@@ -171,7 +185,8 @@ static void path_syndromes(path_list *list, const vi *x, vi *u, vu *sums) {
     }
 }
 
-/* Of the paths of loaded frame `r`, from lane `start`: the best that passes, or else the best. */
+/* Of the paths of loaded frame `r`, which begin at lane `start`: the best whose syndrome
+ * matches, or else the best of all. */
 static size_t best_path(const path_list *list, const uint32_t *syndromes, size_t first, size_t r,
                         size_t start) {
     const list_job *job = list->job;
@@ -195,23 +210,24 @@ static size_t best_path(const path_list *list, const uint32_t *syndromes, size_t
     return best;
 }
 
-/* Decode the loaded frames that one row holds, from `frame` on. `shared` keeps their first nodes. */
+/* Decode the loaded frames that fit one row, from `frame` on. `shared` caches the leftmost
+ * nodes, as LLRs and as odds. */
 static void walk_frames(path_list *list, size_t frame, int odds, const vi **shared, vf *llr,
                         vf *prior, vi *x) {
     const sc_job *sc = &list->job->sc;
     size_t parts = list->parts;
     vi origin[parts];
     list->dither = (const vu *)sc->dither_space;
-    if (!shared[odds]) shared[odds] = first_nodes(list->job, odds);
+    if (!shared[odds]) shared[odds] = leftmost_nodes(list->job, odds);
     list->shared = shared[odds], list->used_odds = odds, list->closest = splat(1);
     EACH_PART {
         list->frame[p] = (list->lane[p] >> __builtin_ctz(list->width)) + (int)frame;
         vi unused = (list->lane[p] & (list->width - 1)) != 0;
-        if (p == 0) list->unopposed = ~unused;
+        if (p == 0) list->unpenalized = ~unused;
         list->metric[p] = blend(unused, splat(__builtin_inff()), splat(0));
         list->sums[p] = (vi){0};
     }
-    if (sc->prior.data) spread(list, parts, (const vi *)sc->prior_space, sc->n, prior);
+    if (sc->prior.data) broadcast(list, parts, (const vi *)sc->prior_space, sc->n, prior);
     walker_for(parts)(list, 1, sc->n, odds, llr, prior, x, origin);
 }
 
@@ -220,29 +236,31 @@ static int list_decode(const list_job *job) {
     path_list list;
     vf *llr = start_list(&list, job);
     size_t n = sc->n, width = (size_t)list.width, words = (n + 31) / 32;
-    size_t parts = list.parts, together = parts * LANES / width;
+    size_t parts = list.parts, row_frames = parts * LANES / width;
     vf *prior = llr + (sc->prior.data ? 2 * n * parts : 0);
     vi *x = (vi *)(prior + 2 * n * parts);
     vu syndromes[parts];
-    int odds = sc->exact && together == 1 && width >= SHORTEST_ODDS;
+    int odds = sc->exact && row_frames == 1 && width >= MIN_ODDS_WIDTH;
     for (size_t first = 0; first < sc->frames; first += LANES) {
         size_t frames = smaller(LANES, sc->frames - first);
         if (start_frames(sc, first, frames)) return 1;
         const vi *shared[2] = {NULL, NULL};
-        word narrow = 0; /* the frames that start on odds */
-        if (odds && n >= 8 && !sc->prior.data) narrow = ~outside((vf *)sc->llr_space, n, -ODDS_LIMIT, ODDS_LIMIT);
+        word on_odds = 0; /* the frames that start on odds */
+        if (odds && n >= 8 && !sc->prior.data)
+            on_odds = ~outside((vf *)sc->llr_space, n, -ODDS_LIMIT, ODDS_LIMIT);
         word *decided = sc->words + n;
         memset(decided, 0, n * sizeof *decided);
-        for (size_t frame = 0; frame < frames; frame += together) {
+        for (size_t frame = 0; frame < frames; frame += row_frames) {
             list.may_use_odds = odds;
-            walk_frames(&list, frame, narrow >> frame & 1, shared, llr, prior, x);
-            if (list.used_odds && below(list.closest, splat(ODDS_DOUBT))) {
+            walk_frames(&list, frame, on_odds >> frame & 1, shared, llr, prior, x);
+            if (list.used_odds && below(list.closest, splat(MIN_ODDS_MARGIN))) {
                 list.may_use_odds = 0;
                 walk_frames(&list, frame, 0, shared, llr, prior, x);
             }
             if (job->checks) path_syndromes(&list, x, (vi *)llr, syndromes);
-            for (size_t r = frame; r < smaller(frame + together, frames); r++) {
-                size_t lane = best_path(&list, (uint32_t *)syndromes, first, r, (r - frame) * width);
+            for (size_t r = frame; r < smaller(frame + row_frames, frames); r++) {
+                size_t lane = best_path(&list, (uint32_t *)syndromes, first, r,
+                                        (r - frame) * width);
                 for (size_t w = 0; w < words; w++) {
                     uint32_t bits = ((const uint32_t *)(x + w * parts))[lane];
                     for (size_t i = 0; i < smaller(n, 32); i++)

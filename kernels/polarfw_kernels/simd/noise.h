@@ -1,7 +1,10 @@
-/* Channel noise from 16 interleaved xoshiro128++ generators (Blackman and Vigna).
+/* Channel noise from 16 interleaved xoshiro128++ generators (Blackman and Vigna). They are not
+ * cryptographic, so never use them for secrets.
  *
- * The seed is uint32[4][16]. Value j comes from generator j % 16 whatever the vector width,
- * so every instruction set makes the same noise. Not for secrets.
+ * Layout: the seed is uint32[4][16], four words of state for each generator.
+ *
+ * Invariant: value j comes from generator j % 16 whatever the vector width, so every instruction
+ * set makes the same noise.
  */
 enum { PARTS = STREAMS / LANES };
 
@@ -85,31 +88,36 @@ static void draw_normal(generator *g, float mean, float sigma, vf *restrict nois
     }
 }
 
-/* A step whose first 16 bits left it open: 32 more place the draw among the law's edges. */
-static int8_t settle_step(const step_law *law, uint16_t head, uint32_t tail) {
+/* An 8-bit LLR that the table did not determine: extend the draw to 48 bits, and bisect the
+ * edges. */
+static int8_t resolve_step(const step_law *law, uint16_t head, uint32_t tail) {
     uint64_t draw = (uint64_t)head << 32 | tail;
     int passed = 0;
     for (int by = 64; by; by /= 2) passed += by & -(law->edges[passed + by - 1] <= draw);
     return (int8_t)(passed - 63);
 }
 
-/* `count` steps, a multiple of 512, by inverting their law. Most are one look into its table. */
+/* Draw `count` 8-bit LLRs, a multiple of 512, by inverse transform sampling. Most take one
+ * look-up in the table. */
 static void draw_steps(generator *g, const step_law *law, size_t count, int8_t *restrict out) {
     enum { RUN = 512 };
     for (const int8_t *end = out + count, *table = law->table; out < end; out += RUN) {
         uint16_t heads[RUN];
         uint32_t tails[STREAMS];
-        for (int i = 0; i < RUN / 2 / LANES; i++) store(heads + 2 * LANES * i, (vf)next(g, i % PARTS));
+        for (int i = 0; i < RUN / 2 / LANES; i++)
+            store(heads + 2 * LANES * i, (vf)next(g, i % PARTS));
 #pragma GCC unroll 16
         for (int i = 0; i < RUN; i++) {
             out[i] = table[heads[i] >> (16 - LAW_BITS)];
-            __asm__(""); /* a vectorised look-up is slower */
+            __asm__(""); /* prevents vectorisation, which is slower here */
         }
         int used = STREAMS;
-        for (int8_t *open = out; (open = memchr(open, OPEN_STEP, (size_t)(out + RUN - open)));) {
-            for (int part = 0; used == STREAMS && part < PARTS; part++) store(tails + part * LANES, (vf)next(g, part));
+        int8_t *pending = out;
+        while ((pending = memchr(pending, UNRESOLVED, (size_t)(out + RUN - pending)))) {
+            for (int part = 0; used == STREAMS && part < PARTS; part++)
+                store(tails + part * LANES, (vf)next(g, part));
             used %= STREAMS;
-            *open = settle_step(law, heads[open - out], tails[used++]);
+            *pending = resolve_step(law, heads[pending - out], tails[used++]);
         }
     }
 }
@@ -125,7 +133,7 @@ static int add_gaussian(const uint32_t *seed, float sigma, const float *levels, 
     memcpy(&g, seed, sizeof g);
     for (size_t start = 0; start < count; start += VALUES) {
         vf noise[2 * VECTORS];
-        /* The lines to be written come from far away; ask for them before the arithmetic. */
+        /* Prefetch the output before the arithmetic, to hide the cache misses. */
         for (size_t at = start; at < smaller(start + VALUES, count); at += 16)
             __builtin_prefetch(y + at, 1);
         draw_normal(&g, 0, sigma, noise);

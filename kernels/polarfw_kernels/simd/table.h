@@ -1,29 +1,30 @@
-/* Every kernel for one instruction set. The including file defines LANES, TABLE and NAME_OF_SET. */
+/* Every kernel for one instruction set. The including file defines LANES, TABLE and NAME_OF_SET.
+ * The headers have no guards, and each relies on those included before it. */
 #include "vector.h"
 
 #include "bits.h"
-#include "elementary.h"
+#include "exp_log.h"
 #include "lanes.h"
 #include "noise.h"
-#include "parity.h"
-#include "rules.h"
+#include "precoding.h"
+#include "node_rules.h"
 #include "successive.h"
 
-#include "algebra.h"
-#include "along.h"
-#include "beliefs.h"
+#include "gf2.h"
+#include "intra_frame.h"
+#include "belief_propagation.h"
 #include "bytes.h"
 #include "detection.h"
-#include "joint.h"
-#include "levels.h"
-#include "paths.h"
+#include "multiuser.h"
+#include "multilevel.h"
+#include "list_paths.h"
 
-#include "odds.h"
+#include "list_odds.h"
 
-#include "leaves.h"
+#include "list_leaves.h"
 #include "list.h"
 #include "screen.h"
-#include "stages.h"
+#include "list_stages.h"
 
 const kernel_table TABLE = {
     .name = NAME_OF_SET,
@@ -36,7 +37,7 @@ const kernel_table TABLE = {
     .xor_bytes = xor_bytes,
     .distances = distances,
     .successive = successive,
-    .successive_along = successive_along,
+    .successive_intra_frame = successive_intra_frame,
     .screen = screen,
     .successive_bytes = successive_bytes,
     .genie = genie,

@@ -1,7 +1,11 @@
-/* Vectors of LANES floats, and the few operations that need an instruction of their own.
+/* Vector types, and the few operations that need an instruction of their own. Everything else is
+ * written with the compiler's generic vector operators.
  *
- * Everything else is written with the compiler's generic vector operators. All of it is
- * IEEE arithmetic without contraction, so a lane's result does not depend on LANES.
+ * Layout: a vector is 4 * LANES bytes, read as floats (vf), int32 (vi), uint32 (vu) or uint64
+ * (vl). In a `word` that describes a vector, bit r stands for lane r.
+ *
+ * Invariant: all arithmetic is IEEE without contraction, so a lane's result does not depend on
+ * LANES.
  */
 #include <string.h>
 
@@ -120,11 +124,11 @@ INLINE vi look_up(const void *table, vi from) {
 
 /* The lesser and the greater of |a| and |b|. */
 #if LANES == 16
-INLINE vf lesser_size(vf a, vf b) { return _mm512_range_ps(a, b, 10); }
-INLINE vf greater_size(vf a, vf b) { return _mm512_range_ps(a, b, 11); }
+INLINE vf min_abs(vf a, vf b) { return _mm512_range_ps(a, b, 10); }
+INLINE vf max_abs(vf a, vf b) { return _mm512_range_ps(a, b, 11); }
 #else
-INLINE vf lesser_size(vf a, vf b) { return vmin(vabs(a), vabs(b)); }
-INLINE vf greater_size(vf a, vf b) { return vmax(vabs(a), vabs(b)); }
+INLINE vf min_abs(vf a, vf b) { return vmin(vabs(a), vabs(b)); }
+INLINE vf max_abs(vf a, vf b) { return vmax(vabs(a), vabs(b)); }
 #endif
 
 /* a[from], lane by lane, with `from` taken modulo LANES. */
@@ -145,7 +149,8 @@ INLINE vf greater_size(vf a, vf b) { return vmax(vabs(a), vabs(b)); }
 #endif
 #define SHUFFLE(...) SHUFFLE_AS(vi, __VA_ARGS__)
 
-/* Swap the lanes whose numbers differ in one bit. Far quicker than a PERMUTE on some processors. */
+/* Swap the lanes whose numbers differ in one bit. On some processors this is much faster than a
+ * PERMUTE. */
 #define SWAPS_4(bit, r) (r) ^ bit, (r + 1) ^ bit, (r + 2) ^ bit, (r + 3) ^ bit
 #define SWAPS_8(bit, r) SWAPS_4(bit, r), SWAPS_4(bit, r + 4)
 #define SWAPS_16(bit, r) SWAPS_8(bit, r), SWAPS_8(bit, r + 8)

@@ -1,28 +1,32 @@
-/* One stage of a list that runs on through several codewords, as a joint receiver's does.
+/* One stage of a list decoder that continues through several codewords, as in a joint receiver.
  *
- * Earlier stages have left each path with LLRs and known bits of its own, so here each path is a
- * frame of the job, `width` of them to a real frame. All paths come out, with their origins.
+ * Layout: earlier stages have given each path its own LLRs and known bits, so each path is one
+ * frame of the job, `width` of them to a real frame. Rows are those of list_paths.h. For user 2
+ * of a monotone chain (multiuser.h), the message at one index of a node is four rows.
  *
- * User 2 of a monotone chain walks joint.h's tree. Its message at index i of a node is four rows.
+ * Invariant: every path is returned, with its metric and the earlier path that it continues.
  */
-INLINE void pair_rows(size_t parts, const vf *in, size_t half, int kept, const vi *x,
+
+/* `pair_combine` (multiuser.h) for all paths and all indices of a child. */
+INLINE void pair_rows(size_t parts, const vf *in, size_t half, int to_right, const vi *x,
                       const vi *origin, vf *out) {
     for (size_t i = 0; i < half; i++) EACH_PART {
         vf a[4], b[4];
         for (size_t k = 0; k < 4; k++) {
             const vf *first = in + (4 * i + k) * parts, *second = first + 4 * half * parts;
-            a[k] = kept & 1 ? (vf)gather(first, parts, origin[p]) : first[p];
-            b[k] = kept & 1 ? (vf)gather(second, parts, origin[p]) : second[p];
+            a[k] = to_right & 1 ? (vf)gather(first, parts, origin[p]) : first[p];
+            b[k] = to_right & 1 ? (vf)gather(second, parts, origin[p]) : second[p];
         }
-        if (kept & 1) {
+        if (to_right & 1) {
             word ones = lanes_of(-(x[i / 32 * parts + p] >> i % 32 & 1));
             swap_where(a + 0, a + 1, ones);
             swap_where(a + 2, a + 3, ones);
         }
-        pair_combine(a, b, kept, out + 4 * i * parts + p, parts);
+        pair_combine(a, b, to_right, out + 4 * i * parts + p, parts);
     }
 }
 
+/* `pair_tree` (multiuser.h) for a list. */
 static void pair_list(path_list *list, size_t node, size_t n, size_t split, vf *in, vf *llr,
                       vf *prior, vi *x, vi *origin) {
     const uint8_t *tree = list->job->sc.tree;
@@ -33,18 +37,19 @@ static void pair_list(path_list *list, size_t node, size_t n, size_t split, vf *
         walker_for(parts)(list, node, n, 0, llr, prior, x, origin);
         return;
     }
-    vi *later = spare_rows(list, parts, n), *right = half < 32 ? later + parts : x + half / 32 * parts;
+    vi *right_origin = spare_rows(list, parts, n);
+    vi *right = half < 32 ? right_origin + parts : x + half / 32 * parts;
     vf *next = in + 4 * n * parts, *next_prior = prior + n * parts;
     if (split >= half) pair_rows(parts, in, half, 2, x, origin, next);
     else pair_rows(parts, in, half, 0, x, origin, next);
-    if (tree[2 * node] & (ARGMAX | SAMPLE)) first_llrs(1, prior, half * parts, next_prior);
+    if (tree[2 * node] & (ARGMAX | SAMPLE)) left_llrs(1, prior, half * parts, next_prior);
     pair_list(list, 2 * node, half, split % half, next, llr, next_prior, x, origin);
     if (split >= half) pair_rows(parts, in, half, 3, x, origin, next);
     else pair_rows(parts, in, half, 1, x, origin, next);
     if (tree[2 * node + 1] & (ARGMAX | SAMPLE))
-        second_rows(list, parts, 0, prior, half, x, origin, next_prior);
-    pair_list(list, 2 * node + 1, half, split % half, next, llr, next_prior, right, later);
-    join_children(list, parts, half, x, origin, right, later);
+        right_rows(list, parts, 0, prior, half, x, origin, next_prior);
+    pair_list(list, 2 * node + 1, half, split % half, next, llr, next_prior, right, right_origin);
+    join_children(list, parts, half, x, origin, right, right_origin);
 }
 
 /* Move `count` vectors into part p of as many rows. */
@@ -69,12 +74,12 @@ static int list_stage(const stage_job *job) {
             else into_rows(sc->llr_space, n, parts, p, llr);
             if (sc->prior.data) into_rows(sc->prior_space, n, parts, p, prior);
             vf given = load_some(job->metrics + first, count);
-            list.metric[p] = blend(list.dead[p], splat(__builtin_inff()), given);
+            list.metric[p] = blend(list.padding[p], splat(__builtin_inff()), given);
             list.frame[p] = list.lane[0];
             list.sums[p] = (vi){0};
         }
         list.dither = (const vu *)sc->dither_space;
-        list.unopposed = (vi){0};
+        list.unpenalized = (vi){0};
         if (split) pair_list(&list, 1, n, split, pairs, llr, prior, x, origin);
         else walker_for(parts)(&list, 1, n, 0, llr, prior, x, origin);
         EACH_PART {

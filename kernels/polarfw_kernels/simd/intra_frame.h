@@ -1,8 +1,10 @@
-/* Successive cancellation with the vectors along one frame. It decides as successive.h does.
+/* Intra-frame successive cancellation: a vector holds neighbouring indices of one frame.
  *
- * Vector j holds the indices from j LANES on, and word j their bits. So tree.h walks down to nodes
- * of one vector. Below those, a node's LLRs are repeated across the lanes, and its codeword is a
- * vector of sign bits that repeats likewise.
+ * Layout: vector j holds the indices from j * LANES on, and word j their bits. So tree.h walks
+ * down to nodes of one vector. Below those, a node's LLRs are repeated across the lanes, and its
+ * codeword is a vector of sign bits that is repeated likewise.
+ *
+ * Invariant: the decisions are those of successive.h, and every known bit is 0 as it is there.
  */
 INLINE vf lane_llrs(int exact, vf a, vf b) {
     vf out = check_minsum(a, b);
@@ -16,17 +18,18 @@ INLINE vu signs_1(int exact, const uint8_t *tree, size_t node, vf llr) {
     return (vu)(llr < 0) & SIGN;
 }
 
-#define WITHIN(n, half)                                                                       \
-    INLINE vu signs_##n(int exact, const uint8_t *tree, size_t node, vf llr) {                \
-        if (tree[node] == KNOWN) return (vu){0};                                              \
-        if (tree[node] == DECIDE && below(splat(0), vabs(llr)) == (word)((1u << LANES) - 1))  \
-            return (vu)llr & SIGN;                                                            \
-        const vi lane = {LANE_NUMBERS};                                                       \
-        vf a = (vf)PERMUTE((vi)llr, lane & ~half), b = (vf)PERMUTE((vi)llr, lane | half);     \
-        vu left = {0};                                                                        \
+/* Defines signs_n, which decodes a node of n indices inside one vector. */
+#define WITHIN(n, half)                                                                            \
+    INLINE vu signs_##n(int exact, const uint8_t *tree, size_t node, vf llr) {                     \
+        if (tree[node] == KNOWN) return (vu){0};                                                   \
+        if (tree[node] == DECIDE && below(splat(0), vabs(llr)) == (word)((1u << LANES) - 1))       \
+            return (vu)llr & SIGN;                                                                 \
+        const vi lane = {LANE_NUMBERS};                                                            \
+        vf a = (vf)PERMUTE((vi)llr, lane & ~half), b = (vf)PERMUTE((vi)llr, lane | half);          \
+        vu left = {0};                                                                             \
         if (tree[2 * node] != KNOWN) left = signs_##half(exact, tree, 2 * node, lane_llrs(exact, a, b)); \
-        vu right = signs_##half(exact, tree, 2 * node + 1, b + (vf)((vu)a ^ left));           \
-        return right ^ (left & (vu)((lane & half) == 0));                                     \
+        vu right = signs_##half(exact, tree, 2 * node + 1, b + (vf)((vu)a ^ left));                \
+        return right ^ (left & (vu)((lane & half) == 0));                                          \
     }
 WITHIN(2, 1)
 WITHIN(4, 2)
@@ -44,27 +47,27 @@ INLINE word vector_word(int exact, const walk *w, size_t node, vf llr) {
 static word exact_word(const walk *w, size_t node, vf llr) { return vector_word(1, w, node, llr); }
 static word minsum_word(const walk *w, size_t node, vf llr) { return vector_word(0, w, node, llr); }
 
-#define NAME along_exact
-#define FIRST(...) first_llrs(1, __VA_ARGS__)
+#define NAME intra_exact
+#define LEFT(...) left_llrs(1, __VA_ARGS__)
 #define LEAF exact_word
 #define LLR vf
 #define BITS word
-#define SECOND second_llr
+#define RIGHT right_llr
 #define SUM(a, b) ((a) + (b))
-#define HARD decide_all
+#define HARD decide_rate_1
 #include "tree.h"
 
-#define NAME along_minsum
-#define FIRST(...) first_llrs(0, __VA_ARGS__)
+#define NAME intra_minsum
+#define LEFT(...) left_llrs(0, __VA_ARGS__)
 #define LEAF minsum_word
 #define LLR vf
 #define BITS word
-#define SECOND second_llr
+#define RIGHT right_llr
 #define SUM(a, b) ((a) + (b))
-#define HARD decide_all
+#define HARD decide_rate_1
 #include "tree.h"
 
-static void transform_along(word *x, size_t words) {
+static void transform_intra(word *x, size_t words) {
     transform(x, words);
     for (size_t j = 0; j < words; j++) {
         word own = x[j];
@@ -85,17 +88,19 @@ static void known_word(const sc_job *job, const uint8_t *known, word *x) {
             if (leaves[r] == KNOWN) own |= (*known++ & 1u) << r;
         x[j] = (word)own;
     }
-    transform_along(x, words);
+    transform_intra(x, words);
 }
 
-/* The bits at the indices that are not known. The last index may be known, so `out` ends at `end`. */
-static void open_bits(const sc_job *job, const word *u, uint8_t *out, const uint8_t *end) {
+/* Write the bits at the indices that are not known. The loop also stores at known indices,
+ * without advancing, so it needs `end` to stay inside the row. */
+static void write_unknown_bits(const sc_job *job, const word *u, uint8_t *out, const uint8_t *end) {
     size_t words = job->n / LANES;
     for (size_t j = 0; j < words; j++) {
         const uint8_t *leaves = job->tree + job->n + j * LANES;
         if (job->tree[words + j] == DECIDE) {
             for (int r = 0; r < LANES; r += 8) {
-                uint64_t each = 0x0101010101010101, picked = (u[j] >> r & 255) * each & 0x8040201008040201;
+                uint64_t each = 0x0101010101010101;
+                uint64_t picked = (u[j] >> r & 255) * each & 0x8040201008040201;
                 uint64_t bytes = (picked + 0x7f * each) >> 7 & each;
                 memcpy(out + r, &bytes, smaller(LANES, 8));
             }
@@ -111,7 +116,7 @@ static void open_bits(const sc_job *job, const word *u, uint8_t *out, const uint
 
 /* For blocks of 32 vectors or more, with only known and decided bits. It needs 2n floats at
  * `llr_space`, and 2n / LANES words. */
-static int successive_along(const sc_job *job) {
+static int successive_intra_frame(const sc_job *job) {
     size_t words = job->n / LANES;
     vf *llr = (vf *)job->llr_space;
     word *offset = job->words, *x = offset + words;
@@ -128,11 +133,11 @@ static int successive_along(const sc_job *job) {
             known_word(job, (const uint8_t *)row_of(job->known, frame), offset);
             for (size_t j = 0; j < words; j++) llr[j] = flip(llr[j], offset[j]);
         }
-        (job->exact ? along_exact : along_minsum)(&(walk){.tree = job->tree}, words, 1, llr, x);
-        if (!job->systematic) transform_along(x, words);
+        (job->exact ? intra_exact : intra_minsum)(&(walk){.tree = job->tree}, words, 1, llr, x);
+        if (!job->systematic) transform_intra(x, words);
         else if (job->known.data) xor_words(x, offset, words);
         uint8_t *out = (uint8_t *)row_of(job->out, frame);
-        open_bits(job, x, out, out + (job->n - job->known_count));
+        write_unknown_bits(job, x, out, out + (job->n - job->known_count));
     }
     return 0;
 }

@@ -1,4 +1,10 @@
-/* Linear maps over GF(2), frame by frame. */
+/* Linear maps over GF(2), frame by frame: syndromes, and products of polynomials.
+ *
+ * Layout: a polynomial is an array of 64-bit words, with the term x^i in bit i % 64 of word i /
+ * 64.
+ *
+ * Invariant: the carry-less multiplier and the comb method give the same product.
+ */
 
 /* For each frame, the XOR of the columns at which its bit is set. */
 static void syndromes(matrix bits, size_t frames, size_t count, const uint32_t *restrict columns,
@@ -44,8 +50,9 @@ static void multiply(const uint64_t *a, size_t a_words, const uint64_t *b, size_
 #else
 enum { COMB = 64 };
 
-/* Add to `count` words from `first` on, for up to COMB words of a that start at its word `place`.
- * Each four bits of a pick a tabulated multiple of b, and the sum moves up four bits at a time. */
+/* The comb method. Adds to the `count` words of the product from `first` on, for up to COMB
+ * words of a that start at its word `place`. Each four bits of a pick a tabulated multiple of b,
+ * and the sum moves up four bits at a time. */
 static void comb(const uint64_t *a, size_t place, size_t a_words, const uint64_t *b, size_t b_words,
                  size_t first, size_t count, uint64_t *out) {
     uint64_t multiples[16][2 * COMB + 2];

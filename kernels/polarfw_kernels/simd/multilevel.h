@@ -1,23 +1,30 @@
-/* The LLR of one bit level of a constellation, given the levels before it.
+/* Multistage demapping: the LLR of one bit level of a constellation, given the levels before it.
+ * With t = conj(gain) y, a point a has the log-likelihood (2 t.a - |gain|^2 |a|^2) *
+ * `precision`.
  *
- * Each lane is one channel use. Its state picks a column of the table, which has the coordinates of
- * the points that each value of the bit leaves: a row for each value, point and dimension. With
- * t = conj(gain) y, a point a has the log-likelihood (2 t.a - |gain|^2 |a|^2) `precision`.
+ * Layout: each lane is one channel use, whose `state` is the value of its earlier levels. The
+ * table `points` has a column for each state, and a row for each value of the bit, each of the
+ * `members` points with that value, and each dimension.
+ *
+ * Invariant: a sum of exponentials is taken relative to its largest term, so none overflows.
  */
-enum { MOST_MEMBERS = 32 };
+enum { MAX_MEMBERS = 32 };
 
-INLINE vf every_other(const float *values, size_t stride, size_t count) {
+/* `count` values that lie `stride` floats apart. */
+INLINE vf load_strided(const float *values, size_t stride, size_t count) {
     if (stride == 1) return load_some(values, count);
     if (stride == 2 && count == LANES) { /* the second load ends at the last value that is wanted */
-        const vi lane = {LANE_NUMBERS}, second = lane >= LANES / 2, from = (2 * lane - second) & (LANES - 1);
-        return blend(second, (vf)PERMUTE((vi)load(values + LANES - 1), from), (vf)PERMUTE((vi)load(values), from));
+        const vi lane = {LANE_NUMBERS}, second = lane >= LANES / 2;
+        const vi from = (2 * lane - second) & (LANES - 1);
+        return blend(second, (vf)PERMUTE((vi)load(values + LANES - 1), from),
+                     (vf)PERMUTE((vi)load(values), from));
     }
     vi lanes = imin((vi){LANE_NUMBERS}, (int)count - 1 - (vi){0});
     return (vf)look_up(values, lanes * (int)stride);
 }
 
-/* ln of the sum of the exponentials, as its largest term and the sum of the others over it. */
-INLINE void soft_maximum(const vf *terms, size_t members, vf *top, vf *rest) {
+/* The sum of e^terms[k], as e^top (1 + rest), where `top` is the largest term. */
+INLINE void sum_exps(const vf *terms, size_t members, vf *top, vf *rest) {
     *top = terms[0], *rest = splat(0);
     for (size_t k = 1; k < members; k++) {
         vf ratio = 1.0f / (exp_minus_one(vmin(vabs(terms[k] - *top), splat(40))) + 1.0f);
@@ -36,8 +43,9 @@ INLINE void level_terms(const level_job *job, size_t members, size_t dimensions,
         for (size_t r = 0; r < LANES; r++) state[r] = job->state[i + smaller(r, width - 1)];
     vf t[2], power = job->power ? load_some(job->power + i, width) : splat(1);
     for (size_t d = 0; d < dimensions; d++) {
-        vf heard = every_other(job->heard + i * job->stride + d, job->stride, width);
-        t[d] = blend(vabs(heard) > 1e9f, (vf)((vu)splat(1e9f) | ((vu)heard & SIGN)), heard) * 2.0f;
+        vf received = load_strided(job->received + i * job->stride + d, job->stride, width);
+        t[d] = blend(vabs(received) > 1e9f, (vf)((vu)splat(1e9f) | ((vu)received & SIGN)),
+                     received) * 2.0f;
     }
     const float *row = job->points;
     for (size_t k = 0; k < 2 * members; k++) {
@@ -53,11 +61,11 @@ INLINE void level_terms(const level_job *job, size_t members, size_t dimensions,
 INLINE void level_body(level_job job, size_t members, size_t dimensions) {
     for (size_t i = 0; i < job.count; i += LANES) {
         size_t width = smaller(LANES, job.count - i);
-        vf terms[2 * MOST_MEMBERS], top[2], rest[2];
+        vf terms[2 * MAX_MEMBERS], top[2], rest[2];
         if (width == LANES) level_terms(&job, members, dimensions, i, LANES, terms);
         else level_terms(&job, members, dimensions, i, width, terms);
-        soft_maximum(terms, members, top, rest);
-        soft_maximum(terms + members, members, top + 1, rest + 1);
+        sum_exps(terms, members, top, rest);
+        sum_exps(terms + members, members, top + 1, rest + 1);
         vf llr = top[0] - top[1];
         if (members > 1) {
             vf low = vmin(rest[0], rest[1]), size = log_ratio(vabs(rest[0] - rest[1]), low + 1.0f);
@@ -67,8 +75,9 @@ INLINE void level_body(level_job job, size_t members, size_t dimensions) {
     }
 }
 
-/* Two points for each bit, in short passes that keep the processor busy. With E = e^gap - 1 for each
- * pair, the larger terms' difference lacks ln((E0 + 2)(E1 + 1) / ((E0 + 1)(E1 + 2))). */
+/* The case of two points for each value of the bit, in short passes whose latencies overlap.
+ * With E = e^gap - 1 for each pair of terms, the LLR is the difference of the larger terms plus
+ * ln((E0 + 2)(E1 + 1) / ((E0 + 1)(E1 + 2))). */
 INLINE void level_pairs(level_job job) {
     enum { RUN = 16 };
     for (size_t first = 0; first < job.count; first += RUN * LANES) {
@@ -90,8 +99,9 @@ INLINE void level_pairs(level_job job) {
         }
         for (size_t v = 0; v < RUN; v += WAYS) log_ratios(WAYS, excess + v, base + v);
         for (size_t v = 0; v < count; v++) {
-            vf more = blend(gaps[2 * v] > gaps[2 * v + 1], -excess[v], excess[v]);
-            store_some(job.out + first + v * LANES, llr[v] + more, smaller(LANES, left - v * LANES));
+            vf correction = blend(gaps[2 * v] > gaps[2 * v + 1], -excess[v], excess[v]);
+            store_some(job.out + first + v * LANES, llr[v] + correction,
+                       smaller(LANES, left - v * LANES));
         }
     }
 }

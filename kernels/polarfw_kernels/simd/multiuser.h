@@ -1,16 +1,21 @@
-/* Several users in one channel. Soft values here are probabilities up to a factor, one plane
- * of (frames, n) floats for each tuple of bits, the first user's bit being most significant.
+/* Soft values for several users of one channel.
+ *
+ * Layout: a weight is a probability up to a factor. There is one plane of (frames, n) weights
+ * for each tuple of the users' bits, the first user's bit being the most significant.
+ *
+ * Invariant: only ratios of weights at one channel use matter, so each use is scaled freely to
+ * stay within the range of a float.
  */
 
 /* weights[q][i] = exp(logs[q][i] - the largest at i). Below e^-80 of the largest they are 0. */
 static void to_weights(const float *logs, size_t planes, size_t count, float *weights) {
     for (size_t i = 0; i < count; i += LANES) {
         size_t width = smaller(LANES, count - i);
-        vf top = splat(-CERTAIN);
+        vf top = splat(-MAX_LLR);
         for (size_t q = 0; q < planes; q++) top = vmax(top, load_some(logs + q * count + i, width));
-        top = vmin(top, splat(CERTAIN));
+        top = vmin(top, splat(MAX_LLR));
         for (size_t q = 0; q < planes; q++) {
-            vf own = vmax(vmin(load_some(logs + q * count + i, width), top), splat(-CERTAIN));
+            vf own = vmax(vmin(load_some(logs + q * count + i, width), top), splat(-MAX_LLR));
             vf weight = 1.0f / (exp_minus_one(vmin(top - own, splat(80))) + 1.0f);
             store_some(weights + q * count + i, blend(top - own < 80, weight, splat(0)), width);
         }
@@ -28,7 +33,8 @@ INLINE vf log_odds_of(vf zero, vf one) {
 static void log_odds(const float *zero, const float *one, size_t count, float *out) {
     for (size_t i = 0; i < count; i += LANES) {
         size_t width = smaller(LANES, count - i);
-        store_some(out + i, log_odds_of(load_some(zero + i, width), load_some(one + i, width)), width);
+        store_some(out + i, log_odds_of(load_some(zero + i, width), load_some(one + i, width)),
+                   width);
     }
 }
 
@@ -56,7 +62,8 @@ static void tabulate(const base_job *job, const size_t *place, size_t first, siz
                 own[r] = job->weights[(q ^ (job->known[at] & (tuples - 1))) * plane + at];
             }
             for (size_t w = 0; w < size; w++)
-                for (int h = 0; h < WIDE; h++) table[q * size + w][h] = table[w][h] * ((vd *)own)[h];
+                for (int h = 0; h < WIDE; h++)
+                    table[q * size + w][h] = table[w][h] * ((vd *)own)[h];
         }
     }
 }
@@ -99,10 +106,10 @@ static void base_llrs(const base_job *job) {
 
 /* --- User 2 of the monotone chain (U1[:split], U2, U1[split:]) ---
  *
- * A message is four vectors, P[2 x1 + x2], one frame in each lane. Going down a level, user 2
- * takes the step of its own tree, and user 1 the step towards index `split`: it keeps the first
- * child while the split lies there, and else knows that child, which folding has made zero.
- * Once no known bit of user 1 is left, it is summed out and single-user decoding takes over.
+ * A message is four vectors, P[2 x1 + x2], with one frame in each lane. At each level user 2
+ * steps to the child that its own walk needs, and user 1 to the child that holds index `split`.
+ * If that is the right child, the left one is known, and folding has made it zero. Once no known
+ * bit of user 1 is left, user 1 is summed out and single-user decoding takes over.
  */
 typedef vf pair_message[4];
 
@@ -113,18 +120,19 @@ INLINE void swap_where(vf *a, vf *b, word bits) {
     *b = blend(chosen, first, *b);
 }
 
-/* A child's message from two of its parent's. `kept` has a bit for each user that steps to its
- * second child, whose first has been folded into `a`. Its four vectors lie `stride` apart. */
-INLINE void pair_combine(const vf *a, const vf *b, int kept, vf *out, size_t stride) {
+/* A child's message from two of its parent's. `to_right` has a bit for each user that steps to its
+ * right child, whose left child has been folded into `a`. The output vectors lie `stride` apart. */
+INLINE void pair_combine(const vf *a, const vf *b, int to_right, vf *out, size_t stride) {
     vf p[4];
 #pragma GCC unroll 4
     for (int k = 0; k < 4; k++) {
         p[k] = splat(0);
 #pragma GCC unroll 4
         for (int r = 0; r < 4; r++)
-            if ((r & kept) == (k & kept)) p[k] += a[(k & ~kept) ^ r] * b[r];
+            if ((r & to_right) == (k & to_right)) p[k] += a[(k & ~to_right) ^ r] * b[r];
     }
-    /* The floor keeps products normal, and lets a contradiction fade instead of giving 0/0. */
+    /* The floors keep products from becoming subnormal, and avoid 0/0 when the inputs contradict
+     * each other. */
     vf scale = 1.0f / vmax(vmax(vmax(p[0], p[1]), vmax(p[2], p[3])), splat(1e-36f));
     for (int k = 0; k < 4; k++) out[k * stride] = vmax(p[k] * scale, splat(1e-18f));
 }
@@ -134,8 +142,8 @@ INLINE vf second_user_llr(const vf *p, size_t stride) {
     return log_odds_of(p[0] + p[2 * stride] + 1e-18f, p[stride] + p[3 * stride] + 1e-18f);
 }
 
-/* `x` is user 2's first child, or NULL when that child is the one to compute. */
-INLINE void pair_step(pair_message *in, size_t half, int knows_first, const word *x,
+/* `x` is the codeword of user 2's left child, or NULL when that child is the one to compute. */
+INLINE void pair_step(pair_message *in, size_t half, int knows_left, const word *x,
                       pair_message *out) {
     for (size_t i = 0; i < half; i++) {
         vf a[4] = {in[i][0], in[i][1], in[i][2], in[i][3]};
@@ -143,35 +151,35 @@ INLINE void pair_step(pair_message *in, size_t half, int knows_first, const word
             swap_where(a + 0, a + 1, x[i]);
             swap_where(a + 2, a + 3, x[i]);
         }
-        pair_combine(a, in[half + i], (knows_first ? 2 : 0) | (x ? 1 : 0), out[i], 1);
+        pair_combine(a, in[half + i], (knows_left ? 2 : 0) | (x ? 1 : 0), out[i], 1);
     }
 }
 
-static void pair_children(pair_message *in, size_t half, int knows_first, const word *x) {
-    if (x && knows_first) pair_step(in, half, 1, x, in + 2 * half);
+static void pair_children(pair_message *in, size_t half, int knows_left, const word *x) {
+    if (x && knows_left) pair_step(in, half, 1, x, in + 2 * half);
     else if (x) pair_step(in, half, 0, x, in + 2 * half);
-    else if (knows_first) pair_step(in, half, 1, NULL, in + 2 * half);
+    else if (knows_left) pair_step(in, half, 1, NULL, in + 2 * half);
     else pair_step(in, half, 0, NULL, in + 2 * half);
 }
 
 /* With `margins`, all of user 2 is folded in too, and its LLRs are written there. */
 static void pair_tree(const sc_job *job, size_t node, size_t n, size_t split, pair_message *in,
-                      vf *prior, cursor *at, word *x, vf *margins) {
+                      vf *prior, walk_state *at, word *x, vf *margins) {
     size_t half = n / 2;
     int wanted = margins || job->tree[node] & DECIDE;
     if (split == 0 || !wanted) {
         vf *llr = margins ? margins : (vf *)job->llr_space;
         for (size_t i = 0; wanted && i < n; i++) llr[i] = second_user_llr(in[i], 1);
         if (margins) genie_tree(llr, n, 1);
-        else shape(job, node, n, llr, prior, at, x);
+        else decode_general(job, node, n, llr, prior, at, x);
         return;
     }
     for (size_t child = 0; child < 2; child++) {
         int kinds = margins ? DECIDE : job->tree[2 * node + child];
         if (kinds & DECIDE) pair_children(in, half, split >= half, child ? x : NULL);
         if (kinds & (ARGMAX | SAMPLE)) {
-            if (child) second_llrs(prior, x, half, prior + n);
-            else first_llrs(1, prior, half, prior + n);
+            if (child) right_llrs(prior, x, half, prior + n);
+            else left_llrs(1, prior, half, prior + n);
         }
         pair_tree(job, 2 * node + child, half, split % half, in + n, prior + n, at,
                   x + child * half, margins ? margins + child * half : NULL);
@@ -207,7 +215,7 @@ static int pair_successive(const pair_job *job) {
         if (start_frames(sc, frame, frames)) return 1;
         load_pairs(job, frame, frames, offset, x);
         memset(x, 0, n * sizeof *x);
-        cursor at = {.dither = (const vu *)sc->dither_space};
+        walk_state at = {.dither = (const vu *)sc->dither_space};
         vf *margins = job->margins.data ? (vf *)sc->llr_space : NULL;
         pair_tree(sc, 1, n, job->split, (pair_message *)job->space, (vf *)sc->prior_space, &at,
                   x, margins);

@@ -1,17 +1,22 @@
-/* What a list does at a node that it need not split: it pays for the node's bits, and decides them.
+/* The nodes that a list decoder handles without splitting: rate-0 (all known), rate-1 (all
+ * decided) and repetition. It adds the node's cost to each path metric, and decides its bits.
  *
- * Paths may differ by 1e-18 and an LLR may be 2^100. So no cost includes a constant, and none is
- * found by taking one sum of LLRs from another.
+ * Layout: value i of a node is row i (list_paths.h). Its codeword bit is bit i % 32 of row i /
+ * 32 of x.
+ *
+ * Invariant: no cost includes a constant, and none is the difference of two large sums of LLRs.
+ * Metrics may differ by 1e-18 while an LLR is 2^100, so either would round the difference away.
  */
 
-/* ln 2P(the likelier bit) = ln(1 + tanh |llr / 2|), which is as small as a small LLR.
- * A bit costs its `opposition` less this. The ln 2 that is left out is the same for every path. */
+/* ln 2P(the likelier bit) = ln(1 + tanh |llr / 2|), which tends to 0 with the LLR. A bit costs
+ * its `penalty` less this. That leaves out ln 2, which is the same for every path. */
 INLINE vf confidence(vf llr) {
     vf odds = exp_minus_one(vmin(vabs(llr), splat(20)));
     return log_ratio(odds, odds + 2.0f);
 }
 
-/* The sum of n confidences, `stride` rows apart. Up to 32 share a logarithm, as a product less 1. */
+/* The sum of n confidences, `stride` vectors apart. Up to 32 share one logarithm; their product
+ * is kept less 1, so that small terms keep their digits. */
 INLINE vf total_confidence(const vf *llr, size_t n, size_t stride) {
     if (n == 1) return confidence(llr[0]);
     vf total = splat(0);
@@ -30,37 +35,37 @@ INLINE vf total_confidence(const vf *llr, size_t n, size_t stride) {
     return total;
 }
 
-/* The size of an LLR that speaks against the bit 0. */
-INLINE vf opposition(vf llr) { return vmax(-llr, splat(0)); }
+/* The min-sum cost of the bit 0: |llr| if the LLR is negative, and otherwise 0. */
+INLINE vf penalty(vf llr) { return vmax(-llr, splat(0)); }
 
-/* Charge each path for its likeliest word in a node of that `kind`: all known, all decided, or a
- * repetition. For a repetition, `sum` gets the LLR of its one bit. */
-INLINE void charge(path_list *list, size_t parts, int kind, const vf *llr, size_t n, vf *sum) {
+/* Add to each path's metric the cost of its likeliest codeword in a node of that `kind`. For a
+ * repetition node, `sum` gets the LLR of its one bit. */
+INLINE void add_cost(path_list *list, size_t parts, int kind, const vf *llr, size_t n, vf *sum) {
     int exact = list->job->sc.exact;
     ROW(vf, zeros); ROW(vf, ones); ROW(vf, gain);
     EACH_PART zeros[p] = ones[p] = gain[p] = splat(0);
     for (size_t i = 0; i < n && kind != DECIDE; i++) EACH_PART {
-        zeros[p] += opposition(llr[i * parts + p]);
+        zeros[p] += penalty(llr[i * parts + p]);
         ones[p] += vmax(llr[i * parts + p], splat(0));
     }
     if (exact) EACH_PART gain[p] = total_confidence(llr + p, n, parts);
     EACH_PART {
-        vf against = kind == KNOWN ? zeros[p] : vmin(zeros[p], ones[p]);
-        if (p == 0) list->unopposed &= against == 0;
-        list->metric[p] += against - gain[p];
+        vf cost_of_best = kind == KNOWN ? zeros[p] : vmin(zeros[p], ones[p]);
+        if (p == 0) list->unpenalized &= cost_of_best == 0;
+        list->metric[p] += cost_of_best - gain[p];
         sum[p] = ones[p] - zeros[p];
     }
-    if (exact) rebase(list, parts);
+    if (exact) normalize(list, parts);
 }
 
-/* Whether some path would stay in the list at an extra cost of `price`. */
-INLINE int tempts(const path_list *list, size_t parts, const vf *price, vi limit) {
-    vi tempted = {0};
-    EACH_PART tempted |= (vi)(list->metric[p] + price[p]) < (limit & ~list->number_bits);
-    return any(tempted);
+/* Whether some path would stay in the list at an extra cost of `flip_cost`. */
+INLINE int any_survives(const path_list *list, size_t parts, const vf *flip_cost, vi limit) {
+    vi survives = {0};
+    EACH_PART survives |= (vi)(list->metric[p] + flip_cost[p]) < (limit & ~list->number_bits);
+    return any(survives);
 }
 
-/* Pack each path's hard decisions on `count` values, and find the least size among their LLRs. */
+/* Pack each path's hard decisions on `count` values. For LLRs, `weakest` gets the least |LLR|. */
 INLINE void hard_decisions(size_t parts, int odds, const vf *in, size_t count, vi *x, vf *weakest) {
     EACH_PART {
         vf least = splat(__builtin_inff());
@@ -77,22 +82,23 @@ INLINE void hard_decisions(size_t parts, int odds, const vf *in, size_t count, v
     }
 }
 
-/* Decide `count` independent bits. Each path starts from its hard decisions, whose cost is paid.
- * For odds, `weakest` is given. */
+/* Decide `count` independent bits. Each path starts from its hard decisions, whose cost its
+ * metric already has. For odds, the caller fills `weakest`. */
 INLINE void decide_bits(path_list *list, size_t parts, int odds, vf *llr, size_t count, vf *weakest,
                         vi *x, vi *origin) {
     hard_decisions(parts, odds, llr, count, x, weakest);
     EACH_PART list->closest = vmin(list->closest, list->metric[p] + weakest[p]);
-    vi limit = worst(list, parts);
-    if (!tempts(list, parts, weakest, limit)) return;
+    vi limit = worst_path(list, parts);
+    if (!any_survives(list, parts, weakest, limit)) return;
     if (odds) to_llrs(llr, count * parts);
     int moved = parts == 1;
     for (size_t i = 0; i < count; i++) {
-        ROW(vf, price);
+        ROW(vf, flip_cost);
         ROW(vi, from); ROW(vi, changed);
-        EACH_PART price[p] = vabs(moved ? (vf)gather(llr + i * parts, parts, origin[p]) : llr[i * parts + p]);
-        if (!tempts(list, parts, price, limit)) continue;
-        branch(list, parts, price, &limit, from, changed);
+        EACH_PART flip_cost[p] = vabs(moved ? (vf)gather(llr + i * parts, parts,
+                                                         origin[p]) : llr[i * parts + p]);
+        if (!any_survives(list, parts, flip_cost, limit)) continue;
+        fork_paths(list, parts, flip_cost, &limit, from, changed);
         moved = 1;
         reorder(origin, parts, from);
         for (size_t w = 0; 32 * w < count; w++) reorder(x + w * parts, parts, from);
@@ -100,7 +106,8 @@ INLINE void decide_bits(path_list *list, size_t parts, int odds, vf *llr, size_t
     }
 }
 
-/* A shaped bit follows from the path, so the prior's part of its cost is taken back. */
+/* Set a shaped bit from the prior. The path determines it, so the prior's share of its cost is
+ * subtracted. */
 INLINE void shape_bit(path_list *list, size_t parts, int sampled, const vf *llr, const vf *prior,
                       vi *x) {
     EACH_PART {
@@ -108,14 +115,14 @@ INLINE void shape_bit(path_list *list, size_t parts, int sampled, const vf *llr,
         if (sampled) threshold = logistic((vu)PERMUTE(*(const vi *)list->dither, list->frame[p]));
         vi one = prior[p] < threshold, sign = one & INT32_MIN;
         x[p] = one & 1;
-        vf refund = vmin(opposition((vf)((vi)prior[p] ^ sign)), splat(32));
-        vf cost = opposition((vf)((vi)llr[p] ^ sign)) - refund;
+        vf prior_cost = vmin(penalty((vf)((vi)prior[p] ^ sign)), splat(32));
+        vf cost = penalty((vf)((vi)llr[p] ^ sign)) - prior_cost;
         if (list->job->sc.exact) cost += confidence(prior[p]) - confidence(llr[p]);
         list->metric[p] += cost;
     }
     list->dither += sampled;
-    list->unopposed = (vi){0};
-    rebase(list, parts);
+    list->unpenalized = (vi){0};
+    normalize(list, parts);
 }
 
 /* The transform of each path's n packed bits, in place. */
@@ -130,8 +137,8 @@ INLINE void transform_paths(size_t parts, vi *bits, size_t n) {
             if (!(w & step)) EACH_PART u[w * parts + p] ^= u[(w + step) * parts + p];
 }
 
-/* Take the packed u of `count` indices from `first` on to their v, as parity.h does for frames.
- * With `known` their v is 0 instead, and the bits become their u. */
+/* Undo the precoding (precoding.h) of `count` packed bits from index `first` on, from u to v. With
+ * `known`, v is 0 and the bits become u. */
 INLINE void follow_parity(path_list *list, size_t parts, size_t first, size_t count, int known,
                           vi *bits) {
     precoding parity = list->job->sc.parity;
@@ -147,12 +154,12 @@ INLINE void follow_parity(path_list *list, size_t parts, size_t first, size_t co
     }
 }
 
-/* A node that is all known, all decided, or a repetition. */
+/* A rate-0, rate-1 or repetition node, with no precoding. */
 INLINE void plain_leaf(path_list *list, size_t parts, int kind, int odds, vf *llr, size_t n, vi *x,
                        vi *origin) {
     ROW(vf, sum); ROW(vf, weakest);
-    if (odds) charge_odds(list, parts, kind, llr, n, sum, weakest);
-    else charge(list, parts, kind, llr, n, sum);
+    if (odds) add_odds_cost(list, parts, kind, llr, n, sum, weakest);
+    else add_cost(list, parts, kind, llr, n, sum);
     if (kind == DECIDE && odds) decide_bits(list, parts, 1, llr, n, weakest, x, origin);
     else if (kind == DECIDE) decide_bits(list, parts, 0, llr, n, weakest, x, origin);
     else if (kind != KNOWN) decide_bits(list, parts, 0, sum, 1, weakest, x, origin);

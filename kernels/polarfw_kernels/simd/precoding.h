@@ -1,10 +1,11 @@
-/* A precoding: u[i] = v[i] ^ (the XOR of some earlier v), before the transform.
+/* A precoding before the transform: u[i] = v[i] ^ (the XOR of some earlier v).
  *
- * Up to 32 of those sums are pending at a time, each in a slot. Index i first takes the sum in
- * slots[i], which frees that slot, and then adds v[i] to the slots of feeds[i]. Here each slot is
- * a word, with a bit for each frame.
+ * Layout: up to 32 of those sums are pending at a time, each in a slot, which is a word with a
+ * bit for each frame. Index i first takes the sum in slots[i], which frees that slot, and then
+ * adds v[i] to the slots of feeds[i].
  *
- * A decoder folds the known v into its LLRs, so that for it only decided bits enter the sums.
+ * Invariant: a free slot is 0. A decoder folds the known v into its LLRs, so there only decided
+ * bits enter the sums.
  */
 typedef word pending_sums[32];
 
@@ -30,7 +31,8 @@ static void precode(precoding parity, word *u, size_t n) {
 }
 
 /* From u to v, in place, for the `count` indices from `first` on. */
-static void undo_precoding(precoding parity, pending_sums sums, size_t first, size_t count, word *u) {
+static void undo_precoding(precoding parity, pending_sums sums, size_t first, size_t count,
+                           word *u) {
     for (size_t i = 0; i < count; i++) {
         u[i] ^= take_sum(sums, parity.slots[first + i]);
         feed_sums(sums, parity.feeds[first + i], u[i]);
