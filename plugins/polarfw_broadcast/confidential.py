@@ -59,9 +59,7 @@ class BcConfidential(polarfw.SecrecyScheme):
         def corners(joint: laws.Joint) -> list[list[float]]:
             return [list(confidential_rates(self.law(joint)).values())]
 
-        limits, uses = (
-            laws.swept_limits(self.joint, self.asymptotic_rates(), corners),
-            self.n * self.blocks,
-        )
+        limits = laws.swept_limits(self.joint, self.asymptotic_rates(), corners)
+        uses = self.n * self.blocks
         bits = confidential_bits(self.joint_law, uses, self.fer, self.leakage)
         return with_benchmark(limits, uses, bits)

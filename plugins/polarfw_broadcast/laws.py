@@ -31,7 +31,10 @@ def checked_joint(joint: Joint) -> Joint:
             f"joint is no distribution: its least entry is {np.min(joint):g} and its sum "
             f"{total:g}; give four probabilities that sum to 1, such as [[1/3,1/3],[0,1/3]]"
         )
-    (a, b), (c, d) = (np.array(joint) / (total if abs(total - 1) > 1e-14 else 1)).tolist()
+    table = np.array(joint, np.float64)
+    if abs(total - 1) > 1e-14:
+        table /= total
+    (a, b), (c, d) = table.tolist()
     return (a, b), (c, d)
 
 
@@ -74,10 +77,10 @@ def two_user_law(
 def swept_limits(
     joint: Joint, rates: Mapping[str, float], corners: Callable[[Joint], list[list[float]]]
 ) -> polarfw.Limits:
-    """The region at a law, and its hull over the one-parameter family that the law lies in.
+    """The region at a law, and its hull over a family of laws that contains it.
 
-    That is the chance that two uniform bits differ, or for a law with one empty cell, how the
-    other three share the mass. Any other law has no family.
+    Two uniform bits are swept over the probability that they differ. A law with one zero entry
+    is swept over the other three entries. Any other law is not swept.
     """
     table = np.array(joint)
     family: list[Joint] = []
@@ -87,10 +90,8 @@ def swept_limits(
         for a, b in ((i, j) for i in range(25) for j in range(25 - i)):
             table[np.array(joint) > 0] = a / 24, b / 24, (24 - a - b) / 24
             family.append(((table[0, 0], table[0, 1]), (table[1, 0], table[1, 1])))
-    curves, facts = (
-        [Curve("at this law", corners(joint), "region")],
-        {"sum_rate": sum(rates.values())},
-    )
+    curves = [Curve("at this law", corners(joint), "region")]
+    facts = {"sum_rate": sum(rates.values())}
     if family:
         swept = [point for law in family for point in corners(law)]
         curves.insert(0, Curve("over the input law", swept, "region"))
@@ -98,8 +99,8 @@ def swept_limits(
     return polarfw.Limits(rates, None, facts, ("w1", "w2"), curves)
 
 
-def need_rates(rates: Mapping[str, float], causes: Mapping[str, str]) -> None:
-    """Refuse a law that leaves a user nothing."""
+def require_positive_rates(rates: Mapping[str, float], causes: Mapping[str, str]) -> None:
+    """Refuse a law under which some user's rate is zero."""
     for name, rate in rates.items():
         if rate <= 1e-9:
             raise polarfw.DesignError(

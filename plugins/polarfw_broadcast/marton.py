@@ -12,7 +12,7 @@ from polarfw.sets import MARGIN, Cells, plain_block, secret_chain, usual_diverge
 from polarfw.typing import Mask
 from polarfw_broadcast import laws
 
-USUAL_BLOCKS = 8
+DEFAULT_BLOCKS = 8
 
 
 @attrs.frozen(kw_only=True)
@@ -60,10 +60,10 @@ class BcMarton(polarfw.BudgetScheme):
 
     def completed(self) -> Self:
         causes = {f"w{k}": f"I(V{k};Y{k}) does not cover what binning costs it" for k in (1, 2)}
-        laws.need_rates(self.asymptotic_rates(), causes)
+        laws.require_positive_rates(self.asymptotic_rates(), causes)
         scheme = self if self.blocks else self.variant(blocks=1)
         if self.blocks is None and not self.genie and scheme._cells()[1].shaped_link.any():
-            scheme = self.variant(blocks=USUAL_BLOCKS)
+            scheme = self.variant(blocks=DEFAULT_BLOCKS)
         return scheme
 
     def choose(self) -> polarfw.Sets:
@@ -79,7 +79,7 @@ class BcMarton(polarfw.BudgetScheme):
                     raise polarfw.DesignError(
                         f"{cells.shaped_link.sum()} bits of v{second} are neither free nor "
                         f"decodable, and one block cannot carry them; "
-                        f"try blocks={USUAL_BLOCKS} or genie=true"
+                        f"try blocks={DEFAULT_BLOCKS} or genie=true"
                     )
                 leading[-1] = leading[-1].replacing(IndexSet("message", chosen, Role.PUBLIC))
             try:
@@ -96,13 +96,14 @@ class BcMarton(polarfw.BudgetScheme):
         limits = laws.swept_limits(self.joint, rates, lambda joint: _corners(self.law(joint)))
         law, uses, (first, second) = self.joint_law, self.n * (self.blocks or 1), self._users
         bits = {f"w{k}": decodable_bits(law, f"v{k}", f"rx{k}", uses, self.fer / 2) for k in (1, 2)}
-        # The second user spends as many bits on fitting the first as on hiding from it.
+        # Binning costs the second user as many bits as hiding from the first codeword would.
         if law.information("v1", "v2") > 1e-9:
             bits[f"w{second}"] -= hiding_bits(law, f"v{second}", f"v{first}", uses, self.fer)
         return with_benchmark(limits, uses, bits)
 
     @property
     def _users(self) -> tuple[int, int]:
+        """The users' numbers, in encoding order."""
         return self.first, 3 - self.first
 
     def _cells(self) -> tuple[Mask, Cells]:
@@ -111,7 +112,7 @@ class BcMarton(polarfw.BudgetScheme):
         own, other = (self.freedom(f"v{k}") for k in self._users)
         divergence = usual_divergence(self.n) if self.divergence is None else self.divergence
         budget = MARGIN * self.fer / (self.blocks or 1)
-        # Both receivers are charged the encoder's own failures, so those count twice.
+        # A failure of the encoder is an error at both receivers, so it counts twice.
         chosen = own.affordable(readers[0].error.upper + own.clash, 0.45 * budget, divergence)
         good = readers[1].decodable(0.45 * budget)
         spent = (readers[0].error.upper + 2 * own.clash)[chosen].sum() + readers[1].error.upper[
@@ -120,9 +121,15 @@ class BcMarton(polarfw.BudgetScheme):
         free = other.affordable(0.0, (budget - spent) / 2, divergence)
         none = np.zeros_like(chosen)
         return chosen, Cells(
-            secret=good & free, drawn=good & ~free, shaped_link=~good & ~free, frozen=~good & free,
-            random=none, link=none, sampled=none, argmax=none,
-        )  # fmt: skip
+            secret=good & free,
+            drawn=good & ~free,
+            shaped_link=~good & ~free,
+            frozen=~good & free,
+            random=none,
+            link=none,
+            sampled=none,
+            argmax=none,
+        )
 
 
 def _with_genie(cells: Cells, message: str) -> Partition:

@@ -57,10 +57,10 @@ class BcSuperposition(polarfw.BudgetScheme):
 
     def choose(self) -> polarfw.Sets:
         causes = {"w1": "I(X;Y1|V) is 0", "w2": "a receiver learns nothing of V"}
-        laws.need_rates(self.asymptotic_rates(), causes)
+        laws.require_positive_rates(self.asymptotic_rates(), causes)
         divergence = usual_divergence(self.n) if self.divergence is None else self.divergence
         half, cloud, satellite = self.fer / 2, self.freedom("v"), self.freedom("x")
-        # Both receivers are charged the encoder's own failures, so those count twice.
+        # A failure of the encoder is an error at both receivers, so it counts twice.
         doubled = attrs.evolve(satellite, clash=2 * satellite.clash)
         reader = {"x": self.profile("x", ("rx1", "v"))}
         chosen = message_sets(reader, {"x": doubled}, half / self.blocks, divergence)["x"]

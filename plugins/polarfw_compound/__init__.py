@@ -61,8 +61,10 @@ class Compound(polarfw.BudgetScheme):
     def limits(self) -> polarfw.Limits:
         limits = capacity_limits(self.asymptotic_rates(), rx1=self.rx1, rx2=self.rx2)
         uses, levels = self.n * self.blocks, level_names("x", self.rx1)
-        each = (decodable_bits(self.joint_law, levels, k, uses, self.fer / 2) for k in RECEIVERS)
-        return with_benchmark(limits, uses, min(each))
+        bits = min(
+            decodable_bits(self.joint_law, levels, name, uses, self.fer / 2) for name in RECEIVERS
+        )
+        return with_benchmark(limits, uses, bits)
 
 
 @polarfw.hookimpl

@@ -10,7 +10,7 @@ from polarfw import Channel, param
 from polarfw.information import decodable_bits, with_benchmark
 from polarfw.multiuser import Monotone, Ordered
 from polarfw.sets import message_sets, plain_block
-from polarfw_mac.region import by_message, missed_aim, with_shortfall
+from polarfw_mac.region import by_message, missed_target_notes, with_shortfall_note
 
 
 @attrs.frozen(kw_only=True)
@@ -26,7 +26,7 @@ class MultipleAccess(polarfw.BudgetScheme):
 
     @abc.abstractmethod
     def reading(self) -> Ordered | Monotone:
-        """The order of decisions."""
+        """The order in which bob decodes the users' bits."""
 
     @abc.abstractmethod
     def aimed(self) -> Self:
@@ -40,12 +40,12 @@ class MultipleAccess(polarfw.BudgetScheme):
         return self.aimed()
 
     def design(self) -> polarfw.Code:
-        return with_shortfall(super().design(), self.rates, self.finer_aim(), self)
+        return with_shortfall_note(super().design(), self.rates, self.finer_aim(), self)
 
     def benchmarked(self, limits: polarfw.Limits) -> polarfw.Limits:
-        """The limits, with the sum of the bits that random codes would carry, and any warning."""
+        """Add the total bits that random codes would carry, and a note if `rates` is missed."""
         bits = decodable_bits(self.joint_law, self.reading().layers, "bob", self.n, self.fer)
-        notes = (*limits.notes, *missed_aim(limits.rates, self.rates, self.finer_aim()))
+        notes = (*limits.notes, *missed_target_notes(limits.rates, self.rates, self.finer_aim()))
         return with_benchmark(attrs.evolve(limits, notes=notes), self.n, bits)
 
     def receivers(self) -> list[polarfw.Receiver]:

@@ -13,16 +13,16 @@ from polarfw.information import Curve
 from polarfw.multiuser import Ordered, independent_users
 from polarfw.typing import Floats
 from polarfw_mac.access import MultipleAccess
-from polarfw_mac.doubts import all_doubts
-from polarfw_mac.halves import nearer_order
+from polarfw_mac.meet_in_the_middle import nearer_order
 from polarfw_mac.orders import Order, listed_orders, lists_every_order, nearest_order
-from polarfw_mac.region import SHARE_TIME, Region
+from polarfw_mac.region import TIME_SHARING_ADVICE, Region
+from polarfw_mac.subset_entropies import subset_entropies
 
-MOST_BITS = 16
+MAX_BASE_BITS = 16
 TIE = 1e-8
 """Orders whose distances from a target differ by less than this are equally near."""
 FAR_SHARE, FAR_BITS = 0.1, 0.01
-"""A user is far under its aim if it lacks more than this share of it, and this many bits a use."""
+"""A rate is far below its target if it lacks both this share of it and this many bits a use."""
 
 
 @attrs.frozen(kw_only=True)
@@ -67,6 +67,7 @@ class MacBases(MultipleAccess):
         if base.bit_count() != 1 or base > self.n:
             raise InputError(f"base={base} must be a power of two, no longer than n={self.n}")
         self.set_defaults(base=base)
+        # Building the base refuses one that is too large.
         Ordered(self.layers, tuple(range(users * min(base, 64)))).base(self.joint_law, "bob")
 
     @property
@@ -95,12 +96,13 @@ class MacBases(MultipleAccess):
 
     def finer_aim(self) -> str:
         longer = 2 * (self.base or 1)
-        fits = longer * len(self.layers) <= MOST_BITS and longer <= self.n
-        return f"try base={longer}, which has more points" * fits
+        if longer * len(self.layers) > MAX_BASE_BITS or longer > self.n:
+            return ""
+        return f"try base={longer}, which has more points"
 
     def design(self) -> polarfw.Code:
         code = super().design()
-        if notes := self._off_middle():
+        if notes := self._off_centre_notes():
             code.figures = attrs.evolve(code.figures, notes=(*code.figures.notes, *notes))
         return code
 
@@ -119,40 +121,42 @@ class MacBases(MultipleAccess):
         # The noise of a sampled base would make equal points differ.
         if complete and scheme.reading().base(self.joint_law, "bob").has_table:
             facts["points"] = len(points)
-        return self.benchmarked(attrs.evolve(found, facts=facts, notes=self._off_middle()))
+        return self.benchmarked(attrs.evolve(found, facts=facts, notes=self._off_centre_notes()))
 
-    def _off_middle(self) -> list[str]:
-        """A warning if no point was asked for, and the quick search ended far from the middle."""
+    def _off_centre_notes(self) -> list[str]:
+        """A warning if no point was asked for, and the local search ended far from the middle."""
         if self.order is not None or self.rates is not None:
             return []
         middle = Region.of(self.joint_law, self.layers).aim(None)
         reached = self._rates(self.reading().order)
         if (middle - reached <= np.maximum(FAR_SHARE * middle, FAR_BITS)).all():
             return []
-        mend = self.finer_aim() or SHARE_TIME
+        advice = self.finer_aim() or TIME_SHARING_ADVICE
         if self.base != 1:
             typed = ",".join(map(str, (np.floor(middle * 1e4) / 1e4).tolist()))
-            mend = f"rates={typed} searches more orders, and may come nearer; or {mend}"
+            advice = f"rates={typed} searches more orders, and may come nearer; or {advice}"
         return [
             f"the point that was found, {reached.round(4).tolist()}, is far from its aim, the "
-            f"middle of the dominant face, {middle.round(4).tolist()}; {mend}"
+            f"middle of the dominant face, {middle.round(4).tolist()}; {advice}"
         ]
 
     def _best_order(self) -> Order:
-        """The quick search's order, unless `rates` is given and another is strictly nearer."""
+        """The local search's order, unless `rates` is given and another is strictly nearer."""
         law = self.joint_law
         target = Region.of(law, self.layers).aim(self.rates)
 
-        def miss(order: Order) -> float:
+        def distance(order: Order) -> float:
             return float(np.linalg.norm(self._rates(order) - target))
 
-        quick = nearest_order(self._rates, target, self.base or 1)
-        if self.rates is None or miss(quick) <= TIE:
-            return quick
-        reading = Ordered(self.layers, quick)
-        doubts = law.memo(("doubts", self.base), lambda: all_doubts(reading, law))
-        best = nearer_order(doubts, target, miss(quick)) or quick
-        return best if miss(best) < miss(quick) - TIE else quick
+        local = nearest_order(self._rates, target, self.base or 1)
+        if self.rates is None or distance(local) <= TIE:
+            return local
+        reading = Ordered(self.layers, local)
+        entropies = law.memo(
+            ("subset entropies", self.base), lambda: subset_entropies(reading, law)
+        )
+        best = nearer_order(entropies, target, distance(local)) or local
+        return best if distance(best) < distance(local) - TIE else local
 
     def _rates(self, order: Order) -> Floats:
         return Ordered(self.layers, order).rates(self.joint_law, "bob")

@@ -1,5 +1,6 @@
 """Two users, along a monotone chain."""
 
+import math
 from collections.abc import Sequence
 from typing import ClassVar, Self
 
@@ -32,18 +33,27 @@ def check_split(name: str, split: int | None, n: int, rates: Sequence[float] | N
 def splits(n: int) -> list[int]:
     """The splits that `rates` chooses among. The coarsest, which have tables, come first."""
     length = 1 << (n - 1).bit_length()
-    indices = sorted(range(0, length + 1, max(length // 32, 1)), key=lambda i: -_step(i or length))
+    indices = sorted(
+        range(0, length + 1, max(length // 32, 1)), key=lambda i: -_lowest_set_bit(i or length)
+    )
     return list(dict.fromkeys(index * n // length for index in indices))
 
 
 def chain_at(split: int, n: int, proved: bool = False) -> Monotone:
-    """The chain for a split from 0 to n. In a longer codeword, it is the roundest index nearby."""
+    """The chain for a split from 0 to n.
+
+    If n is no power of two, several indices of the longer mother code match the split. The one
+    divisible by the highest power of two is taken.
+    """
     length = 1 << (n - 1).bit_length()
-    near = range(-(-split * length // n), min(-(-(split + 1) * length // n), length + 1))
-    return Monotone(LAYERS, max(near, key=lambda i: _step(i or length)), length, proved)
+    start, stop = math.ceil(split * length / n), math.ceil((split + 1) * length / n)
+    matching = range(start, min(stop, length + 1))
+    return Monotone(
+        LAYERS, max(matching, key=lambda i: _lowest_set_bit(i or length)), length, proved
+    )
 
 
-def _step(index: int) -> int:
+def _lowest_set_bit(index: int) -> int:
     return index & -index
 
 
@@ -76,7 +86,7 @@ class MacMonotone(MultipleAccess):
         if self.split is not None:
             return self
         target, points = Region.of(self.joint_law, LAYERS).aim(self.rates), self._points()
-        # Within 0.001, a coarser split is worth more than a nearer one.
+        # Distances under 0.001 count as equal, so that the coarsest such split wins.
         split = min(points, key=lambda s: max(float(np.linalg.norm(points[s] - target)), 1e-3))
         return self.variant(split=split, rates=None)
 

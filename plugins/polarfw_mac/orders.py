@@ -11,6 +11,9 @@ from polarfw.typing import Floats
 
 Order = tuple[int, ...]
 
+MAX_LISTED = 720
+"""The most orders that are enumerated, or that the search starts from."""
+
 
 def nearest_order(rates: Callable[[Order], Floats], target: Floats, length: int) -> Order:
     """Best-first search by the transpositions of Lemma 2, each worth at most 1 / L of rate.
@@ -27,9 +30,10 @@ def nearest_order(rates: Callable[[Order], Floats], target: Floats, length: int)
             distances[order] = round(float(np.linalg.norm(rates(order) - target)), 9)
             heapq.heappush(frontier, (distances[order], order))
 
-    for order in itertools.islice(_starts(users, length), 720):
+    for order in itertools.islice(_starting_orders(users, length), MAX_LISTED):
         visit(order)
-    for _ in range(20 if users * length > 12 else 60):
+    expansions = 20 if users * length > 12 else 60
+    for _ in range(expansions):
         if frontier:
             order = heapq.heappop(frontier)[1]
             for i in range(len(order) - 1):
@@ -38,18 +42,18 @@ def nearest_order(rates: Callable[[Order], Floats], target: Floats, length: int)
 
 
 def lists_every_order(users: int, length: int) -> bool:
-    """Whether the orders of a base are few enough to go through."""
-    return math.factorial(users * length) <= 720
+    """Whether the orders of a base are few enough to enumerate."""
+    return math.factorial(users * length) <= MAX_LISTED
 
 
 def listed_orders(users: int, length: int) -> Iterator[Order]:
-    """The orders to draw: all of them where they are few, and else the search's starts."""
+    """The orders to plot: all of them if they are few, or else the search's starting orders."""
     if lists_every_order(users, length):
         return itertools.permutations(range(users * length))
-    return _starts(users, length)
+    return _starting_orders(users, length)
 
 
-def _starts(users: int, length: int) -> Iterator[Order]:
+def _starting_orders(users: int, length: int) -> Iterator[Order]:
     """For each order of the users, one user's bits cut in two around all the others'."""
     for cut in range(length, 0, -1):
         for first, *others in itertools.permutations(range(users)):

@@ -12,8 +12,8 @@ from polarfw.information import Curve
 from polarfw.typing import Floats, Mask
 
 ROUNDING = 2e-3
-"""Rates this close outside the region are taken as points of it that were typed short."""
-SHARE_TIME = "the scheme time-sharing reaches the points between those of a base"
+"""Rates this close outside the region count as inside: the user may have rounded them."""
+TIME_SHARING_ADVICE = "the scheme time-sharing reaches the points between those of a base"
 
 
 class Region:
@@ -25,28 +25,33 @@ class Region:
         self.bounds = np.array([max(bound(np.flatnonzero(s).tolist()), 0) for s in self.subsets])
 
     @classmethod
-    def of(cls, law: polarfw.Law, layers: Sequence[str], spy: str | None = None) -> "Region":
-        """Bob's region, less what each subset tells the eavesdropper `spy`."""
+    def of(
+        cls, law: polarfw.Law, layers: Sequence[str], eavesdropper: str | None = None
+    ) -> "Region":
+        """Bob's region, less each subset's mutual information with the `eavesdropper`."""
 
         def bound(users: list[int]) -> float:
             own = [layers[user] for user in users]
-            heard = law.information(own, "bob", [name for name in layers if name not in own])
-            return heard - (law.information(own, spy) if spy else 0)
+            to_bob = law.information(own, "bob", [name for name in layers if name not in own])
+            return to_bob - (law.information(own, eavesdropper) if eavesdropper else 0)
 
         return cls(len(layers), bound)
 
     def corners(self) -> Floats:
-        """The points where the users take all that is left, one after another."""
+        """The corner points: in each order of the users, each takes the largest rate left."""
         points = []
         for order in itertools.permutations(np.eye(self.users, dtype=bool)):
             point = np.zeros(self.users)
             for user in order:
-                point += user * self._room(point, user)
+                point += user * self._headroom(point, user)
             points.append(point)
         return np.unique(np.round(points, 9), axis=0)
 
     def aim(self, rates: Sequence[float] | None) -> Floats:
-        """The point of the dominant face that leaves each user the same margin, if it can."""
+        """A point of the dominant face: its centre, or `rates` with all users' raised equally.
+
+        A user that reaches a bound stops there, and the others go on rising.
+        """
         if rates is None:
             return np.asarray(self.corners().mean(axis=0))
         if len(rates) != self.users:
@@ -58,8 +63,11 @@ class Region:
                 f"rates={(np.floor(self._nearest(point) * 1e4 + 1e-3) / 1e4).tolist()}"
             )
         for _ in range(self.users):
-            rising = np.array([self._room(point, user) > 1e-9 for user in np.eye(self.users) > 0])
-            point = point + rising * (self._room(point, rising) if rising.any() else 0)
+            rising = np.array(
+                [self._headroom(point, user) > 1e-9 for user in np.eye(self.users) > 0]
+            )
+            if rising.any():
+                point = point + rising * self._headroom(point, rising)
         return point
 
     def limits(self, rates: dict[str, float], reached: Sequence[Curve]) -> polarfw.Limits:
@@ -71,11 +79,11 @@ class Region:
         curves = [Curve("rate region", self.corners(), "region"), *reached, own]
         return polarfw.Limits(rates, None, facts, tuple(rates), curves)
 
-    def _room(self, point: Floats, rising: Mask) -> float:
-        speed = self.subsets @ rising
-        return max(
-            float(((self.bounds - self.subsets @ point)[speed > 0] / speed[speed > 0]).min()), 0
-        )
+    def _headroom(self, point: Floats, rising: Mask) -> float:
+        """How far the rates of the users in `rising` can all rise before a bound is met."""
+        slack, counts = self.bounds - self.subsets @ point, self.subsets @ rising
+        affected = counts > 0
+        return max(float((slack[affected] / counts[affected]).min()), 0)
 
     def _nearest(self, point: Floats) -> Floats:
         from scipy.optimize import nnls
@@ -93,16 +101,18 @@ def by_message(rates: Floats) -> dict[str, float]:
     return {f"w{user}": float(rate) for user, rate in enumerate(rates, 1)}
 
 
-def missed_aim(found: Mapping[str, float], wanted: Sequence[float] | None, finer: str) -> list[str]:
+def missed_target_notes(
+    found: Mapping[str, float], wanted: Sequence[float] | None, finer: str
+) -> list[str]:
     """A warning if some user's limit is under the rate that it asked for."""
     reached = np.array(list(found.values()))
     if wanted is None or (reached >= np.array(wanted) - ROUNDING).all():
         return []
     note = f"the point that was found is {reached.round(4).tolist()}, short of rates={list(wanted)}"
-    return [f"{note}; {finer or SHARE_TIME}"]
+    return [f"{note}; {finer or TIME_SHARING_ADVICE}"]
 
 
-def with_shortfall(
+def with_shortfall_note(
     code: polarfw.Code,
     wanted: Sequence[float] | None,
     finer: str = "",
@@ -121,8 +131,8 @@ def with_shortfall(
         note += "raise n"
     else:
         lower = "Ask for lower rates" if asked is None else _lower_rates(asked, limits)
-        mends = "; or ".join(filter(None, (lower, finer)))
-        note += f"no length reaches those, as its limit is {limits.round(4).tolist()}. {mends}"
+        advice = f"{lower}; or {finer}" if finer else lower
+        note += f"no length reaches those, as its limit is {limits.round(4).tolist()}. {advice}"
     code.figures = attrs.evolve(code.figures, notes=(*code.figures.notes, note))
     return code
 

@@ -13,10 +13,10 @@ from polarfw.information import Curve, decodable_bits, hiding_bits, with_benchma
 from polarfw.multiuser import independent_users
 from polarfw.typing import Floats
 from polarfw_mac.monotone import LAYERS, PAPER, chain_at, check_split, splits
-from polarfw_mac.region import Region, by_message, missed_aim, with_shortfall
+from polarfw_mac.region import Region, by_message, missed_target_notes, with_shortfall_note
 
-IDLE = 1e-4
-"""The rates at a split are good to about this, so a smaller one is none."""
+IDLE_RATE = 1e-4
+"""The rates at a split are accurate to about this, so a smaller rate counts as zero."""
 FINER_AIM = "give split and eve_split in place of rates, which tries only some pairs"
 
 
@@ -68,7 +68,7 @@ class MacWiretap(polarfw.SecrecyScheme):
         return by_message(np.maximum(self._point(scheme.split or 0, scheme.eve_split or 0), 0))
 
     def design(self) -> polarfw.Code:
-        return with_shortfall(super().design(), self.rates, FINER_AIM, self)
+        return with_shortfall_note(super().design(), self.rates, FINER_AIM, self)
 
     def build(self, sets: polarfw.Sets) -> polarfw.Code:
         return polarfw.SecrecyScheme.build(self.aimed(), sets)
@@ -82,16 +82,17 @@ class MacWiretap(polarfw.SecrecyScheme):
         )
 
     def lengthened(self, n: int) -> dict[str, int]:
-        given = {name: self.given(name) for name in ("split", "eve_split")}
-        return {
-            "n": n,
-            **{k: v * n // self.n for k, v in given.items() if isinstance(v, int) and v},
-        }
+        changes = {"n": n}
+        for name in ("split", "eve_split"):
+            split = self.given(name)
+            if isinstance(split, int) and split > 0:
+                changes[name] = split * n // self.n
+        return changes
 
     def as_part(self) -> Self:
-        """A user with nothing to send keeps still, or Eve's view of it would count as leakage."""
+        """Give an idle user a constant input, or Eve's view of it would count as leakage."""
         limits = list(self.asymptotic_rates().values())
-        idle = (np.array(limits) < IDLE) | (np.array(self.rates or (1, 1)) == 0)
+        idle = (np.array(limits) < IDLE_RATE) | (np.array(self.rates or (1, 1)) == 0)
         if not idle.any() or idle.all() or self.rule == "hash":
             return super().as_part()
         if min(limits) > 1e-9:
@@ -100,8 +101,8 @@ class MacWiretap(polarfw.SecrecyScheme):
                 return self
         seen = [self.joint_law.information(a, "eve", b) > 1e-9 for a, b in (LAYERS, LAYERS[::-1])]
         p1 = np.where(idle & seen, 0, self.p1).tolist()
-        still = attrs.evolve(self, p1=p1, split=self.given("split"))  # type: ignore[arg-type]
-        return polarfw.SecrecyScheme.as_part(still)
+        silenced = attrs.evolve(self, p1=p1, split=self.given("split"))  # type: ignore[arg-type]
+        return polarfw.SecrecyScheme.as_part(silenced)
 
     def aimed(self) -> Self:
         """This scheme with both splits set. Eve's is one at which the leakage has a tight bound."""
@@ -123,7 +124,7 @@ class MacWiretap(polarfw.SecrecyScheme):
         law, uses = self.joint_law, self.n * self.blocks
         bits = decodable_bits(law, LAYERS, "bob", uses, self.fer)
         bits -= hiding_bits(law, LAYERS, "eve", uses, self.leakage)
-        notes = missed_aim(found.rates, self.rates, FINER_AIM)
+        notes = missed_target_notes(found.rates, self.rates, FINER_AIM)
         limits = attrs.evolve(found, facts={**found.facts, **chosen}, notes=notes)
         return with_benchmark(limits, uses, bits)
 
@@ -150,8 +151,8 @@ class MacWiretap(polarfw.SecrecyScheme):
         }
 
     def _point(self, split: int, eve_split: int) -> Floats:
-        heard = chain_at(split, self.n).rates(self.joint_law, "bob")
+        to_bob = chain_at(split, self.n).rates(self.joint_law, "bob")
         law = self.joint_law
-        if self.rule == "hash":  # its proof hands Eve the other user's codeword
-            return heard - [law.information(a, "eve", b) for a, b in (LAYERS, LAYERS[::-1])]
-        return heard - chain_at(eve_split, self.n).rates(law, "eve")
+        if self.rule == "hash":  # The proof gives Eve the other user's codeword.
+            return to_bob - [law.information(a, "eve", b) for a, b in (LAYERS, LAYERS[::-1])]
+        return to_bob - chain_at(eve_split, self.n).rates(law, "eve")

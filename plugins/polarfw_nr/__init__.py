@@ -1,5 +1,6 @@
 """The polar codes of 5G New Radio."""
 
+import math
 import re
 from typing import ClassVar, Literal
 
@@ -15,9 +16,10 @@ from polarfw.typing import Bits
 from polarfw_nr.code import NrCode
 from polarfw_nr.construction import CodeBlock
 
-PAYLOADS = {"uplink": (12, 1706), "downlink": (12, 140), "broadcast": (32, 32)}
-USUAL_SIZES = {"uplink": (64, 216), "downlink": (40, 432), "broadcast": (32, 864)}
-MOST_SENT = 8192
+PAYLOAD_RANGES = {"uplink": (12, 1706), "downlink": (12, 140), "broadcast": (32, 32)}
+DEFAULT_SIZES = {"uplink": (64, 216), "downlink": (40, 432), "broadcast": (32, 864)}
+"""The default (k, n) of each link."""
+MAX_SENT = 8192
 """The most bits that one code block may be sent in."""
 
 
@@ -40,26 +42,26 @@ class Nr(polarfw.Scheme):
     polarizer: Polarizer = param("tal-vardy", "how the error figure is computed")
 
     def __attrs_post_init__(self) -> None:
-        # This is checked on the text as typed, which would otherwise be read with an exponent.
+        # Check the text as typed: later, an RNTI such as 12e3 would be read as 12000.
         if isinstance(self.rnti, str) and re.fullmatch(r"\d\d[eE]\d|\d[eE]\d\d", self.rnti):
             raise InputError(f"rnti={self.rnti} looks hexadecimal; write rnti=0x{self.rnti}")
         super().__attrs_post_init__()
 
     def validate(self) -> None:
-        usual = USUAL_SIZES[self.link]
-        k, n = (usual[0] if self.k is None else self.k), (usual[1] if self.n is None else self.n)
-        self.set_defaults(k=k, n=n, rnti=self._identity())
-        if self.link == "broadcast" and (k, n) != usual:
+        defaults = DEFAULT_SIZES[self.link]
+        k = defaults[0] if self.k is None else self.k
+        n = defaults[1] if self.n is None else self.n
+        self.set_defaults(k=k, n=n, rnti=self._parsed_rnti())
+        if self.link == "broadcast" and (k, n) != defaults:
             raise InputError("link=broadcast has k=32 and n=864 only; leave both out")
-        low, high = PAYLOADS[self.link]
+        low, high = PAYLOAD_RANGES[self.link]
         if not low <= k <= high:
-            short = "; pad a shorter one with zeros" if self.link == "downlink" else ""
-            raise InputError(
-                f"k={k} is no {self.link} payload of a polar code; give k from {low} to {high}"
-                + short * (k < low)
-            )
-        if not self._allows(n):
-            sizes = [each for each in range(2 * MOST_SENT + 2) if self._allows(each)]
+            error = f"k={k} is no {self.link} payload of a polar code; give k from {low} to {high}"
+            if self.link == "downlink" and k < low:
+                error += "; pad a shorter one with zeros"
+            raise InputError(error)
+        if not self._is_valid_length(n):
+            sizes = [each for each in range(2 * MAX_SENT + 2) if self._is_valid_length(each)]
             raise InputError(
                 f"n={n} does not suit k={k} on the {self.link}; "
                 f"give n from {sizes[0]} to {sizes[-1]}"
@@ -71,11 +73,14 @@ class Nr(polarfw.Scheme):
             )
 
     def design(self) -> polarfw.Code:
-        form, segments = self._form(self.n or 0)
-        return NrCode(self, form, segments, self._mask(form), self.channel, self.polarizer)
+        code_block, segments = self._segmentation(self.n or 0)
+        return NrCode(
+            self, code_block, segments, self._crc_mask(code_block), self.channel, self.polarizer
+        )
 
     def build(self, sets: polarfw.Sets) -> polarfw.Code:
-        if dict(sets) != (code := self.design()).sets:
+        code = self.design()
+        if dict(sets) != code.sets:
             raise InputError("these are not the sets that TS 38.212 gives for these sizes")
         return code
 
@@ -86,7 +91,7 @@ class Nr(polarfw.Scheme):
         limits = capacity_limits({"w": law.information("x", "bob")}, bob=channel)
         return with_benchmark(limits, n, decodable_bits(law, "x", "bob", n, 1e-3))
 
-    def _identity(self) -> int:
+    def _parsed_rnti(self) -> int:
         try:
             text = str(self.rnti)
             rnti = int(text, 10 if text.replace("_", "").isdigit() else 0)
@@ -98,24 +103,24 @@ class Nr(polarfw.Scheme):
             raise InputError(f"rnti masks only a downlink CRC; drop it for link={self.link}")
         return rnti
 
-    def _form(self, n: int) -> tuple[CodeBlock, int]:
+    def _segmentation(self, n: int) -> tuple[CodeBlock, int]:
         """The code block of each segment, and their number."""
         k, uplink = self.k or 0, self.link == "uplink"
         segments = 2 if uplink and (k >= 1013 or (k >= 360 and n >= 1088)) else 1
-        return CodeBlock(-(-k // segments), n // segments, uplink), segments
+        return CodeBlock(math.ceil(k / segments), n // segments, uplink), segments
 
-    def _allows(self, n: int) -> bool:
-        form, _ = self._form(n)
-        return form.size + form.parities <= form.sent <= MOST_SENT
+    def _is_valid_length(self, n: int) -> bool:
+        code_block, _ = self._segmentation(n)
+        return code_block.size + code_block.parities <= code_block.sent <= MAX_SENT
 
-    def _mask(self, form: CodeBlock) -> Bits:
+    def _crc_mask(self, code_block: CodeBlock) -> Bits:
         """A downlink CRC is taken over 24 ones and the payload, and ends in the RNTI."""
-        width = crc_width(form.polynomial)
+        width = crc_width(code_block.polynomial)
         if self.link != "downlink":
             return np.zeros(width, np.uint8)
-        ones = (np.arange(width + form.payload) < width).astype(np.uint8)
-        identity = (int(self.rnti) >> np.arange(width)[::-1] & 1).astype(np.uint8)
-        return np.asarray(crc_bits(ones[None], form.polynomial)[0] ^ identity)
+        ones = (np.arange(width + code_block.payload) < width).astype(np.uint8)
+        rnti_bits = (int(self.rnti) >> np.arange(width)[::-1] & 1).astype(np.uint8)
+        return np.asarray(crc_bits(ones[None], code_block.polynomial)[0] ^ rnti_bits)
 
 
 @polarfw.hookimpl

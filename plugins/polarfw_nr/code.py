@@ -34,6 +34,7 @@ from polarfw.typing import Array, Bits, Llrs, Mask, State
 from polarfw_nr.construction import CodeBlock
 
 ROUNDING = 1 + 1e-9
+"""Raises a sum of bounds past any floating-point error."""
 RNTI_BITS = 16
 RNTI_MARGIN = 12.0
 """The largest shortfall of a trusted word from the same payload under another RNTI.
@@ -41,43 +42,43 @@ RNTI_MARGIN = 12.0
 It is below the margin of `confirmed`, since few paths are such messages.
 docs/schemes/nr.md derives it."""
 RNTI_PATHS = 8
-"""The list that searches the RNTIs."""
+"""The list size of the search for another RNTI."""
 
 
 class NrCode(polarfw.Code):
     """The segments of a frame are coded as if each were a frame of its own.
 
-    `mask` is XORed onto each segment's CRC.
+    `crc_mask` is XORed onto each segment's CRC.
     """
 
     def __init__(
         self,
         scheme: polarfw.Scheme,
-        form: CodeBlock,
+        code_block: CodeBlock,
         segments: int,
-        mask: Bits,
+        crc_mask: Bits,
         channel: Channel,
         polarizer: Polarizer,
     ) -> None:
-        sizes, chain = scheme.parameters(), form.chain(segments)
-        self.channel, self.matching = (
-            at_rate(channel, sizes["k"] / sizes["n"]),
-            form.rate_matching(),
-        )
-        self._form, self._segments, self._mask, self._polarizer = form, segments, mask, polarizer
+        sizes, chain = scheme.parameters(), code_block.chain(segments)
+        self.channel = at_rate(channel, sizes["k"] / sizes["n"])
+        self.matching = code_block.rate_matching()
+        self._code_block, self._segments = code_block, segments
+        self._crc_mask, self._polarizer = crc_mask, polarizer
         self._law = polarfw.Law().draw("x", [0.5, 0.5]).observe("bob", self.channel, "x")
-        self._order, width = form.input_order(), crc_width(form.polynomial)
+        self._order, width = code_block.input_order(), crc_width(code_block.polynomial)
         self._unfrozen = chain.blocks[0].where(Role.MESSAGE, Role.CHECK)
-        rows = crc_bits(np.eye(form.payload, dtype=np.uint8), form.polynomial)
-        digits = 1 << np.arange(width, dtype=np.uint32)
-        checks = np.append(rows @ digits, digits)[self._order]
+        # The CRC's parity-check matrix, with each column packed into one integer.
+        rows = crc_bits(np.eye(code_block.payload, dtype=np.uint8), code_block.polynomial)
+        powers = 1 << np.arange(width, dtype=np.uint32)
+        checks = np.append(rows @ powers, powers)[self._order]
         precoder = precoder_of(chain, chain.blocks[0])
         self._plan = Plan(Plan.deciding(self._unfrozen).actions, checks=checks, precoder=precoder)
-        self._syndrome = mask @ digits
+        self._syndrome = crc_mask @ powers
         self._rnti_plan: Plan | None = None
         if sizes["link"] == "downlink":
-            masked = np.zeros(form.length, np.bool_)
-            masked[self._unfrozen] = self._order >= form.size - RNTI_BITS
+            masked = np.zeros(code_block.length, np.bool_)
+            masked[self._unfrozen] = self._order >= code_block.size - RNTI_BITS
             self._rnti_plan = Plan.deciding(masked)
         message = Message(sizes["k"], limit=self._law.information("x", "bob"))
         super().__init__(scheme, {"x": chain}, sizes["n"], {"w": message}, [Receiver("bob", "w")])
@@ -100,29 +101,31 @@ class NrCode(polarfw.Code):
         private: Private,
         state: State,
     ) -> dict[str, Array]:
-        form, frames = self._form, public.frames
-        payloads = _padded(messages["w"], self._fillers, 0).reshape(-1, form.payload)
-        checked = np.hstack([payloads, crc_bits(payloads, form.polynomial) ^ self._mask])
+        code_block, frames = self._code_block, public.frames
+        payloads = _padded(messages["w"], self._fillers, 0).reshape(-1, code_block.payload)
+        checked = np.hstack([payloads, crc_bits(payloads, code_block.polynomial) ^ self._crc_mask])
         words = transform(inputs_of(Block(self._plan), checked.take(self._order, axis=1)))
-        sent = self.matching.gather(words).reshape(frames, self._segments * form.sent)
+        sent = self.matching.gather(words).reshape(frames, self._segments * code_block.sent)
         return {"x": _padded(sent, 0, self.channel_uses - sent.shape[1])}
 
     def receive(self, reception: Reception) -> Decoded:
-        form, frames, shape = self._form, reception.public.frames, reception.heard.values.shape
+        code_block, frames = self._code_block, reception.public.frames
+        shape = reception.heard.values.shape
         if shape[1] != self.channel_uses or (llr := reception.heard.llrs(self.channel)).ndim != 2:
             raise polarfw.InputError(
                 f"{reception.heard.label} has shape {shape}, but must be "
                 f"(frames, {self.channel_uses})"
             )
-        llr = llr[:, : self._segments * form.sent].reshape(-1, form.sent)
+        llr = llr[:, : self._segments * code_block.sent].reshape(-1, code_block.sent)
         block = Block(self._plan, syndromes=np.full(len(llr), self._syndrome, np.uint32))
         decision = run_decoder(reception.decoder, block, self.matching.spread(llr))
         ok = np.asarray(confirmed(block, decision, Heard(llr, True), self.channel, self.matching))
-        doubtful = np.asarray(decision.shortfalls) > RNTI_MARGIN
-        if self._rnti_plan is not None and len(rows := (ok & doubtful).nonzero()[0]):
+        unlikely = np.asarray(decision.shortfalls) > RNTI_MARGIN
+        rows = (ok & unlikely).nonzero()[0]
+        if self._rnti_plan is not None and len(rows):
             ok[rows] = ~self._for_another_rnti(self._rnti_plan, decision.bits[rows], llr[rows])
-        payloads = decision.bits.take(np.argsort(self._order)[: form.payload], axis=1)
-        found = payloads.reshape(frames, self._segments * form.payload)
+        payloads = decision.bits.take(np.argsort(self._order)[: code_block.payload], axis=1)
+        found = payloads.reshape(frames, self._segments * code_block.payload)
         passed = ok.reshape(frames, self._segments).all(axis=1)
         return Decoded({"w": found[:, self._fillers :]}, np.asarray(passed))
 
@@ -131,13 +134,13 @@ class NrCode(polarfw.Code):
         known, masked = plan.columns
         inputs, llr = Block(self._plan).merged(bits), self.matching.spread(llr)
         block = Block(plan, inputs.take(known, axis=1))
-        rivals = list_decoding(block, llr, RNTI_PATHS)
-        return shortfalls(block, inputs.take(masked, axis=1), rivals, llr) > RNTI_MARGIN
+        candidates = list_decoding(block, llr, RNTI_PATHS)
+        return shortfalls(block, inputs.take(masked, axis=1), candidates, llr) > RNTI_MARGIN
 
     @property
     def _fillers(self) -> int:
-        """A zero goes before a payload that two segments cannot share equally."""
-        return self._segments * self._form.payload - self.messages["w"].bits
+        """The number of filler bits: one zero precedes an odd payload in two segments."""
+        return self._segments * self._code_block.payload - self.messages["w"].bits
 
 
 def _padded(bits: Bits, before: int, after: int) -> Bits:

@@ -19,7 +19,7 @@ PARITY_PERIOD = 5
 
 @attrs.frozen
 class CodeBlock:
-    """A payload of `payload` bits in `sent` bits. The two downlink channels share one form."""
+    """A payload of `payload` bits in `sent` bits. Downlink and broadcast are coded alike."""
 
     payload: int
     sent: int
@@ -27,14 +27,14 @@ class CodeBlock:
 
     @property
     def polynomial(self) -> int:
-        """The CRC."""
-        return crc_polynomial(
-            ("crc6" if self.payload < 20 else "crc11") if self.uplink else "crc24c"
-        )
+        """The generator polynomial of the CRC."""
+        if not self.uplink:
+            return crc_polynomial("crc24c")
+        return crc_polynomial("crc6" if self.payload < 20 else "crc11")
 
     @property
     def size(self) -> int:
-        """K."""
+        """K, the bits of the payload and its CRC."""
         return self.payload + crc_width(self.polynomial)
 
     @property
@@ -44,11 +44,14 @@ class CodeBlock:
 
     @property
     def length(self) -> int:
-        """N. A little repetition is preferred to a codeword of twice the length."""
-        above = (self.sent - 1).bit_length()
-        if 16 * self.sent <= 9 << above and 16 * self.size < 9 * self.sent:
-            above -= 1
-        return 1 << max(min(above, (8 * self.size - 1).bit_length(), 10 if self.uplink else 9), 5)
+        """N, the length of the mother code."""
+        log_for_sent = (self.sent - 1).bit_length()
+        # A little repetition is preferred to a codeword of twice the length.
+        if 16 * self.sent <= 9 << log_for_sent and 16 * self.size < 9 * self.sent:
+            log_for_sent -= 1
+        log_for_rate = (8 * self.size - 1).bit_length()  # the code rate need not fall below 1/8
+        log_max = 10 if self.uplink else 9
+        return 1 << max(min(log_for_sent, log_for_rate, log_max), 5)
 
     def input_order(self) -> Array:
         """Which bit of the payload and its CRC goes to each unfrozen index, in ascending order."""
@@ -58,18 +61,23 @@ class CodeBlock:
         return moved[moved >= 0]
 
     def rate_matching(self) -> RateMatching:
-        """The sub-block interleaver, the choice of bits, and the uplink's own interleaver."""
-        length, sent, buffer = self.length, self.sent, self._buffer()
-        chosen = buffer[length - sent :] if self._punctures else buffer[np.arange(sent) % length]
-        shortened = buffer[:0] if self._punctures else buffer[sent:]
-        return RateMatching(length, chosen[_triangle(sent)] if self.uplink else chosen, shortened)
+        """The sub-block interleaver, bit selection, and the uplink's channel interleaver."""
+        length, sent, buffer = self.length, self.sent, self._circular_buffer()
+        if self._punctures:
+            chosen, shortened = buffer[length - sent :], buffer[:0]
+        else:  # shortening if sent < length, and otherwise repetition
+            chosen, shortened = buffer[np.arange(sent) % length], buffer[sent:]
+        if self.uplink:
+            chosen = chosen[_triangular_interleaver(sent)]
+        return RateMatching(length, chosen, shortened)
 
     def chain(self, blocks: int) -> Chain:
         """The sets of `blocks` such blocks."""
         usable = SEQUENCE[self.length > SEQUENCE]
-        best = usable[~np.isin(usable, self._unusable())][-self.size - self.parities :]
+        best = usable[~np.isin(usable, self._prefrozen())][-self.size - self.parities :]
         parities = best[: self.parities].copy()
         if self.parities and self.sent - self.size + 3 > 192:
+            # One parity-check bit moves to the most reliable index of least row weight.
             parities[-1] = min(best[: self.parities - 1 : -1].tolist(), key=int.bit_count)
         parities, used = np.sort(parities), np.setdiff1d(best, parities)
         terms = [used[(used < i) & ((i - used) % PARITY_PERIOD == 0)] for i in parities]
@@ -86,20 +94,20 @@ class CodeBlock:
     def _punctures(self) -> bool:
         return self.sent < self.length and 16 * self.size <= 7 * self.sent
 
-    def _buffer(self) -> Array:
+    def _circular_buffer(self) -> Array:
         """J: the position of the codeword at each place of the circular buffer."""
         return np.arange(self.length).reshape(len(SUB_BLOCKS), -1)[SUB_BLOCKS].ravel()
 
-    def _unusable(self) -> Array:
+    def _prefrozen(self) -> Array:
         """The indices that are frozen because of the positions that are not sent."""
         length, sent = self.length, self.sent
         if not self._punctures:
-            return self._buffer()[sent:]
+            return self._circular_buffer()[sent:]
         weak = 3 * length / 4 - sent / 2 if 4 * sent >= 3 * length else 9 * length / 16 - sent / 4
-        return np.union1d(self._buffer()[: length - sent], np.arange(math.ceil(weak)))
+        return np.union1d(self._circular_buffer()[: length - sent], np.arange(math.ceil(weak)))
 
 
-def _triangle(count: int) -> Array:
+def _triangular_interleaver(count: int) -> Array:
     """The order of reading by columns what was written by rows into a triangle."""
     side = math.ceil((math.sqrt(8 * count + 1) - 1) / 2)
     columns = np.concatenate([np.arange(side - row) for row in range(side)])

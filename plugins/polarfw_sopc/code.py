@@ -18,8 +18,10 @@ from polarfw_sopc.link import FadingLink
 
 MAX_SEARCH = 1 << 20
 """The most patterns times n that an attack may try for each frame."""
+MAX_PATTERNS = 1 << 13
+"""The most patterns that an attack may try for each frame."""
 
-EVES = {
+ATTACKS = {
     "blind": "decides every bit, frozen or not",
     "guess": "takes the pattern that her own gain selects",
     "search": "tries each pattern and keeps the largest sum of absolute LLRs",
@@ -76,23 +78,23 @@ class SopcCode(polarfw.Code):
         self.book = book = Codebook(masks, [scheme.frozen_patterns(mask) for mask in masks])
         tries = sum(1 << p.shape[1] if scheme.exhaustive else len(p) for p in book.patterns)
         searches = {"search", "map"} & set(scheme.attack)
-        if searches and (tries * scheme.n > MAX_SEARCH or tries > 1 << 13):
+        if searches and (tries * scheme.n > MAX_SEARCH or tries > MAX_PATTERNS):
             raise InputError(
                 f"the search has about 2^{tries.bit_length() - 1} patterns to try for each frame, "
                 "past the limit of 2^13 patterns and 2^20 bits; use a shorter code, or attack=blind"
             )
         single = len(scheme.attack) == 1
         self.attacks = {"eve" if single else f"eve:{attack}": attack for attack in scheme.attack}
-        spies = [Receiver(name, "w", hears="eve", eavesdrops=True) for name in self.attacks]
+        eavesdroppers = [Receiver(name, "w", hears="eve", eavesdrops=True) for name in self.attacks]
         mean = float(book.sizes.mean()) if np.ptp(book.sizes) else None
         message = Message(int(book.sizes.max()), limit=scheme.ergodic_rate(), mean_bits=mean)
         uses = scheme.modem.uses(scheme.n)
-        super().__init__(scheme, sets, uses, {"w": message}, (Receiver("bob", "w"), *spies))
+        super().__init__(scheme, sets, uses, {"w": message}, (Receiver("bob", "w"), *eavesdroppers))
 
     def assess(self) -> Figures:
         same = getattr(self.scheme, "eve_gain", "") == "same"
         gain = "Bob's own gain" if same else "her own fading"
-        eves = [f"{name} {EVES[attack]} ({attack})" for name, attack in self.attacks.items()]
+        eves = [f"{name} {ATTACKS[attack]} ({attack})" for name, attack in self.attacks.items()]
         note = (
             "SOPC gives no information-theoretic secrecy, so Eve's error rate holds only for the "
             f"Eve assumed. Here she has {gain}, and {'; '.join(eves)}."
@@ -102,7 +104,9 @@ class SopcCode(polarfw.Code):
             f"Bob and Eve detect {modem.joint_streams} of the {modem.streams} streams at a time, "
             "and take the rest as noise. A full search would do better, for either of them."
         )
-        return Figures(notes=(note, grouped) if modem.joint_streams < modem.streams else (note,))
+        if modem.joint_streams < modem.streams:
+            return Figures(notes=(note, grouped))
+        return Figures(notes=(note,))
 
     def draw_state(self, frames: int, rng: Seed = None) -> dict[str, State]:
         state: dict[str, State] = {**self.scheme.draw_gains(frames, np.random.default_rng(rng))}
@@ -112,13 +116,13 @@ class SopcCode(polarfw.Code):
         return state
 
     def lengths(self, state: State = None) -> dict[str, Array]:
-        return {"w": self.book.sizes[self.scheme.choice(self._view(state, "alice")).sets]}
+        return {"w": self.book.sizes[self.scheme.choice(self._gains_of(state, "alice")).sets]}
 
     def scored(self, decoded: Decoded, state: State) -> Mapping[str, Bits]:
         """As in the paper, a genie fetches Eve's bits from the true information indices."""
         if decoded.inputs is None:
             return decoded
-        choice = self.scheme.choice(self._view(state, "alice"))
+        choice = self.scheme.choice(self._gains_of(state, "alice"))
         return {"w": self.book.message(decoded.inputs, choice)}
 
     def send(
@@ -129,11 +133,12 @@ class SopcCode(polarfw.Code):
         private: Private,
         state: State,
     ) -> dict[str, Array]:
-        gains = self._view(state, "alice", public.frames)
+        gains = self._gains_of(state, "alice", public.frames)
         codeword = transform(self.book.inputs(messages["w"], self.scheme.choice(gains)))
         modem = self.scheme.modem
-        if spare := -self.scheme.n % modem.bits_per_use:
-            # Uniform padding keeps the symbols' mean energy, and the detector's prior true.
+        spare = -self.scheme.n % modem.bits_per_use
+        if spare:
+            # Uniform padding keeps both the symbols' mean energy and the detector's uniform prior.
             codeword = np.hstack([codeword, public.bits("padding", spare)])
         x = self.scheme.radiate(modem.modulate(codeword), gains, private)
         return {"x": x if self.scheme.gain_shape("bob") else x[..., 0]}
@@ -144,32 +149,35 @@ class SopcCode(polarfw.Code):
         if "x" not in signals or not isinstance(state, Mapping):
             raise InputError('transmit needs the signal "x" and state={"bob": h, "eve": g}')
         x = self._samples(signals["x"], "signal 'x'", self.scheme.gain_shape("bob")[1:])
-        heard = {}
-        for name, truth in (("bob", "channel" if "channel" in state else "bob"), ("eve", "eve")):
-            gains = self._view(state.get(truth), name, len(x))
+        outputs = {}
+        # With estimation errors, "bob" is only his estimate, and "channel" is the true gain.
+        bob_truth = "channel" if "channel" in state else "bob"
+        for name, truth in (("bob", bob_truth), ("eve", "eve")):
+            gains = self._gains_of(state.get(truth), name, len(x))
             y = x * gains if gains.shape[1:] == (1, 1) else x @ gains.transpose(0, 2, 1)
             y += complex_normal(y.shape, rng, 10 ** (-self.scheme.snr / 10))
-            heard[name] = y if self.scheme.gain_shape(name) else y[..., 0]
-        return heard
+            outputs[name] = y if self.scheme.gain_shape(name) else y[..., 0]
+        return outputs
 
     def receive(self, reception: Reception) -> Decoded:
         party, book, decoder = reception.receiver, self.book, reception.decoder
-        gains = self._view(reception.state, party.hears, reception.public.frames)
+        gains = self._gains_of(reception.state, party.hears, reception.public.frames)
         llr, attack = self._llrs(reception.heard, party.hears, gains), self.attacks.get(party.name)
         if attack in ("search", "map"):
-            options = {"likeliest": attack == "map", "exhaustive": self.scheme.exhaustive}
-            u, choice = book.search(llr, decoder, **options)
+            u, choice = book.search(
+                llr, decoder, likeliest=attack == "map", exhaustive=self.scheme.exhaustive
+            )
             return Decoded({"w": book.message(u, choice)}, inputs=u)
         if attack == "informed":
             if not isinstance(reception.state, Mapping) or "told" not in reception.state:
                 raise InputError('an informed Eve needs state={"gain": g, "told": Alice\'s gains}')
-            gains = self._view(reception.state["told"], "alice", len(llr))
+            gains = self._gains_of(reception.state["told"], "alice", len(llr))
         choice = self.scheme.choice(gains)
         u = book.blind(llr, decoder) if attack == "blind" else book.decode(llr, choice, decoder)
         return Decoded({"w": book.message(u, choice)}, inputs=u if attack else None)
 
     def _llrs(self, heard: Heard, party: str, gains: Array) -> Llrs:
-        """The sums (18) and (19). Eve does not know the artificial noise, and leaves it out."""
+        """The LLRs of (18) and (19). Eve does not know the artificial noise, and leaves it out."""
         scheme, modem = self.scheme, self.scheme.modem
         if heard.soft:
             if heard.values.shape[1:] != (scheme.n,):
@@ -182,14 +190,17 @@ class SopcCode(polarfw.Code):
         return np.ascontiguousarray(modem.llrs(y, gains, 10 ** (-scheme.snr / 10))[:, : scheme.n])
 
     def _samples(self, values: Array, what: str, antennas: tuple[int, ...]) -> Array:
-        if values.shape[1:] != (wanted := (self.channel_uses, *antennas)):
+        """Check the shape of `values`, and give them an axis of antennas if they have none."""
+        wanted = (self.channel_uses, *antennas)
+        if values.shape[1:] != wanted:
             raise InputError(f"{what} has shape {values.shape}, but each frame must be {wanted}")
         return values if antennas else values[..., None]
 
-    def _view(self, state: State, party: str, frames: int | None = None) -> Array:
+    def _gains_of(self, state: State, party: str, frames: int | None = None) -> Array:
         """A party's gains, shaped (frames, antennas, tx)."""
         for name in (party, "gain"):
-            state = state[name] if isinstance(state, Mapping) and name in state else state
+            if isinstance(state, Mapping) and name in state:
+                state = state[name]
         gains, shape = np.asarray(state), self.scheme.gain_shape(party)
         if (
             gains.dtype.kind not in "iufc"

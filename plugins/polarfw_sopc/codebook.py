@@ -31,7 +31,7 @@ class Codebook:
         self.sets, self.patterns = sets, patterns
         self.sizes = np.array([int(mask.sum()) for mask in sets])
         self.n, self._plans = len(sets[0]), [Plan.deciding(mask) for mask in sets]
-        self._everything = Block(Plan.deciding(np.ones(self.n, np.bool_)))
+        self._unfrozen_block = Block(Plan.deciding(np.ones(self.n, np.bool_)))
 
     def inputs(self, message: Bits, choice: Choice) -> Bits:
         """Each frame's n input bits. Only the first bits of a padded message are sent."""
@@ -58,7 +58,7 @@ class Codebook:
 
     def blind(self, llr: Llrs, decoder: Decoder) -> Bits:
         """Decide every bit, frozen or not (II-C-2)."""
-        return run_decoder(decoder, self._everything, llr).bits
+        return run_decoder(decoder, self._unfrozen_block, llr).bits
 
     def search(
         self, llr: Llrs, decoder: Decoder, *, likeliest: bool, exhaustive: bool
@@ -70,12 +70,12 @@ class Codebook:
         for which, pattern in self._candidates(exhaustive):
             block = Block(self._plans[which], np.broadcast_to(pattern, (frames, len(pattern))))
             u = block.merged(run_decoder(decoder, block, llr).bits)
-            if likeliest:  # ln P(y | word) P(word): a longer message makes each word rarer
+            if likeliest:  # The score is ln P(y | word) + ln P(word), with P(word) = 2^-size.
                 score = -(llr * transform(u)).sum(axis=1, dtype=np.float64)
                 score -= self.sizes[which] * np.log(2)
             else:
-                seen = bit_llrs(llr, u, exact=exact)
-                score = (abs(seen) * self.sets[which]).sum(axis=1, dtype=np.float64)
+                decision_llrs = bit_llrs(llr, u, exact=exact)
+                score = (abs(decision_llrs) * self.sets[which]).sum(axis=1, dtype=np.float64)
             better = score > scores
             best[better], scores[better], sets[better] = u[better], score[better], which
         return best, Choice(sets, np.zeros(frames, np.intp))

@@ -57,14 +57,14 @@ class FadingLink(polarfw.Scheme):
 
     @abc.abstractmethod
     def draw_gains(self, frames: int, rng: np.random.Generator) -> dict[str, Array]:
-        """The gains that each party knows, in the shape that users see."""
+        """The gains that each party knows, shaped (frames, *gain_shape(party))."""
 
     @abc.abstractmethod
     def gain_shape(self, party: str) -> tuple[int, ...]:
         """The shape of one frame's gains."""
 
     def radiate(self, symbols: Array, gains: Array, private: Private) -> Array:
-        """What the antennas send."""
+        """The signal of each transmit antenna, shaped (frames, uses, tx)."""
         return symbols
 
     @property
@@ -78,8 +78,8 @@ class FadingLink(polarfw.Scheme):
         Qam(self.qam)  # refuses an order that is not offered
 
     def surroundings(self) -> tuple[str, ...]:
-        world = ("snr", "attack", "exhaustive", "eve_gain", "correlation", "eve_rx", "csi_error")
-        return tuple(name for name in world if hasattr(self, name))
+        names = ("snr", "attack", "exhaustive", "eve_gain", "correlation", "eve_rx", "csi_error")
+        return tuple(name for name in names if hasattr(self, name))
 
     def profile(self, gain: float) -> polarfw.Profile:
         """The bit-channels at a power gain, each bit at the constellation's least distance."""
@@ -98,12 +98,13 @@ class FadingLink(polarfw.Scheme):
         return np.isin(np.arange(self.n), profile.ranking[:size])
 
     def ergodic_rate(self) -> float:
-        """The mean information in Bob's bit LLRs, for each channel use, by sampling."""
+        """The mutual information of Bob's bit LLRs per channel use, by Monte Carlo."""
         modem, rng = self.modem, np.random.default_rng(0)
         frames = int(np.clip((1 << 22) // modem.order**modem.joint_streams, 256, 1 << 16))
         bits = rng.integers(0, 2, (frames, modem.bits_per_use), np.uint8)
         gains = self.amplitude * complex_normal((frames, modem.streams, modem.streams), rng)
         variance, y = 10 ** (-self.snr / 10), modem.modulate(bits) @ gains.transpose(0, 2, 1)
         llr = modem.llrs(y + complex_normal(y.shape, rng, variance), gains, variance)
-        doubt = np.logaddexp(0, -abs(llr)) + abs(llr) * np.exp(-np.logaddexp(0, abs(llr)))
-        return modem.bits_per_use * max(1 - float(doubt.mean(dtype=np.float64)) / np.log(2), 0.0)
+        # The binary entropy, in nats, of each bit given its LLR.
+        entropy = np.logaddexp(0, -abs(llr)) + abs(llr) * np.exp(-np.logaddexp(0, abs(llr)))
+        return modem.bits_per_use * max(1 - float(entropy.mean(dtype=np.float64)) / np.log(2), 0.0)

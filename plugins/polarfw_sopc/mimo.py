@@ -68,7 +68,7 @@ class SopcMimo(Sopc):
         return math.sqrt(self.beta)
 
     def edges(self) -> Floats:
-        """Of the equivalent gain (beta / rx) sum(gamma), which has a gamma distribution."""
+        """Quantiles of the equivalent gain (beta / rx) sum(gamma), which is gamma-distributed."""
         from scipy.special import gammaincinv
 
         count = 1 if self.threshold is None else self.intervals
@@ -109,7 +109,7 @@ class SopcMimo(Sopc):
         return {**state, "channel": h} if self.csi_error else state
 
     def radiate(self, symbols: Array, gains: Array, private: Private) -> Array:
-        """By (14)."""
+        """The symbols, plus artificial noise in the null space of Bob's channel, by (14)."""
         frames, uses, spare = len(symbols), symbols.shape[1], self.tx - self.rx
         x = np.zeros((frames, uses, self.tx), np.complex64 if self.beta == 1 else np.complex128)
         x[..., : self.rx] = symbols
@@ -118,5 +118,6 @@ class SopcMimo(Sopc):
         uniform = (private.words(2 * uses * spare).reshape(frames, 2, uses, spare) + 0.5) / 2**32
         noise = np.sqrt(-np.log(uniform[:, 0])) * np.exp(2j * np.pi * uniform[:, 1])
         basis = np.linalg.qr(gains.astype(np.complex128).conj().transpose(0, 2, 1), "complete")[0]
-        jam = noise @ basis[..., self.rx :].transpose(0, 2, 1)
-        return np.asarray(self.amplitude * x + math.sqrt((1 - self.beta) * self.rx / spare) * jam)
+        artificial_noise = noise @ basis[..., self.rx :].transpose(0, 2, 1)
+        noise_amplitude = math.sqrt((1 - self.beta) * self.rx / spare)
+        return np.asarray(self.amplitude * x + noise_amplitude * artificial_noise)

@@ -49,8 +49,10 @@ class SopcSiso(Sopc):
         return Qam(self.qam)
 
     def edges(self) -> Floats:
-        """By (3)."""
-        return np.asarray(0 - np.log1p(-np.arange(self.intervals or 1) / (self.intervals or 1)))
+        """Quantiles of the exponentially distributed gain |h|^2, by (3)."""
+        count = self.intervals or 1
+        # Subtracting from 0 makes the first edge 0.0, where negating would make it -0.0.
+        return np.asarray(0 - np.log1p(-np.arange(count) / count))
 
     def information_sets(self) -> list[Mask]:
         return [

@@ -8,9 +8,9 @@ import pytest
 
 import polarfw
 from polarfw.multiuser import Ordered
-from polarfw_mac.doubts import all_doubts
 from polarfw_mac.orders import nearest_order
 from polarfw_mac.region import Region
+from polarfw_mac.subset_entropies import subset_entropies
 
 NOISELESS = {"bob": "adder:variance=0", "eve": "bec:0.95+bec:0.95"}
 
@@ -25,8 +25,8 @@ def every_point(scheme):
     base = Ordered(scheme.layers, tuple(bits)).base(scheme.joint_law, "bob")
     sets = (frozenset(b for b in bits if s >> b & 1) for s in range(1 << len(bits)))
     orders = np.array(list(itertools.permutations(bits)))
-    doubts, after = np.array(list(map(base.doubt, sets))), (1 << orders).cumsum(axis=1)
-    gains = 1 + doubts[after] - doubts[after - (1 << orders)]
+    entropies, after = np.array(list(map(base.doubt, sets))), (1 << orders).cumsum(axis=1)
+    gains = 1 + entropies[after] - entropies[after - (1 << orders)]
     points = np.einsum("ob,obu->ou", gains, np.eye(len(scheme.layers))[orders // scheme.base])
     return points * scheme.joint_law.information(scheme.layers, "bob") / points[0].sum()
 
@@ -64,11 +64,11 @@ def test_the_point_of_any_order_of_twelve_bits_is_found_again(rng):
 def test_the_table_of_doubts_agrees_with_the_chain_rule(channel, base, rng):
     scheme = polarfw.scheme("mac-bases", channel=channel, base=base)
     reading = Ordered(scheme.layers, tuple(range(8)))
-    doubts = all_doubts(reading, scheme.joint_law)
+    entropies = subset_entropies(reading, scheme.joint_law)
     for entry in rng.integers(0, 256, 8).tolist():
         known = frozenset(bit for bit in range(8) if entry >> bit & 1)
         one_by_one = reading.base(scheme.joint_law, "bob").doubt(known)
-        assert doubts[entry] == pytest.approx(one_by_one, abs=1e-5)
+        assert entropies[entry] == pytest.approx(one_by_one, abs=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -56,8 +56,8 @@ typedef struct {
     matrix llr, prior, dither, known, flips, out;
     size_t known_count;
     const float *error_bounds; /* for each node, when `uncertain` is set (node_rules.h) */
-    uint8_t *uncertain;  /* NULL, or a flag for each frame that needs the exact rule */
-    const int32_t *order; /* the known indices, then the others, each ascending */
+    uint8_t *uncertain;        /* NULL, or a flag for each frame that needs the exact rule */
+    const int32_t *order;      /* the known indices, then the others, each ascending */
     float *llr_space, *prior_space; /* 2n vectors each, 64-byte aligned */
     float *dither_space;            /* `samples` vectors, 64-byte aligned */
     word *words;                    /* 4n */
@@ -107,7 +107,7 @@ typedef struct {
 
 typedef struct {
     size_t count, stride, dimensions, members, states; /* `stride` floats to each use */
-    const float *received, *power;                        /* `power` is NULL for a gain of 1 */
+    const float *received, *power;                     /* `power` is NULL for a gain of 1 */
     const uint8_t *state;                              /* NULL for the first level */
     const float *points;                               /* with room for 16 more after them */
     float precision;

@@ -1,7 +1,7 @@
 /* The depth-first walk of successive cancellation, included once for each type of LLR.
  *
  * The including file defines NAME, the types LLR and BITS (a bit for each lane), and
- *   LEFT(in, half, out)   the left child's LLRs
+ *   LEFT(in, half, out)    the left child's LLRs
  *   RIGHT(a, b, bits)      one LLR of the right child
  *   SUM(a, b)              the same when the bits are 0
  *   HARD(in, n, x)         hard decisions; true if they may stand for the walk of the subtree

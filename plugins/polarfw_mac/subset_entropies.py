@@ -1,7 +1,7 @@
-"""The doubt that is left about a base once a set of its bits is known, for every set at once.
+"""The conditional entropy of a base given each subset of its bits, for all subsets at once.
 
-Entry s of a table is for the set that holds bit b wherever s has 2^b. Asking the base for the
-sets one by one gives the same figures, but takes minutes where this takes a second or two.
+A subset is a bit mask: entry s of a table is for the bits b with s >> b & 1. Asking the base for
+the subsets one by one gives the same figures, but takes minutes where this takes seconds.
 """
 
 import numpy as np
@@ -11,11 +11,13 @@ from polarfw.multiuser import Ordered
 from polarfw.typing import Array, Floats
 
 _FEW_BITS = 6
+"""Up to this many bits, the subsets are few enough to ask for one by one."""
 _CACHED_CELLS = 1 << 18
+"""The size of a working array that stays in the processor's cache."""
 
 
-def all_doubts(reading: Ordered, law: polarfw.Law) -> Floats:
-    """H(the other base bits | bob's outputs, the set), for each set of base bits."""
+def subset_entropies(reading: Ordered, law: polarfw.Law) -> Floats:
+    """H(the other base bits | bob's outputs, the subset), for each subset of the base bits."""
     base = reading.base(law, "bob")
     bits = range(base.bits)
     if base.bits <= _FEW_BITS:
@@ -25,29 +27,32 @@ def all_doubts(reading: Ordered, law: polarfw.Law) -> Floats:
         # The same draw as the base's own, so that both give an order the same rates.
         count = 1 << (13 if base.bits > 12 else 15)
         sent, weights = base.draw((1, count), np.random.default_rng(0))
-        return _sampled(base.tuples, sent[:, 0], weights.reshape(len(weights), base.length, count))
+        return _sampled_entropies(
+            base.tuples, sent[:, 0], weights.reshape(len(weights), base.length, count)
+        )
     fine, coarse = (
         base.joint(bits[-1], bits[-2::-1], bins).reshape(1 << base.bits, -1) for bins in (66, 34)
     )
-    entropies = _entropies(fine)
-    if fine.shape != coarse.shape:  # two widths of bin cancel most of the binning's error
-        entropies += (entropies - _entropies(coarse)) / 3
+    entropies = _joint_entropies(fine)
+    if fine.shape != coarse.shape:
+        # Richardson extrapolation from two bin widths cancels most of the binning's error.
+        entropies += (entropies - _joint_entropies(coarse)) / 3
     return np.asarray(entropies[-1] - entropies)
 
 
-def _entropies(table: Floats) -> Floats:
-    """H(the set, the column) for each set of the bits that number the rows."""
+def _joint_entropies(table: Floats) -> Floats:
+    """H(the subset, the column), for each subset of the bits of the row index."""
     if len(table) == 1:
         return np.array([-np.einsum("ij,ij", table, np.log2(table + 1e-300))])
     if not table[0].all():
         table = table[:, table.any(axis=0)]
     # The lowest bit is either summed out, or becomes part of the column.
     halves = table[::2] + table[1::2], table.reshape(len(table) // 2, -1)
-    return np.stack([_entropies(half) for half in halves], axis=1).ravel()
+    return np.stack([_joint_entropies(half) for half in halves], axis=1).ravel()
 
 
-def _sampled(tuples: Array, sent: Array, weights: Array) -> Floats:
-    """The mean of -log2 P(the other bits | outputs, the set) over drawn bases.
+def _sampled_entropies(tuples: Array, sent: Array, weights: Array) -> Floats:
+    """The mean of -log2 P(the other bits | outputs, the subset) over drawn bases.
 
     `tuples` is what each bit XORs onto each slot, `sent` is shaped (bits, draws), and `weights`
     is shaped (tuple, slot, draws).
@@ -65,7 +70,8 @@ def _sampled(tuples: Array, sent: Array, weights: Array) -> Floats:
         product = slots[0]
         for slot in slots[1:]:
             product = (slot[:, None] * product).reshape(-1, product.shape[1])
-        # Row s starts as the odds that just the bits of s are wrong, and ends as that any are.
+        # Row s starts as the likelihood ratio of the word that is wrong in exactly the bits of s.
+        # The loop sums it over all subsets of s.
         sums = product[places]
         for bit in range(len(tuples)):
             pairs = sums.reshape(-1, 2, sums.shape[1] << bit)
