@@ -55,7 +55,7 @@ def main(n):
                 message = alice.receive(link.recv_bytes())
     other.join()
     report("alice", alice)
-    efficiency = alice.disclosed / (FRAMES * n * code.scheme.doubt)
+    efficiency = alice.disclosed / (FRAMES * n * code.scheme.conditional_entropy)
     print(
         f"{alice.messages} messages, efficiency {efficiency:.3f}; {designed - started:.1f} s to "
         f"design, and {time.perf_counter() - designed:.1f} s to agree"

@@ -31,12 +31,12 @@ from polarfw_keys.code import LEAST_CHECK, KeyCode
 from polarfw_keys.digest import DIGEST_BITS
 from polarfw_keys.helper_files import (
     Enrolment,
+    backup_name,
     check_not_swapped,
     is_helper,
     read_enrolment,
-    spare_name,
 )
-from polarfw_keys.measuring import measured
+from polarfw_keys.measurement import measure_source
 from polarfw_keys.readings import FORMATS, Readings, read_readings, read_together
 from polarfw_keys.scheme import SecretKey
 
@@ -91,7 +91,7 @@ def enroll(
         given = named_values(settings)
         scheme = SecretKey.create({"n": read.cells.size, **given})
         _check_scheme(scheme, reading, read.cells.size)
-        code = _whole_bytes(cast(KeyCode, scheme.design()))
+        code = _with_whole_bytes(cast(KeyCode, scheme.design()))
         cells = read.cells[:, : scheme.n]
         try:
             code.figures = code.figures_for(cells)
@@ -102,19 +102,19 @@ def enroll(
             secret, public = code.enroll(cells)
         # The file has a digest of its own, which covers its parameters too.
         enrolment = Enrolment(code, public[:, :-DIGEST_BITS], read.cells.size)
-        kept = _save(enrolment, helper, secret, out)
+        backup = _save(enrolment, helper, secret, out)
     for note in code.figures.notes:
         warn(note)
     advice = [] if "fer" in given else [_default_fer_note(scheme.fer)]
-    with _reporting(out, helper):
+    with _report_stream(out, helper):
         if as_json:
             notes = [*code.figures.notes, *advice]
             print_json({**code.summary(), "notes": notes, "read": {reading: read.how}})
             return
         print_text(f"Read {reading} as {read.how}.")
         print_text(f"A key of {secret.size} bits, from {scheme.n} cells.")
-        if kept:
-            print_text(f"{helper} was the helper of another key, and is kept as {kept}.")
+        if backup:
+            print_text(f"{helper} was the helper of another key, and is kept as {backup}.")
         for note in advice:
             print_text(f"Note: {note}.")
         figures = {
@@ -156,9 +156,10 @@ def reconstruct(
             f"{reading}, read as {read.how}, has the wrong length: {read.cells.size} bits, "
             f"where {enrolment.reading_bits} were enrolled"
         )
-    size = min(8, (1 << 26) // code.sets["x"].n)
+    # A long reading takes a shorter list, to bound the memory.
+    list_size = min(8, (1 << 26) // code.sets["x"].n)
     found = code.reconstruct(
-        read.cells[:, :n], enrolment.helper, decoder=decoder or f"scl:{size},adaptive=true"
+        read.cells[:, :n], enrolment.helper, decoder=decoder or f"scl:{list_size},adaptive=true"
     )
     if found.ok is None or not found.ok.all():
         raise RunError(
@@ -167,7 +168,7 @@ def reconstruct(
         )
     with replacing(out, private=True) as file:
         file.write(np.packbits(found["key"]).tobytes())
-    with _reporting(out):
+    with _report_stream(out):
         print_text(f"Read {reading} as {read.how}.")
 
 
@@ -189,7 +190,7 @@ def measure(readings: Sequence[str], format: str | None, column: str | None, as_
     first, *later = (row for _, read in files for row in read.cells)
     if not later:
         raise InputError("noise shows only between readings; give two or more")
-    found = measured(first, later)
+    found = measure_source(first, later)
     for note in found["notes"]:
         warn(note)
     if as_json:
@@ -236,17 +237,17 @@ def _one_reading(path: str, row: int | None, format: str | None, column: str | N
 
 def _save(enrolment: Enrolment, helper: str, secret: Bits, out: str) -> str | None:
     """Write the helper and the key, or neither. Returns where a former helper is kept."""
-    kept = spare_name(helper) if is_helper(helper) else None
-    # The key is the last to take its place, so that there is never one without its helper.
+    backup = backup_name(helper) if is_helper(helper) else None
+    # The key is renamed into place last, so that a key never exists without its helper.
     with replacing_together() as outputs:
-        if kept:
-            outputs.open(kept).write(Path(helper).read_bytes())
+        if backup:
+            outputs.open(backup).write(Path(helper).read_bytes())
         outputs.open(helper).write(enrolment.text().encode())
         outputs.open(out, private=True).write(np.packbits(secret).tobytes())
-    return kept
+    return backup
 
 
-def _reporting(*outputs: str) -> contextlib.AbstractContextManager[object]:
+def _report_stream(*outputs: str) -> contextlib.AbstractContextManager[object]:
     """Sends the report to standard error if an output is on standard output."""
     is_shared = any(out in _STANDARD_OUTPUT for out in outputs)
     return contextlib.redirect_stdout(sys.stderr if is_shared else sys.stdout)
@@ -284,8 +285,10 @@ def _check_scheme(scheme: SecretKey, path: str, cells: int) -> None:
         )
 
 
-def _whole_bytes(code: KeyCode) -> KeyCode:
-    if (bits := code.messages["key"].bits) < 8:
+def _with_whole_bytes(code: KeyCode) -> KeyCode:
+    """The code, with its key shortened to a whole number of bytes."""
+    bits = code.messages["key"].bits
+    if bits < 8:
         raise DesignError(f"this source is too poor for a whole byte of key: it gives {bits} bits")
     scheme = cast(SecretKey, code.scheme)
     return cast(KeyCode, scheme.sharing(bits=bits // 8 * 8).build(code.sets))

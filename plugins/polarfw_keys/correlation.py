@@ -12,13 +12,13 @@ FALSE_ALARM = 1e-4
 """Independent cells are called correlated about this often."""
 SEGMENT = 1 << 19
 """A longer reading is tested in equal segments of at most this many cells, to bound the memory."""
-LEAST_PAIRS = 64
+MIN_PAIRS = 64
 """A distance with fewer pairs in a row is not tested."""
 
 
 @attrs.frozen
 class Correlation:
-    """The plainest correlation between cells at any one distance.
+    """The most significant correlation between cells at any one distance.
 
     Attributes:
         lag: That distance.
@@ -39,7 +39,7 @@ class Correlation:
 def strongest_correlation(readings: Bits) -> Correlation:
     """Test every distance within a segment, with the pairs of all the rows counted together.
 
-    The test is the G-test of each distance's table of pairs. Unlike a normal law,
+    The test is the G-test of each distance's table of pairs. Unlike a normal approximation,
     it keeps its false-alarm rate where ones are rare.
     """
     from scipy.special import ndtri, xlogy
@@ -56,8 +56,8 @@ def strongest_correlation(readings: Bits) -> Correlation:
         - sum(xlogy(count, count) for count in margins)
         + xlogy(pairs, pairs)
     )
-    # Twice those nats is the square of a normal variable, if the cells are independent.
-    sigmas = -ndtri(FALSE_ALARM * _shares(len(pairs)) / 2)
+    # The G statistic is 2 * nats. For independent cells it is chi-squared, of one degree.
+    sigmas = -ndtri(FALSE_ALARM * _false_alarm_shares(len(pairs)) / 2)
     best = int(np.argmax(2 * nats - sigmas**2))
     spread = math.sqrt(math.prod(float(count[best]) for count in margins))
     value = (both[best] * pairs[best] - first[best] * second[best]) / spread if spread else 0.0
@@ -65,7 +65,7 @@ def strongest_correlation(readings: Bits) -> Correlation:
     return Correlation(best + 1, float(value), by_chance, bool(2 * nats[best] > sigmas[best] ** 2))
 
 
-def _shares(count: int) -> Floats:
+def _false_alarm_shares(count: int) -> Floats:
     """Each distance's share of the false alarms.
 
     Half is spread evenly. The rest favours small multiples of a power of two, since those are the
@@ -79,7 +79,7 @@ def _shares(count: int) -> Floats:
 
 def _pair_counts(readings: Bits, length: int) -> tuple[Floats, Floats, Floats, Floats]:
     """By distance from 1: the pairs, and those with a 1 in the first cell, the second, and both."""
-    lags = np.arange(1, max(length - LEAST_PAIRS, length // 2) + 1)
+    lags = np.arange(1, max(length - MIN_PAIRS, length // 2) + 1)
     size = 1 << (length + len(lags) - 1).bit_length()
     power, ones, rows = np.zeros(size // 2 + 1), np.zeros(length), 0
     for segments in _segments(readings, length):

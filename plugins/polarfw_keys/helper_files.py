@@ -37,15 +37,15 @@ class Enrolment:
             "kind": KIND,
             "parameters": self.code.scheme.parameters(),
             "reading_bits": self.reading_bits,
-            "published": _written(block.where(Role.PUBLIC).view(np.uint8)),
+            "published": _to_base64(block.where(Role.PUBLIC).view(np.uint8)),
             "helper_bits": self.helper.size,
-            "helper": _written(self.helper),
+            "helper": _to_base64(self.helper),
         }
         return json.dumps({**record, "digest": _digest(record)}, indent=1) + "\n"
 
 
 def read_enrolment(path: str) -> Enrolment:
-    """The enrolment of a helper file that is whole."""
+    """Read a helper file. One that is damaged or edited is refused."""
     record = read_record(path, FORMAT, MAX_BYTES)
     if record.get("kind") != KIND:
         raise InputError(f"{path} is no helper file; `polarfw key enroll` writes one")
@@ -54,14 +54,14 @@ def read_enrolment(path: str) -> Enrolment:
     try:
         scheme = SecretKey.create(record["parameters"])
         padding = scheme.rate_matching.is_shortened
-        published = _read(record["published"], len(padding)) > 0
+        published = _from_base64(record["published"], len(padding)) > 0
         sets = [
             IndexSet("secret", ~published & ~padding, Role.MESSAGE, message="key"),
             IndexSet(round_name(0), published, Role.PUBLIC),
             IndexSet("padding", padding, Role.FIXED),
         ]
         code = cast(KeyCode, scheme.build({"x": Chain([Partition(len(padding), sets)])}))
-        helper = _read(record["helper"], record["helper_bits"])[None]
+        helper = _from_base64(record["helper"], record["helper_bits"])[None]
         return Enrolment(code, helper, int(record["reading_bits"]))
     except (PolarError, KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"the helper file {path} is damaged: {error}") from None
@@ -71,13 +71,13 @@ def _digest(record: Record) -> str:
     return hashlib.sha256(json.dumps(record, sort_keys=True).encode()).hexdigest()
 
 
-def _written(bits: Bits) -> str:
+def _to_base64(bits: Bits) -> str:
     return base64.b64encode(np.packbits(bits).tobytes()).decode()
 
 
-def _read(text: str, count: int) -> Bits:
+def _from_base64(text: str, count: int) -> Bits:
     data = base64.b64decode(text, validate=True)
-    if len(data) != -(-count // 8):
+    if len(data) != (count + 7) // 8:
         raise ValueError(f"it has {len(data)} bytes for {count} bits")
     return np.unpackbits(np.frombuffer(data, np.uint8), count=count)
 
@@ -103,7 +103,7 @@ def check_not_swapped(helper: str, out: str) -> None:
         raise InputError(f"--out {out} would hold the secret key as raw bytes; {swapped}")
 
 
-def spare_name(path: str) -> str:
+def backup_name(path: str) -> str:
     """Where a helper is kept when it is replaced, since its key is lost without it."""
     names = (f"{path}.{number}" for number in itertools.count(1))
     return next(name for name in names if not os.path.lexists(name))

@@ -20,16 +20,16 @@ _NAMES = {b"A": "alice", b"B": "bob"}
 
 
 class Header(NamedTuple):
-    """Who speaks, in which round, of which code and talk, and how many frames the talk has."""
+    """The sender, the round, the identifiers of the code and the session, and its frames."""
 
     sender: bytes
     round: int
     code: bytes
-    talk: bytes
+    session: bytes
     frames: int
 
 
-def written(header: Header, parts: Sequence[Bits]) -> bytes:
+def pack_message(header: Header, parts: Sequence[Bits]) -> bytes:
     """A message that holds the bits of these arrays."""
     bits = np.concatenate([part.ravel() for part in parts])
     body = _HEADER.pack(MAGIC, VERSION, *header) + np.packbits(bits).tobytes()
@@ -37,7 +37,7 @@ def written(header: Header, parts: Sequence[Bits]) -> bytes:
 
 
 def header_of(message: bytes) -> Header:
-    """The header of a message that is whole."""
+    """The header of a message. One that is damaged is refused."""
     if not isinstance(message, bytes | bytearray | memoryview):
         raise InputError(f"a message is bytes, not {type(message).__name__}")
     if len(message) < _HEADER.size + 4 or message[:4] != MAGIC:
@@ -50,22 +50,34 @@ def header_of(message: bytes) -> Header:
     return Header(*fields)
 
 
-def read(message: bytes, due: Header, shapes: Sequence[tuple[int, int]]) -> list[Bits]:
-    """The arrays of a message, if it is the one that is due."""
+def unpack_message(
+    message: bytes, expected: Header, shapes: Sequence[tuple[int, int]]
+) -> list[Bits]:
+    """The arrays of a message. One whose header is not the `expected` one is refused."""
     found = header_of(message)
-    if found.code != due.code:
+    if found.code != expected.code:
         raise InputError("the message is for another code; both parties must load the same one")
-    if found.frames != due.frames:
-        raise InputError(f"the message is for {found.frames} frames, but there are {due.frames}")
-    if found[:2] != due[:2] or found.talk != due.talk:
-        what = "of another talk" if found.talk != due.talk else f"of round {found.round + 1}"
+    if found.frames != expected.frames:
+        raise InputError(
+            f"the message is for {found.frames} frames, but there are {expected.frames}"
+        )
+    if (
+        found.sender != expected.sender
+        or found.round != expected.round
+        or found.session != expected.session
+    ):
+        what = (
+            "of another talk"
+            if found.session != expected.session
+            else f"of round {found.round + 1}"
+        )
         raise InputError(
             f"the message is out of turn: it is {_NAMES.get(found.sender, 'nobody')}'s {what}, "
-            f"but {_NAMES[due.sender]}'s of round {due.round + 1} is due"
+            f"but {_NAMES[expected.sender]}'s of round {expected.round + 1} is due"
         )
     ends = np.cumsum([rows * columns for rows, columns in shapes])
     payload = np.frombuffer(message[_HEADER.size : -4], np.uint8)
-    if len(payload) != -(-ends[-1] // 8):
+    if len(payload) != (ends[-1] + 7) // 8:
         raise InputError(f"the message has {len(payload)} bytes of bits, which is not its round's")
     parts = np.split(np.unpackbits(payload, count=ends[-1]), ends[:-1])
     return [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]

@@ -1,6 +1,7 @@
 """What Alice publishes of a reading, how Bob corrects his own by it, and the key of a reading."""
 
 import functools
+import itertools
 
 import attrs
 import numpy as np
@@ -38,8 +39,9 @@ class Reconciler:
     @property
     def seed_bits(self) -> tuple[int, int]:
         """The sizes of the tag's seed and of the hash's."""
-        hash_bits = len(self.matching.sent) + self.key_lengths[0] - 1
-        return (len(self.kept) - 1) * bool(self.check), hash_bits * self.hashed
+        tag_bits = len(self.kept) - 1 if self.check else 0
+        hash_bits = len(self.matching.sent) + self.key_lengths[0] - 1 if self.hashed else 0
+        return tag_bits, hash_bits
 
     @functools.cached_property
     def disclosed(self) -> Array:
@@ -75,14 +77,15 @@ class Reconciler:
         known, unknown = plan.columns
         words[:, unknown] = 0
         starts = np.flatnonzero((seeds[1:] != seeds[:-1]).any(axis=1)) + 1
-        for rows in map(slice, [0, *starts], [*starts, len(words)]):
-            own, soft = words[rows], self.matching.spread(llr[rows])
-            block = Block(plan, own.take(known, axis=1))
-            if self.check and len(own):
+        for start, stop in itertools.pairwise([0, *starts, len(words)]):
+            rows = slice(start, stop)
+            group, soft = words[rows], self.matching.spread(llr[rows])
+            block = Block(plan, group.take(known, axis=1))
+            if self.check and len(group):
                 checks = tag_columns(seeds[rows][0], self.check)[np.isin(self.kept, unknown)]
-                targets = packed(tags[rows] ^ self.tags(own, seeds[rows]))
+                targets = packed(tags[rows] ^ self.tags(group, seeds[rows]))
                 block = Block(Plan(plan.actions, checks=checks), block.known, syndromes=targets)
-            own[:] = block.merged(run_decoder(decoder, block, soft).bits)
+            group[:] = block.merged(run_decoder(decoder, block, soft).bits)
         return np.asarray((self.tags(words, seeds) == tags).all(axis=1))
 
     @functools.cached_property

@@ -27,14 +27,15 @@ from polarfw.sets import RateMatching
 from polarfw.typing import Array
 from polarfw_keys.code import KeyCode, round_name
 from polarfw_keys.health import FALSE_ALARM_BITS, HealthTests
-from polarfw_keys.secrecy import Secrecy, against_uniform
+from polarfw_keys.secrecy import Secrecy, symmetrized
 
 Shortening = Literal["shorten-reversed", "shorten"]
 ROUNDING = 1 + 1e-9
+"""Raises a sum of bounds past any floating-point error."""
 FIRST_ROUND = 0.5
-"""Where the first round lies, from the least that could do to where SC expects one error."""
-MOST_FALSE_ALARM_BITS = 800
-"""The health tests' false alarms are never made rarer than 2 to the minus this."""
+"""The first round's size, between n H(X | Y) at 0 and, at 1, where SC expects one error."""
+MAX_FALSE_ALARM_BITS = 800
+"""The health tests' false alarms are never made rarer than 2^-MAX_FALSE_ALARM_BITS."""
 RARE_VALUE = 0.6
 """The health tests allow the rarer value up to this chance, since less bias is no fault."""
 
@@ -105,7 +106,7 @@ class SecretKey(polarfw.Scheme):
 
     def secret_entropy_at(self, p1: float) -> float:
         """H(X | Z), Eve's uncertainty of a cell, for a chance of a 1."""
-        return self.law_at(p1).entropy("x", self._overheard)
+        return self.law_at(p1).entropy("x", self._eve_outputs)
 
     @functools.cached_property
     def health_tests(self) -> HealthTests:
@@ -117,7 +118,9 @@ class SecretKey(polarfw.Scheme):
         bits = FALSE_ALARM_BITS
         if not self.margin:
             # With no hash, a refusal's chance adds to the leakage, and must fit in its budget.
-            while bits < MOST_FALSE_ALARM_BITS and _refusal_cost(2.0**-bits) > self.leakage / 1000:
+            while (
+                bits < MAX_FALSE_ALARM_BITS and _refusal_entropy(2.0**-bits) > self.leakage / 1000
+            ):
                 bits += 1
         return HealthTests(self.n, chances, 2.0**-bits)
 
@@ -128,19 +131,24 @@ class SecretKey(polarfw.Scheme):
 
     @functools.cached_property
     def secrecy(self) -> Secrecy:
-        """What Eve knows."""
-        return Secrecy(self.n, self.law_at(self.p1).source("x", self._overheard), self.entropy)
+        """The bounds on leakage, for Eve's side information or the stated entropy."""
+        return Secrecy(self.n, self.law_at(self.p1).source("x", self._eve_outputs), self.entropy)
+
+    @property
+    def conditional_entropy(self) -> float:
+        """H(X | Y): the bits that must be published for each bit of a long reading."""
+        return self.law.entropy("x", "bob")
 
     @property
     def doubt(self) -> float:
-        """H(X | Y): the bits that must be published for each bit of a long reading."""
-        return self.law.entropy("x", "bob")
+        """The released name of `conditional_entropy`."""
+        return self.conditional_entropy
 
     @property
     def limit(self) -> float:
         """The key bits for each bit of a long reading."""
         secret = self.secret_entropy_at(self.p1) if self.entropy is None else self.entropy
-        return max(secret - self.doubt, 0.0)
+        return max(secret - self.conditional_entropy, 0.0)
 
     def sharing(self, **changes: object) -> "SecretKey":
         """This scheme with changes that leave its law alone. It reuses the profiles."""
@@ -157,11 +165,12 @@ class SecretKey(polarfw.Scheme):
                 "this source is too poor for any key: correcting Bob's errors tells Eve all that "
                 "she does not know; it needs less noise, less bias or a worse Eve"
             )
-        scheme = self._matched()
+        scheme = self._with_best_padding()
         order, errors = scheme._profile().ranking, scheme._errors()
         counts = scheme._published(errors[order[: self.n]].cumsum())
         margin = self._margin(self.n - counts[-1] - self.check)
-        if (most := self.n - counts[-1] - self.check - margin) < (self.bits or 1):
+        most = self.n - counts[-1] - self.check - margin
+        if most < (self.bits or 1):
             asked = "any key" if most < 1 else f"a key of {self.bits} bits, and gives {most}"
             raise DesignError(
                 f"at n={self.n} this source is too poor for {asked}: {counts[-1]} bits go to "
@@ -185,23 +194,26 @@ class SecretKey(polarfw.Scheme):
         return KeyCode(self, sets, self.margin)
 
     def limits(self) -> polarfw.Limits:
-        heard = against_uniform(self.law.source("x", "bob"))
+        to_bob = symmetrized(self.law.source("x", "bob"))
         if self.entropy is None:
-            overheard = against_uniform(self.secrecy.source)
-            bits = random_coding_bits(heard, overheard, self.n, self.fer, self.leakage)
+            to_eve = symmetrized(self.secrecy.source)
+            bits = random_coding_bits(to_bob, to_eve, self.n, self.fer, self.leakage)
         else:
-            unheard = against_uniform(self.law.source("x"))
-            bits = random_coding_bits(heard, unheard, self.n, self.fer, math.inf)
+            no_observation = symmetrized(self.law.source("x"))
+            bits = random_coding_bits(to_bob, no_observation, self.n, self.fer, math.inf)
             bits -= self.secrecy.margin(self.leakage)
         # Against an Eve with a reading of her own, other protocols may make a longer key.
         capacity = self.limit if self.eve is None and self.entropy is None else None
-        limits = polarfw.Limits({"key": self.limit}, capacity, {"least_disclosed": self.doubt})
+        limits = polarfw.Limits(
+            {"key": self.limit}, capacity, {"least_disclosed": self.conditional_entropy}
+        )
         return with_benchmark(limits, self.n, bits - self.check)
 
     def figures(self, secret: Array, margin: int, longest: int) -> Figures:
-        """For the secret indices, the fewest bits that a key gives up, and the longest key.
+        """The figures of a code with these `secret` indices and this `longest` key.
 
-        Both figures are for a reading that has passed the health tests.
+        `margin` is the fewest secret bits that any round's key gives up to the hash. Both
+        figures are for a reading that has passed the health tests.
         """
         profile, notes = self._profile(), []
         refusal = min(self.health_tests.refusal, 1 - 1e-15)
@@ -212,7 +224,7 @@ class SecretKey(polarfw.Scheme):
         if self.margin:
             leaked = self.secrecy.leakage(margin - math.log2(self._outcomes))
         else:
-            leaked = self.secrecy.shortfall + _refusal_cost(refusal)
+            leaked = self.secrecy.shortfall + _refusal_entropy(refusal)
         leaked = min(max(leaked / (1 - refusal), sys.float_info.min), longest)
         if leaked > self.leakage:
             notes.append(f"the key leaks up to {leaked:.4g} bits, over leakage={self.leakage:g}")
@@ -226,7 +238,7 @@ class SecretKey(polarfw.Scheme):
         )
 
     @property
-    def _overheard(self) -> tuple[str, ...]:
+    def _eve_outputs(self) -> tuple[str, ...]:
         return () if self.eve is None else ("eve",)
 
     @property
@@ -245,47 +257,60 @@ class SecretKey(polarfw.Scheme):
         return self.law.memo(key, lambda: matching.polarize(self.polarizer, source))
 
     def _margin(self, secret: int) -> int:
-        """A uniform reading needs no hash. A short key gets one anyway, in case it is not quite."""
+        """The bits given up to the hash, of `secret` bits that are not published.
+
+        A uniform reading needs no hash. A key short enough to afford one is hashed anyway, in case
+        the reading is not quite uniform.
+        """
         if self.margin is not None:
             return self.margin
         if self.rounds > 1 or self.secrecy.shortfall > self.leakage:
             return self.secrecy.margin(self.leakage) + math.ceil(math.log2(self._outcomes))
-        needed = self.bits and self.secrecy.margin(self.leakage)
-        return needed if needed and needed + (self.bits or 0) <= secret else 0
+        if self.bits is None:
+            return 0
+        needed = self.secrecy.margin(self.leakage)
+        return needed if needed + self.bits <= secret else 0
 
     def _errors(self) -> Array:
-        """With no law for Alice's bits, every tie may go the wrong way, and not half of them."""
-        return self._profile().error.upper * (1 if self.entropy is None else 2)
+        """A bound on each index's error probability."""
+        errors = self._profile().error.upper
+        if self.entropy is None:
+            return errors
+        # With no law for Alice's bits, every tie may go the wrong way, and not only half of them.
+        return 2 * errors
 
-    def _matched(self) -> "SecretKey":
-        """This scheme with the padding that a quick construction finds better."""
-        if self.matching is not None or not self.n & (self.n - 1):
+    def _with_best_padding(self) -> "SecretKey":
+        """This scheme with the padding that a coarse construction finds better."""
+        if self.matching is not None or self.n.bit_count() == 1:
             return self
-        quick = (self.sharing(matching=k, polarizer="tal-vardy:4") for k in get_args(Shortening))
-        best = max(quick, key=lambda each: each._profile().decodable(self.fer).sum())
+        candidates = (
+            self.sharing(matching=k, polarizer="tal-vardy:4") for k in get_args(Shortening)
+        )
+        best = max(candidates, key=lambda each: each._profile().decodable(self.fer).sum())
         return self.sharing(matching=best.matching)
 
     def _published(self, errors: Array) -> list[int]:
         """The bits published by the end of each round. `errors` sums those of the best indices.
 
         The last round meets `fer` under SC. The first is about where a list of 32 succeeds half the
-        time. The steps start at the spread of what Bob's errors cost, and grow.
+        time. The steps start at about the standard deviation of -log2 P(X^n | Y^n), and grow.
         """
         budget = (self.fer - self._false_agreements) / ROUNDING**2
-        last, even = (self.n - int(errors.searchsorted(e, "right")) for e in (budget, 1))
+        last = self.n - int(errors.searchsorted(budget, "right"))
+        at_one_error = self.n - int(errors.searchsorted(1, "right"))
         if self.rounds == 1:
             return [last]
-        least = self.n * self.doubt
-        first = min(max(least + FIRST_ROUND * (even - least), 0), last)
+        least = self.n * self.conditional_entropy
+        first = min(max(least + FIRST_ROUND * (at_one_error - least), 0), last)
         weight, p, d = Mixture.of(self.law.source("x", "bob").degraded())
-        spread = math.sqrt(
+        deviation = math.sqrt(
             self.n * (weight @ (p * (1 - p) * np.log2(1 + d / (p + 1e-300)) ** 2)) + least
         )
         steps = np.arange(self.rounds - 1)
         room = max((last - first) / (self.rounds - 1), 1e-9)
-        spread = max(spread, 1)
-        growth = max(room / spread, 1) ** (steps / (self.rounds - 1))
-        early = first + min(spread, room) * steps * growth
+        deviation = max(deviation, 1)
+        growth = max(room / deviation, 1) ** (steps / (self.rounds - 1))
+        early = first + min(deviation, room) * steps * growth
         return [*np.minimum(np.ceil(early), last).astype(int).tolist(), last]
 
 
@@ -296,6 +321,6 @@ def _healthy_chances(p1: float, prior: float) -> tuple[float, float]:
     return max(zero, least), max(one, least)
 
 
-def _refusal_cost(chance: float) -> float:
-    """At least the entropy, in bits, of whether a reading is refused."""
+def _refusal_entropy(chance: float) -> float:
+    """An upper bound on the entropy, in bits, of whether a reading is refused."""
     return chance * math.log2(math.e / chance)

@@ -1,4 +1,7 @@
-"""What Alice's readings say of the stated source: a refusal, a doubt of a figure, or nothing."""
+"""Tests of Alice's readings against the stated source.
+
+A reading is refused, or casts doubt on a figure, which then becomes an estimate, or passes.
+"""
 
 from __future__ import annotations
 
@@ -16,9 +19,9 @@ from polarfw.typing import Bits
 from polarfw_keys.correlation import strongest_correlation
 from polarfw_keys.health import FALSE_ALARM_BITS, HealthTests
 
-SURPRISE = 1e-6
-"""A share of ones that is this unlikely contradicts the stated bias."""
-NEAR_ROWS = 32
+SIGNIFICANCE = 1e-6
+"""The significance level: a count of ones this unlikely contradicts the stated bias."""
+COMPARED_ROWS = 32
 """Each reading of a call is compared with this many before it."""
 _MEASURE = "`polarfw key measure` suggests the parameters"
 
@@ -49,7 +52,8 @@ class Doubt:
 
 def check_health(source: StatedSource, readings: Bits) -> None:
     """Refuse the readings if one of them fails a health test."""
-    if (fault := source.health_tests.fault(readings)) is None:
+    fault = source.health_tests.fault(readings)
+    if fault is None:
         return
     row, cause = fault
     which = "the reading" if len(readings) == 1 else f"the reading in row {row}"
@@ -61,11 +65,11 @@ def check_health(source: StatedSource, readings: Bits) -> None:
 
 
 def doubts(source: StatedSource, readings: Bits, published: int) -> list[Doubt]:
-    """The doubts about readings that passed the health tests. Alice publishes so many bits."""
+    """The doubts about readings that passed the health tests. `published` counts Alice's bits."""
     if not readings.size:
         return []
-    found = [*_of_bias(source, readings), *_of_prior(source, readings, published)]
-    found += _of_frames(source, readings)
+    found = [*_bias_doubts(source, readings), *_prior_doubts(source, readings, published)]
+    found += _independence_doubts(source, readings)
     # A tiny leakage budget loosens the tests that refuse. The usual ones then still warn.
     usual = attrs.evolve(source.health_tests, false_alarm=2.0**-FALSE_ALARM_BITS)
     if usual != source.health_tests and (fault := usual.fault(readings)):
@@ -90,7 +94,7 @@ def doubted(figures: Figures, found: list[Doubt]) -> Figures:
     return Figures({"bob": fer}, {"eve": leakage}, (*figures.notes, *warnings))
 
 
-def _of_bias(source: StatedSource, readings: Bits) -> Iterator[Doubt]:
+def _bias_doubts(source: StatedSource, readings: Bits) -> Iterator[Doubt]:
     """A bias matters to secrecy only if it leaves Eve less to guess than was stated."""
     for count in _counts(readings):
         if source.entropy is None:
@@ -107,21 +111,20 @@ def _of_bias(source: StatedSource, readings: Bits) -> Iterator[Doubt]:
             return
 
 
-def _of_prior(source: StatedSource, readings: Bits, published: int) -> Iterator[Doubt]:
-    """Bob's decoder leans on the stated bias, so less of it, or the opposite one, misleads him."""
+def _prior_doubts(source: StatedSource, readings: Bits, published: int) -> Iterator[Doubt]:
+    """Bob's decoder uses the stated bias as its prior, so a weaker or opposite one misleads it."""
     prior = source.prior
     for count in _counts(readings):
         # A suggested p1 lies over three deviations off by design, and is no cause for doubt.
-        if not 0 < prior < 1 or not count.is_surprising(prior, prior, SURPRISE / 1000):
+        if not 0 < prior < 1 or not count.is_surprising(prior, prior, SIGNIFICANCE / 1000):
             continue
-        needed = _bobs_cost(source, count.share)
+        needed = _cross_entropy(source, count.share)
         is_opposite = (count.share - 0.5) * (prior - 0.5) < 0
-        if needed <= _bobs_cost(source, prior) * (1 + 1e-9):
+        if needed <= _cross_entropy(source, prior) * (1 + 1e-9):
             continue
         warning = None
-        if readings.shape[1] * needed > published or (
-            is_opposite and count.is_surprising(0.5, 0.5)
-        ):
+        publishes_too_little = readings.shape[1] * needed > published
+        if publishes_too_little or (is_opposite and count.is_surprising(0.5, 0.5)):
             warning = (
                 f"{count} are ones, where Bob counts on {prior:.1%}, so he may well miss the "
                 f"key; {_MEASURE}"
@@ -130,7 +133,7 @@ def _of_prior(source: StatedSource, readings: Bits, published: int) -> Iterator[
         return
 
 
-def _bobs_cost(source: StatedSource, p1: float) -> float:
+def _cross_entropy(source: StatedSource, p1: float) -> float:
     """The mean of -log2 P(X | Y) by Bob's own law, for cells that are 1 with the chance p1."""
     joint = source.law_at(source.prior).source("x", "bob").degraded()
     posterior = np.maximum(joint / np.maximum(joint.sum(axis=0), 1e-300), 1e-300)
@@ -138,7 +141,8 @@ def _bobs_cost(source: StatedSource, p1: float) -> float:
     return float(costs @ [1 - p1, p1])
 
 
-def _of_frames(source: StatedSource, readings: Bits) -> Iterator[Doubt]:
+def _independence_doubts(source: StatedSource, readings: Bits) -> Iterator[Doubt]:
+    """The leakages of several frames add only if their readings are independent."""
     frames, n = readings.shape
     if frames == 1:
         return
@@ -148,11 +152,12 @@ def _of_frames(source: StatedSource, readings: Bits) -> Iterator[Doubt]:
             "for each frame given all the others; if it is for the whole, make that one frame"
         )
     # By Hoeffding's inequality, independent readings seldom agree in more cells than this.
-    spread = math.sqrt(math.log(frames * NEAR_ROWS / SURPRISE) / 2 / n)
+    spread = math.sqrt(math.log(frames * COMPARED_ROWS / SIGNIFICANCE) / 2 / n)
     most = n * (max(source.health_tests.chances) + spread)
-    for gap in range(1, min(frames, NEAR_ROWS + 1)):
+    for gap in range(1, min(frames, COMPARED_ROWS + 1)):
         agreeing = (readings[gap:] == readings[:-gap]).sum(axis=1, dtype=np.int32)
-        if agreeing[row := int(agreeing.argmax())] > most:
+        row = int(agreeing.argmax())
+        if agreeing[row] > most:
             yield Doubt(
                 f"the readings in rows {row} and {row + gap} agree in {agreeing[row] / n:.0%} of "
                 "their cells, so the leakage figure does not hold; enrol each source once"
@@ -162,12 +167,12 @@ def _of_frames(source: StatedSource, readings: Bits) -> Iterator[Doubt]:
 
 @attrs.frozen
 class _Count:
-    """The ones among some cells, as one of `tries` such counts that could have been looked at."""
+    """The ones among some cells, and how many such counts are tested (Bonferroni's correction)."""
 
     whose: str
     ones: int
     cells: int
-    tries: int
+    tests: int
 
     def __str__(self) -> str:
         return f"{self.share:.1%} of {self.whose} bits"
@@ -176,11 +181,11 @@ class _Count:
     def share(self) -> float:
         return self.ones / self.cells
 
-    def is_surprising(self, low: float, high: float, chance: float = SURPRISE) -> bool:
+    def is_surprising(self, low: float, high: float, chance: float = SIGNIFICANCE) -> bool:
         """Whether there are too few ones for a share of `low`, or too many for `high`."""
         from scipy.special import betainc
 
-        ones, zeros, each = self.ones, self.cells - self.ones, chance / self.tries
+        ones, zeros, each = self.ones, self.cells - self.ones, chance / self.tests
         too_few = zeros > 0 and betainc(zeros, ones + 1, 1 - low) < each
         too_many = ones > 0 and betainc(ones, zeros + 1, high) < each
         return bool(too_few or too_many)

@@ -15,8 +15,8 @@ from polarfw.information import Density, leakage_bound, noise_needed
 from polarfw.typing import Floats
 
 
-def against_uniform(source: Source) -> TableSource:
-    """A uniform bit that is as hard to guess as the source's. Its information counts the bias."""
+def symmetrized(source: Source) -> TableSource:
+    """The symmetrized source: a uniform bit with the same conditional entropy as this one."""
     tables = source.degraded(), source.upgraded()
     return TableSource(*(np.hstack([table, table[::-1]]) / 2 for table in tables))
 
@@ -54,11 +54,11 @@ class Secrecy:
 
     @functools.cached_property
     def _density(self) -> Density:
-        return Density.of(against_uniform(self.source), self.n)
+        return Density.of(symmetrized(self.source), self.n)
 
 
 def _capacities(biases: Floats) -> Floats:
-    """Those of the BSCs with crossovers (1 - bias) / 2, with full digits near 0."""
+    """The capacities of BSCs with crossovers (1 - bias) / 2, accurate for a bias near 0."""
     inner = np.minimum(biases, 1 - 1e-15)
     nats = inner * np.arctanh(inner) + np.log1p(-(inner**2)) / 2
     return np.where(biases > 1 - 1e-6, 1.0, nats / math.log(2))

@@ -10,8 +10,8 @@ import numpy as np
 from polarfw.coding import toeplitz_hash
 from polarfw.typing import Array, Bits
 
-STEERING_BITS = 32
-"""How many of a tag's bits a list decoder can pick its path by."""
+LIST_CHECK_BITS = 32
+"""How many of a tag's bits a list decoder checks, as it would a CRC, to pick its path."""
 
 
 def tag_of(seeds: Bits, kept: Bits, check: int) -> Bits:
@@ -24,7 +24,7 @@ def tag_of(seeds: Bits, kept: Bits, check: int) -> Bits:
 def tag_columns(seed: Bits, check: int) -> Array:
     """What each kept bit adds to the first bits of the tag, as a `Plan` takes its checks."""
     head, columns = len(seed) + 1 - check, np.zeros(len(seed) + 1, np.uint32)
-    for row in range(min(check, STEERING_BITS)):
+    for row in range(min(check, LIST_CHECK_BITS)):
         columns[:head] |= seed[row : row + head][::-1].astype(np.uint32) << row
         columns[head + row] = 1 << row
     return columns
@@ -32,5 +32,5 @@ def tag_columns(seed: Bits, check: int) -> Array:
 
 def packed(tags: Bits) -> Array:
     """The first bits of each tag, in the form of those columns."""
-    first = tags[:, :STEERING_BITS]
+    first = tags[:, :LIST_CHECK_BITS]
     return np.asarray(first @ (1 << np.arange(first.shape[1], dtype=np.uint32)), np.uint32)

@@ -108,7 +108,7 @@ def test_the_copy_test_agrees_with_a_plain_search(rng):
 def test_the_leakage_figure_covers_the_readings_that_are_refused(monkeypatch, margin):
     """With frequent false alarms, enumeration shows what a refusal takes from the key."""
     monkeypatch.setattr("polarfw_keys.scheme.FALSE_ALARM_BITS", 1)
-    monkeypatch.setattr("polarfw_keys.scheme.MOST_FALSE_ALARM_BITS", 1)
+    monkeypatch.setattr("polarfw_keys.scheme.MAX_FALSE_ALARM_BITS", 1)
     code = polarfw.design("secret-key", n=8, bob="bsc:0", check=0, margin=margin)
     tests, own = code.scheme.health_tests, code.reconciler
     passed = np.array([x for x in enumeration.words(8) if tests.fault(x[None]) is None])

@@ -9,7 +9,7 @@ from scipy import stats
 
 import polarfw
 from polarfw_keys.helper_files import read_enrolment
-from polarfw_keys.suggesting import suggestions
+from polarfw_keys.suggestions import suggestions
 
 
 def table(rise, fall):

@@ -5,7 +5,6 @@ A file is an array, raw bytes or text. Text is first cut down to its numbers (`l
 into cells, and `layout` tells one reading from several.
 """
 
-import contextlib
 from collections.abc import Sequence
 
 import attrs
@@ -13,7 +12,7 @@ import numpy as np
 
 from polarfw import InputError
 from polarfw.commands import read_array, read_bytes
-from polarfw_keys.readings.containers import check_no_container, check_no_pickle, check_untouched
+from polarfw_keys.readings.containers import check_no_container, check_no_pickle, check_not_recoded
 from polarfw_keys.readings.formats import FORMATS, Readings, Unreadable, quoted
 from polarfw_keys.readings.tables import array_columns
 from polarfw_keys.readings.text import as_text, from_text
@@ -45,24 +44,25 @@ def read_together(
     if format is None and column is None:
         return [read_readings(path) for path in paths]
     files = [(read_bytes(path, MAX_BYTES), path) for path in paths]  # a pipe reads only once
-    certain = [_is_certain(data, path) for data, path in files]
+    unambiguous = [_reads_without_options(data, path) for data, path in files]
     found = []
-    for (data, path), is_certain in zip(files, certain, strict=True):
-        if all(certain) or not is_certain:
+    for (data, path), is_unambiguous in zip(files, unambiguous, strict=True):
+        if all(unambiguous) or not is_unambiguous:
             found.append(_read(data, path, format, column))
             continue
-        try:  # a certain grid of numbers still has columns to pick from
+        try:  # a grid of numbers needs no option, but --column still applies to it
             found.append(_read(data, path, format if column else None, column))
         except InputError:
             found.append(_read(data, path, None, None))
     return found
 
 
-def _is_certain(data: bytes, path: str) -> bool:
-    with contextlib.suppress(InputError):
+def _reads_without_options(data: bytes, path: str) -> bool:
+    try:
         _read(data, path, None, None)
-        return True
-    return False
+    except InputError:
+        return False
+    return True
 
 
 def _read(data: bytes, path: str, format: str | None, column: str | None) -> Readings:
@@ -87,7 +87,7 @@ def _from_file(data: bytes, path: str, format: str | None, column: str | None) -
             return _from_array(data, path, format, column)
         if (text := as_text(data, path)) is not None:
             return from_text(text, format, column)
-        check_untouched(data)
+        check_not_recoded(data)
     if column is not None:
         raise Unreadable("raw bytes have no columns; drop --column")
     if format not in (None, "raw", "bits", "signs"):

@@ -48,10 +48,10 @@ _BANNER = rb"(?:[ -~]{16,}\r?\n|[ -~]*[A-Za-z]{4}[ -~]*\r\n)"
 def check_no_container(data: bytes) -> None:
     if _is_old_mat(data):
         raise Unreadable(f"this is a MAT file of version 4, not cells; {_SAVE}")
-    for pattern, name, mend in _BINARY:
+    for pattern, name, advice in _BINARY:
         if re.match(pattern, data, re.DOTALL):
             raise Unreadable(
-                f"this is {name}, not cells; {mend}. "
+                f"this is {name}, not cells; {advice}. "
                 "If it is raw cells that only start like one, give --format raw"
             )
 
@@ -68,7 +68,7 @@ def _is_old_mat(data: bytes) -> bool:
     return len(data) // 16 <= length <= len(data) - 20 - int(letters)
 
 
-def check_untouched(data: bytes) -> None:
+def check_not_recoded(data: bytes) -> None:
     """Refuse raw bytes that a terminal, a shell or an editor has added to or recoded."""
     if re.match(_BANNER, data[:256]) or re.search(rb"\r?\n" + _BANNER + rb"\Z", data[-256:]):
         raise Unreadable(
@@ -83,7 +83,10 @@ def check_untouched(data: bytes) -> None:
 
 
 def _recoded_as(head: bytes) -> str | None:
-    """Cells that spell 16 characters past ASCII and break no rule of UTF-8 are too rare to meet."""
+    """The text encoding that raw bytes were saved in, if any.
+
+    Random cells almost never form valid UTF-8 with 16 or more characters outside ASCII.
+    """
     with contextlib.suppress(UnicodeError):
         text = codecs.getincrementaldecoder("utf-8")().decode(head)
         if len(re.findall(r"[^\0-\x7f]", text)) >= 16:
@@ -98,9 +101,9 @@ def _recoded_as(head: bytes) -> str | None:
 
 def check_no_text_container(text: str) -> None:
     start = text[:4096]
-    for pattern, name, mend in _TEXT:
+    for pattern, name, advice in _TEXT:
         if re.search(pattern, start):
-            raise Unreadable(f"this is {name}, not cells; {mend}")
+            raise Unreadable(f"this is {name}, not cells; {advice}")
     letters = re.sub(r"-----.*-----", "", start).strip()
     if re.fullmatch(r"([\w+/=-]{20,}\n)*[\w+/-]*={0,2}", letters, re.ASCII):
         # A few letters that are no hex digits are a slip or a heading, and not an encoding.
@@ -115,7 +118,7 @@ def check_no_pickle(data: bytes) -> None:
 
 
 def _is_pickle(data: bytes) -> bool:
-    """Follows the opcodes, and runs none. Sparse cells often start with a pickle's two bytes."""
+    """Parse the opcodes, without running them: sparse cells often start as a pickle does."""
     if re.match(rb"\x80[\x04\x05]\x95.{4}\0{4}", data, re.DOTALL):
         return True
     marked = re.match(rb"\x80[\x02-\x05]", data) is not None
@@ -123,7 +126,7 @@ def _is_pickle(data: bytes) -> bool:
         return False
     file = io.BytesIO(data)
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of unknown escapes, in what is no pickle after all
+        warnings.simplefilter("ignore")  # bytes that are no pickle may warn of unknown escapes
         try:
             names = [code.name for code, _, _ in itertools.islice(pickletools.genops(file), 12)]
         except ValueError:

@@ -14,7 +14,7 @@ MAX_REPEATED = 16 << 20  # words that the `*` lines of a dump may stand for
 MARKED_ADDRESS = r"(?:0[xX])?[0-9a-fA-F]{4,16}(?: <[^>\n]{1,200}>)?(?::\s+| = )"
 _ADDRESS = re.compile(r"\s*(?:0[xX])?([0-9a-fA-F]{1,16})(?: <[^>]*>)?(:(?=\s)| =|[,;]|(?=\s)|$)")
 _GAP = re.compile(r"\s\s+|\s(?=[|>])")
-_SHOWN = bytes(byte if 32 <= byte < 127 else ord(".") for byte in range(256))
+_AS_TEXT = bytes(byte if 32 <= byte < 127 else ord(".") for byte in range(256))
 
 
 @attrs.frozen(eq=False)
@@ -69,7 +69,7 @@ def read_dump(text: str, first_line: int, format: str | None) -> Dump:
             raise
         return Dump(words)
     from_od = bool(re.match(r"[0-9a-f]{6,8}\s+\w", text)) and (closed or len(digits[0]) == 7)
-    little = _order_of_text(bodies, shown) if size != 1 else None
+    little = _is_little_endian(bodies, shown) if size != 1 else None
     if little is None and size == 2:
         if from_od:
             little = True
@@ -120,13 +120,17 @@ def _without_text(bodies: list[str]) -> tuple[list[str], list[str]]:
 
 
 def _start_of_text(body: str) -> int | None:
-    """The first gap after which there is at most a character for each byte, and a frame."""
+    """The first gap followed by at most one character for each byte, plus any border marks."""
     for gap in _GAP.finditer(body[:1024]):
         values, rest = body[: gap.start()], body[gap.end() :].strip()
-        frame = 2 if rest[:1] in "|>;#" else 0
-        if re.fullmatch(r"\|.{8} .{8}\|", rest):  # Zephyr parts the text in the middle
-            frame = 3
-        if rest and _are_numbers(values) and len(rest) <= len("".join(values.split())) // 2 + frame:
+        border = 2 if rest[:1] in "|>;#" else 0
+        if re.fullmatch(r"\|.{8} .{8}\|", rest):  # Zephyr splits the text in the middle
+            border = 3
+        if (
+            rest
+            and _are_numbers(values)
+            and len(rest) <= len("".join(values.split())) // 2 + border
+        ):
             return gap.start()
     return None
 
@@ -138,7 +142,7 @@ def _are_numbers(text: str) -> bool:
 def _follow_addresses(
     digits: list[str], words: Words, starred: set[int], numbers: list[int]
 ) -> tuple[int | None, Array, int]:
-    """The bytes in a word, how many times each line stands, and the padding of the last word.
+    """The bytes in a word, how many times each line is repeated, and the padding of the last word.
 
     No dump says in which base its addresses are, so each is tried.
     """
@@ -146,7 +150,9 @@ def _follow_addresses(
     width = max(len(word.removeprefix("0x")) for word in words.distinct)
     once = np.ones(len(counts), int)
     if len(digits) == 1:
-        return {2: 1, 4: 2, 32: 4, 64: 8}.get(width) if counts[0] > 1 else None, once, 0
+        # One address gives no step, so only the number of digits can tell a word's size.
+        size_by_width = {2: 1, 4: 2, 32: 4, 64: 8}
+        return (size_by_width.get(width) if counts[0] > 1 else None), once, 0
     sizes = [size for size in (1, 2, 4, 8) if 2 * size - 1 <= width <= 8 * size or size == 1]
     if width % 2 == 0:
         sizes.insert(0, width // 2)
@@ -182,12 +188,12 @@ def _follow_addresses(
     )
 
 
-def _order_of_text(bodies: list[str], shown: list[str]) -> bool | None:
+def _is_little_endian(bodies: list[str], shown: list[str]) -> bool | None:
     """Whether the column of text shows each word's lowest byte first. Dots alone show nothing."""
     orders = set()
     for body, text in zip(bodies[:4096], shown, strict=False):
         try:
-            words = [bytes.fromhex(word).translate(_SHOWN).decode() for word in body.split()]
+            words = [bytes.fromhex(word).translate(_AS_TEXT).decode() for word in body.split()]
         except ValueError:
             return None
         lines = ["".join(word[::step] for word in words).strip() for step in (1, -1)]

@@ -23,7 +23,7 @@ class Readings:
 
 
 class Unreadable(Exception):
-    """The cause and the mend of a refusal. `read_readings` adds the file's name."""
+    """Why a file is refused, and what to do about it. `read_readings` adds the file's name."""
 
     def __init__(self, cause: str, line: int | None = None) -> None:
         super().__init__(f": {cause}" if line is None else f", line {line}: {cause}")

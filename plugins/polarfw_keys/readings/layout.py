@@ -8,32 +8,32 @@ from polarfw.typing import Array, Bits
 from polarfw_keys.readings.formats import Readings, Unreadable
 from polarfw_keys.readings.words import Words
 
-_LEAST_CELLS = 256
-_EVIDENCE = 16  # in nats; unrelated cells give as much less than once in 10^7
+_MIN_CELLS = 256
+_MIN_LOG_RATIO = 16  # in nats; independent cells reach it less than once in 10^7
 
 
-def arranged(found: Readings, words: Words) -> Readings:
-    """Lines are parts of one reading, unless long rows, columns or blocks are near copies."""
+def split_readings(found: Readings, words: Words) -> Readings:
+    """Split the cells into several readings if long rows, columns or blocks are near copies."""
     cells, lines = found.cells[0], len(words.counts)
     if lines < 2 or cells.size % lines or not _even_lines(words):
         return found
     rows = cells.reshape(lines, -1)
-    across = int(words.counts[0])
+    width = int(words.counts[0])
     tables = [rows]
-    if across > 1 and rows.shape[1] % across == 0:
-        tables.append(rows.reshape(lines, across, -1).swapaxes(0, 1).reshape(across, -1))
+    if width > 1 and rows.shape[1] % width == 0:
+        tables.append(rows.reshape(lines, width, -1).swapaxes(0, 1).reshape(width, -1))
     if "as 0 and 1" in found.how:
         tables.insert(1, rows.T)
     starts = np.flatnonzero(np.diff(words.lines) > 1) + 1  # of the blocks after a gap
     if len(starts) and len(set(np.diff(starts, prepend=0, append=lines).tolist())) == 1:
         tables.append(cells.reshape(len(starts) + 1, -1))
     for table in tables:
-        if len(table) > 1 and table.shape[1] >= _LEAST_CELLS and _near_copies(table):
-            return Readings(np.ascontiguousarray(table), _share_of(found.how, len(table)))
+        if len(table) > 1 and table.shape[1] >= _MIN_CELLS and _near_copies(table):
+            return Readings(np.ascontiguousarray(table), _describe_part(found.how, len(table)))
     return found
 
 
-def _share_of(how: str, parts: int) -> str:
+def _describe_part(how: str, parts: int) -> str:
     """The phrase for one of several equal parts."""
     return re.sub(r"\d+", lambda count: str(int(count[0]) // parts), how, count=1)
 
@@ -46,7 +46,7 @@ def _even_lines(words: Words) -> bool:
 
 
 def _near_copies(table: Bits) -> bool:
-    """Whether the rows follow the first closely, and beyond what chance gives sparse cells."""
+    """Whether the rows agree with the first closely, and more than sparse cells do by chance."""
     ones = table[1:].sum(axis=0, dtype=np.int64)
     first = table[0] == 1
     joint: Array = np.array(
@@ -55,7 +55,7 @@ def _near_copies(table: Bits) -> bool:
     total = joint.sum()
     expected = np.outer(joint.sum(axis=1), joint.sum(axis=0)) / total
     seen = joint > 0
-    if (joint[seen] * np.log(joint[seen] / expected[seen])).sum() < _EVIDENCE:
+    if (joint[seen] * np.log(joint[seen] / expected[seen])).sum() < _MIN_LOG_RATIO:
         return False
     share = table.mean()
     differing = (joint[0, 1] + joint[1, 0]) / total
@@ -104,22 +104,22 @@ def check_no_gaps(words: Words, skipped: int) -> None:
 
 def check_alike_columns(words: Words) -> None:
     """Refuse a narrow table in which a column is a label, a time or a count."""
-    across, lines = int(words.counts[0]), len(words.counts)
-    if 1 < lines < 4 and across > 8 and across % 8 == 1:
+    width, lines = int(words.counts[0]), len(words.counts)
+    if 1 < lines < 4 and width > 8 and width % 8 == 1:
         # So few row numbers could also be cells.
-        starts = [words.distinct[index] for index in words.indices[::across][:lines]]
+        starts = [words.distinct[index] for index in words.indices[::width][:lines]]
         if starts in (["0", "1", "2"][:lines], ["1", "2", "3"][:lines], ["0", "10", "20"][:lines]):
             raise Unreadable(
-                f"its first column may only number the rows; give --column 1-{across - 1} "
+                f"its first column may only number the rows; give --column 1-{width - 1} "
                 "to leave it out, or name the form, as in --format bits, to keep it"
             )
-    if not 1 < across < 8 or lines < 16 or (words.counts != across).any():
+    if not 1 < width < 8 or lines < 16 or (words.counts != width).any():
         return
-    table = words.indices.reshape(lines, across)[:4096]
+    table = words.indices.reshape(lines, width)[:4096]
     changes = (table[1:] != table[:-1]).sum(axis=0)
     kinds = [len(np.unique(column)) for column in table.T]
     if changes.max() >= 32 + 8 * changes.min() or max(kinds) >= 4 + 6 * min(kinds):
         raise Unreadable(
-            f"its {across} columns are not alike, so not all hold cells; "
-            f"give --column 0 to {across - 1}, or --column all"
+            f"its {width} columns are not alike, so not all hold cells; "
+            f"give --column 0 to {width - 1}, or --column all"
         )

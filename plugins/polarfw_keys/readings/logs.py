@@ -38,7 +38,7 @@ class Block:
 
 
 def without_comments(text: str) -> str:
-    """Every line keeps its number."""
+    """Remove comments, time stamps and terminal escapes. Every line keeps its line number."""
     text = re.sub(r"\x1b\[[\d;?]*[A-Za-z]", "", text)
     text = text.translate(_PLAIN)
     text = _COMMENT.sub("", _STAMP.sub("", text))
@@ -133,12 +133,16 @@ def _holds_numbers(line: str) -> bool:
 
 
 def _is_prose(line: str, sizes: set[int] | None, side: int) -> bool:
-    """`sizes` are the lengths of the data's words, for a line next to them, at its end `side`."""
+    """Whether a line is surely text, and not a damaged line of data.
+
+    `sizes` has the lengths of the data's words, or is None if the line is not next to the data.
+    `side` is the index of the line's word nearest the data: -1 before it, and 0 after it.
+    """
     line = line[:4096]
     words = spaced(line).split()
     kinds = "".join("n" if is_number(word) else "t" for word in words)
     if re.search(r"[0-9a-zA-Z]{48}", line) or "n" * 8 in kinds:
-        return _counts_up(words[1:])
+        return _is_ruler(words[1:])
     if sizes is None or not re.search(r"\w", line):
         return line.strip() not in ("*", "?", "...", '""')
     if _MISSING.fullmatch(line.strip()):
@@ -160,8 +164,8 @@ def _is_prose(line: str, sizes: set[int] | None, side: int) -> bool:
     return re.search(r"[^\W\d_]{3}|[^\W\d_a-fA-F]{2}", text) is not None
 
 
-def _counts_up(words: list[str]) -> bool:
-    """The ruler of a hex editor: 00 01 02 and so on."""
+def _is_ruler(words: list[str]) -> bool:
+    """Whether the words are a hex editor's ruler: 00 01 02 and so on."""
     return any(words[at : at + 8] == [f"0{k}" for k in range(8)] for at in range(3))
 
 

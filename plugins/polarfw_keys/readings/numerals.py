@@ -25,50 +25,51 @@ def from_words(dump: Dump, format: str | None, kind: str) -> Readings:
     base = name.removesuffix("-le")
     if name == "bits" and all(re.fullmatch("[01]+", word) for word in words.distinct):
         return _from_digits(words, format, kind)
-    if name == "bits" and _all(words, "0[xb]0*[01]"):
+    if name == "bits" and _all_match(words, "0[xb]0*[01]"):
         words = attrs.evolve(words, distinct=[word[-1] for word in words.distinct])
-    if name in INTEGERS and not _all(words, r"[\d.e+-]+"):
+    if name in INTEGERS and not _all_match(words, r"[\d.e+-]+"):
         raise Unreadable(f"--format {name} is for decimal words; give --format hex-le or hex")
     if base not in _DIGITS:
-        source = f"a {kind}" if _all(words, r"[+-]?[01](\..*)?") else f"a decimal {kind}"
+        source = f"a {kind}" if _all_match(words, r"[+-]?[01](\..*)?") else f"a decimal {kind}"
         return from_numbers(words.numbers()[None], format, source)
     little = dump.little if format is None else name.endswith("-le")
     data, size = _bytes(words, base, dump.size, little, stated=format is not None)
     source = f"{'an' if base == 'octal' else 'a'} {base} {kind}"
-    found = from_bytes(data[None, : len(data) - dump.padding], format and "raw", source)
+    byte_format = None if format is None else "raw"  # a stated base means eight cells to a byte
+    found = from_bytes(data[None, : len(data) - dump.padding], byte_format, source)
     if size > 1:
         return attrs.evolve(found, how=f"{found.how}, in words with the {byte_order(bool(little))}")
     return found
 
 
-def _all(words: Words, pattern: str) -> bool:
+def _all_match(words: Words, pattern: str) -> bool:
     return all(map(re.compile(pattern).fullmatch, words.distinct))
 
 
 def _notation(dump: Dump) -> str:
-    """The format that the words can only be in."""
+    """The one format that fits the words. If several do, the file is refused."""
     words = dump.words
     widths = {len(word) for word in words.distinct}
     if any(re.search(r"[.+-]", word) for word in words.distinct):
         return "decimal"
-    if _all(words, "0b[01]+") and (widths != {4} or len(words.indices) > 4):
+    if _all_match(words, "0b[01]+") and (widths != {4} or len(words.indices) > 4):
         return "binary"
-    if _all(words, "0o[0-7]+"):
+    if _all_match(words, "0o[0-7]+"):
         return "octal"
-    if _all(words, "[01]+"):
+    if _all_match(words, "[01]+"):
         return _notation_of_bits(dump, widths)
-    if not _all(words, r"\d+"):
+    if not _all_match(words, r"\d+"):
         return "hex"
-    octal = _all(words, "[0-7]+")
+    octal = _all_match(words, "[0-7]+")
     if len(widths) == 1 and octal and dump.from_od and widths <= {3, 6, 11, 22}:
         return "octal"
-    if dump.size and widths == {2 * dump.size} and not (dump.size == 1 and _lacks_letters(words)):
+    if dump.size and widths == {2 * dump.size} and not (dump.size == 1 and _is_unlikely_hex(words)):
         return "hex"
     padded = any(len(word) > 1 and word[0] == "0" for word in words.distinct)
     widest = max(widths)
     unlike_decimal = padded or widest > 20 or widths in ({2}, {4}, {8}, {16})
     whole_bytes = all(width % 2 == 0 for width in widths) and unlike_decimal
-    if whole_bytes and not (octal and widths == {6}) and not _lacks_letters(words):
+    if whole_bytes and not (octal and widths == {6}) and not _is_unlikely_hex(words):
         return "hex"
     if widest <= 2 or widest > 22 or (padded and len(widths) > 1 and not octal):
         raise Unreadable(
@@ -108,8 +109,8 @@ def _notation_of_bits(dump: Dump, widths: set[int]) -> str:
     )
 
 
-def _lacks_letters(words: Words) -> bool:
-    """Whether so many hex digits would have a letter, but for a chance of 10^-6.
+def _is_unlikely_hex(words: Words) -> bool:
+    """Whether this many hex digits would lack a letter with a probability under 10^-6.
 
     Cells with few ones seldom make a letter, so the chance depends on their share of ones.
     """
@@ -132,10 +133,10 @@ def _joined(pieces: list[bytes], indices: Array) -> Array:
 def _from_digits(words: Words, format: str | None, kind: str) -> Readings:
     cells = _joined([word.encode() for word in words.distinct], words.indices) - np.uint8(ord("0"))
     ones = np.count_nonzero(cells)
-    pairs = _all(words, "0[01]") and ones > 0
-    if pairs or (ones >= MANY_ONES and _all(words, "(?:0[01])++")):
+    pairs = _all_match(words, "0[01]") and ones > 0
+    if pairs or (ones >= MANY_ONES and _all_match(words, "(?:0[01])++")):
         # These are bytes of 0 and 1, in hexadecimal or in binary.
-        step = 8 if _all(words, "0{7}[01]") else 2
+        step = 8 if _all_match(words, "0{7}[01]") else 2
         return from_bytes(cells[None, step - 1 :: step], format, f"a {kind}")
     return Readings(cells[None], f"a {kind} of {len(cells)} cells, as 0 and 1")
 

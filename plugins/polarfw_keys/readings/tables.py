@@ -39,6 +39,7 @@ class Table:
             if not all(values):
                 raise Unreadable(_EMPTY, number)
             lines.append(" ".join(values))
+        # Turn decimal commas into points.
         return re.sub(r"(?<![^\s])([+-]?\d+),(?=\d[\deE+-]*(?!\S))", r"\1.", "\n".join(lines))
 
     def describe(self, columns: list[int]) -> str:
@@ -73,9 +74,8 @@ def parse_table(text: str, first_line: int = 1) -> Table:
     if not middle:
         raise Unreadable("it holds no table; drop --column")
     delimiter = collections.Counter(map(delimiter_of, middle)).most_common(1)[0][0]
-    width = collections.Counter(len(fields(line, delimiter)) for line in middle).most_common(1)[0][
-        0
-    ]
+    widths = collections.Counter(len(fields(line, delimiter)) for line in middle)
+    width = widths.most_common(1)[0][0]
 
     def is_row(line: str) -> bool:
         row = fields(line, delimiter)
@@ -97,12 +97,15 @@ def parse_table(text: str, first_line: int = 1) -> Table:
 
 
 def is_header(first: list[str], rows: list[list[str]]) -> bool:
-    """Names may spell numbers: pandas counts its columns, and `b0` is a hex byte."""
+    """Whether `first` names the columns of `rows`.
+
+    A name may look like a number: pandas numbers its columns, and `b0` is also a hex byte.
+    """
     named = [field for field in first if field]
     values = [field for row in rows for field in row if field]
     if not named or not values:
         return False
-    if _numbered(named) and (len(named) >= 5 or (not first[0] and _counts(rows))):
+    if _are_numbered(named) and (len(named) >= 5 or (not first[0] and _is_row_counter(rows))):
         return True
     last = next(row for row in reversed(rows) if row)
     for name, value in zip(first, last, strict=False):
@@ -116,7 +119,7 @@ def is_header(first: list[str], rows: list[list[str]]) -> bool:
     letters = all(re.fullmatch(r"[a-fA-F]\w*", name) for name in named)
     if all(re.fullmatch(r"[+-]?[01](\.0*)?", value) for value in values):
         plainly_bits = len(values) >= _SAMPLE // 2 or {"0", "1"} <= set(values)
-        return (letters and plainly_bits) or (len(named) > 2 and _numbered(named))
+        return (letters and plainly_bits) or (len(named) > 2 and _are_numbered(named))
     plain = all(re.fullmatch(r"[\d.+-]+", value) for value in values)
     return letters and plain and (len(named) > 1 or max(map(len, values)) == 3)
 
@@ -126,8 +129,8 @@ def _holds_numbers(field: str) -> bool:
     return bool(words) and all(map(is_number, words))
 
 
-def _numbered(names: list[str]) -> bool:
-    """Such as 0, 1, 2 or bit1, bit2, bit3."""
+def _are_numbered(names: list[str]) -> bool:
+    """Whether the names count up, as 0, 1, 2 or bit1, bit2, bit3 do."""
     if len(names) > 10 and [name.lower() for name in names] == [
         f"{k:0{len(names[0])}x}" for k in range(len(names))
     ]:
@@ -137,7 +140,7 @@ def _numbered(names: list[str]) -> bool:
     return len(keys) == 1 and any(key and key[1] in (0, 1) for key in keys)
 
 
-def _counts(rows: list[list[str]], column: int = 0) -> bool:
+def _is_row_counter(rows: list[list[str]], column: int = 0) -> bool:
     """Whether a column rises evenly, as row numbers and addresses do."""
     for base in (10, 16):
         try:
@@ -156,14 +159,18 @@ def pick_columns(table: Table, column: str | None) -> list[int]:
     used = [k for k in range(table.width) if any(k < len(row) and row[k] for row in sample)]
     if column is not None:
         columns = used if column == "all" else _named(column, table.names, table.width)
-        if columns and len(sample) > 7 and _counts(sample, columns[0]):
+        if columns and len(sample) > 7 and _is_row_counter(sample, columns[0]):
             raise Unreadable(
                 f"column {columns[0]} only counts the rows; give another --column, from 0"
             )
         return columns
-    if len(used) > 1 and (len(sample) > 3 or not table.names[0]) and _counts(sample, used[0]):
+    if (
+        len(used) > 1
+        and (len(sample) > 3 or not table.names[0])
+        and _is_row_counter(sample, used[0])
+    ):
         used = used[1:]
-    if len(used) == 1 or (len(used) >= 8 and _numbered([table.names[k] for k in used])):
+    if len(used) == 1 or (len(used) >= 8 and _are_numbered([table.names[k] for k in used])):
         return used
     raise Unreadable(
         f"the table has several columns; give --column with {_choices(table.names, table.width)}"
@@ -198,9 +205,10 @@ def array_columns(array: Array, column: str) -> Array:
 
 
 def check_no_empty_cells(text: str, first_line: int, stated: bool) -> None:
-    """An empty column at a table's side hides no cell, and nor does a comma that ends every line.
+    """Refuse a table in which a value may be missing.
 
-    Only a `stated` format tells a short last row, or an empty column inside, from missing cells.
+    An empty column at either side is allowed, as is a comma that ends every line. A short last
+    row, or an empty column inside, is allowed only if the user `stated` a format.
     """
     found = re.search(r'(?m)^ *[,;\t]|[,;\t] *(?:[,;\t]|$)|""', text)
     if not found:

@@ -21,13 +21,16 @@ from polarfw_keys.readings.words import split_words
 
 MAX_TEXT_BYTES = 64 << 20
 _PRINTABLE = bytes([*range(9, 14), *range(32, 127)])
-_HEAD = 1 << 20  # so much of a file shows whether it is text
+_HEAD = 1 << 20  # the bytes of a file that are tested for being text
 _BETWEEN_ROWS = re.compile(r"[\]}]\s*+,?\s*+[\[{]")
 _NOTHING = Readings(np.empty((1, 0), np.uint8), "nothing")
 
 
 def as_text(data: bytes, path: str) -> str | None:
-    """Raw cells are almost never printable. A log may have a few bytes that are not."""
+    """The file as text, or None if it is raw bytes.
+
+    Raw cells are almost never printable, while a log may have a few bytes that are not.
+    """
     head = data[:_HEAD]
     decodes = _decodes(head, path)
     if not (decodes or _is_printable(head, 0.9)):
@@ -42,8 +45,8 @@ def as_text(data: bytes, path: str) -> str | None:
         raise Unreadable(
             f"it is past the limit of {MAX_TEXT_BYTES >> 20} MB for text; give raw bytes"
         )
-    with contextlib.suppress(InputError):
-        if decodes:
+    if decodes:
+        with contextlib.suppress(InputError):
             return decode_text(data, path)
     return re.sub(r"\r*\n|\r", "\n", data.decode("latin-1"))
 
@@ -87,7 +90,7 @@ def from_text(text: str, format: str | None, column: str | None) -> Readings:
 
 
 def _bytes_literal(text: str) -> bytes | None:
-    """What Python prints for bytes."""
+    """The value of a Python bytes literal, or None if the text does not start as one."""
     if not re.match(r"""\s*b['"]""", text):
         return None
     with warnings.catch_warnings(), contextlib.suppress(SyntaxError, ValueError):
@@ -126,7 +129,7 @@ def _from_table(table: tables.Table, format: str | None, column: str | None) -> 
         return _NOTHING
     if format is None and table.width == 1:
         layout.check_no_gaps(words, 0)
-    found = layout.arranged(from_words(Dump(words), format, "table"), words)
+    found = layout.split_readings(from_words(Dump(words), format, "table"), words)
     return attrs.evolve(found, how=f"{found.how}, from {table.describe(columns)}")
 
 
@@ -143,7 +146,7 @@ def _from_block(block: Block, format: str | None) -> Readings:
         found = from_words(dump, format, "dump")
         if re.match(rf"\s*{MARKED_ADDRESS}", text) or dump.from_od:
             return found
-        return layout.arranged(found, dump.words)
+        return layout.split_readings(found, dump.words)
     if _BETWEEN_ROWS.search(text):  # the rows are in brackets, wherever lines end
         text = _BETWEEN_ROWS.sub("\n", text.replace("\n", " "))
     if ";" in text and re.match(r"\s*[+-]?\d+,\d[\deE+-]*;[+-]?\d+,\d", text):
@@ -155,4 +158,4 @@ def _from_block(block: Block, format: str | None) -> Readings:
     found = from_words(Dump(words), format, "list")
     if format is None:
         layout.check_no_gaps(words, block.skipped)
-    return layout.arranged(found, words)
+    return layout.split_readings(found, words)

@@ -5,7 +5,7 @@ import numpy as np
 from polarfw.typing import Array
 from polarfw_keys.readings.formats import INTEGERS, Readings, Unreadable
 
-# So many ones all fall on a byte's lowest bit by chance less than once in 10^14.
+# This many ones all fall on the lowest bit of their bytes by chance less than once in 10^14.
 MANY_ONES = 16
 
 _MEASUREMENTS = "these are measurements, not cells"
@@ -26,7 +26,7 @@ def from_bytes(rows: Array, format: str | None, source: str) -> Readings:
                 )
             how = f"{source} of {rows.shape[1]} cells, one in each byte"
             return Readings(rows.copy(), how)
-        if _only(rows, 1, 255):
+        if _holds_only(rows, 1, 255):
             return from_numbers(rows.view(np.int8), "signs", source)
     how = f"{source} of {rows.shape[1]} bytes, highest bit first"
     return Readings(np.unpackbits(rows, axis=1), how)
@@ -37,9 +37,9 @@ def from_numbers(rows: Array, format: str | None, source: str) -> Readings:
     count = rows.shape[1]
     if not np.isfinite(rows).all():
         raise Unreadable("a value is missing or infinite, and every cell needs one; read it again")
-    if format in (None, "bits") and _only(rows, 0, 1):
+    if format in (None, "bits") and _holds_only(rows, 0, 1):
         return Readings(rows.astype(np.uint8), f"{source} of {count} cells, as 0 and 1")
-    if format in (None, "signs") and _only(rows, 1, -1):
+    if format in (None, "signs") and _holds_only(rows, 1, -1):
         how = f"{source} of {count} signs, with +1 as 0 and -1 as 1"
         return Readings((rows < 0).astype(np.uint8), how)
     if format in ("bits", "signs"):
@@ -69,7 +69,7 @@ def from_numbers(rows: Array, format: str | None, source: str) -> Readings:
             f"If they are measurements, {_QUANTIZE}"
         )
     data = rows.astype(np.uint8, order="C")
-    if format is None and _cluster(data):
+    if format is None and _is_clustered(data):
         raise Unreadable(
             "the values lie close together, as measurements do and bytes of cells do not; "
             f"{_QUANTIZE}. If they are bytes, give --format decimal"
@@ -92,7 +92,7 @@ def byte_order(little: bool) -> str:
     return "lowest byte first" if little else "highest byte first"
 
 
-def _only(values: Array, first: int, second: int) -> bool:
+def _holds_only(values: Array, first: int, second: int) -> bool:
     return bool(((values == first) | (values == second)).all())
 
 
@@ -104,7 +104,9 @@ def _check_no_wide_cells(rows: Array) -> None:
                 continue
             values = np.ascontiguousarray(rows).view(dtype).ravel()
             with np.errstate(invalid="ignore"):  # cells may spell a signalling NaN
-                wide = all(_only(v, 0, 1) or _only(v, 1, -1) for v in (values[:64], values))
+                wide = all(
+                    _holds_only(v, 0, 1) or _holds_only(v, 1, -1) for v in (values[:64], values)
+                )
             if wide and np.count_nonzero(values) >= MANY_ONES // 2:
                 raise Unreadable(
                     f"each cell seems to fill a number of {dtype.itemsize} bytes; save them as a "
@@ -112,7 +114,7 @@ def _check_no_wide_cells(rows: Array) -> None:
                 )
 
 
-def _cluster(data: Array) -> bool:
+def _is_clustered(data: Array) -> bool:
     """Whether the values vary far less than bytes of independent cells with their share of ones."""
     sample = data[:1, : 1 << 16]
     if len(np.unique(sample)) < 3:

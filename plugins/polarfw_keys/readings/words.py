@@ -56,7 +56,7 @@ def is_number(word: str) -> bool:
 
 
 def spaced(text: str) -> str:
-    """With spaces for all that may part two numbers. A dash before a number is its sign."""
+    """Replace every separator by a space. A dash before a number is its sign."""
     text = text.replace("\\x", " 0x").translate(_SEPARATORS)
     if "-" not in text:
         return text

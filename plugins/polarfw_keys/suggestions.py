@@ -1,7 +1,8 @@
-"""Parameters that are safe for every source that the counts of some readings leave likely.
+"""Parameters that are safe for every source in a confidence region around measured counts.
 
-`p1` is the far end of an interval for the bias. Bob's source is made *degraded* from every likely
-one: no bit of its polar transform is easier to decode. docs/proofs/keys.md has the argument.
+`p1` is the end of the bias's confidence interval that is further from 1/2. Bob's source is made
+*degraded* from every source in the region: no bit of its polar transform is easier to decode.
+docs/proofs/keys.md has the argument.
 """
 
 import decimal
@@ -69,12 +70,12 @@ def suggestions(counts: Array, confidence: float) -> list[Suggestion]:
     risk = 1 - confidence
     zeros, ones = map(int, counts[0].sum(axis=1))
     p1 = _far_end(zeros, ones, risk * _FAR_END)
-    corners, ceiling = _error_ceiling(counts, risk)
-    tables = _tables(counts)
+    corners, envelope = _error_envelope(counts, risk)
+    tables = _candidate_crossovers(counts)
 
     def best_at(prior: float) -> Suggestion:
         joints = _joint(prior, tables[:, 0], tables[:, 1])
-        safe = _is_degraded(joints, corners, ceiling)
+        safe = _is_degraded(joints, corners, envelope)
         if not safe.any():
             return Suggestion(confidence, p1, 0.5, 0.5, 0.5)
         rise, fall = tables[safe][_equivocation(joints[safe]).argmin()]
@@ -90,7 +91,7 @@ def suggestions(counts: Array, confidence: float) -> list[Suggestion]:
 
 
 def _far_end(zeros: int, ones: int, tail: float) -> float:
-    """The end of the interval that is further from 1/2, moved on to pay for being published.
+    """The end of the interval that is further from 1/2, moved further because it is published.
 
     The parameters tell Eve about how many ones the reading has. So the entropy that p1 claims
     must be no more than what is left once she knows that number exactly, less one bit.
@@ -99,7 +100,7 @@ def _far_end(zeros: int, ones: int, tail: float) -> float:
     nats = math.lgamma(cells + 1) - math.lgamma(ones + 1) - math.lgamma(zeros + 1)
     left = (nats / math.log(2) - 1) / cells
     if left <= 0:
-        return float(ones > zeros)
+        return 1.0 if ones > zeros else 0.0
     digits = max(3, len(str(cells)) // 2 + 1)  # enough to round by less than a deviation
     rare = rounded(1 - _upper_limit(max(zeros, ones), cells, tail), decimal.ROUND_FLOOR, digits)
     while _binary_entropy(rare) > left:
@@ -107,8 +108,8 @@ def _far_end(zeros: int, ones: int, tail: float) -> float:
     return rare if ones <= zeros else _complement(rare)
 
 
-def _error_ceiling(counts: Array, risk: float) -> tuple[Floats, Floats]:
-    """The corners t of a concave function, and its values, above F(t) for every likely source.
+def _error_envelope(counts: Array, risk: float) -> tuple[Floats, Floats]:
+    """The corners t of a concave function, and its values, above F(t) in the whole region.
 
     F(t) = E min(e(Y), t), where e(y) is the chance that the best guess of X from y is wrong. It is
     at most t, at most the error of any fixed guess, and at most c + (t - c) P(Y != y) for each y,
@@ -134,15 +135,15 @@ def _error_ceiling(counts: Array, risk: float) -> tuple[Floats, Floats]:
     return corners, np.min([start + slope * corners for start, slope in lines], axis=0)
 
 
-def _is_degraded(joints: Floats, corners: Floats, ceiling: Floats) -> Array:
-    """Whether each source's F reaches the ceiling. F is the least of t and three lines."""
+def _is_degraded(joints: Floats, corners: Floats, envelope: Floats) -> Array:
+    """Whether each source's F reaches the envelope. F is the least of t and three lines."""
     wrong, weights = joints.min(axis=1), joints.sum(axis=1)
     lines = wrong[:, :, None] + weights[:, ::-1, None] * corners
-    return np.asarray((lines >= ceiling).all(axis=(1, 2)) & (wrong.sum(axis=1) >= ceiling.max()))
+    return np.asarray((lines >= envelope).all(axis=(1, 2)) & (wrong.sum(axis=1) >= envelope.max()))
 
 
-def _tables(counts: Array) -> Floats:
-    """The pairs of rise and fall to choose from: those of three digits above what was measured."""
+def _candidate_crossovers(counts: Array) -> Floats:
+    """The candidate pairs (rise, fall): three-digit values above the measured crossovers."""
     choices = []
     for x in (0, 1):
         total = max(int(counts[0, x].sum()), 1)
@@ -157,7 +158,7 @@ def _tables(counts: Array) -> Floats:
 
 
 def _upper_limit(count: int, trials: int, tail: float) -> float:
-    """Clopper and Pearson's limit for a chance."""
+    """The Clopper-Pearson upper confidence limit of a probability."""
     from scipy.special import betaincinv
 
     return 1.0 if count == trials else float(betaincinv(count + 1, trials - count, 1 - tail))

@@ -8,31 +8,32 @@ from polarfw import DesignError
 from polarfw.typing import Array, Bits, Record
 from polarfw_keys.correlation import strongest_correlation
 from polarfw_keys.scheme import SecretKey
-from polarfw_keys.suggesting import Suggestion, suggestions
+from polarfw_keys.suggestions import Suggestion, suggestions
 
 ANOTHER_SOURCE = 0.35
 """Readings that differ in more than this share of their cells may not be of one source."""
 CONFIDENCES = 0.999, 0.99, 0.95
 """A suggestion has the first of these that leaves a useful key."""
 USEFUL_BITS, USEFUL_FER = 128, 1e-6
-MOST_TRIED_CELLS = 1 << 17
+MAX_DESIGNED_CELLS = 1 << 17
 """Longer readings have narrow margins, and no code is designed to try their suggestion."""
-MOST_TESTED_CELLS = 1 << 21
+MAX_TESTED_CELLS = 1 << 21
 """Only so many cells go through the health tests here, which bounds the memory."""
 
 
-def measured(first: Bits, later: Sequence[Bits]) -> Record:
+def measure_source(first: Bits, later: Sequence[Bits]) -> Record:
     """The figures of one source, from the reading to be enrolled and some later ones."""
     cells, ones = len(first), int(np.count_nonzero(first))
     counts = np.array([_pair_counts(first, ones, each) for each in later])
-    risen, fallen = counts[:, 0, 1], counts[:, 1, 0]
-    noise = (risen + fallen) / cells
-    suggestion, advice = _chosen(counts, cells)
+    zero_to_one, one_to_zero = counts[:, 0, 1], counts[:, 1, 0]
+    noise = (zero_to_one + one_to_zero) / cells
+    suggestion, advice = _choose_suggestion(counts, cells)
     correlation = strongest_correlation(first[None])
     notes = list(_noise_notes(float(noise.max())))
-    tested = first[None, :MOST_TESTED_CELLS]
+    tested = first[None, :MAX_TESTED_CELLS]
     scheme = SecretKey.create({"n": tested.size, "margin": 1, **suggestion.parameters()})
-    if fault := scheme.health_tests.fault(tested):
+    fault = scheme.health_tests.fault(tested)
+    if fault is not None:
         notes.append(
             f"the first reading fails a health test, and cannot be enrolled: {fault[1]}; leave "
             "out cells that are dead, written to or copied"
@@ -42,18 +43,20 @@ def measured(first: Bits, later: Sequence[Bits]) -> Record:
             f"{correlation}, but the proof assumes independent cells, so the leakage will be an "
             "estimate; ask for a short key with bits=, or give an entropy= that you can justify"
         )
-    elif (flips := strongest_correlation(first[None] ^ later[noise.argmax()])).is_significant:
-        notes.append(
-            f"the flips of {flips}, but the proof assumes independent noise; allow for more "
-            "noise than is suggested"
-        )
+    else:
+        flips = strongest_correlation(first[None] ^ later[noise.argmax()])
+        if flips.is_significant:
+            notes.append(
+                f"the flips of {flips}, but the proof assumes independent noise; allow for more "
+                "noise than is suggested"
+            )
     return {
         "readings": 1 + len(later),
         "cells": cells,
         "noise": float(noise.mean()),
         "worst_noise": float(noise.max()),
-        "noise_of_zeros": float(risen.mean() / max(cells - ones, 1)),
-        "noise_of_ones": float(fallen.mean() / max(ones, 1)),
+        "noise_of_zeros": float(zero_to_one.mean() / max(cells - ones, 1)),
+        "noise_of_ones": float(one_to_zero.mean() / max(ones, 1)),
         "p1": ones / cells,
         "bias": ones / cells - 0.5,
         "correlation": correlation.value,
@@ -67,20 +70,25 @@ def measured(first: Bits, later: Sequence[Bits]) -> Record:
 
 def _pair_counts(first: Bits, ones: int, later: Bits) -> list[list[int]]:
     """How many cells are x in the first reading, and y in the later one."""
-    risen, fallen = (int(np.count_nonzero(flips)) for flips in (later > first, later < first))
-    return [[len(first) - ones - risen, risen], [fallen, ones - fallen]]
+    zero_to_one, one_to_zero = (
+        int(np.count_nonzero(flips)) for flips in (later > first, later < first)
+    )
+    return [[len(first) - ones - zero_to_one, zero_to_one], [one_to_zero, ones - one_to_zero]]
 
 
-def _chosen(counts: Array, cells: int) -> tuple[Suggestion, list[str]]:
-    """The surest suggestion that leaves a useful key, or else the surest, with any notes."""
-    surest, *others = (each for level in CONFIDENCES for each in suggestions(counts, level))
-    if surest.rate > 0 and (cells > MOST_TRIED_CELLS or _is_useful(surest, cells)):
-        return surest, []
+def _choose_suggestion(counts: Array, cells: int) -> tuple[Suggestion, list[str]]:
+    """The most confident suggestion that leaves a useful key, or else the most confident.
+
+    The list holds notes for the user.
+    """
+    safest, *others = (each for level in CONFIDENCES for each in suggestions(counts, level))
+    if safest.rate > 0 and (cells > MAX_DESIGNED_CELLS or _is_useful(safest, cells)):
+        return safest, []
     useful = f"key of {USEFUL_BITS} bits at fer={USEFUL_FER:g}"
-    if cells > MOST_TRIED_CELLS or not _is_useful(others[-1], cells):
-        return surest, [f"these readings are too short, biased or noisy for a {useful}"]
+    if cells > MAX_DESIGNED_CELLS or not _is_useful(others[-1], cells):
+        return safest, [f"these readings are too short, biased or noisy for a {useful}"]
     found = next(each for each in others if each is others[-1] or _is_useful(each, cells))
-    if found.confidence == surest.confidence:
+    if found.confidence == safest.confidence:
         return found, []
     note = (
         f"the suggestion has a confidence of only {found.confidence:.0%}, since a wider margin "
