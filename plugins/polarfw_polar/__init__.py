@@ -76,20 +76,31 @@ class Polar(polarfw.BudgetScheme):
             raise InputError("k and fer both set the message's size; give one of them")
         self._check_own()
         if self.own == "sequence":
-            self._settle_sequence()
+            self._store_sequence()
         elif self.own is not None:
-            self._settle_set(self.own)
+            self._store_set(self.own)
         if self.k is None and self.fer is None:
             self.set_defaults(fer=1e-3)
         most = min(self.n, self._length) * len(self._levels)
-        if (self.k or 0) > (room := most - crc_width(self.polynomial) * len(self._levels)):
-            what = f"k={self.k or 0}" + " with its CRC" * (room < most)
-            mend = f"give k from 0 to {room}" if room >= 0 else "give a larger n"
-            mend += f", as only {self._length} bits are repeated" * (self._length < self.n)
-            raise InputError(f"{what} is more than n={self.n} can hold; {mend}")
-        binary = "systematic" if self.systematic else "p1" if self.p1 != 0.5 else self.own
-        if binary and len(self._levels) > 1:
-            raise InputError(f"{binary} is for a binary input, and this channel has more; drop it")
+        room = most - crc_width(self.polynomial) * len(self._levels)
+        if (self.k or 0) > room:
+            what = f"k={self.k or 0}"
+            if room < most:
+                what += " with its CRC"
+            advice = f"give k from 0 to {room}" if room >= 0 else "give a larger n"
+            if self._length < self.n:
+                advice += f", as only {self._length} bits are repeated"
+            raise InputError(f"{what} is more than n={self.n} can hold; {advice}")
+        if self.systematic:
+            binary_option: str | None = "systematic"
+        elif self.p1 != 0.5:
+            binary_option = "p1"
+        else:
+            binary_option = self.own
+        if binary_option and len(self._levels) > 1:
+            raise InputError(
+                f"{binary_option} is for a binary input, and this channel has more; drop it"
+            )
         if self.p1 == "optimal":
             self.set_defaults(p1=capacity(self._channel).p1)
         pac = None if self.convolution is None else convolution_taps(self.convolution)
@@ -111,7 +122,8 @@ class Polar(polarfw.BudgetScheme):
         return next((name for name in _OWN if getattr(self, name) is not None), None)
 
     def _check_own(self) -> None:
-        if len(given := [name for name in _OWN if getattr(self, name) is not None]) > 1:
+        given = [name for name in _OWN if getattr(self, name) is not None]
+        if len(given) > 1:
             raise InputError(f"{given[0]} and {given[1]} both choose the indices; give one of them")
         if not given and (self.bit_reversed or self.count_from is not None):
             raise InputError(
@@ -121,16 +133,17 @@ class Polar(polarfw.BudgetScheme):
         if self.ranking is not None and self.sequence is None:
             raise InputError("ranking says how a sequence runs; give sequence, or leave it out")
 
-    def _settle_sequence(self) -> None:
+    def _store_sequence(self) -> None:
         """A file is read only to design, since a saved code may outlive it."""
         if isinstance(self.sequence, str | os.PathLike):
             self.set_defaults(sequence=os.fspath(self.sequence))
         else:
             self.set_defaults(
-                sequence=tuple(self._written(self._order()).tolist()), ranking="best-first"
+                sequence=tuple(self._in_users_convention(self._order()).tolist()),
+                ranking="best-first",
             )
 
-    def _settle_set(self, name: str) -> None:
+    def _store_set(self, name: str) -> None:
         """Keep the set as a list of indices, so that a saved code needs no file."""
         if self.fer is not None:
             raise InputError(f"{name} and fer both set the message's size; leave fer out")
@@ -141,11 +154,13 @@ class Polar(polarfw.BudgetScheme):
         if unfrozen < checks:
             raise InputError(f"{leaves}, too few for the {checks} bits of the CRC; unfreeze more")
         if self.k not in (None, unfrozen - checks):
+            if checks:
+                leaves += f", {checks} of them for the CRC"
             raise InputError(
-                f"{leaves}{f', {checks} of them for the CRC' * bool(checks)}, so k is "
-                f"{unfrozen - checks} and not k={self.k}; leave k out, or correct the set"
+                f"{leaves}, so k is {unfrozen - checks} and not k={self.k}; "
+                "leave k out, or correct the set"
             )
-        indices = np.sort(self._written(np.flatnonzero(members)))
+        indices = np.sort(self._in_users_convention(np.flatnonzero(members)))
         self.set_defaults(k=unfrozen - checks, **{name: tuple(indices.tolist())})
 
     def _members(self, name: str) -> Mask:
@@ -168,7 +183,7 @@ class Polar(polarfw.BudgetScheme):
             bit_reversed=self.bit_reversed,
         )
 
-    def _written(self, indices: Array) -> Array:
+    def _in_users_convention(self, indices: Array) -> Array:
         """Indices as the user writes them."""
         reordered = bit_reversal(self._length)[indices] if self.bit_reversed else indices
         return reordered + (self.count_from or 0)
@@ -229,10 +244,9 @@ class Polar(polarfw.BudgetScheme):
     def _multilevel(self) -> polarfw.Sets:
         """The levels share one budget, so the best indices of any level are taken first."""
         profiles = self.profiles("bob", level_reading("x", self.channel))
+        indices = level_indices(profiles, self.fer, self.k, crc_width(self.polynomial))
         sets = {}
-        for name, own in level_indices(
-            profiles, self.fer, self.k, crc_width(self.polynomial)
-        ).items():
+        for name, own in indices.items():
             chosen = np.isin(np.arange(self._length), own)
             chain = checked_chain(Chain([plain_block(chosen, self.freedom(name))]), self.polynomial)
             sets[name] = convolved_chain(chain, self.convolution)
@@ -248,8 +262,10 @@ class Polar(polarfw.BudgetScheme):
                 "this polarizer only ranks the indices, and has no error rates with which to meet "
                 "fer; give k in place of fer, or use polarizer=tal-vardy"
             )
-        order = self.profile("x", "bob").ranking if self.sequence is None else self._order()
-        order = self.rate_matching.usable_first(order) if self.sequence is not None else order
+        if self.sequence is None:
+            order = self.profile("x", "bob").ranking
+        else:
+            order = self.rate_matching.usable_first(self._order())
         if self.fer is not None:
             return within(self.profile("x", "bob").error.upper, self.fer, order=order)
         return self._first(order)

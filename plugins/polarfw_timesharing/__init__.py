@@ -53,7 +53,7 @@ class TimeSharing(polarfw.Scheme):
                 part.update(part.pop("parameters"))
             if not isinstance(part.get("scheme"), str) or part["scheme"] == self.name:
                 raise InputError('each part needs a scheme of its own, as in {"scheme":"polar"}')
-            _share(part)
+            _share(part)  # refuses a share that is not valid
             parts.append(part)
         if not 1 <= len(parts) <= MAX_PIECES:
             raise InputError(f"there are {len(parts)} parts; give 1 to {MAX_PIECES}")
@@ -84,12 +84,9 @@ class TimeSharing(polarfw.Scheme):
     def build(self, sets: polarfw.Sets) -> polarfw.Code:
         codes = []
         for place, piece in enumerate(self.pieces()):
-            lead = f"{place}/"
-            codes.append(
-                piece.build(
-                    {k.removeprefix(lead): v for k, v in sets.items() if k.startswith(lead)}
-                )
-            )
+            prefix = f"{place}/"
+            own = {k.removeprefix(prefix): v for k, v in sets.items() if k.startswith(prefix)}
+            codes.append(piece.build(own))
         return SharedCode(self, codes)
 
     def limits(self) -> polarfw.Limits:
@@ -181,7 +178,10 @@ class TimeSharing(polarfw.Scheme):
 
 
 def _capacities_add(schemes: list[polarfw.Scheme]) -> bool:
-    """Two receivers that are each the worse in one part could get more from one code over all."""
+    """Whether the capacity is the mean of the parts' capacities.
+
+    It may be more if two receivers are each the worse one in a different part.
+    """
     shared = [
         scheme
         for scheme in schemes
@@ -195,14 +195,17 @@ def _capacities_add(schemes: list[polarfw.Scheme]) -> bool:
 def _apportioned(n: int, needs: list[Fraction]) -> list[int]:
     """Whole lengths in nearly those proportions, which add up to n."""
     ends = [round(n * total / sum(needs)) for total in itertools.accumulate(needs)]
-    if 0 in (lengths := np.diff(ends, prepend=0).tolist()):
+    lengths = np.diff(ends, prepend=0).tolist()
+    if 0 in lengths:
         raise InputError(f"n={n} leaves a part no channel use; give a larger n, or closer shares")
     return list(lengths)
 
 
 def _share(part: Record) -> Fraction:
     with contextlib.suppress(ValueError, ZeroDivisionError):
-        if len(text := str(part["share"])) < 30 and "e" not in text and Fraction(text) > 0:
+        text = str(part["share"])
+        # A long number or an exponent could make a fraction too large to compute with.
+        if len(text) < 30 and "e" not in text and Fraction(text) > 0:
             return Fraction(text)
     raise InputError(f"share={part['share']} is not valid; give a positive number")
 
@@ -210,10 +213,11 @@ def _share(part: Record) -> Fraction:
 def _scheme(part: Record, defaults: Record) -> polarfw.Scheme:
     """A part's scheme, with those of the defaults that it takes and does not set."""
     values = {name: value for name, value in part.items() if name not in ("scheme", "share")}
-    takes = polarfw.scheme(part["scheme"]).parameters().keys() - ({"fer"} if "k" in part else set())
-    return polarfw.scheme(
-        part["scheme"], **{**{k: v for k, v in defaults.items() if k in takes}, **values}
-    )
+    accepted = set(polarfw.scheme(part["scheme"]).parameters())
+    if "k" in part:  # k and fer both set the message's size
+        accepted.discard("fer")
+    inherited = {name: value for name, value in defaults.items() if name in accepted}
+    return polarfw.scheme(part["scheme"], **(inherited | values))
 
 
 @polarfw.hookimpl

@@ -67,20 +67,22 @@ class SharedCode(Code):
         shares = zip(
             self.pieces, self._split(messages, "bits"), self._split(keys, "key_bits"), strict=True
         )
-        return _joined([
+        signals = [
             piece.send(own, key, public.within(str(place)), private, None)
             for place, (piece, own, key) in enumerate(shares)
-        ])  # fmt: skip
+        ]
+        return _joined(signals)
 
     def apply_channels(
         self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
     ) -> dict[str, Array]:
         for name, signal in signals.items():
             self._check_uses(signal, f"signal {name!r}")
-        return _joined([
+        outputs = [
             piece.carry({name: x[:, start:stop] for name, x in signals.items()}, rng, None)
             for piece, start, stop in self._spans()
-        ])  # fmt: skip
+        ]
+        return _joined(outputs)
 
     def receive(self, reception: Reception) -> Decoded:
         self._check_uses(reception.heard.values, "the channel output")

@@ -21,7 +21,7 @@ def design_part(scheme: polarfw.Scheme) -> polarfw.Code:
         active = [name for name, rate in scheme.asymptotic_rates().items() if rate > 1e-9]
         if len(active) != 1 or len(scheme.asymptotic_rates()) == 1:
             raise
-    code = scheme.build(_lone_sets(scheme, active[0], fer))
+    code = scheme.build(_single_user_sets(scheme, active[0], fer))
     if sum(figure.value for figure in error_figures(code).values()) > fer:
         if scheme.proves_errors:
             raise DesignError(f"proved=true is not offered for a silent user of {scheme.name}")
@@ -34,15 +34,14 @@ def design_part(scheme: polarfw.Scheme) -> polarfw.Code:
 
 def error_figures(code: polarfw.Code) -> dict[str, Figure]:
     """A code's error figures. A receiver that is sent no bits cannot get any wrong."""
-    return {
-        name: figure
-        if any(code.messages[message].bits for message in code.receivers[name].messages)
-        else Figure(0.0, "bound")
-        for name, figure in code.figures.fer.items()
-    }
+    figures = dict(code.figures.fer)
+    for name in figures:
+        if not any(code.messages[message].bits for message in code.receivers[name].messages):
+            figures[name] = Figure(0.0, "bound")
+    return figures
 
 
-def _lone_sets(scheme: LayeredScheme, message: str, fer: float) -> polarfw.Sets:
+def _single_user_sets(scheme: LayeredScheme, message: str, fer: float) -> polarfw.Sets:
     """One message, on the last layer that its receiver reads. The other layers are public."""
     readers: dict[str, list[polarfw.Profile]] = {}
     for receiver in scheme.receivers():

@@ -50,7 +50,7 @@ class Wiretap(polarfw.SecrecyScheme):
         if self.input == "optimal":
             if self.p1 != 0.5 or self.prefix is not None:
                 raise polarfw.InputError("input=optimal chooses p1 and prefix; drop them, or it")
-            self.law()  # names a channel whose inputs do not fit
+            self.law()  # refuses, by name, a channel whose inputs do not fit
             if self.bob.inputs != (2,):
                 raise polarfw.InputError("input=optimal is for a binary input; drop it")
             best = secrecy_capacity(self.bob, self.eve)
@@ -64,23 +64,23 @@ class Wiretap(polarfw.SecrecyScheme):
             self.set_defaults(input="given", p1=best.p1, prefix=prefix)
 
     def law(self) -> polarfw.Law:
-        law = input_law("v", self._entered, self.p1).prefix("x", self.prefix, "v")
+        law = input_law("v", self._first_channel, self.p1).prefix("x", self.prefix, "v")
         return law.observe("bob", self.bob, "x").observe("eve", self.eve, "x")
 
     def layers(self) -> dict[str, str]:
-        return dict.fromkeys(level_names("v", self._entered), "w")
+        return dict.fromkeys(level_names("v", self._first_channel), "w")
 
     def receivers(self) -> list[Receiver]:
-        reads = [level_reading("v", self._entered)]
+        reads = [level_reading("v", self._first_channel)]
         return [Receiver("bob", "w", reads), Receiver("eve", "w", reads, eavesdrops=True)]
 
     def asymptotic_rates(self) -> dict[str, float]:
-        heard, overheard = self._informations()
-        return {"w": max(heard - overheard, 0.0)}
+        to_bob, to_eve = self._mutual_informations()
+        return {"w": max(to_bob - to_eve, 0.0)}
 
     def hopeless(self, message: str) -> str:
-        heard, overheard = self._informations()
-        cause = f"eve's channel is as good as bob's ({overheard:.4f} bits a use to {heard:.4f})"
+        to_bob, to_eve = self._mutual_informations()
+        cause = f"eve's channel is as good as bob's ({to_eve:.4f} bits a use to {to_bob:.4f})"
         if self.bob.inputs == (2,):
             if (best := secrecy_capacity(self.bob, self.eve).capacity) > 1e-9:
                 return f"{cause} at this input law; input=optimal has a secret rate of {best:.4g}"
@@ -97,23 +97,21 @@ class Wiretap(polarfw.SecrecyScheme):
         return with_benchmark(polarfw.Limits(self.asymptotic_rates(), best), uses, bits)
 
     @property
-    def _entered(self) -> Channel:
+    def _first_channel(self) -> Channel:
         """The channel that V enters."""
         return self.prefix or self.bob
 
-    def _informations(self) -> list[float]:
+    def _mutual_informations(self) -> list[float]:
+        """I(V;Y) and I(V;Z)."""
         return [self.joint_law.information(tuple(self.layers()), name) for name in ("bob", "eve")]
 
     def _binary_limits(self) -> polarfw.Limits:
         rates, best = self.asymptotic_rates(), secrecy_capacity(self.bob, self.eve)
         facts = {"input": {"p1": best.p1, "prefix": best.prefix}, **compare(self.bob, self.eve)}
-        heard, overheard = (
-            information_curve(self.bob),
-            information_curve(self.eve),
-        )
+        to_bob, to_eve = information_curve(self.bob), information_curve(self.eve)
 
         def points(q: Floats) -> Floats:
-            return np.stack([q, heard(q) - overheard(q)], axis=1)
+            return np.stack([q, to_bob(q) - to_eve(q)], axis=1)
 
         ends = points(np.array(best.prefix or [[1, 0], [0, 1]], np.float64)[:, 1])
         below = np.array([1 - best.p1, best.p1]) @ ends
