@@ -22,7 +22,7 @@ def blocks(page, language):
     )
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_examples_run_and_links_lead_somewhere(cli, page):
     first, scope = re.search(r"^```(\w+)", page.read_text("utf-8"), re.MULTILINE), {}
     programs = blocks(page, "python")
@@ -44,7 +44,9 @@ def test_examples_run_and_links_lead_somewhere(cli, page):
         assert target.exists(), name
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [text.lower().replace(" ", "-").replace("'", "") for text in headings]
+            assert anchor in [
+                re.sub("['`]", "", text.lower()).replace(" ", "-") for text in headings
+            ]
 
 
 @pytest.mark.parametrize("name", registry().entries["scheme"])
@@ -89,3 +91,18 @@ def test_every_preset_runs(name):
     points = experiment.points()
     for point in {points[0], points[-1]}:
         assert polarfw.simulate(point.code, frames=16, decoder=point.decoder).frames == 16
+
+
+def test_the_contents_and_the_sidebar_list_every_page():
+    pages = {page.relative_to(ROOT / "docs").with_suffix("").as_posix() for page in PAGES[1:]}
+    pages.remove("index")
+    for name in ("index.md", "site/contents.rst"):
+        listed = re.findall(r"\w+/[\w-]+", (ROOT / "docs" / name).read_text("utf-8"))
+        assert pages - set(listed) == set(), name
+
+
+def test_the_pages_that_the_source_names_exist():
+    for folder in ("framework", "plugins", "kernels"):
+        for path in (ROOT / folder).rglob("*.py"):
+            for page in re.findall(r"docs/[\w/-]+\.md", path.read_text("utf-8")):
+                assert (ROOT / page).exists(), f"{path} names {page}"

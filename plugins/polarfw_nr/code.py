@@ -40,7 +40,7 @@ RNTI_MARGIN = 12.0
 """The largest shortfall of a trusted word from the same payload under another RNTI.
 
 It is below the margin of `confirmed`, since few paths are such messages.
-docs/schemes/nr.md derives it."""
+docs/proofs/margins.md derives it."""
 RNTI_PATHS = 8
 """The list size of the search for another RNTI."""
 

@@ -1,6 +1,6 @@
 """The error and leakage figures of a layered code, from its sets alone.
 
-No scheme states its own figures. docs/guides/leakage.md gives the proofs that these sums rest on.
+No scheme states its own figures. docs/proofs/errors.md and docs/proofs/leakage.md prove these sums.
 """
 
 import math

@@ -69,7 +69,7 @@ def patterns_for(receivers: Collection[Receiver], uniform: bool) -> tuple[Patter
 def check_receiver(
     layouts: Mapping[str, FrameLayout], party: Receiver, keys: Collection[str]
 ) -> None:
-    """A receiver's readings must be ones that the proofs of docs/guides/leakage.md cover."""
+    """A receiver's readings must be ones that the proofs in docs/proofs/ cover."""
     decoded: set[str] = set()
     for place, reading in enumerate(party.readings, 1):
         if missing := set(reading.given) - decoded:

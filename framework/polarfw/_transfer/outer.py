@@ -2,7 +2,7 @@
 
 A segment is one frame, or a few short ones, and holds some bytes and a check. The segments of a
 message lie in groups. The last few of each group are Reed-Solomon parity, so that a group comes
-through the loss of that many segments. docs/guides/transfer.md proves the chance of failing.
+through the loss of that many segments. docs/proofs/outer-code.md proves the chance of failing.
 """
 
 import bisect
