@@ -16,14 +16,14 @@ from polarfw._params.registry import registry
 _NAME = r"[A-Za-z_][\w.]*"
 
 
-def joined(arguments: Iterable[str]) -> list[str]:
+def join_settings(arguments: Iterable[str]) -> list[str]:
     """The arguments, with `n = 64`, `n= 64` and `n =64` made one each."""
     words: list[str] = []
     for word in arguments:
         last = words[-1] if words else ""
-        sign = re.fullmatch(_NAME, last) and word.startswith("=") and not os.path.lexists(word)
-        value = re.fullmatch(f"{_NAME}=", last) and not re.match(rf"--|{_NAME}\s*=", word)
-        if sign or value:
+        is_sign = re.fullmatch(_NAME, last) and word.startswith("=") and not os.path.lexists(word)
+        is_value = re.fullmatch(f"{_NAME}=", last) and not re.match(rf"--|{_NAME}\s*=", word)
+        if is_sign or is_value:
             words[-1] += word
         else:
             words.append(word)
@@ -31,13 +31,7 @@ def joined(arguments: Iterable[str]) -> list[str]:
 
 
 def named_values(pairs: Sequence[str]) -> dict[str, str]:
-    """Read NAME=VALUE arguments, as the built-in commands do.
-
-    Args:
-        pairs: The arguments. Spaces around the sign do no harm.
-
-    Returns:
-        The values as text, by name.
+    """Read NAME=VALUE arguments as text, by name. Spaces around the sign do no harm.
 
     Example:
         >>> from polarfw.commands import named_values
@@ -45,9 +39,10 @@ def named_values(pairs: Sequence[str]) -> dict[str, str]:
         {'n': '1024', 'bob': 'bsc:0.1'}
     """
     values: dict[str, str] = {}
-    for pair in joined(pairs):
+    for pair in join_settings(pairs):
         name, equals, value = pair.partition("=")
-        if not equals or not (name := name.strip()):
+        name = name.strip()
+        if not equals or not name:
             raise InputError(f"{brief(pair)!r} is not NAME=VALUE; write it as in n=1024")
         if name in values:
             raise InputError(f"{name} is given twice; keep one")
@@ -61,29 +56,42 @@ def check_flags(command: click.Command, arguments: Sequence[str]) -> None:
     for word, following in zip(arguments, [*arguments[1:], ""], strict=False):
         if word == "--":
             return
-        if not (found := re.fullmatch(r"(--?([A-Za-z][\w.-]*))(?:=(.*))?", word)):
+        found = re.fullmatch(r"(?P<flag>--?(?P<name>[A-Za-z][\w.-]*))(?:=(?P<value>.*))?", word)
+        if not found or found["flag"] in ("-h", "--help"):
             continue
-        flag, name, value = found[1], found[2].lower().replace("-", "_"), found[3] or following
-        if flag in ("-h", "--help") or (
-            flag in options and not (options[flag].is_flag and re.fullmatch(r"[\d.e^-]*\d", value))
-        ):
-            continue
-        if not found[3] and re.match(rf"$|--|{_NAME}=", value):
-            value = ""
-        if (mend := _setting(name, value, arguments)) is not None:
+        value = found["value"] or following
+        if option := options.get(found["flag"]):
+            # A switch takes no number, so `--leakage 0.01` means the parameter of that name.
+            is_switch_with_number = option.is_flag and re.fullmatch(r"[\d.e^-]*\d", value)
+            if not is_switch_with_number:
+                continue
+        if not found["value"] and re.match(rf"--|{_NAME}=", following):
+            value = ""  # The next word is another option or setting.
+        name = found["name"].lower().replace("-", "_")
+        mend = _how_to_set(name, value, arguments)
+        if mend is not None:
             raise InputError(f"{name} is a parameter, which takes no dashes; write {mend}")
 
 
-def _setting(name: str, value: str, arguments: Sequence[str]) -> str | None:
-    """How to set a parameter of the scheme that the arguments name, or else of any."""
+def _how_to_set(name: str, value: str, arguments: Sequence[str]) -> str | None:
+    """What to write in place of a flag, or None if no plugin has a parameter of its name.
+
+    If the arguments name a scheme, no other scheme's parameters count.
+    """
     entries = registry().entries
-    named = [s for word in arguments if (s := word.partition("/")[0]) in entries["scheme"]]
+    targets = [word.partition("/")[0] for word in arguments]
+    named_schemes = [target for target in targets if target in entries["scheme"]]
     for kind in entries:
-        for owner in named[:1] if kind == "scheme" and named else entries[kind]:
+        owners = list(entries[kind])
+        if kind == "scheme" and named_schemes:
+            owners = named_schemes[:1]
+        for owner in owners:
             for field in parameter_fields(entries[kind][owner].cls):
                 if field.name == name.partition(".")[0]:
                     given = brief(value, 200) or ("true" if field.default is False else "VALUE")
                     if kind == "scheme":
                         return shlex.quote(f"{name}={given}")
                     return f"it in the {kind}'s spec, as in {owner}:{name}={given}"
-    return shlex.quote(f"{name}={value}") if re.match(r"(eve_)?decoder\.", name) else None
+    if name.startswith(("decoder.", "eve_decoder.")):
+        return shlex.quote(f"{name}={value}")
+    return None

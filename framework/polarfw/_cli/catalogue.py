@@ -2,6 +2,7 @@
 
 import inspect
 from pathlib import Path
+from typing import Any
 
 import attrs
 import click
@@ -16,11 +17,11 @@ from polarfw._params.kinds import KINDS
 from polarfw._params.parameters import Field, Record, parameter_fields, plain
 from polarfw._params.registry import registry
 
-JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of tables.")
+JSON_OPTION = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of tables.")
 
 
 @click.command("list")
-@JSON
+@JSON_OPTION
 def list_everything(as_json: bool) -> None:
     """List schemes, presets, channels, polarizers, decoders and broken plugins."""
     record: dict[str, list[dict[str, str]]] = {
@@ -46,14 +47,18 @@ def list_everything(as_json: bool) -> None:
 
 @click.command()
 @click.argument("name", metavar="SCHEME")
-@JSON
+@JSON_OPTION
 def show(name: str, as_json: bool) -> None:
     """Describe a scheme, or a preset, channel, polarizer or decoder, with its parameters."""
     if name in presets():
         text = read_text(presets()[name])
-        print_json({"name": name, "toml": text}) if as_json else click.echo(text, nl=False)
+        if as_json:
+            print_json({"name": name, "toml": text})
+        else:
+            click.echo(text, nl=False)
         return
-    name = name if name in registry().entries["scheme"] else name.lower()
+    if name not in registry().entries["scheme"]:
+        name = name.lower()
     kind = next((kind for kind in KINDS if name in registry().entries[kind]), "scheme")
     cls = registry().find(kind, name)
     record: Record = {
@@ -91,9 +96,13 @@ def _title(preset: Path) -> str:
 
 
 def _default(field: "Field") -> object:
-    if factory := getattr(field.default, "factory", None):
-        return None if getattr(field.default, "takes_self", False) else plain(factory())
-    return None if field.default is attrs.NOTHING else plain(field.default)
+    """A parameter's default; None if it has none, or one that depends on other parameters."""
+    default: Any = field.default
+    if default is attrs.NOTHING:
+        return None
+    if isinstance(default, attrs.Factory):  # type: ignore[arg-type]  # its stubs make it a function
+        return None if default.takes_self else plain(default.factory())
+    return plain(default)
 
 
 COMMANDS = (list_everything, show)

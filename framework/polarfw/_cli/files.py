@@ -1,8 +1,6 @@
 """`polarfw encode`, `transmit` and `decode`."""
 
-import contextlib
 import re
-import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,8 +9,8 @@ import click
 from polarfw._base import defaults
 from polarfw._base.errors import InputError, brief
 from polarfw._cli.arguments import named_values
-from polarfw._cli.targets import WHOLE, F
-from polarfw._cli.terminal import print_text, progress_bar, warn
+from polarfw._cli.targets import WHOLE_NUMBER, F
+from polarfw._cli.terminal import print_text, printing_apart_from, progress_bar, warn
 from polarfw._cli.transfers import print_transfer, warn_of_transfer
 from polarfw._design.saved import load
 from polarfw._io.outputs import guarding, is_stdout
@@ -29,7 +27,7 @@ _RAW = click.option(
 )
 _FIRST_FRAME = click.option(
     "--first-frame",
-    type=WHOLE,
+    type=WHOLE_NUMBER,
     metavar="N",
     help="With --raw, the first row's number.  [default: 0]",
 )
@@ -59,19 +57,22 @@ def encode(
     first_frame: int | None,
 ) -> None:
     """Encode a file, or one for each message."""
-    _check_mode(raw, first_frame, {"--pad-to": pad_to, "--label": label})
+    _check_raw_options(raw, first_frame, {"--pad-to": pad_to, "--label": label})
     with guarding(out, label), progress_bar("encoding"):
-        code, given, keys = load(saved), _files(sources) or {}, _files(key)
+        code = load(saved)
+        given = _files_by_message(sources) or {}
+        keys = _files_by_message(key)
         if raw:
             frames = encode_array(code, given, out, key=keys, first_frame=first_frame or 0)
         else:
             frames = encode_file(code, given, out, key=keys, pad_to=pad_to, label=label).frames
     for note in code.figures.notes:
         warn(note)
-    with _status(out, label):
+    with printing_apart_from(out, label):
         print_text(f"{frames} frames of {code.channel_uses} channel uses")
         if not raw:
-            print_transfer(code, plan := plan_for_frames(code, frames), pad_to)
+            plan = plan_for_frames(code, frames)
+            print_transfer(code, plan, pad_to)
             warn_of_transfer(code, plan)
         elif code.figures.leakage:
             print_text(
@@ -91,7 +92,7 @@ def encode(
 @_SETTINGS
 @_out("HEARD.npy")
 @click.option("--receiver", metavar="NAME", help="Whose channel to use.  [default: the first]")
-@click.option("--seed", type=WHOLE, metavar="N", help="Makes the noise repeatable.")
+@click.option("--seed", type=WHOLE_NUMBER, metavar="N", help="Makes the noise repeatable.")
 def transmit(
     saved: str,
     signal: str,
@@ -139,42 +140,42 @@ def decode(
     **options: Any,
 ) -> None:
     """Decode and check a file. A damaged one gets exit status 1, and its failed frames."""
-    _check_mode(raw, first_frame, {"--label": label, "--like": like})
+    _check_raw_options(raw, first_frame, {"--label": label, "--like": like})
     with guarding(out), progress_bar("decoding"):
-        code, options["key"] = load(saved).on(**named_values(settings)), _files(key)
+        code = load(saved).on(**named_values(settings))
+        options["key"] = _files_by_message(key)
         if raw:
             frames, failed = decode_array(
                 code, signal, out, first_frame=first_frame or 0, **options
             )
         else:
             failed = decode_file(code, signal, out, like=like, label=label, **options)
-    if raw and failed:
-        warn(f"{len(failed)} of {frames} frames failed their CRC: {brief(failed, 200)}")
-    elif not raw:
-        with _status(out):
+    if raw:
+        if failed:
+            warn(f"{len(failed)} of {frames} frames failed their CRC: {brief(failed, 200)}")
+    else:
+        with printing_apart_from(out):
             name = "the file" if is_stdout(out) else out
             print_text(f"{name} is whole: its SHA-256 matches the sender's")
             if failed:
                 print_text(f"frames lost, and made up for by the outer code: {len(failed)}")
 
 
-def _files(given: Sequence[str]) -> Files | None:
+def _files_by_message(given: Sequence[str]) -> Files | None:
+    """The files of MESSAGE=FILE arguments. A lone file needs no message's name."""
     if len(given) == 1 and not re.match(r"w\d*=", given[0]):
         return given[0]
     return named_values(given) or None
 
 
-def _check_mode(raw: bool, first_frame: int | None, framed: dict[str, str | None]) -> None:
+def _check_raw_options(
+    raw: bool, first_frame: int | None, file_options: dict[str, str | None]
+) -> None:
     if first_frame is not None and not raw:
         raise InputError("--first-frame goes with --raw; a file's label numbers its frames")
-    for flag, value in framed.items():
+    for flag, value in file_options.items():
         if raw and value is not None:
             raise InputError(f"{flag} is for files, and --raw arrays have no framing; drop one")
-
-
-def _status(*outputs: str | None) -> contextlib.AbstractContextManager[object]:
-    """What is printed must not join the data."""
-    return contextlib.redirect_stdout(sys.stderr if any(map(is_stdout, outputs)) else sys.stdout)
 
 
 COMMANDS = (encode, transmit, decode)

@@ -7,7 +7,7 @@ import attrs
 import click
 
 from polarfw._cli.arguments import named_values
-from polarfw._cli.catalogue import JSON
+from polarfw._cli.catalogue import JSON_OPTION
 from polarfw._cli.terminal import print_json, print_table, print_text, progress_bar
 from polarfw._params.kinds import KINDS
 
@@ -29,7 +29,7 @@ def new(folder: str, kind: str | None) -> None:
 @click.argument("name")
 @click.argument("settings", nargs=-1, metavar="[NAME=VALUE]...")
 @click.option("--kind", type=click.Choice(list(KINDS)), help="Which, if several have that name.")
-@JSON
+@JSON_OPTION
 def check(name: str, settings: Sequence[str], kind: str | None, as_json: bool) -> int:
     """Check a scheme, channel, polarizer or decoder against the contract.
 

@@ -13,14 +13,14 @@ import click
 
 from polarfw._base.errors import PolarError, RunError, brief, unknown
 from polarfw._base.wording import printable
-from polarfw._cli.arguments import check_flags, joined
+from polarfw._cli.arguments import check_flags, join_settings
 from polarfw._cli.terminal import warn
 from polarfw._design.api import instruction_set
 from polarfw._params.registry import registry
 from polarfw._version import __version__
 
 
-def _version(context: click.Context, _: object, asked: bool) -> None:
+def _print_version(context: click.Context, _: object, asked: bool) -> None:
     if asked:
         from polarfw._params.builds import own_digest  # no other command needs it to start
 
@@ -30,14 +30,17 @@ def _version(context: click.Context, _: object, asked: bool) -> None:
 
 _MODULES = {
     "catalogue": ("list", "show"),
-    "studies": ("limits", "design", "run"),
+    "limits": ("limits",),
+    "design": ("design",),
+    "run": ("run",),
     "results": ("plot", "export"),
     "files": ("encode", "transmit", "decode"),
     "kit": ("new", "check"),
 }
+"""The built-in commands, by the module of this package whose `COMMANDS` holds them."""
 
 
-def _added() -> dict[str, click.Command]:
+def _plugin_commands() -> dict[str, click.Command]:
     """The commands of plugins. The first keeps a name, and a broken hook is set aside."""
     found: dict[str, click.Command] = {}
     for plugin, hook in registry().commands.items():
@@ -50,22 +53,25 @@ def _added() -> dict[str, click.Command]:
                 f"the commands of {plugin!r} are broken: {brief(error, 200)}", stacklevel=1
             )
         else:
-            found = {**{each.name: each for each in commands}, **found}
+            own = {command.name: command for command in commands}
+            found = own | found
     return found
 
 
-class _Commands(click.Group):
+class _LazyGroup(click.Group):
     """Imports only the module of the command that is run."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(dict.fromkeys([*(k for names in _MODULES.values() for k in names), *_added()]))
+        built_in = [name for names in _MODULES.values() for name in names]
+        return built_in + [name for name in _plugin_commands() if name not in built_in]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         for module, names in _MODULES.items():
             if cmd_name in names:
                 commands = importlib.import_module(f"polarfw._cli.{module}").COMMANDS
                 return next(command for command in commands if command.name == cmd_name)  # type: ignore[no-any-return]
-        if cmd_name in (added := _added()):
+        added = _plugin_commands()
+        if cmd_name in added:
             return added[cmd_name]
         raise unknown("command", cmd_name, self.list_commands(ctx))
 
@@ -74,17 +80,18 @@ class _Commands(click.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         name, command, rest = super().resolve_command(ctx, args)
         if command is not None and any(each.name == "settings" for each in command.params):
-            check_flags(command, rest := joined(rest))
+            rest = join_settings(rest)
+            check_flags(command, rest)
         return name, command, rest
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.option(
     "--version",
     is_flag=True,
     is_eager=True,
     expose_value=False,
-    callback=_version,
+    callback=_print_version,
     help="Show the version, the instruction set in use, and a digest of the code.",
 )
 def cli() -> None:
@@ -92,7 +99,7 @@ def cli() -> None:
 
     Start with `polarfw list`, and then `polarfw run SCHEME`.
     """
-    instruction_set()
+    instruction_set()  # This refuses a bad POLARFW_SIMD before any command starts.
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
@@ -115,18 +122,20 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _fail("out of memory; try a smaller n, or --workers 1", 1)
     except OSError as error:
-        printing = error.errno in (errno.ENOSPC, errno.EBADF) and error.filename is None
-        return _fail(f"cannot write the output: {error.strerror}" if printing else str(error), 1)
+        if error.errno in (errno.ENOSPC, errno.EBADF) and error.filename is None:
+            return _fail(f"cannot write the output: {error.strerror}", 1)
+        return _fail(str(error), 1)
     finally:
-        _drain(sys.stdout)
-        _drain(sys.stderr)
+        _flush_or_discard(sys.stdout)
+        _flush_or_discard(sys.stderr)
     return status if isinstance(status, int) else 0
 
 
 @contextlib.contextmanager
 def _plain_warnings() -> Iterator[None]:
     """Print each warning that is meant for users once, as the commands' own are printed."""
-    seen, usual = set(), warnings.showwarning
+    seen: set[str] = set()
+    usual = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
         if not issubclass(category, UserWarning):
@@ -141,8 +150,8 @@ def _plain_warnings() -> Iterator[None]:
         yield
 
 
-def _drain(stream: TextIO | None) -> None:
-    """Flush a stream. One that fails is pointed at nothing, or it would fail again at exit."""
+def _flush_or_discard(stream: TextIO | None) -> None:
+    """Flush a stream. One that fails is sent to /dev/null, or it would fail again at exit."""
     if stream is not None:
         try:
             stream.flush()

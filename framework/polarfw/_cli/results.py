@@ -42,10 +42,9 @@ def plot(paths: Sequence[str], out: str, **options: Any) -> None:
 def export(paths: Sequence[str], out: str) -> None:
     """Write results as CSV, or a code's frozen set for AFF3CT (.pc) or Sionna (.csv)."""
     check_apart(out, *paths)
-    ending, first = Path(out).suffix.lower(), paths[0]
-    # A pipe can be read only once, so there the output's name tells what it holds.
-    if len(paths) == 1 and (ending == ".pc" if is_stream(first) else holds_code(first)):
-        export_frozen(load(first), out)
+    ending = Path(out).suffix.lower()
+    if len(paths) == 1 and _is_saved_code(paths[0], ending):
+        export_frozen(load(paths[0]), out)
     elif ending in (".csv", "") or is_stream(out):
         export_results(_records(paths), out)
     else:
@@ -53,6 +52,12 @@ def export(paths: Sequence[str], out: str) -> None:
             f"cannot write {out}: results are exported as CSV, not as {ending}; "
             f"give --out {shlex.quote(str(Path(out).with_suffix('.csv')))}, which spreadsheets open"
         )
+
+
+def _is_saved_code(path: str, output_ending: str) -> bool:
+    if is_stream(path):  # A pipe can be read only once, so the output's name must tell.
+        return output_ending == ".pc"
+    return holds_code(path)
 
 
 def _records(paths: Sequence[str]) -> list[Record]:

@@ -13,13 +13,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import click
 
 from polarfw._base.wording import printable
+from polarfw._io.outputs import is_stdout
 
 
 def print_json(record: object) -> None:
-    """Print a record as one line of JSON.
-
-    Args:
-        record: Anything that JSON can hold, with no NaN.
+    """Print a record as one line of JSON. It may hold no NaN.
 
     Example:
         >>> from polarfw.commands import print_json
@@ -32,10 +30,7 @@ def print_json(record: object) -> None:
 def print_text(text: str = "", *, bold: bool = False, indent: str = "") -> None:
     """Print a paragraph, folded to the terminal. Control characters are spelt out.
 
-    Args:
-        text: The paragraph.
-        bold: Whether to print it in bold.
-        indent: What each later line starts with.
+    Each line after the first starts with `indent`.
 
     Example:
         >>> from polarfw.commands import print_text
@@ -43,13 +38,18 @@ def print_text(text: str = "", *, bold: bool = False, indent: str = "") -> None:
         A key of 256 bits.
     """
     width = min(shutil.get_terminal_size((100, 24)).columns, 100)
-    options = {"break_long_words": False, "break_on_hyphens": False}
-    folded = textwrap.fill(printable(text), width, subsequent_indent=indent, **options)  # type: ignore[arg-type]
+    folded = textwrap.fill(
+        printable(text),
+        width,
+        subsequent_indent=indent,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
     click.secho(folded, bold=bold or None)
 
 
-def remark(text: str) -> None:
-    """A line beside the results. The work goes on even if it cannot be shown."""
+def print_status(text: str) -> None:
+    """Print a line to standard error. The work goes on even if it cannot be shown."""
     with contextlib.suppress(OSError):
         click.echo(printable(text), file=sys.stderr)
 
@@ -57,24 +57,17 @@ def remark(text: str) -> None:
 def warn(text: str) -> None:
     """Print a warning to standard error.
 
-    Args:
-        text: The warning.
-
     Example:
         >>> from polarfw.commands import warn
         >>> warn("the reading is biased")
     """
-    remark(f"warning: {text}")
+    print_status(f"warning: {text}")
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """A table with a rule under its headings. Columns that are empty throughout are left out.
 
     Cells are never cut short, so every figure can be copied whole.
-
-    Args:
-        headings: A heading for each column.
-        rows: The cells of each row.
 
     Example:
         >>> from polarfw.commands import print_table
@@ -90,6 +83,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     if not kept:
         return
     widths = [max(len(row[place]) for row in [headings, *body]) for place in kept]
+    # Only the last column is folded to fit the terminal.
     room = shutil.get_terminal_size((120, 24)).columns - sum(widths[:-1]) - 2 * len(widths)
     widths[-1] = min(widths[-1], max(room, 36))
 
@@ -106,11 +100,21 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
         click.echo(line(row))
 
 
-@contextlib.contextmanager
-def progress_bar(text: str, *, moves: bool = True) -> Iterator[Callable[[float | None, str], None]]:
-    """A bar on a terminal, and nothing elsewhere. Report the share done if known, and a remark.
+def printing_apart_from(*outputs: str | None) -> contextlib.AbstractContextManager[object]:
+    """Print to standard error if one of the outputs is standard output, which must hold only it."""
+    if any(is_stdout(output) for output in outputs):
+        return contextlib.redirect_stdout(sys.stderr)
+    return contextlib.nullcontext()
 
-    One that `moves` by itself takes a thread, which would keep a simulation from forking.
+
+@contextlib.contextmanager
+def progress_bar(
+    text: str, *, animated: bool = True
+) -> Iterator[Callable[[float | None, str], None]]:
+    """A bar on a terminal, and nothing elsewhere.
+
+    It yields a function that takes the share done, if that is known, and a remark.
+    An `animated` one takes a thread, which would keep a simulation from forking.
     """
     if not sys.stderr.isatty():
         yield lambda share, remark: None
@@ -124,16 +128,18 @@ def progress_bar(text: str, *, moves: bool = True) -> Iterator[Callable[[float |
         TextColumn("{task.fields[remark]}", markup=False),
         TimeRemainingColumn(),
     )
-    console, drawn = Console(stderr=True), 0.0
+    console = Console(stderr=True)
+    last_drawn = 0.0
     with Progress(
-        *columns, console=console, transient=True, redirect_stdout=False, auto_refresh=moves
+        *columns, console=console, transient=True, redirect_stdout=False, auto_refresh=animated
     ) as bar:
         task = bar.add_task(printable(text), total=None, remark="")
 
         def show(share: float | None, remark: str) -> None:
-            nonlocal drawn
-            if (now := time.monotonic()) > drawn + 0.1:
-                drawn = now
+            nonlocal last_drawn
+            now = time.monotonic()
+            if now > last_drawn + 0.1:
+                last_drawn = now
                 bar.update(
                     task,
                     total=None if share is None else 1,

@@ -12,21 +12,23 @@ from polarfw._transfer.planning import FAILURE, TransferPlan, size_text
 from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figure
 
-LOUD_LEAKAGE, USUAL_LEAKAGE = 1.0, 0.01
-"""Bits over a whole file: from where on it is warned of, and the budget that is then advised."""
+WARNED_LEAKAGE = 1.0
+"""A file that may leak this many bits gets a warning."""
+ADVISED_LEAKAGE = 0.01
+"""The budget for a whole file, in bits, that the warning advises."""
 
 
 def print_transfer(code: Code, plan: TransferPlan, pad_to: str | None = None) -> None:
     """The figures over all of a file's frames."""
     for name, layout in plan.layouts.items():
-        whose = f" of {name}" * (len(plan.layouts) > 1)
+        whose = f" of {name}" if len(plan.layouts) > 1 else ""
         print_text(
             f"parity frames{whose} among them: {layout.groups * layout.parity * layout.frames}"
         )
     if plan.failure is not None:
-        print_text(f"chance that the file fails: {_shown(plan.failure)}")
+        print_text(f"chance that the file fails: {_figure_text(plan.failure)}")
     for name, figure in plan.leakage.items():
-        print_text(f"leakage to {name} over all of them: {_shown(figure, ' bits')}")
+        print_text(f"leakage to {name} over all of them: {_figure_text(figure, ' bits')}")
     if plan.leakage and pad_to is not None:
         print_text(f"Of the file's length, the frames tell only that it is at most {pad_to}.")
     elif plan.leakage:
@@ -41,14 +43,20 @@ def warn_of_transfer(code: Code, plan: TransferPlan) -> None:
         warn(
             "this code loses too many frames for the outer code; design it with a smaller k or fer"
         )
-    name = max(plan.leakage, key=lambda name: plan.leakage[name].value, default=None)
-    if name is None:
+    if plan.leakage:
+        _warn_of_leakage(code, plan)
+
+
+def _warn_of_leakage(code: Code, plan: TransferPlan) -> None:
+    name = max(plan.leakage, key=lambda name: plan.leakage[name].value)
+    total = plan.leakage[name].value
+    budget = code.file_budget.leakage if code.file_budget else None
+    is_over_budget = budget and total > budget
+    if total < WARNED_LEAKAGE and not is_over_budget:
         return
-    total, budget = plan.leakage[name].value, code.file_budget and code.file_budget.leakage
-    if total < LOUD_LEAKAGE and not (budget and total > budget):
-        return
-    size = max(layout.room(plan.frames) for layout in plan.layouts.values())
-    size, goal = int(rounded(size)), min(budget or USUAL_LEAKAGE, USUAL_LEAKAGE)
+    largest = max(layout.room(plan.frames) for layout in plan.layouts.values())
+    size = int(rounded(largest))
+    goal = min(budget, ADVISED_LEAKAGE) if budget else ADVISED_LEAKAGE
     most = rounded(goal / plan.frames, decimal.ROUND_FLOOR, 2)
     advice = f"For {goal:g} bit in all, a frame may leak about {most:g}, which takes a larger n"
     if found := safer_scheme(code.scheme, size, goal):
@@ -62,16 +70,16 @@ def warn_of_transfer(code: Code, plan: TransferPlan) -> None:
     warn(f"the leakage adds up: {name} may learn {rounded(total):g} bits of this file. {advice}")
 
 
-def _shown(figure: Figure, unit: str = "") -> str:
+def _figure_text(figure: Figure, unit: str = "") -> str:
     return f"{rounded(figure.value):.3g}{unit} ({figure.kind})"
 
 
 def _arguments(scheme: Scheme) -> str:
     """The words of a command line that make this scheme."""
-    usual = {field.name: plain(field.default) for field in parameter_fields(type(scheme))}
+    defaults = {field.name: plain(field.default) for field in parameter_fields(type(scheme))}
     words = [
         f"{name}={value if isinstance(value, str) else json.dumps(value, separators=(',', ':'))}"
         for name, value in scheme.parameters().items()
-        if value != usual.get(name)
+        if value != defaults.get(name)
     ]
     return shlex.join([scheme.name, *words])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import polarfw
-from polarfw._cli import studies
+from polarfw._cli import fitting
 from polarfw._plots import canvas
 from polarfw.experiments import Experiment, run_experiment
 
@@ -88,14 +88,14 @@ def test_limits_go_on_past_a_point_that_has_none(cli, monkeypatch):
 
 
 def test_a_fitted_sweep_shows_what_each_fit_chose(cli, monkeypatch):
-    fit = studies.Fitter.__call__
+    fit = fitting.Fitter.__call__
 
     def refusing(fitter, scheme):
         if scheme.n == 8:
             raise polarfw.DesignError("no message meets fer")
         return fit(fitter, scheme)
 
-    monkeypatch.setattr(studies.Fitter, "__call__", refusing)
+    monkeypatch.setattr(fitting.Fitter, "__call__", refusing)
     line = "design polar fer=0.1 channel=bec:0.3 --sweep n=32,8,64 --fit sc --workers 1"
     outcome, records = cli(line), map(json.loads, cli(f"{line} --json").out.splitlines())
     heading, table = outcome.out.split("\n\n")

@@ -85,7 +85,7 @@ def test_ctrl_c_keeps_the_best_code_so_far(cli, monkeypatch):
         if next(steps) == 2:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(fitting, "remark", remark)
+    monkeypatch.setattr(fitting, "print_status", remark)
     assert cli("design polar n=256 fer=0.02 --fit scl:4 --out code.json").status == 130
     code = polarfw.load("code.json")
     assert "was interrupted" in code.figures.notes[-1]

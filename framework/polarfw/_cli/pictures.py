@@ -1,0 +1,75 @@
+"""`--plot`: which picture an experiment's limits, designs or runs get."""
+
+import contextlib
+from collections.abc import Iterator
+
+from polarfw._base.errors import DesignError
+from polarfw._cli.terminal import warn
+from polarfw._experiments.experiment import (
+    Experiment,
+    bare_record,
+    no_code_record,
+    place_text,
+)
+from polarfw._params.parameters import Record
+from polarfw._plots.curves import plot_results
+from polarfw._plots.regions import plot_limits
+from polarfw._plots.swept_limits import (
+    PointLimits,
+    is_region,
+    plot_regions,
+    plot_swept_rates,
+)
+from polarfw._records.curves import arrange
+
+
+def check_x_axis(experiment: Experiment, *, simulated: bool) -> None:
+    """Refuse a misspelt x axis before the work."""
+    if experiment.picture.x is not None:
+        run = {"run": {"decoder": "", "seed": 0}} if simulated else {}
+        records = [bare_record(point) | run for point in experiment.points()]
+        arrange(records, experiment.picture.x)
+
+
+def draw_limits(experiment: Experiment, found: dict[int, PointLimits], path: str) -> None:
+    """Draw `found`: the limits of the points that have any, by their place in the experiment."""
+    schemes = dict.fromkeys(each.record["scheme"] for each in found.values())
+    title = experiment.title or ", ".join(schemes)
+    if all(is_region(each.limits) for each in found.values()):
+        designs = list(_design_records(experiment))
+        marked = [PointLimits(each.limits, designs[place]) for place, each in found.items()]
+        plot_regions(marked, path, title)
+    elif len(experiment.points()) == 1:
+        plot_limits(found[0].limits, path, title)
+    else:
+        plot_swept_rates(list(found.values()), path, title, experiment.picture.x)
+
+
+def _design_records(experiment: Experiment) -> Iterator[Record]:
+    """The record of each point's design, for a picture to mark."""
+    for point in experiment.designed():
+        try:
+            yield point.record()
+        except DesignError as error:
+            record = no_code_record(point, error)
+            if place := place_text(record):
+                warn(f"at {place}, the picture marks no code: {record['no_code']}")
+            yield record
+
+
+def _with_limits(experiment: Experiment, records: list[Record]) -> list[PointLimits]:
+    """Each record with the limits of its own point. A point that has no limits is left out."""
+    found = []
+    for point, record in zip(experiment.points(), records, strict=False):
+        with contextlib.suppress(DesignError):
+            found.append(PointLimits(point.scheme.limits(), record))
+    return found
+
+
+def draw_records(experiment: Experiment, records: list[Record], path: str, y: str | None) -> None:
+    """Draw designs or runs: inside their rate regions if `y` is "rates", and else as curves."""
+    picture = experiment.picture
+    if y == "rates":
+        plot_regions(_with_limits(experiment, records), path, experiment.title)
+    else:
+        plot_results(records, path, x=picture.x, y=y, title=experiment.title, gap=picture.gap)
