@@ -9,11 +9,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from polarfw._base.errors import InputError, brief
 from polarfw._base.wording import printable
 from polarfw._io.outputs import check_writable, replacing
 from polarfw._io.text import PathLike
-from polarfw._plots.fonts import cover_text
+from polarfw._plots.fonts import add_fallback_fonts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,6 +25,7 @@ FORMATS = ("png", "svg", "pdf")
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#7F7F7F")
 """Okabe and Ito's colours, which readers with any colour vision can tell apart."""
 MARKERS = "os^Dv<>PX*"
+MAX_LEGEND_ENTRIES = 40
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -65,7 +68,7 @@ def canvas(path: PathLike | None, ax: Axes | None, width: float, height: float) 
     if ax is not None and not isinstance(ax, Axes):
         raise InputError(f"ax is a {type(ax).__name__}; give one Matplotlib Axes")
     if ax is not None:
-        figure = ax.figure.figure  # the whole, if it lies in a subfigure
+        figure = ax.figure.figure  # The root figure, also for axes in a subfigure.
     elif path is None:
         from matplotlib import pyplot
 
@@ -76,14 +79,16 @@ def canvas(path: PathLike | None, ax: Axes | None, width: float, height: float) 
         # One warning below stands for matplotlib's, which come for each glyph and each pass.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield figure
-        missing = cover_text(figure)
+        missing = add_fallback_fonts(figure)
         if path is not None:
             with replacing(path) as file:
                 figure.savefig(file, format=suffix)
     if missing:
         named = ", ".join(f"{each} (U+{ord(each):04X})" for each in missing[:20])
+        if len(missing) > 20:
+            named += " and more"
         warnings.warn(
-            f"no installed font has {named}{' and more' * (len(missing) > 20)}, so "
+            f"no installed font has {named}, so "
             f"{path or 'the picture'} may show boxes; install a font that has them, such as "
             "Noto Sans, or change the text",
             stacklevel=4,
@@ -98,7 +103,22 @@ def legend(figure: Figure, ax: Axes | None, *entries: Any, columns: int = 2) -> 
         ax.legend(*entries, fontsize="small")
 
 
+def set_title(figure: Figure, ax: Axes | None, text: str, **style: Any) -> None:
+    """A title over the caller's axes, or else over the whole figure."""
+    if ax is None:
+        figure.suptitle(text, **style)
+    else:
+        ax.set_title(text, **style)
+
+
+def evenly_spaced(count: int, most: int) -> list[int]:
+    """At most `most` of the places below `count`, with the first and the last."""
+    return [int(place) for place in np.linspace(0, count - 1, min(count, most)).round()]
+
+
 def literal(text: object, width: int = 90) -> str:
     """Text that matplotlib draws as it stands: no mathematics, and never hidden from a legend."""
     plain = brief(printable(str(text)), width).replace("$", r"\$")
-    return " " + plain if plain.startswith("_") else plain
+    if plain.startswith("_"):  # A legend leaves out such labels.
+        return " " + plain
+    return plain

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import attrs
 import numpy as np
@@ -12,20 +12,36 @@ import numpy as np
 from polarfw._base.errors import InputError, unknown
 from polarfw._io.text import PathLike
 from polarfw._params.parameters import Record
-from polarfw._plots.canvas import COLOURS, MARKERS, canvas, legend, literal
+from polarfw._plots.canvas import (
+    COLOURS,
+    MARKERS,
+    MAX_LEGEND_ENTRIES,
+    canvas,
+    legend,
+    literal,
+    set_title,
+)
 from polarfw._plots.words import party_words, trace_words, value_words
 from polarfw._records.curves import Trace, arrange, gaps, settings
 from polarfw._simulation.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _NO_ERRORS = "no errors: 95% upper limit"
 _NO_CODE = "no code"
 _UNITS = {"ebn0": "Eb/N0 (dB)", "esn0": "Es/N0 (dB)", "snr": "SNR (dB)"}
 _TITLES = {"fer": "frame error rate", "ber": "bit error rate", "rate": "rate (bits a use)"}
-_Drawn: TypeAlias = tuple[Trace, str, Record]
-"""One party's curve in a trace, and its style."""
+_DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+
+
+class _Line(NamedTuple):
+    """The curve of one receiver or message in a trace."""
+
+    trace: Trace
+    party: str
+    style: Record
 
 
 @attrs.frozen
@@ -35,22 +51,24 @@ class Axis:
     label: str
     names: dict[str, str] | None
     """Where the values are not numbers, the words for each one's repr."""
-    powers: bool
+    logarithmic: bool
     shift: float = 0
-    """Beside a name, each curve has a place of its own."""
+    """An offset from each name's tick, so that the markers of several curves do not overlap."""
 
     @classmethod
     def of(cls, x: str, values: list[Any]) -> Self:
+        """The axis for these values of the parameter `x`."""
         owner, last = x.partition(".")[0], x.rpartition(".")[2]
         label = _UNITS.get(last, x)
         if "." in x and last in _UNITS and not x.startswith("channel"):
             label += f" of {owner}"
         if not all(isinstance(value, int | float) for value in values) or len(set(values)) < 2:
-            return cls(label, value_words(values), powers=False)
+            return cls(label, value_words(values), logarithmic=False)
         wide = min(values) > 0 and max(values) >= 8 * min(values)
-        return cls(label, None, powers=wide and x in ("n", "fer", "leakage"))
+        return cls(label, None, logarithmic=wide and x in ("n", "fer", "leakage"))
 
     def place(self, value: Any) -> float:
+        """The x coordinate of a value."""
         if self.names is None:
             return float(value)
         return list(self.names).index(repr(value)) + self.shift
@@ -60,9 +78,9 @@ class Axis:
         axes.set_xlabel(literal(self.label))
         if self.names is not None:
             names = [literal(name, 24) for name in self.names.values()]
-            axes.set_xticks(range(len(names)), names, rotation=20 * (len(names) > 4))
+            axes.set_xticks(range(len(names)), names, rotation=20 if len(names) > 4 else 0)
             axes.set_xlim(-0.5, len(names) - 0.5)
-        elif self.powers:
+        elif self.logarithmic:
             axes.set_xscale("log", base=2 if self.label == "n" else 10)
 
 
@@ -86,7 +104,6 @@ def plot_results(
         path: A .png, .svg or .pdf file to write.
         x: The parameter along the axis; by default, the one that varies most.
         y: "fer", "ber" or "rate". By default it is "fer", and a file gets "ber" beside it.
-        title: The title.
         gap: An error rate at which to mark how far each eavesdropper lies from the receiver.
         ax: Matplotlib axes to draw on. Without `ax` or `path`, a new pyplot figure is made.
 
@@ -103,76 +120,106 @@ def plot_results(
     """
     if y not in (None, *_TITLES):
         raise unknown("quantity", y, _TITLES)
-    every = [each.summary() if isinstance(each, Result) else each for each in records]
-    if not (own := [record for record in every if "no_code" not in record]):
+    summaries = [each.summary() if isinstance(each, Result) else each for each in records]
+    with_code = [record for record in summaries if "no_code" not in record]
+    if not with_code:
         raise InputError("there are no results to draw")
-    x, traces = arrange(own, x)
-    lacking = [
-        record["point"]["swept"] | settings(record) for record in every if "no_code" in record
-    ]
-    missing = [row[x] for row in lacking if row.get(x) is not None]
-    panels = [y] if y else ["fer", "ber"] if all("run" in r for r in own) else ["rate"]
-    panels = panels if ax is None and path is not None else panels[:1]
-    axis = Axis.of(x, [*(value for trace in traces for value in trace.x), *missing])
-    curves = sum(len(_parties(trace, panels[0])) for trace in traces)
-    with canvas(path, ax, 3.0 + 3.0 * len(panels), 4.0 + 0.09 * min(curves, 40)) as figure:
-        row = figure.subplots(1, len(panels), squeeze=False)[0] if ax is None else [ax]
-        for axes, quantity in zip(row, panels, strict=True):
-            drawn = list(_styles(traces, quantity))
-            if missing:
-                _mark_no_code(axes, [axis.place(value) for value in missing])
-            _panel(axes, drawn, axis, quantity)
+    x, traces = arrange(with_code, x)
+    no_code_at = _values_without_code(summaries, x)
+    quantities = [y] if y else _default_quantities(with_code)
+    if ax is not None or path is None:  # Only a file of its own has room for two panels.
+        quantities = quantities[:1]
+    axis = Axis.of(x, [*(value for trace in traces for value in trace.x), *no_code_at])
+    line_count = sum(len(_parties(trace, quantities[0])) for trace in traces)
+    width = 3.0 + 3.0 * len(quantities)
+    height = 4.0 + 0.09 * min(line_count, MAX_LEGEND_ENTRIES)
+    with canvas(path, ax, width, height) as figure:
+        panels = figure.subplots(1, len(quantities), squeeze=False)[0] if ax is None else [ax]
+        for axes, quantity in zip(panels, quantities, strict=True):
+            lines = list(_styled_lines(traces, quantity))
+            if no_code_at:
+                _mark_no_code(axes, [axis.place(value) for value in no_code_at])
+            _draw_panel(axes, lines, axis, quantity)
             if gap is not None and quantity != "rate" and axis.names is None:
-                _mark_gaps(axes, drawn, quantity, gap, " dB" * ("dB" in axis.label))
-        handles = {
-            label: handle
-            for axes in row
-            for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-        }
-        wide = max(map(len, handles), default=0) > 24 * len(panels) + 14
-        shown = sorted(handles, key=lambda label: label in (_NO_ERRORS, _NO_CODE, "limit"))[:40]
-        legend(figure, ax, [handles[k] for k in shown], shown, columns=1 if wide else 2)
+                _mark_gaps(axes, lines, quantity, gap, " dB" if "dB" in axis.label else "")
+        _shared_legend(figure, ax, list(panels))
         if title:
-            (figure.suptitle if ax is None else ax.set_title)(literal(title), fontsize=10)
-    return row if len(row) > 1 else row[0]
+            set_title(figure, ax, literal(title), fontsize=10)
+    return panels if len(panels) > 1 else panels[0]
+
+
+def _values_without_code(records: Sequence[Record], x: str) -> list[Any]:
+    """The values of the parameter `x` at the points that have no code."""
+    values = []
+    for record in records:
+        if "no_code" in record:
+            value = (record["point"]["swept"] | settings(record)).get(x)
+            if value is not None:
+                values.append(value)
+    return values
+
+
+def _default_quantities(records: Sequence[Record]) -> list[str]:
+    if all("run" in record for record in records):
+        return ["fer", "ber"]
+    return ["rate"]
+
+
+def _shared_legend(figure: Figure, ax: Axes | None, panels: list[Axes]) -> None:
+    """One legend for all the panels: the curves, and then the signs that they share."""
+    handles = {
+        label: handle
+        for axes in panels
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    curves_first = sorted(handles, key=lambda label: label in (_NO_ERRORS, _NO_CODE, "limit"))
+    labels = curves_first[:MAX_LEGEND_ENTRIES]
+    has_long_label = max(map(len, handles), default=0) > 24 * len(panels) + 14
+    columns = 1 if has_long_label else 2
+    legend(figure, ax, [handles[label] for label in labels], labels, columns=columns)
 
 
 def _parties(trace: Trace, quantity: str) -> list[str]:
-    if quantity != "rate" and not all("run" in record for record in trace.records):
+    """The names that get a curve: messages for a rate, and receivers for an error rate."""
+    if quantity == "rate":
+        groups = [record["messages"] for record in trace.records]
+    elif all("run" in record for record in trace.records):
+        groups = [record["run"]["receivers"] for record in trace.records]
+    else:
         raise InputError(f"a design has no measured {quantity}; use `polarfw run`")
-    groups = (r["messages"] if quantity == "rate" else r["run"]["receivers"] for r in trace.records)
     return list(dict.fromkeys(name for group in groups for name in group))
 
 
-def _styles(traces: list[Trace], quantity: str) -> Iterator[_Drawn]:
+def _styled_lines(traces: list[Trace], quantity: str) -> Iterator[_Line]:
     """Colour tells traces apart, or parties where there is one trace; dashes tell parties."""
-    dashes = ["-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2))]
     points = [list(map(settings, trace.records)) for trace in traces]
     for row, (trace, words) in enumerate(zip(traces, trace_words(traces), strict=True)):
-        twins = points[:row].count(points[row])
+        repeats = points[:row].count(points[row])
         for column, party in enumerate(_parties(trace, quantity)):
             style: Record = {
                 "color": COLOURS[(row if len(traces) > 1 else column) % len(COLOURS)],
                 "marker": MARKERS[(column + row // len(COLOURS)) % len(MARKERS)],
-                "linestyle": dashes[column % len(dashes)],
+                "linestyle": _DASHES[column % len(_DASHES)],
                 "label": literal(", ".join(filter(None, (words, party_words(party))))),
             }
-            if twins:  # it lies on an earlier trace, which must show through
+            if repeats:  # An earlier trace has the same points, and must show through.
                 style.update(
-                    markersize=4.5 + 3.5 * twins, markerfacecolor="none", linestyle=(twins, (2, 4))
+                    markersize=4.5 + 3.5 * repeats,
+                    markerfacecolor="none",
+                    linestyle=(repeats, (2, 4)),
                 )
-            yield trace, party, style
+            yield _Line(trace, party, style)
 
 
-def _panel(axes: Axes, curves: list[_Drawn], axis: Axis, quantity: str) -> None:
-    for place, (trace, party, style) in enumerate(curves, 1):
+def _draw_panel(axes: Axes, lines: list[_Line], axis: Axis, quantity: str) -> None:
+    for place, (trace, party, style) in enumerate(lines, 1):
         if axis.names is not None:
             style["linestyle"] = "none"
-            axis = attrs.evolve(axis, shift=0.6 * (place / (len(curves) + 1) - 0.5))
+            axis = attrs.evolve(axis, shift=0.6 * (place / (len(lines) + 1) - 0.5))
         if quantity == "rate":
-            _rates(axes, trace, party, axis, style)
+            _draw_rates(axes, trace, party, axis, style)
         else:
-            _errors(axes, trace, party, axis, style, quantity)
+            _draw_error_rates(axes, trace, party, axis, style, quantity)
     axes.set_ylabel(_TITLES[quantity])
     if quantity == "rate":
         axes.set_ylim(bottom=min(axes.get_ylim()[0], 0))
@@ -191,7 +238,7 @@ def _mark_no_code(axes: Axes, places: list[float]) -> None:
     axes.plot(places, [0] * len(places), "x", transform=axes.get_xaxis_transform(), **sign)
 
 
-def _rates(axes: Axes, trace: Trace, message: str, axis: Axis, style: Record) -> None:
+def _draw_rates(axes: Axes, trace: Trace, message: str, axis: Axis, style: Record) -> None:
     found = [
         (x, r["messages"][message])
         for x, r in zip(trace.x, trace.records, strict=True)
@@ -205,35 +252,44 @@ def _rates(axes: Axes, trace: Trace, message: str, axis: Axis, style: Record) ->
         axes.plot(places, limits, ":", color=style["color"], marker=marker, label="limit")
 
 
-def _errors(axes: Axes, trace: Trace, party: str, axis: Axis, style: Record, quantity: str) -> None:
+def _draw_error_rates(
+    axes: Axes, trace: Trace, party: str, axis: Axis, style: Record, quantity: str
+) -> None:
     rows = [
         (axis.place(x), counts[quantity], *counts[f"{quantity}_interval"])
         for x, counts in trace.counts(party)
     ]
     places, rate, low, high = np.array(rows).T
-    seen = rate > 0
-    axes.plot(places[seen], rate[seen], **style)
-    axes.vlines(places[seen], low[seen], high[seen], color=style["color"], linewidth=0.9)
-    if not seen.all():
+    has_errors = rate > 0
+    axes.plot(places[has_errors], rate[has_errors], **style)
+    axes.vlines(
+        places[has_errors], low[has_errors], high[has_errors], color=style["color"], linewidth=0.9
+    )
+    if not has_errors.all():
         sign: Record = {"linestyle": "none", "markersize": 8}
         arrow = {**sign, "color": style["color"], "marker": "_", "markerfacecolor": "none"}
-        axes.errorbar(places[~seen], high[~seen], high[~seen] * 0.4, uplims=True, **arrow)
+        axes.errorbar(
+            places[~has_errors], high[~has_errors], high[~has_errors] * 0.4, uplims=True, **arrow
+        )
         axes.plot([], [], marker="$↧$", color="#555555", label=_NO_ERRORS, **sign)
 
 
-def _mark_gaps(axes: Axes, curves: list[_Drawn], quantity: str, level: float, unit: str) -> None:
-    """Gaps often end close together, so their widths go in a key, beside each curve's sign."""
+def _mark_gaps(axes: Axes, lines: list[_Line], quantity: str, level: float, unit: str) -> None:
+    """Gaps often end close together, so a legend gives each width beside its curve's marker."""
     from matplotlib.lines import Line2D
 
     axes.axhline(level, color="#555555", linewidth=0.6)
-    key = []
-    for trace, party, style in curves:
+    legend_lines = []
+    for trace, party, style in lines:
         for gap in gaps([trace], quantity, level):
             if gap.eavesdropper == party and gap.start is not None and gap.end is not None:
                 axes.plot([gap.start, gap.end], [level, level], "|-", color="black", markersize=8)
-                key.append(Line2D([], [], **{**style, "label": f"{gap.width:.1f}{unit}"}))
-    if key:
-        title, columns = f"gap at {level:g}", 1 + (len(key) > 8)
+                legend_lines.append(Line2D([], [], **{**style, "label": f"{gap.width:.1f}{unit}"}))
+    if legend_lines:
         axes.legend(
-            handles=key[:40], title=title, title_fontsize=8, ncols=columns, loc="lower left"
+            handles=legend_lines[:MAX_LEGEND_ENTRIES],
+            title=f"gap at {level:g}",
+            title_fontsize=8,
+            ncols=2 if len(legend_lines) > 8 else 1,
+            loc="lower left",
         )

@@ -10,21 +10,25 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def cover_text(figure: Figure) -> list[str]:
+def add_fallback_fonts(figure: Figure) -> list[str]:
     """Give a figure's text the fallback fonts that it needs. Returns the characters left over."""
     from matplotlib.text import Text
 
     texts = figure.findobj(Text)
     missing = {character for text in texts for character in text.get_text() if character != "\n"}
-    missing, fallbacks = missing - _characters(Text().get_fontfamily()), []
-    for family in _families() if missing else ():
+    missing -= _characters(Text().get_fontfamily())
+    if not missing:
+        return []
+    fallbacks = []
+    for family in _installed_families():
         if found := missing & _characters([family]):
             missing -= found
             fallbacks.append(family)
         if not missing:
             break
-    for text in texts if fallbacks else ():
-        text.set_fontfamily([*text.get_fontfamily(), *fallbacks])
+    if fallbacks:
+        for text in texts:
+            text.set_fontfamily([*text.get_fontfamily(), *fallbacks])
     return sorted(missing)
 
 
@@ -39,7 +43,7 @@ def _characters(families: list[str]) -> set[str]:
     return found
 
 
-def _families() -> Iterator[str]:
+def _installed_families() -> Iterator[str]:
     from matplotlib.font_manager import findSystemFonts, fontManager
 
     # matplotlib lists the fonts once, and so misses one that is installed after its warning.

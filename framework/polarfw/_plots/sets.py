@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from polarfw._io.text import PathLike
-from polarfw._plots.canvas import canvas, literal
+from polarfw._plots.canvas import canvas, evenly_spaced, literal, set_title
 from polarfw.core.chain import Chain
 from polarfw.core.code import Code
 from polarfw.core.roles import IndexSet, Role
@@ -37,7 +36,6 @@ def plot_sets(code: Code, path: PathLike | None = None, *, ax: Axes | None = Non
     """Draw each block of a code as a column of its sets, and below that, where their indices lie.
 
     Args:
-        code: The code.
         path: A .png, .svg or .pdf file to write.
         ax: Matplotlib axes to draw on. Without `ax` or `path`, a new pyplot figure is made.
 
@@ -52,36 +50,29 @@ def plot_sets(code: Code, path: PathLike | None = None, *, ax: Axes | None = Non
     """
     from matplotlib.patches import Patch
 
-    every = list(code.sets.items())
-    places = np.linspace(0, len(every) - 1, min(len(every), _SHOWN_CHAINS)).round().astype(int)
-    chains = [every[place] for place in places]
-
-    def role(each: IndexSet) -> Role:
-        """An inner code's message that is none of the code's own is the sender's private bits."""
-        inner = each.role is Role.MESSAGE and each.message not in code.messages
-        return Role.PRIVATE if inner else each.role
-
-    with canvas(path, ax, 7.5, 0.9 + 3.6 * len(chains)) as figure:
+    names = list(code.sets)
+    shown = [names[place] for place in evenly_spaced(len(names), _SHOWN_CHAINS)]
+    with canvas(path, ax, 7.5, 0.9 + 3.6 * len(shown)) as figure:
         if ax is None:
-            panels = list(figure.subplots(2 * len(chains), 1, height_ratios=[9, 1] * len(chains)))
+            panels = list(figure.subplots(2 * len(shown), 1, height_ratios=[9, 1] * len(shown)))
         else:
-            panels = _insets(ax, len(chains))
-        for place, (name, chain) in enumerate(chains):
+            panels = _insets(ax, len(shown))
+        for name, upper, lower in zip(shown, panels[::2], panels[1::2], strict=True):
+            chain = code.sets[name]
             title = (
                 f"{code.scheme.name}: the sets of {name}, {chain.n} indices (heights not to scale)"
             )
-            panels[2 * place].set_title(literal(title), fontsize=10)
-            _columns(panels[2 * place], chain, role)
-            _strip(panels[2 * place + 1], chain, role)
-        if len(chains) < len(every):
-            (figure.suptitle if ax is None else ax.set_title)(
-                f"{len(chains)} of the code's {len(every)} groups of sets"
-            )
-        roles = {role(s) for _, chain in chains for block in chain.blocks for s in block.sets}
+            upper.set_title(literal(title), fontsize=10)
+            _draw_blocks(upper, chain, code)
+            _draw_index_strip(lower, chain, code)
+        if len(shown) < len(names):
+            set_title(figure, ax, f"{len(shown)} of the code's {len(names)} groups of sets")
+        blocks = [block for name in shown for block in code.sets[name].blocks]
+        roles = {_shown_role(each, code) for block in blocks for each in block.sets}
         handles = [
-            Patch(facecolor=colour, edgecolor="#555555", linewidth=0.5, label=kind.value)
-            for kind, colour in _COLOURS.items()
-            if kind in roles
+            Patch(facecolor=colour, edgecolor="#555555", linewidth=0.5, label=role.value)
+            for role, colour in _COLOURS.items()
+            if role in roles
         ]
         if ax is None:
             figure.legend(
@@ -90,6 +81,13 @@ def plot_sets(code: Code, path: PathLike | None = None, *, ax: Axes | None = Non
         else:
             ax.legend(handles=handles, loc="lower center", ncols=len(handles), fontsize="small")
     return panels[0] if ax is None else ax
+
+
+def _shown_role(each: IndexSet, code: Code) -> Role:
+    """An inner code's message that is none of the code's own is the sender's private bits."""
+    if each.role is Role.MESSAGE and each.message not in code.messages:
+        return Role.PRIVATE
+    return each.role
 
 
 def _insets(ax: Axes, chains: int) -> list[Axes]:
@@ -104,12 +102,15 @@ def _insets(ax: Axes, chains: int) -> list[Axes]:
     ]
 
 
-def _columns(axes: Axes, chain: Chain, role: Callable[[IndexSet], Role]) -> None:
+def _draw_blocks(axes: Axes, chain: Chain, code: Code) -> None:
+    """A column of sets for each block, and an arrow to each copy from its source."""
     count = len(chain.blocks)
-    shown = list(range(count)) if count <= _SHOWN_BLOCKS else [0, 1, -1, count - 2, count - 1]
+    shown: list[int | None] = list(range(count))
+    if count > _SHOWN_BLOCKS:
+        shown = [0, 1, None, count - 2, count - 1]  # None stands for the blocks left out.
     centres = {}
     for x, place in enumerate(shown):
-        if place < 0:
+        if place is None:
             axes.text(x, 0.5, "· · ·", ha="center", va="center", fontsize=14)
             continue
         # A set keeps its place in the column from block to block, whatever role it takes.
@@ -117,7 +118,7 @@ def _columns(axes: Axes, chain: Chain, role: Callable[[IndexSet], Role]) -> None
         heights = np.array([len(each) / chain.n + 0.12 for each in sets])
         edges = 1 - np.append(0, heights.cumsum()) / heights.sum()
         for each, top, bottom in zip(sets, edges, edges[1:], strict=False):
-            colour = _COLOURS[role(each)]
+            colour = _COLOURS[_shown_role(each, code)]
             axes.bar(x, top - bottom, 0.66, bottom, color=colour, edgecolor="#555555", lw=0.5)
             keyed = " + key" if each.mask == "key" else ""
             name = each.role.value if each.name == Role.MESSAGE else each.name
@@ -126,18 +127,23 @@ def _columns(axes: Axes, chain: Chain, role: Callable[[IndexSet], Role]) -> None
             centres[place, each.name] = (x, (top + bottom) / 2)
     for (place, name), (x, y) in centres.items():
         each = chain.blocks[place][name]
-        if (source := centres.get((place + each.offset, each.source or ""))) is not None:
+        source = centres.get((place + each.offset, each.source or ""))
+        if source is not None:
             side = 0.33 * np.sign(x - source[0])
             arrow = {"arrowstyle": "-|>", "color": "#0072B2", "shrinkA": 0, "shrinkB": 0}
             axes.annotate("", (x - side, y), (source[0] + side, source[1]), arrowprops=arrow)
-    axes.set_xticks(range(len(shown)), [f"block {place}" if place >= 0 else "" for place in shown])
-    axes.set(xlim=(-0.5 - (count == 1), len(shown) - 0.5 + (count == 1)), ylim=(0, 1), yticks=[])
+    axes.set_xticks(
+        range(len(shown)), ["" if place is None else f"block {place}" for place in shown]
+    )
+    margin = 1.5 if count == 1 else 0.5  # A lone column would otherwise fill the whole width.
+    axes.set(xlim=(-margin, len(shown) - 1 + margin), ylim=(0, 1), yticks=[])
     axes.tick_params(length=0)
     axes.grid(False)
     axes.spines[:].set_visible(False)
 
 
-def _strip(axes: Axes, chain: Chain, role: Callable[[IndexSet], Role]) -> None:
+def _draw_index_strip(axes: Axes, chain: Chain, code: Code) -> None:
+    """The indices of the middle block in a row, each in the colour of its role."""
     from matplotlib.colors import to_rgb
 
     place = len(chain.blocks) // 2
@@ -145,7 +151,7 @@ def _strip(axes: Axes, chain: Chain, role: Callable[[IndexSet], Role]) -> None:
     image = np.zeros((bins, 3))
     for each in chain.blocks[place].sets:
         share = np.bincount(each.indices // (chain.n // bins), minlength=bins) * bins / chain.n
-        image += share[:, None] * to_rgb(_COLOURS[role(each)])
+        image += share[:, None] * to_rgb(_COLOURS[_shown_role(each, code)])
     extent = (0, chain.n, 0, 1)
     axes.imshow(image.clip(0, 1)[None], aspect="auto", extent=extent, interpolation="nearest")
     axes.set(yticks=[], xlabel=f"index in block {place}")

@@ -12,9 +12,17 @@ import numpy as np
 from polarfw._base.errors import InputError
 from polarfw._io.text import PathLike
 from polarfw._params.parameters import Record
-from polarfw._plots.canvas import COLOURS, MARKERS, canvas, legend, literal
+from polarfw._plots.canvas import (
+    COLOURS,
+    MARKERS,
+    MAX_LEGEND_ENTRIES,
+    canvas,
+    evenly_spaced,
+    legend,
+    literal,
+)
 from polarfw._plots.curves import Axis
-from polarfw._plots.regions import draw_curves, picture_of, plot_limits
+from polarfw._plots.regions import axes_and_curves, draw_curves, plot_limits
 from polarfw._plots.words import trace_words
 from polarfw._records.curves import arrange, settings
 from polarfw.core.limits import Curve, Limits
@@ -22,6 +30,7 @@ from polarfw.core.reports import settings_text
 
 _DASHES = ("-", "--", ":", "-.")
 _GREY = "#555555"
+_SHOWN_COLOURS = 8
 
 
 @attrs.frozen
@@ -42,41 +51,57 @@ class PointLimits:
 
 def is_region(limits: Limits) -> bool:
     """Whether the axes of the limits' picture are the rates of the messages."""
-    return len(limits.rates) in (2, 3) and set(picture_of(limits)[0]) == set(limits.rates)
+    return len(limits.rates) in (2, 3) and set(axes_and_curves(limits)[0]) == set(limits.rates)
 
 
 def plot_regions(points: Sequence[PointLimits], path: PathLike, title: str) -> None:
     """Draw every point's region and code. What all the points share is drawn once."""
     first = points[0].limits
-    axes = picture_of(first)[0]
-    if any(picture_of(point.limits)[0] != axes for point in points):
+    axes = axes_and_curves(first)[0]
+    if any(axes_and_curves(point.limits)[0] != axes for point in points):
         raise InputError("the points carry different messages, so draw each one by itself")
-    curves = [picture_of(point.limits)[1] for point in points]
+    curves = [axes_and_curves(point.limits)[1] for point in points]
     marks = [point.marks(axes) if set(axes) == set(first.rates) else [] for point in points]
-    outlines = {_key(curve): curve for own in curves for curve in own if curve.style != "dots"}
-    if len(outlines) == len({curve.label for curve in outlines.values()}):  # no label has two
-        dots = _merged([[curve for curve in own if curve.style == "dots"] for own in curves])
+    outlines = {_identity(curve): curve for own in curves for curve in own if curve.style != "dots"}
+    each_label_has_one_outline = len(outlines) == len({curve.label for curve in outlines.values()})
+    if each_label_has_one_outline:
+        dots = _merged_dots([[curve for curve in own if curve.style == "dots"] for own in curves])
         merged = attrs.evolve(first, axes=axes, curves=[*outlines.values(), *dots])
-        plot_limits(merged, path, title, _merged(marks))
-        return
-    everywhere = set.intersection(*({_key(curve) for curve in own} for own in curves))
-    shared = [curve for curve in curves[0] if _key(curve) in everywhere]
-    apart = [[curve for curve in own if _key(curve) not in everywhere] for own in curves]
-    # Colour tells the points apart, and dashes or markers tell the kinds of curve.
+        plot_limits(merged, path, title, _merged_dots(marks))
+    else:
+        styled, legend_styles = _coloured_by_point(points, curves, marks)
+        draw_curves(styled, axes, first.rates, path, title, legend_styles=legend_styles)
+
+
+def _coloured_by_point(
+    points: Sequence[PointLimits], curves: list[list[Curve]], marks: list[list[Curve]]
+) -> tuple[list[tuple[Curve, Record]], list[Record]]:
+    """Each curve with its style, and the styles of the legend.
+
+    Colour tells the points apart, and dashes or markers tell the kinds of curve. Points with the
+    same curves share a colour, and a curve that all points have is grey.
+    """
+    everywhere = set.intersection(*({_identity(curve) for curve in own} for own in curves))
+    shared = [curve for curve in curves[0] if _identity(curve) in everywhere]
+    unshared = [[curve for curve in own if _identity(curve) not in everywhere] for own in curves]
     groups: dict[object, list[int]] = {}
-    for place, own in enumerate(apart):
-        groups.setdefault(tuple(map(_key, own)), []).append(place)
-    drawn: list[tuple[Curve, Record]] = [(curve, {"color": _GREY}) for curve in shared]
-    colours = []
+    for place, own in enumerate(unshared):
+        groups.setdefault(tuple(map(_identity, own)), []).append(place)
+
+    coloured: list[tuple[Curve, Record]] = [(curve, {"color": _GREY}) for curve in shared]
+    swatches = []
     for places, colour in zip(groups.values(), _colours(len(groups)), strict=True):
-        own = [*apart[places[0]], *_merged([marks[place] for place in places])]
-        drawn += [(curve, {"color": colour}) for curve in own]
+        own = [*unshared[places[0]], *_merged_dots([marks[place] for place in places])]
+        coloured += [(curve, {"color": colour}) for curve in own]
         name = _common_name([points[place].record for place in places])
-        colours.append({"label": name, "color": colour, "linewidth": 6})
-    kinds = _kinds([curve for curve, _ in drawn])
-    key = [*_few(colours), *({**s, "label": k, "color": _GREY} for k, s in kinds.items())]
-    styled = [(curve, {**style, **kinds[curve.label]}) for curve, style in drawn]
-    draw_curves(styled, axes, first.rates, path, title, key=key)
+        swatches.append({"label": name, "color": colour, "linewidth": 6})
+
+    by_label = _styles_by_label([curve for curve, _ in coloured])
+    styled = [(curve, style | by_label[curve.label]) for curve, style in coloured]
+    legend_styles = [swatches[place] for place in evenly_spaced(len(swatches), _SHOWN_COLOURS)]
+    for label, style in by_label.items():
+        legend_styles.append(style | {"label": label, "color": _GREY})
+    return styled, legend_styles
 
 
 def plot_swept_rates(
@@ -85,15 +110,17 @@ def plot_swept_rates(
     """Draw the capacity, the rates and the random-coding estimate against the swept parameter."""
     records = [point.record for point in points]
     if x is None:
-        x = arrange(records, None)[0]
+        x, _ = arrange(records, None)
         # A number such as p means another thing in each kind of channel, so no line may join them.
-        if len({repr(settings(record).get(x.partition(".")[0])) for record in records}) > 1:
-            x = x.partition(".")[0]
-    traces = arrange(records, x)[1]
-    figures = {id(point.record): _figures(point.limits) for point in points}
+        owner = x.partition(".")[0]
+        if len({repr(settings(record).get(owner)) for record in records}) > 1:
+            x = owner
+    _, traces = arrange(records, x)
+    figures = {id(point.record): _rates_by_label(point.limits) for point in points}
     names = list(dict.fromkeys(name for own in figures.values() for name in own))
     axis = Axis.of(x, [value for trace in traces for value in trace.x])
-    with canvas(path, None, 6.0, 4.0 + 0.09 * min(len(traces) * len(names), 40)) as figure:
+    height = 4.0 + 0.09 * min(len(traces) * len(names), MAX_LEGEND_ENTRIES)
+    with canvas(path, None, 6.0, height) as figure:
         axes = figure.add_subplot()
         for row, (trace, words) in enumerate(zip(traces, trace_words(traces), strict=True)):
             for column, name in enumerate(names):
@@ -110,11 +137,12 @@ def plot_swept_rates(
         axes.set_ylim(min(axes.get_ylim()[0], 0), 1.03 * axes.get_ylim()[1])
         axis.apply(axes)
         handles, labels = axes.get_legend_handles_labels()
-        wide = max(map(len, labels)) > 44
-        legend(figure, None, handles[:40], labels[:40], columns=1 if wide else 2)
+        columns = 1 if max(map(len, labels)) > 44 else 2
+        shown = slice(MAX_LEGEND_ENTRIES)
+        legend(figure, None, handles[shown], labels[shown], columns=columns)
 
 
-def _figures(limits: Limits) -> dict[str, float]:
+def _rates_by_label(limits: Limits) -> dict[str, float]:
     """The rates that `polarfw limits` prints, by their names in a legend."""
     summary = limits.summary()
     found = {"capacity": summary["capacity"]} if "capacity" in summary else {}
@@ -124,11 +152,12 @@ def _figures(limits: Limits) -> dict[str, float]:
     return found
 
 
-def _key(curve: Curve) -> tuple[str, str, bytes]:
+def _identity(curve: Curve) -> tuple[str, str, bytes]:
+    """A value that equal curves share. Adding 0.0 turns -0.0 into 0.0."""
     return curve.label, curve.style, (np.round(curve.points, 9) + 0.0).tobytes()
 
 
-def _merged(groups: Sequence[Sequence[Curve]]) -> list[Curve]:
+def _merged_dots(groups: Sequence[Sequence[Curve]]) -> list[Curve]:
     """One set of dots for each label."""
     dots: dict[str, list[Any]] = {}
     for curve in itertools.chain(*groups):
@@ -136,16 +165,17 @@ def _merged(groups: Sequence[Sequence[Curve]]) -> list[Curve]:
     return [Curve(k, np.unique(np.vstack(points), axis=0), "dots") for k, points in dots.items()]
 
 
-def _kinds(curves: Sequence[Curve]) -> dict[str, Record]:
+def _styles_by_label(curves: Sequence[Curve]) -> dict[str, Record]:
     """The dashes or the marker of each label."""
     dashes, markers = itertools.cycle(_DASHES), itertools.cycle(MARKERS)
-    styles = {curve.label: curve.style for curve in curves}
-    return {
-        label: {"linestyle": "none", "marker": next(markers)}
-        if style == "dots"
-        else {"linestyle": next(dashes)}
-        for label, style in styles.items()
-    }
+    kinds = {curve.label: curve.style for curve in curves}
+    styles: dict[str, Record] = {}
+    for label, kind in kinds.items():
+        if kind == "dots":
+            styles[label] = {"linestyle": "none", "marker": next(markers)}
+        else:
+            styles[label] = {"linestyle": next(dashes)}
+    return styles
 
 
 def _colours(count: int) -> Iterator[Any]:
@@ -157,20 +187,12 @@ def _colours(count: int) -> Iterator[Any]:
     return map(tuple, colormaps["viridis"](np.linspace(0, 0.9, count)))
 
 
-def _few(entries: list[Record]) -> list[Record]:
-    """At most eight entries of a scale of colours, with both of its ends."""
-    places = np.unique(np.linspace(0, len(entries) - 1, 8).round().astype(int))
-    return [entries[place] for place in places]
-
-
 def _common_name(records: Sequence[Record]) -> str:
     """The series and the swept values of points that have the same limits."""
     places = [record["point"] for record in records]
     labels = ", ".join(dict.fromkeys(place["label"] for place in places))
-    values = {
-        name: ",".join(
-            dict.fromkeys(settings_text({name: p["swept"][name]})[len(name) + 1 :] for p in places)
-        )
-        for name in places[0]["swept"]
-    }
+    values = {}
+    for name in places[0]["swept"]:
+        texts = [settings_text({name: place["swept"][name]}) for place in places]
+        values[name] = ",".join(dict.fromkeys(text.removeprefix(f"{name}=") for text in texts))
     return " ".join(filter(None, (labels, settings_text(values))))

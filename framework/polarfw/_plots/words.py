@@ -21,8 +21,8 @@ def trace_words(traces: Sequence[Trace]) -> list[str]:
     words = {k: value_words(t.apart[k] for t in traces if k in t.apart) for k in names}
     labels = []
     for trace in traces:
-        told = (f"{_spelt(k)} = {words[k][repr(value)]}" for k, value in trace.apart.items())
-        labels.append(", ".join(filter(None, (trace.series, *told))))
+        own = (f"{_spelt(k)} = {words[k][repr(value)]}" for k, value in trace.apart.items())
+        labels.append(", ".join(filter(None, (trace.series, *own))))
     return labels
 
 
@@ -30,16 +30,17 @@ def value_words(values: Iterable[object]) -> dict[str, str]:
     """Distinct words for each value, by its repr. Values that are too long are numbered."""
     words = {repr(value): _words(value) for value in values}
     taken = list(words.values())
-    return {
-        key: text if 0 < len(text) <= _LONGEST and taken.count(text) == 1 else f"no. {place}"
-        for place, (key, text) in enumerate(words.items(), 1)
-    }
+    labels = {}
+    for place, (key, text) in enumerate(words.items(), 1):
+        is_usable = 0 < len(text) <= _LONGEST and taken.count(text) == 1
+        labels[key] = text if is_usable else f"no. {place}"
+    return labels
 
 
 def party_words(name: str) -> str:
     """`eve:blind` as "eve (blind)"."""
-    party, colon, attempt = name.partition(":")
-    return f"{party} ({attempt})" if colon else name
+    party, colon, attack = name.partition(":")
+    return f"{party} ({attack})" if colon else name
 
 
 def _words(value: object) -> str:
@@ -50,20 +51,24 @@ def _words(value: object) -> str:
         return f"{value:.10g}"
     if isinstance(value, list | tuple):
         nested = any(isinstance(item, list | tuple | dict) for item in value)
-        joint = " and " if all(isinstance(item, str) for item in value) else " "
-        return "" if nested else joint.join(map(_words, value))
+        separator = " and " if all(isinstance(item, str) for item in value) else " "
+        return "" if nested else separator.join(map(_words, value))
     if isinstance(value, str):
-        return " + ".join(map(_spec_words, re.split(r"\+(?=\s*[a-z][\w-]*:)", value)))
+        # A plus sign joins channels only where a kind follows it; in 1e+3 it does not.
+        specs = re.split(r"\+(?=\s*[a-z][\w-]*:)", value)
+        return " + ".join(map(_spec_words, specs))
     return "" if isinstance(value, dict) else str(value)
 
 
 def _spec_words(spec: str) -> str:
+    """`scl:8,rule=minsum` as "SCL 8 min-sum", and a file as its name."""
     kind, _, arguments = spec.partition(":")
     if "[[" in spec:
         return kind
     if kind == defaults.TABLE_CHANNEL or "/" in spec:
         return PurePath(arguments or spec).name
-    items = re.sub(r"[\[\]\"',=]+", " ", re.sub(r"\b(rule=|=true)", "", arguments)).split()
+    arguments = re.sub(r"\b(rule=|=true)", "", arguments)
+    items = re.sub(r"[\[\]\"',=]+", " ", arguments).split()
     return " ".join(_SPELLINGS.get(word, word) for word in (kind, *items))
 
 

@@ -57,11 +57,13 @@ def raw_label(keys: Mapping[str, Key], first_frame: int) -> Label:
     return Label(first_frame, {name: key.length(first_frame) for name, key in keys.items()})
 
 
-def reader(code: Code, receiver: str | None, message: str | None = None) -> tuple[Receiver, str]:
+def receiver_and_message(
+    code: Code, receiver: str | None, message: str | None = None
+) -> tuple[Receiver, str]:
     """A receiver and one of its messages. By default, the first that is meant to have it."""
     if receiver is None:
-        owners = (k for k, r in code.receivers.items() if message in r.messages)
-        receiver = next(owners, next(iter(code.receivers)))
+        owners = [name for name, party in code.receivers.items() if message in party.messages]
+        receiver = owners[0] if owners else next(iter(code.receivers))
     if receiver not in code.receivers:
         raise unknown("receiver", receiver, code.receivers)
     party = code.receivers[receiver]
@@ -71,6 +73,6 @@ def reader(code: Code, receiver: str | None, message: str | None = None) -> tupl
 
 
 def batches(code: Code, frames: range, unit: int = 1) -> Iterator[tuple[int, int]]:
-    """Runs of frames, each a multiple of `unit`, that take little memory."""
+    """The start and stop of batches of about 2^20 channel uses, in multiples of `unit` frames."""
     size = max((1 << 20) // code.channel_uses // unit, 1) * unit
     return ((start, min(start + size, frames.stop)) for start in frames[::size])

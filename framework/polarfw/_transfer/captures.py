@@ -21,24 +21,25 @@ def senders_label(
     """The label after the samples, or else the one in the signal `like` or in the file `path`."""
     if like is not None and path is not None:
         raise InputError("--like and --label both give the label; keep one")
-    own = label = None if file.label_is_torn else file.label(code)
+    own = None if file.label_is_partial else file.label(code)
+    label = own
     if like is not None:
         with open_array(like, code.channel_uses) as sent:
             label = sent.label(code)
     elif path is not None:
         label = read_label(path, code)
-    elif file.cut or file.label_is_torn:
+    elif file.is_truncated or file.label_is_partial:
         raise InputError(f"{file.path} is cut short, and has lost its label; {_GIVE_LABEL}")
     if label is None:
         raise InputError(
             f"{like or file.path} lacks the sender's label, or is cut short; {_GIVE_LABEL}, "
             "or for plain arrays, --raw"
         )
-    if file.label_is_torn:
-        own = _with_remains(label, file.trailer)
+    if file.label_is_partial:
+        own = _with_partial_label(label, file.trailer)
     if own is not None and own.first_frame != label.first_frame:
         raise InputError(f"{like or path} is the label of another signal than {file.path}")
-    if file.label_is_torn:
+    if file.label_is_partial:
         warnings.warn(
             f"what follows the samples in {file.path} is no whole label, so {like or path} is used",
             stacklevel=3,
@@ -46,25 +47,26 @@ def senders_label(
     return own or label
 
 
-def _with_remains(label: Label, torn: str) -> Label:
-    """A label with what a torn one still tells: which signal it is, and whose channel it passed."""
-    if first := re.search(r'"first_frame": (\d{1,19}),', torn):
+def _with_partial_label(label: Label, partial: str) -> Label:
+    """A label with what can be read of a partial one: its first frame and its receiver."""
+    if first := re.search(r'"first_frame": (\d{1,19}),', partial):
         label = attrs.evolve(label, first_frame=int(first[1]))
-    if receiver := re.search(r'"receiver": "([\w-]+)"', torn):
+    if receiver := re.search(r'"receiver": "([\w-]+)"', partial):
         label = attrs.evolve(label, receiver=receiver[1])
     return label
 
 
 def frames_sent(code: Code, file: ArrayFile, label: Label, message: str) -> int:
     """How many frames were sent. Refuses samples past them, or a lack that parity cannot mend."""
-    if label.format == 1:  # it states no count, and has no parity
-        if file.cut or file.leftover:
+    if label.format == 1:  # Format 1 states no count, and has no parity.
+        if file.is_truncated or file.leftover:
             raise InputError(f"{file.path} does not end at a frame's end; copy all of it again")
         return len(file)
     width, layout = code.channel_uses, label.layouts[message]
     sent = f"{label.frames} frames of {width} samples were sent"
     if len(file) != label.frames and file.shape[1] != width:
-        mend = "transpose it" if file.shape[:2] == (width, label.frames) else "save a row for each"
+        is_transposed = file.shape[:2] == (width, label.frames)
+        mend = "transpose it" if is_transposed else "save a row for each"
         raise InputError(f"{file.path} has shape {file.shape}, but {sent}; {mend}")
     surplus = (len(file) - label.frames) * width + file.leftover
     if surplus > 0:

@@ -14,7 +14,7 @@ import warnings
 import zlib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 import attrs
 import numpy as np
@@ -24,9 +24,20 @@ from polarfw._base.errors import InputError, PolarError
 from polarfw._io.outputs import check_replaceable, is_stream, replacing
 from polarfw._io.text import PathLike, file_errors, located, read_text
 from polarfw._transfer.locks import exclusive_lock, shared_lock
+from polarfw._transfer.outer import ceil_div
 
 _CHUNK = 1 << 16
-MAKE_ONE = "`(umask 077; head -c 1000000 /dev/urandom > KEY)` makes one"
+_MAX_USES_KEPT = 100_000
+_HOW_TO_MAKE_A_KEY = "`(umask 077; head -c 1000000 /dev/urandom > KEY)` makes one"
+
+
+class _Use(NamedTuple):
+    """A line of KEY.uses: the bytes of one transfer."""
+
+    start: int
+    stop: int
+    first_frame: int
+    checksum: int
 
 
 @attrs.frozen
@@ -44,7 +55,7 @@ class Key:
 
     def length(self, frames: int) -> int:
         """The bytes that some frames take."""
-        return frames * ((self.bits + 7) // 8)
+        return frames * ceil_div(self.bits, 8)
 
     def rows(self, offset: int, frames: int) -> Bits:
         """The key of some frames, from byte `offset` on."""
@@ -60,7 +71,7 @@ class Key:
     def check_unspent(self, frames: int, offset: int | None = None) -> None:
         """Refuse a key whose next bytes, or those at `offset`, cannot serve some frames."""
         with self._locked() as (file, size):
-            self._unspent(file, size, frames, offset)
+            self._checked_start(file, size, frames, offset)
             for record in self.records:
                 check_replaceable(record)
 
@@ -70,7 +81,7 @@ class Key:
         That is saved before any is used, so a crash wastes key rather than repeating it.
         """
         with self._locked(exclusive=True) as (file, size):
-            start = self._unspent(file, size, frames, offset)
+            start = self._checked_start(file, size, frames, offset)
             self._record(file, start, start + self.length(frames), first_frame)
             if os.fstat(file.fileno()).st_nlink > 1:
                 warnings.warn(
@@ -83,7 +94,7 @@ class Key:
     def receive(self, frames: int, first_frame: int, offset: int) -> None:
         """Mark the bytes of a received signal as spent, so that a reply takes others."""
         stop = offset + self.length(frames)
-        self.rows(stop - self.length(1), 1)
+        self.rows(stop - self.length(1), 1)  # This refuses a key that is too short.
         try:
             with self._locked(exclusive=True) as (file, _):
                 earlier = self._uses(file)
@@ -93,7 +104,8 @@ class Key:
                 f"{error}. Do not reply with {self.path}: its bytes are spent", stacklevel=3
             )
             return
-        if any(a < stop and offset < b and other != first_frame for a, b, other, _ in earlier):
+        overlapping = [use for use in earlier if use.start < stop and offset < use.stop]
+        if any(use.first_frame != first_frame for use in overlapping):
             warnings.warn(
                 f"bytes {offset} to {stop} of {self.path} served another transfer too, so neither "
                 "is proved secret; give each direction a key of its own",
@@ -106,7 +118,9 @@ class Key:
             file.seek(max(min(self._spent(file), size - 16), 0))
             sample = file.read(16)
         with other._locked() as (file, _), mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as data:
-            return data.find(sample) >= 0 if len(sample) >= 8 else data[:8] == sample
+            if len(sample) < 8:  # So few bytes could be found by chance; compare the whole keys.
+                return data[:8] == sample
+            return data.find(sample) >= 0
 
     @contextlib.contextmanager
     def _locked(self, *, exclusive: bool = False) -> Iterator[tuple[IO[bytes], int]]:
@@ -118,57 +132,66 @@ class Key:
         with lock(self.path) as file, file_errors("read", self.path):
             yield file, os.fstat(file.fileno()).st_size
 
-    def _unspent(self, file: IO[bytes], size: int, frames: int, offset: int | None) -> int:
+    def _checked_start(self, file: IO[bytes], size: int, frames: int, offset: int | None) -> int:
+        """Where the bytes of some frames start. Refuses spent, missing or patterned bytes."""
         spent, count = self._spent(file), self.length(frames)
         start = spent if offset is None else offset
         if start < spent:
             raise InputError(
                 f"{self.path} is spent up to byte {spent}; "
-                f"give --first-frame {-(-spent // self.length(1))} or more"
+                f"give --first-frame {ceil_div(spent, self.length(1))} or more"
             )
         if start + count > size:
             raise InputError(
                 f"{self.path} has {max(size - start, 0)} unused bytes, but this needs {count}; "
                 "share a new key of random bytes"
             )
-        # A short stretch hides its faults, so the bytes after it are tried with it too.
-        chunks = [
-            (at, min(_CHUNK, start + count - at)) for at in range(start, start + count, _CHUNK)
-        ]
-        for at, length in [(start, max(min(count, _CHUNK), 4096)), *chunks]:
+        # A few bytes are too few to show a fault, so the first test takes at least 4096.
+        stop = start + count
+        stretches = [(start, max(min(count, _CHUNK), 4096))]
+        stretches += [(at, min(_CHUNK, stop - at)) for at in range(start, stop, _CHUNK)]
+        for at, length in stretches:
             file.seek(at)
             check_random(file.read(length), f"the key {self.path}, from byte {at} on,")
-        for at in (start, start + count - 16) if count >= 16 else ():
-            with mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as data:
-                first = data.find(data[at : at + 16], 0, at + 15)
-            if first >= 0:
-                raise InputError(
-                    f"the key {self.path} repeats itself, at bytes {first} and {at}; "
-                    f"a key must be raw random bytes ({MAKE_ONE})"
-                )
+        if count >= 16:
+            self._refuse_repeat(file, start)
+            self._refuse_repeat(file, stop - 16)
         return start
 
+    def _refuse_repeat(self, file: IO[bytes], at: int) -> None:
+        """Refuse a key in which the 16 bytes from `at` on also come earlier."""
+        with mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as data:
+            first = data.find(data[at : at + 16], 0, at + 15)
+        if first >= 0:
+            raise InputError(
+                f"the key {self.path} repeats itself, at bytes {first} and {at}; "
+                f"a key must be raw random bytes ({_HOW_TO_MAKE_A_KEY})"
+            )
+
     def _spent(self, file: IO[bytes]) -> int:
-        record = self.records[0]
+        record, _ = self.records
         text = read_text(record).strip() if record.exists() else "0"
         if not re.fullmatch(r"\d{1,18}", text, re.ASCII):
             raise InputError(f"{record} is damaged, so the spent key is unknown; use a new key")
-        return max([int(text), *(stop for _, stop, _, _ in self._uses(file))])
+        return max([int(text), *(use.stop for use in self._uses(file))])
 
-    def _uses(self, file: IO[bytes]) -> list[tuple[int, ...]]:
+    def _uses(self, file: IO[bytes]) -> list[_Use]:
         """The lines of KEY.uses, less those of an earlier key that had this name."""
-        text = read_text(self.records[1]) if self.records[1].exists() else ""
+        _, record = self.records
+        text = read_text(record) if record.exists() else ""
         lines = re.findall(r"(\d{1,18}) (\d{1,18}) (\d{1,20}) (\d{1,10})", text)
-        rows = (tuple(map(int, line)) for line in lines)
-        return [row for row in rows if row[3] == _checksum(file, row[0])]
+        uses = [_Use(*map(int, line)) for line in lines]
+        return [use for use in uses if use.checksum == _checksum(file, use.start)]
 
     def _record(self, file: IO[bytes], start: int, stop: int, first_frame: int) -> None:
-        latest = start, stop, first_frame, _checksum(file, start)
-        uses = dict.fromkeys([*self._uses(file)[-100_000:], latest])
-        contents = [(max(self._spent(file), stop),)], uses
-        for path, rows in zip(self.records, contents, strict=True):
-            with replacing(path, private=True) as record:
-                record.writelines(f"{' '.join(map(str, row))}\n".encode() for row in rows)
+        latest = _Use(start, stop, first_frame, _checksum(file, start))
+        uses = dict.fromkeys([*self._uses(file)[-_MAX_USES_KEPT:], latest])
+        spent = max(self._spent(file), stop)
+        used_path, uses_path = self.records
+        with replacing(used_path, private=True) as record:
+            record.write(f"{spent}\n".encode())
+        with replacing(uses_path, private=True) as record:
+            record.writelines(f"{' '.join(map(str, use))}\n".encode() for use in uses)
 
 
 def _checksum(file: IO[bytes], start: int) -> int:
@@ -176,12 +199,12 @@ def _checksum(file: IO[bytes], start: int) -> int:
 
 
 def check_separate(keys: Mapping[str, Key]) -> None:
-    """Refuse keys that are one: a message's receiver may be the other's eavesdropper."""
+    """Refuse keys that share bytes: a message's receiver may be the other's eavesdropper."""
     for (name, key), (other_name, other) in itertools.permutations(keys.items(), 2):
         if key.shares_bytes_with(other):
             raise InputError(
                 f"{name} and {other_name} have the same key, in {key.path} and {other.path}; "
-                f"give each message a key of its own ({MAKE_ONE})"
+                f"give each message a key of its own ({_HOW_TO_MAKE_A_KEY})"
             )
 
 
@@ -201,4 +224,4 @@ def check_random(data: bytes, what: str) -> None:
         fault = "is biased"
     else:
         return
-    raise InputError(f"{what} {fault}; a key must be raw random bytes ({MAKE_ONE})")
+    raise InputError(f"{what} {fault}; a key must be raw random bytes ({_HOW_TO_MAKE_A_KEY})")

@@ -18,12 +18,14 @@ from polarfw._transfer.streams import STREAM_OVERHEAD
 from polarfw.core.profile import SAFETY
 from polarfw_kernels import cauchy
 
-LEAST_CHECK, LEAST_PAYLOAD = 32, 96
-"""In bits a segment."""
-MOST_GROUP, GROUP_BYTES = 1 << 15, 16 << 20
+MIN_CHECK_BITS = 32
+MIN_PAYLOAD_BITS = 96
+"""The least that a segment has of each."""
+MAX_GROUP_SEGMENTS = 1 << 15
+MAX_GROUP_BYTES = 16 << 20
 """A group is held in memory. A large one needs a smaller share of parity, and outlasts bursts."""
-GROUP_LOSSES = 160
-"""The work for each byte grows with a group's parity, so a group expects no more losses."""
+MAX_EXPECTED_LOSSES = 160
+"""In segments a group. The work for each byte grows with the parity, which this keeps small."""
 
 
 @attrs.frozen
@@ -41,24 +43,28 @@ class Layout:
     @classmethod
     def of(cls, bits: int, fer: float, frames: int, failure: float) -> Self:
         """For `frames` frames of `bits` bits, each wrong with chance `fer`, to meet `failure`."""
-        check = max(math.ceil(math.log2(max(frames * fer, 1e-300) * 4 / failure)), LEAST_CHECK)
-        length = -(-(check + LEAST_PAYLOAD) // bits)
-        payload, segments = (length * bits - check) // 16 * 2, -(-frames // length)
+        # Wrong segments that pass their check get a quarter of `failure`, and groups get half.
+        wrong_frames = max(frames * fer, 1e-300)
+        check_bits = max(math.ceil(math.log2(wrong_frames * 4 / failure)), MIN_CHECK_BITS)
+        segment_frames = ceil_div(check_bits + MIN_PAYLOAD_BITS, bits)
+        payload = (segment_frames * bits - check_bits) // 16 * 2  # Whole symbols of GF(2^16).
+        segments = ceil_div(frames, segment_frames)
         # Past one half a figure is a union bound that says little, and no parity would meet it.
-        loss = min(_loss(fer, length), 0.9) if fer < 0.5 else 0.5
-        largest = min(max(GROUP_LOSSES / max(loss, 1e-9), 1024), max(GROUP_BYTES // payload, 64))
-        groups = math.ceil(segments / min(int(largest), MOST_GROUP))
-        parity = bisect.bisect_left(
-            range(MOST_GROUP),
-            True,
-            lo=1,
-            key=lambda parity: _overwhelmed(segments, groups, parity, loss) <= failure / 2,
-        )
-        return cls(length, payload, groups, parity)
+        loss = min(_segment_loss(fer, segment_frames), 0.9) if fer < 0.5 else 0.5
+        most_for_speed = max(MAX_EXPECTED_LOSSES / max(loss, 1e-9), 1024)
+        most_for_memory = max(MAX_GROUP_BYTES // payload, 64)
+        group_size = int(min(most_for_speed, most_for_memory, MAX_GROUP_SEGMENTS))
+        groups = math.ceil(segments / group_size)
+
+        def is_enough(parity: int) -> bool:
+            return _group_failure(segments, groups, parity, loss) <= failure / 2
+
+        least_parity = bisect.bisect_left(range(MAX_GROUP_SEGMENTS), True, lo=1, key=is_enough)
+        return cls(segment_frames, payload, groups, least_parity)
 
     def frames_for(self, size: int) -> int:
         """How many frames a file of `size` bytes fills, with this parity."""
-        data = -(-(size + STREAM_OVERHEAD) // self.payload)
+        data = ceil_div(size + STREAM_OVERHEAD, self.payload)
         return (data + self.groups * self.parity) * self.frames
 
     def room(self, frames: int) -> int:
@@ -69,8 +75,10 @@ class Layout:
         """Whether a sender can have made this layout, for one that was read from a file."""
         if min(attrs.astuple(self)) < 1 or frames % self.frames or self.payload % 2:
             return False
-        sized = frames // self.frames <= self.groups * MOST_GROUP and self.room(frames) >= 0
-        return sized and 0 <= self.frames * bits - 8 * self.payload - LEAST_CHECK < 4096
+        if frames // self.frames > self.groups * MAX_GROUP_SEGMENTS or self.room(frames) < 0:
+            return False
+        check_bits = self.frames * bits - 8 * self.payload
+        return MIN_CHECK_BITS <= check_bits < MIN_CHECK_BITS + 4096
 
     def spans(self, frames: int) -> Iterator[range]:
         """The segments of each group."""
@@ -79,9 +87,12 @@ class Layout:
 
     def failure(self, bits: int, fer: float, frames: int) -> float:
         """A bound on the chance that a group loses too much, or that a wrong segment passes."""
-        loss, segments = _loss(fer, self.frames), frames // self.frames
-        unnoticed = segments * loss * 2.0 ** (8 * self.payload - self.frames * bits)
-        return min((_overwhelmed(segments, self.groups, self.parity, loss) + unnoticed) * SAFETY, 1)
+        loss = _segment_loss(fer, self.frames)
+        segments = frames // self.frames
+        check_bits = self.frames * bits - 8 * self.payload
+        undetected = segments * loss * 2.0**-check_bits
+        too_many_lost = _group_failure(segments, self.groups, self.parity, loss)
+        return min((too_many_lost + undetected) * SAFETY, 1)
 
 
 def with_parity(data: Bits, parity: int) -> Bits:
@@ -90,22 +101,29 @@ def with_parity(data: Bits, parity: int) -> Bits:
     return np.vstack([data, cauchy(range(count, count + parity), range(count), data)])
 
 
-def mend(group: Bits, intact: Mask, parity: int) -> None:
+def restore_lost_rows(group: Bits, intact: Mask, parity: int) -> None:
     """Restore the lost data rows of a group, which has lost no more than `parity` rows in all."""
     count = len(group) - parity
     lost, kept = np.flatnonzero(~intact[:count]), np.flatnonzero(intact[:count])
     if len(lost):
-        spare = count + np.flatnonzero(intact[count:])[: len(lost)]
-        owed = group[spare] ^ cauchy(spare, kept, group[kept])
-        group[lost] = cauchy(lost, spare, owed, inverse=True)
+        parity_rows = count + np.flatnonzero(intact[count:])[: len(lost)]
+        syndromes = group[parity_rows] ^ cauchy(parity_rows, kept, group[kept])
+        group[lost] = cauchy(lost, parity_rows, syndromes, inverse=True)
 
 
-def _loss(fer: float, frames: int) -> float:
+def ceil_div(dividend: int, divisor: int) -> int:
+    """The quotient, rounded up. Unlike `math.ceil` of a float, it is exact at any size."""
+    return (dividend + divisor - 1) // divisor
+
+
+def _segment_loss(fer: float, frames: int) -> float:
+    """The chance that any of a segment's frames is wrong: 1 - (1 - fer)^frames."""
     return 1.0 if fer >= 1 else -math.expm1(frames * math.log1p(-fer))
 
 
-def _overwhelmed(segments: int, groups: int, parity: int, loss: float) -> float:
+def _group_failure(segments: int, groups: int, parity: int, loss: float) -> float:
+    """A union bound on the chance that some group loses more segments than it has parity."""
     from scipy.special import bdtrc
 
-    size = -(-segments // groups)
+    size = ceil_div(segments, groups)
     return groups * float(bdtrc(parity, size, loss)) if parity < size else 0.0

@@ -10,7 +10,7 @@ import attrs
 
 from polarfw._base.errors import InputError, brief
 from polarfw._base.wording import rounded
-from polarfw._transfer.outer import Layout
+from polarfw._transfer.outer import Layout, ceil_div
 from polarfw.core.code import Code
 from polarfw.core.figures import Figure
 from polarfw.core.profile import SAFETY, weakest
@@ -20,6 +20,7 @@ FAILURE = 1e-6
 ASSUMED_FER = 1e-3
 """It is sized for this frame error rate where a code has no error figure."""
 MAX_FILE_BYTES = 10**12
+_PREFIXES = ("", "k", "M", "G", "T")
 
 
 @attrs.frozen
@@ -49,12 +50,8 @@ class TransferPlan:
 def plan_transfer(code: Code, size: int | str) -> TransferPlan:
     """Work out what sending a file takes and risks, without sending it.
 
-    Args:
-        code: The code that would carry it.
-        size: Its bytes, as a number or as text such as "5MB". With several messages, each file's.
-
-    Returns:
-        The number of `frames`, the chance of `failure`, and the `leakage` over all the frames.
+    `size` is in bytes, as a number or as text such as "5MB". With several messages, it is the size
+    of each one's file.
 
     Example:
         >>> import polarfw
@@ -73,7 +70,8 @@ def plan_for_sizes(code: Code, sizes: dict[str, int]) -> TransferPlan:
     while True:
         layouts = _layouts(code, frames)
         needed = max(frames, *(layouts[name].frames_for(size) for name, size in sizes.items()))
-        needed += -needed % math.lcm(*(layout.frames for layout in layouts.values()))
+        unit = math.lcm(*(layout.frames for layout in layouts.values()))
+        needed = ceil_div(needed, unit) * unit  # Every message must end with a whole segment.
         if needed == frames:
             return plan_for_frames(code, frames)
         frames = needed
@@ -81,15 +79,16 @@ def plan_for_sizes(code: Code, sizes: dict[str, int]) -> TransferPlan:
 
 def plan_for_frames(code: Code, frames: int) -> TransferPlan:
     """The plan of a signal. It depends on nothing else, so its label tells no more of the file."""
-    layouts, figures, failure = _layouts(code, frames), code.figures, None
+    layouts = _layouts(code, frames)
+    figures = code.figures
+    failure = None
     if all(receiver in figures.fer for receiver, _ in _deliveries(code)):
         chance = sum(
             layouts[name].failure(code.messages[name].bits, figures.fer[receiver].value, frames)
             for receiver, name in _deliveries(code)
         )
-        failure = Figure(
-            min(chance, 1), weakest(["bound", *(f.kind for f in figures.fer.values())])
-        )
+        kinds = [figure.kind for figure in figures.fer.values()]
+        failure = Figure(min(chance, 1), weakest(["bound", *kinds]))
     leakage = {
         name: Figure(frames * figure.value * SAFETY, weakest(["bound", figure.kind]))
         for name, figure in figures.leakage.items()
@@ -121,8 +120,11 @@ def file_size(given: int | str, what: str) -> int:
         raise InputError(
             f"{what}={brief(given)} is no size; write bytes, as in 4000, 4kB or 1.5MiB"
         )
-    unit: int = (1024 if match[3] else 1000) ** " kmgt".index(match[2] or " ")
-    if (size := math.ceil(decimal.Decimal(match[1]) * unit)) > MAX_FILE_BYTES:
+    number, prefix, binary = match.groups("")
+    power = [each.lower() for each in _PREFIXES].index(prefix)
+    unit: int = (1024 if binary else 1000) ** power
+    size = math.ceil(decimal.Decimal(number) * unit)
+    if size > MAX_FILE_BYTES:
         raise InputError(f"{what}={brief(given)} is past the limit of 1TB; split the file")
     return size
 
@@ -131,15 +133,22 @@ def size_text(size: int) -> str:
     """A size as `file_size` reads it, rounded up to three digits."""
     size = int(rounded(size))
     power = (len(str(size)) - 1) // 3
-    return f"{size / 1000**power:g}{' kMGT'[power].strip()}B"
+    return f"{size / 1000**power:g}{_PREFIXES[power]}B"
 
 
 def _deliveries(code: Code) -> list[tuple[str, str]]:
-    return [(k, name) for k, r in code.receivers.items() if not r.eavesdrops for name in r.messages]
+    """Each intended receiver's name, with each message that it decodes."""
+    return [
+        (name, message)
+        for name, party in code.receivers.items()
+        if not party.eavesdrops
+        for message in party.messages
+    ]
 
 
 def _layouts(code: Code, frames: int) -> dict[str, Layout]:
-    deliveries, fer = _deliveries(code), code.figures.fer
+    deliveries = _deliveries(code)
+    fer = code.figures.fer
     failure = min(code.file_budget.fer, FAILURE) if code.file_budget else FAILURE
     layouts = {}
     for name, message in code.messages.items():

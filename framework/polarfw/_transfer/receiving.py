@@ -23,22 +23,22 @@ from polarfw._transfer.arguments import (
     key_paths,
     key_rows,
     raw_label,
-    reader,
+    receiver_and_message,
 )
 from polarfw._transfer.captures import frames_sent, senders_label, without_nan
 from polarfw._transfer.keys import Key
-from polarfw._transfer.outer import mend
+from polarfw._transfer.outer import restore_lost_rows
 from polarfw._transfer.planning import check_carries_files, check_self_contained
 from polarfw._transfer.segments import FirstFormatSegments, Segments
-from polarfw._transfer.signals import ArrayFile, Label, open_array, writing
-from polarfw._transfer.streams import Incoming
+from polarfw._transfer.signals import ArrayFile, Label, array_writer, open_array
+from polarfw._transfer.streams import StreamWriter
 from polarfw.core import specs
 from polarfw.core.code import Code
 from polarfw.core.parties import Decoded
 from polarfw.core.protocols import Decoder
 
-PATIENCE = 16
-"""Retries end after this many in a row have failed."""
+MAX_FAILED_RETRIES = 16
+"""A group's retries end once this many more than its parity have failed in a row."""
 
 
 class DamagedError(RunError):
@@ -107,22 +107,32 @@ def decode_file(
         []
     """
     check_carries_files(code)
-    decoder, inputs = specs.decoder(decoder), [p for p in (signal, like, label) if p is not None]
+    decoder = specs.decoder(decoder)
+    inputs = [path for path in (signal, like, label) if path is not None]
     check_apart(out, *inputs)
     with open_array(signal, code.channel_uses, capture=True) as file:
-        facts = senders_label(code, file, like, label)
-        party, name = reader(code, receiver or facts.receiver, message)
+        public_facts = senders_label(code, file, like, label)
+        party, name = receiver_and_message(code, receiver or public_facts.receiver, message)
         keys = key_files(code, key, code.keys_of(party))
         check_apart(out, *key_paths(keys))
-        frames = frames_sent(code, file, facts, name)
-        heard = _Heard(code, file, frames, facts, party.name, name, keys, llr)
-        heard.spend_keys()
+        frames = frames_sent(code, file, public_facts, name)
+        capture = _Capture(
+            code,
+            file,
+            frames=frames,
+            label=public_facts,
+            receiver=party.name,
+            message=name,
+            keys=keys,
+            llr=llr,
+        )
+        capture.spend_keys()
         with replacing(out, private=True) as target:
-            whole, mended, lost = heard.pour(target, decoder)
-            if not whole:
-                kept = _salvage(target, out, [*inputs, *key_paths(keys)])
-                raise DamagedError(_damage(heard, lost, mended) + kept, lost)
-    return lost
+            outcome = capture.decode_into(target, decoder)
+            if not outcome.is_whole:
+                kept = _keep_damaged_file(target, out, [*inputs, *key_paths(keys)])
+                raise DamagedError(_damage_message(capture, outcome) + kept, outcome.lost_frames)
+    return outcome.lost_frames
 
 
 def decode_array(
@@ -138,8 +148,10 @@ def decode_array(
     llr: bool,
 ) -> tuple[int, list[int]]:
     """Decode an .npy file of samples or LLRs. Returns the frames, and those that failed a CRC."""
-    party, name = reader(code, receiver, message)
-    keys, decoder, failed = key_files(code, key, code.keys_of(party)), specs.decoder(decoder), []
+    party, name = receiver_and_message(code, receiver, message)
+    keys = key_files(code, key, code.keys_of(party))
+    decoder = specs.decoder(decoder)
+    failed = []
     check_self_contained(code)
     check_apart(out, signal, *key_paths(keys))
     check_suffix(out, ".npy")
@@ -147,11 +159,20 @@ def decode_array(
         if file.label(code) is not None:
             raise InputError(f"{signal} holds an encoded file, with its framing; drop --raw")
         label = raw_label(keys, first_frame)
-        heard = _Heard(code, file, len(file), label, party.name, name, keys, llr)
-        heard.spend_keys()
-        with writing(out, len(file), None) as write:
+        capture = _Capture(
+            code,
+            file,
+            frames=len(file),
+            label=label,
+            receiver=party.name,
+            message=name,
+            keys=keys,
+            llr=llr,
+        )
+        capture.spend_keys()
+        with array_writer(out, len(file), None) as write:
             for start, stop in batches(code, range(len(file))):
-                decoded = heard.decode(file.rows(start, stop), start, decoder)
+                decoded = capture.decode(file.rows(start, stop), start, decoder)
                 write(decoded[name])
                 if decoded.ok is not None:
                     failed += (start + np.flatnonzero(~decoded.ok)).tolist()
@@ -159,7 +180,17 @@ def decode_array(
 
 
 @attrs.frozen
-class _Heard:
+class _Outcome:
+    """How the decoding of a file went."""
+
+    is_whole: bool
+    """Whether the file matches the sender's SHA-256."""
+    parity_was_enough: bool
+    lost_frames: list[int]
+
+
+@attrs.frozen
+class _Capture:
     """One message in a file of samples."""
 
     code: Code
@@ -188,88 +219,107 @@ class _Heard:
     def decode(self, samples: Array, start: int, decoder: str | Decoder) -> Decoded:
         """The samples of some frames, from number `start` on."""
         stop = start + len(samples)
-        first, keys = self.label.first_frame + start, key_rows(self.keys, self.label, start, stop)
+        first = self.label.first_frame + start
+        keys = key_rows(self.keys, self.label, start, stop)
         decode = self.code.decode_llr if self.llr else self.code.decode
         try:
             return decode(self.receiver, samples, first_frame=first, key=keys, decoder=decoder)
         except InputError as error:
             raise InputError(f"{self.file.path}, from frame {start} on: {error}") from None
 
-    def pour(self, target: IO[bytes], decoder: Decoder) -> tuple[bool, bool, list[int]]:
-        """Write the file. Returns if it is whole, if parity was enough, and the frames lost."""
-        layout, stream, lost, hopeful = self.segments.layout, Incoming(target), [], True
-        for span in filter(None, layout.spans(self.frames)):
-            frames = range(span.start * layout.frames, span.stop * layout.frames)
-            parts = [self._read(*run, decoder) for run in batches(self.code, frames, layout.frames)]
-            group, intact = (np.concatenate(each) for each in zip(*parts, strict=True))
-            hopeful = hopeful and self._retry(frames.start, group, intact)
+    def decode_into(self, target: IO[bytes], decoder: Decoder) -> _Outcome:
+        """Decode the file a group at a time, and write it."""
+        layout = self.segments.layout
+        stream = StreamWriter(target)
+        lost_frames = []
+        parity_was_enough = True
+        for segments in layout.spans(self.frames):
+            if not segments:
+                continue
+            frames = range(segments.start * layout.frames, segments.stop * layout.frames)
+            parts = [
+                self._read_segments(start, stop, decoder)
+                for start, stop in batches(self.code, frames, layout.frames)
+            ]
+            group = np.concatenate([rows for rows, _ in parts])
+            intact = np.concatenate([passed for _, passed in parts])
+            # Once a group is beyond repair so is the file, and further retries would be wasted.
+            if parity_was_enough and not intact.all():
+                self._retry(frames.start, group, intact)
             if (~intact).sum() <= layout.parity:
-                mend(group, intact, layout.parity)
-            lost += (frames.start + np.flatnonzero(~intact.repeat(layout.frames))).tolist()
+                restore_lost_rows(group, intact, layout.parity)
+            else:
+                parity_was_enough = False
+            lost_frames += (frames.start + np.flatnonzero(~intact.repeat(layout.frames))).tolist()
             stream.write(group[: len(group) - layout.parity].tobytes())
-        return stream.whole, hopeful, lost
+        return _Outcome(stream.is_whole, parity_was_enough, lost_frames)
 
-    def _retry(self, first_frame: int, group: Bits, intact: Mask) -> bool:
-        """Try a group's lost segments again, until parity can do the rest. False if it cannot."""
-        layout, failures = self.segments.layout, 0
-        figure = self.code.figures.fer.get(self.receiver) if not intact.all() else None
-        decoder = (figure and figure.decoder) or defaults.RETRY_DECODER
+    def _retry(self, first_frame: int, group: Bits, intact: Mask) -> None:
+        """Decode lost segments again, into `group` and `intact`, until parity can do the rest."""
+        layout = self.segments.layout
+        figure = self.code.figures.fer.get(self.receiver)
+        decoder = figure.decoder if figure is not None and figure.decoder else defaults.RETRY_DECODER
+        failures = 0
         for place in np.flatnonzero(~intact).tolist():
-            if (~intact).sum() <= layout.parity or failures >= PATIENCE + layout.parity:
+            if (~intact).sum() <= layout.parity or failures >= MAX_FAILED_RETRIES + layout.parity:
                 break
             start = first_frame + place * layout.frames
             try:
-                rows, passed = self._read(start, start + layout.frames, decoder)
-            except InputError:  # not every code can use a list
+                rows, passed = self._read_segments(start, start + layout.frames, decoder)
+            except InputError:  # Not every code can use a list.
                 break
             failures = 0 if passed[0] else failures + 1
             group[place], intact[place] = rows[0], passed[0]
-        return bool((~intact).sum() <= layout.parity)
 
-    def _read(self, start: int, stop: int, decoder: str | Decoder) -> tuple[Bits, Mask]:
+    def _read_segments(self, start: int, stop: int, decoder: str | Decoder) -> tuple[Bits, Mask]:
         """The segments of some frames, and which are intact. One that lacks a frame is not."""
         layout = self.segments.layout
         rows = np.zeros(((stop - start) // layout.frames, layout.payload), np.uint8)
         intact = np.zeros(len(rows), np.bool_)
         present = (min(stop, len(self.file)) - start) // layout.frames
         if present > 0:
-            samples, erased = without_nan(self.file.rows(start, start + present * layout.frames))
-            if erased:
+            samples, had_nan = without_nan(self.file.rows(start, start + present * layout.frames))
+            if had_nan:
                 warnings.warn(f"{self.file.path} holds NaN, which is taken as 0", stacklevel=1)
             bits = self.decode(samples, start, decoder)[self.message]
             public = self.code.public(self.label.first_frame + start, len(samples))
-            opened = self.segments.open(bits, public, start // layout.frames)
-            rows[:present], intact[:present] = opened
+            unpacked = self.segments.unpack(bits, public, start // layout.frames)
+            rows[:present], intact[:present] = unpacked
         return rows, intact
 
 
-def _damage(heard: _Heard, lost: list[int], mended: bool) -> str:
-    code, file, label = heard.code, heard.file, heard.label
-    listed = ", ".join(map(str, lost[:20])) + ", ..." * (len(lost) > 20)
-    cause = f"{len(lost)} of {heard.frames} frames failed ({listed})"
-    if mended:
+def _damage_message(capture: _Capture, outcome: _Outcome) -> str:
+    file, label = capture.file, capture.label
+    lost = outcome.lost_frames
+    listed = ", ".join(map(str, lost[:20]))
+    if len(lost) > 20:
+        listed += ", ..."
+    cause = f"{len(lost)} of {capture.frames} frames failed ({listed})"
+    if outcome.parity_was_enough:
         cause = "frames are missing" if label.format == 1 else "its SHA-256 is not the sender's"
     elif label.format > 1:
         cause += ", which is more than the outer code can mend"
-    if len(file) < heard.frames:
+    if len(file) < capture.frames:
         cause += (
             f". It is cut short, with {len(file)} whole frames. If what it lacks is not its end, "
             "put zeros where samples are missing"
         )
-    if len(lost) == heard.frames or heard.keys:
-        cause += (
-            f". A wrong {'key, ' * bool(heard.keys)}label, channel or modulation would do that too"
-        )
-    again = ". Encode the file anew: a signal that is sent twice is not secret"
-    return f"{file.path} is damaged: {cause}" + again * bool(code.figures.leakage)
+    if capture.keys:
+        cause += ". A wrong key, label, channel or modulation would do that too"
+    elif len(lost) == capture.frames:
+        cause += ". A wrong label, channel or modulation would do that too"
+    if capture.code.figures.leakage:
+        cause += ". Encode the file anew: a signal that is sent twice is not secret"
+    return f"{file.path} is damaged: {cause}"
 
 
-def _salvage(draft: IO[bytes], out: PathLike, inputs: list[PathLike]) -> str:
+def _keep_damaged_file(draft: IO[bytes], out: PathLike, inputs: list[PathLike]) -> str:
     """Keep what there is of a damaged file beside `out`, and say where."""
     if is_stream(out):
         return ""
+    path = f"{out}.damaged"
     try:
-        check_apart(path := f"{out}.damaged", *inputs)
+        check_apart(path, *inputs)
     except InputError:
         return ""
     draft.seek(0)

@@ -6,7 +6,7 @@ import numpy as np
 from polarfw._base.arrays import Bits, Mask
 from polarfw._coding.crc import crc_bits
 from polarfw._coding.primitives import toeplitz_hash
-from polarfw._transfer.outer import Layout
+from polarfw._transfer.outer import Layout, ceil_div
 from polarfw.core.randomness import Public
 
 _CRC32 = 0x104C11DB7
@@ -24,22 +24,22 @@ class Segments:
     bits: int
     layout: Layout
 
-    def seal(self, rows: Bits, public: Public) -> Bits:
+    def pack(self, rows: Bits, public: Public) -> Bits:
         """The message of some frames, from a row of bytes for each of their segments."""
         body = np.unpackbits(rows, axis=1)
-        sealed = np.hstack([body, self._check(body, public)]) ^ self._drawn("mask", public)
-        return sealed.reshape(-1, self.bits)
+        masked = np.hstack([body, self._check(body, public)]) ^ self._public_bits("mask", public)
+        return masked.reshape(-1, self.bits)
 
-    def open(self, bits: Bits, public: Public, first: int) -> tuple[Bits, Mask]:
+    def unpack(self, bits: Bits, public: Public, first: int) -> tuple[Bits, Mask]:
         """The bytes of the segments from number `first` on, and whether each passed its check."""
-        mask = self._drawn("mask", public)
+        mask = self._public_bits("mask", public)
         body, check = np.hsplit(bits.reshape(mask.shape) ^ mask, [8 * self.layout.payload])
         return np.packbits(body, axis=1), np.all(check == self._check(body, public), axis=1)
 
     def _check(self, body: Bits, public: Public) -> Bits:
-        return toeplitz_hash(self._drawn("hash", public)[:, 1:], body)
+        return toeplitz_hash(self._public_bits("hash", public)[:, 1:], body)
 
-    def _drawn(self, purpose: str, public: Public) -> Bits:
+    def _public_bits(self, purpose: str, public: Public) -> Bits:
         bits = public.within("file").bits(f"{purpose} {self.message}", self.bits)
         return bits.reshape(-1, self.layout.frames * self.bits)
 
@@ -54,11 +54,11 @@ class FirstFormatSegments:
     @property
     def layout(self) -> Layout:
         """With no parity, groups only bound the memory."""
-        length = -(-128 // self.bits)
-        groups = min(self.frames * self.bits >> 26, self.frames // length) + 1
+        length = ceil_div(128, self.bits)
+        groups = min(self.frames * self.bits // 2**26, self.frames // length) + 1
         return Layout(length, (length * self.bits - 32) // 8, groups, 0)
 
-    def open(self, bits: Bits, public: Public, first: int) -> tuple[Bits, Mask]:
+    def unpack(self, bits: Bits, public: Public, first: int) -> tuple[Bits, Mask]:
         """As for `Segments`."""
         body, check = np.hsplit(bits.reshape(-1, self.layout.frames * self.bits), [-32])
         numbers = (np.arange(first, first + len(body)) % (2**32 - 1) + 1).astype(">u4")

@@ -24,9 +24,9 @@ from polarfw._transfer.arguments import (
     key_paths,
     key_rows,
     raw_label,
-    reader,
+    receiver_and_message,
 )
-from polarfw._transfer.keys import check_separate
+from polarfw._transfer.keys import Key, check_separate
 from polarfw._transfer.outer import Layout, with_parity
 from polarfw._transfer.planning import (
     MAX_FILE_BYTES,
@@ -39,8 +39,8 @@ from polarfw._transfer.planning import (
     size_text,
 )
 from polarfw._transfer.segments import Segments
-from polarfw._transfer.signals import Label, open_array, writing
-from polarfw._transfer.streams import Outgoing, seekable
+from polarfw._transfer.signals import Label, array_writer, open_array
+from polarfw._transfer.streams import StreamReader, seekable
 from polarfw.core.code import Code
 
 
@@ -77,7 +77,8 @@ def encode_file(
     """
     check_carries_files(code)
     names = list(code.messages)
-    sources, keys = by_message(code, source, names), key_files(code, key, names)
+    sources = by_message(code, source, names)
+    keys = key_files(code, key, names)
     if missing := set(names) - set(sources):
         raise InputError(f"the code also sends {min(missing)}; add {min(missing)}=FILE")
     for path in (out, label or out):
@@ -87,39 +88,54 @@ def encode_file(
         check_suffix(label, ".json")
     padded = None if pad_to is None else file_size(pad_to, "--pad-to")
     with guarding(out, label), all_or_none(out, label), contextlib.ExitStack() as stack:
-        most, limit = _largest(code, padded)
-        streams, sizes = {}, {}
+        most, reason = _size_limit(code, padded)
+        streams = {}
+        sizes = {}
         for name, path in sources.items():
             file, sizes[name] = stack.enter_context(seekable(path, most))
             if sizes[name] > most:
-                raise InputError(f"{path} is larger than the {most} bytes {limit}")
-            streams[name] = Outgoing(file, sizes[name])
-            for own in keys.values():
-                refuse_same(own.path, path, "is both a key and a file to send")
+                raise InputError(f"{path} is larger than the {most} bytes {reason}")
+            streams[name] = StreamReader(file, sizes[name])
+            for key_file in keys.values():
+                refuse_same(key_file.path, path, "is both a key and a file to send")
         plan = _plan(code, sizes if padded is None else dict.fromkeys(sizes, padded))
-        for own in keys.values():
-            own.check_unspent(plan.frames)
+        for key_file in keys.values():
+            key_file.check_unspent(plan.frames)
         check_separate(keys)
         first = secrets.randbits(63)
-        offsets = {name: own.spend(plan.frames, first) for name, own in keys.items()}
-        facts = Label(first, offsets, fingerprint(code), None, plan.frames, plan.layouts)
+        offsets = {name: key_file.spend(plan.frames, first) for name, key_file in keys.items()}
+        public_facts = Label(
+            first_frame=first,
+            key_offsets=offsets,
+            code=fingerprint(code),
+            frames=plan.frames,
+            layouts=plan.layouts,
+        )
         if label is not None:
             with replacing(label) as file:
-                file.write(facts.line())
-        write = stack.enter_context(writing(out, plan.frames, facts))
-        rows = {k: _Rows(streams[k], layout, plan.frames) for k, layout in plan.layouts.items()}
-        unit = math.lcm(*(layout.frames for layout in plan.layouts.values()))
-        for start, stop in batches(code, range(plan.frames), unit):
-            public = code.public(first + start, stop - start)
-            messages = {
-                name: Segments(name, code.messages[name].bits, layout).seal(
-                    rows[name].take((stop - start) // layout.frames), public
-                )
-                for name, layout in plan.layouts.items()
-            }
-            bits = key_rows(keys, facts, start, stop)
-            write(_stacked(code.encode(messages, first_frame=first + start, key=bits)))
-    return facts
+                file.write(public_facts.line())
+        write = stack.enter_context(array_writer(out, plan.frames, public_facts))
+        for signal in _encoded_batches(code, streams, keys, public_facts):
+            write(signal)
+    return public_facts
+
+
+def _encoded_batches(
+    code: Code, streams: Mapping[str, StreamReader], keys: Mapping[str, Key], label: Label
+) -> Iterator[Array]:
+    """The signal of each batch of frames. A batch holds whole segments of every message."""
+    layouts = label.layouts
+    rows = {name: _SegmentRows(streams[name], layouts[name], label.frames) for name in layouts}
+    unit = math.lcm(*(layout.frames for layout in layouts.values()))
+    for start, stop in batches(code, range(label.frames), unit):
+        first_frame = label.first_frame + start
+        public = code.public(first_frame, stop - start)
+        messages = {}
+        for name, layout in layouts.items():
+            payloads = rows[name].take((stop - start) // layout.frames)
+            messages[name] = Segments(name, code.messages[name].bits, layout).pack(payloads, public)
+        key_bits = key_rows(keys, label, start, stop)
+        yield _stacked(code.encode(messages, first_frame=first_frame, key=key_bits))
 
 
 def encode_array(
@@ -138,13 +154,14 @@ def encode_array(
         }
         frames = max(map(len, files.values()), default=0)
         for name, file in files.items():
-            if file.shape != (shape := (frames, code.messages[name].bits)):
+            shape = (frames, code.messages[name].bits)
+            if file.shape != shape:
                 raise InputError(f"{file.path} has shape {file.shape}, but {name} needs {shape}")
         label = raw_label(keys, first_frame)
-        for name, own in keys.items():
-            own.check_unspent(frames, label.key_offsets[name])
+        for name, key_file in keys.items():
+            key_file.check_unspent(frames, label.key_offsets[name])
         check_separate(keys)
-        write = stack.enter_context(writing(out, frames, None))
+        write = stack.enter_context(array_writer(out, frames, None))
         for start, stop in batches(code, range(frames)):
             messages = {name: file.rows(start, stop) for name, file in files.items()}
             try:
@@ -154,8 +171,9 @@ def encode_array(
                 names = ", ".join(map(str, sources.values()))
                 raise InputError(f"{names}, from frame {start} on: {error}") from None
             write(_stacked(sent))
-        for name, own in keys.items():  # the draft takes its name only after this
-            own.spend(frames, first_frame, label.key_offsets[name])
+        # `out` appears only when this block ends, so the key is spent before any signal exists.
+        for name, key_file in keys.items():
+            key_file.spend(frames, first_frame, label.key_offsets[name])
     return frames
 
 
@@ -184,22 +202,31 @@ def transmit_file(
         256
     """
     check_self_contained(code)
-    hears, noise = reader(code, receiver)[0].hears, generator(rng)
+    party, _ = receiver_and_message(code, receiver)
+    noise = generator(rng)
     check_apart(out, signal)
     check_suffix(out, ".npy")
-    nothing = {name: np.zeros((0, m.bits), np.uint8) for name, m in code.messages.items()}
+    # Encoding no frames gives the names and the shapes of the code's signals.
+    no_messages = {name: np.zeros((0, m.bits), np.uint8) for name, m in code.messages.items()}
     no_keys = {name: np.zeros((0, m.key_bits), np.uint8) for name, m in code.messages.items()}
-    blank = code.encode(nothing, key=no_keys)
+    blank = code.encode(no_messages, key=no_keys)
     with open_array(signal, code.channel_uses) as file:
-        if (label := file.label(code)) is not None and label.receiver is not None:
-            raise InputError(f"{signal} has already passed a channel; give the file from `encode`")
-        if file.shape[1:] != (shape := _stacked(blank).shape[1:]):
+        label = file.label(code)
+        if label is not None:
+            if label.receiver is not None:
+                raise InputError(
+                    f"{signal} has already passed a channel; give the file from `encode`"
+                )
+            label = attrs.evolve(label, receiver=party.hears)
+        shape = _stacked(blank).shape[1:]
+        if file.shape[1:] != shape:
             raise InputError(f"{signal} has shape {file.shape}, but each frame must be {shape}")
-        with writing(out, len(file), label and attrs.evolve(label, receiver=hears)) as write:
+        with array_writer(out, len(file), label) as write:
             for start, stop in batches(code, range(len(file))):
                 rows = file.rows(start, stop)
                 parts = [rows] if len(blank) == 1 else np.moveaxis(rows, -1, 0)
-                write(code.transmit(dict(zip(blank, parts, strict=True)), rng=noise)[hears])
+                sent = dict(zip(blank, parts, strict=True))
+                write(code.transmit(sent, rng=noise)[party.hears])
 
 
 def _stacked(signals: Mapping[str, Array]) -> Array:
@@ -208,7 +235,7 @@ def _stacked(signals: Mapping[str, Array]) -> Array:
     return arrays[0] if len(arrays) == 1 else np.stack(arrays, axis=-1)
 
 
-def _largest(code: Code, padded: int | None) -> tuple[int, str]:
+def _size_limit(code: Code, padded: int | None) -> tuple[int, str]:
     """The largest file allowed, and the end of a refusal that says why."""
     designed = code.file_budget.size if code.file_budget else None
     if padded is not None:
@@ -224,27 +251,33 @@ def _largest(code: Code, padded: int | None) -> tuple[int, str]:
 
 
 def _plan(code: Code, sizes: dict[str, int]) -> TransferPlan:
-    """Parity grows in steps, so the largest file's plan is the one that no smaller file passes."""
-    plans = [plan_for_sizes(code, sizes)]
-    plans += [plan_transfer(code, code.file_budget.size)] if code.file_budget else []
-    return min(plans, key=lambda plan: plan.frames)
+    """The plan for these sizes, or that for the code's --size if it has fewer frames.
+
+    Parity grows in steps, so a smaller file could otherwise take more frames than budgeted.
+    """
+    plan = plan_for_sizes(code, sizes)
+    if code.file_budget:
+        budgeted = plan_transfer(code, code.file_budget.size)
+        if budgeted.frames < plan.frames:
+            return budgeted
+    return plan
 
 
-class _Rows:
+class _SegmentRows:
     """The bytes of a message's segments in order, made a group at a time."""
 
-    def __init__(self, stream: Outgoing, layout: Layout, frames: int) -> None:
-        self._waiting = np.empty((0, layout.payload), np.uint8)
-        self._groups = self._protected(stream, layout, frames)
+    def __init__(self, stream: StreamReader, layout: Layout, frames: int) -> None:
+        self._buffer = np.empty((0, layout.payload), np.uint8)
+        self._groups = self._groups_with_parity(stream, layout, frames)
 
     def take(self, count: int) -> Bits:
-        while len(self._waiting) < count:
-            self._waiting = np.vstack([self._waiting, next(self._groups)])
-        rows, self._waiting = self._waiting[:count], self._waiting[count:]
+        while len(self._buffer) < count:
+            self._buffer = np.vstack([self._buffer, next(self._groups)])
+        rows, self._buffer = self._buffer[:count], self._buffer[count:]
         return rows
 
     @staticmethod
-    def _protected(stream: Outgoing, layout: Layout, frames: int) -> Iterator[Bits]:
+    def _groups_with_parity(stream: StreamReader, layout: Layout, frames: int) -> Iterator[Bits]:
         for span in layout.spans(frames):
             data = stream.read((len(span) - layout.parity) * layout.payload)
             yield with_parity(

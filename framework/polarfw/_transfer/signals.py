@@ -32,9 +32,9 @@ class Label:
     """The public facts that a receiver needs besides the samples. They tell nothing of a file."""
 
     first_frame: int
-    """Where the signal lies in the public randomness..."""
+    """Where the signal starts in the public randomness."""
     key_offsets: dict[str, int] = attrs.Factory(dict)
-    """...and in each message's key."""
+    """The byte at which it starts in each message's key."""
     code: str = ""
     """A fingerprint of the code."""
     receiver: str | None = None
@@ -50,26 +50,34 @@ class Label:
 
 def read_label(path: PathLike, code: Code) -> Label:
     """The label in a file of its own, which must be this code's."""
-    return _label(read_text(path), str(path), code)
+    return _parse_label(read_text(path), str(path), code)
 
 
-def _label(text: str, place: str, code: Code) -> Label:
+def _parse_label(text: str, place: str, code: Code) -> Label:
     record = parse_record(text, place)
     check_format(record, SIGNAL_FORMAT, place)
     if "first_frame" not in record:
         raise InputError(f"{place} is no label; `polarfw encode --label` writes one")
     label = structure(record, Label, place)
-    first_format = label.format == 1
-    if label.code != (code.public(0, 0).seed[:8].hex() if first_format else fingerprint(code)):
+    expected = code.public(0, 0).seed[:8].hex() if label.format == 1 else fingerprint(code)
+    if label.code != expected:
         raise InputError(f"{place} is of another code; give the sender's CODE.json and label")
-    sound = 0 <= label.first_frame < 1 << 63
-    for name, message in code.messages.items():
-        layout = label.layouts.get(name)
-        sound &= first_format or (layout is not None and layout.fits(message.bits, label.frames))
-        sound &= not message.key_bits or label.key_offsets.get(name, -1) >= 0
-    if not sound:
+    if not _numbers_fit(label, code):
         raise InputError(f"{place} is damaged: its numbers do not fit the code")
     return label
+
+
+def _numbers_fit(label: Label, code: Code) -> bool:
+    if not 0 <= label.first_frame < 1 << 63:
+        return False
+    for name, message in code.messages.items():
+        if label.format != 1:
+            layout = label.layouts.get(name)
+            if layout is None or not layout.fits(message.bits, label.frames):
+                return False
+        if message.key_bits and label.key_offsets.get(name, -1) < 0:
+            return False
+    return True
 
 
 class ArrayFile:
@@ -82,17 +90,18 @@ class ArrayFile:
     def __init__(
         self, path: PathLike, file: IO[bytes], size: int, width: int, *, capture: bool = False
     ) -> None:
-        self.path, self._file = path, file
+        self.path = path
+        self._file = file
         with file_errors("read", path):
             header = npy.read_header(file, size, path, may_be_cut=capture)
-            self.shape, self._fortran, self._kind = header
+            self.shape, self._fortran, self._dtype = header
             self._start = file.tell()
-            values = min(math.prod(self.shape), (size - self._start) // self._kind.itemsize)
-            file.seek(values * self._kind.itemsize, os.SEEK_CUR)
+            values = min(math.prod(self.shape), (size - self._start) // self._dtype.itemsize)
+            file.seek(values * self._dtype.itemsize, os.SEEK_CUR)
             rest = file.read(1 << 16)
-        self.cut = values < math.prod(self.shape)
+        self.is_truncated = values < math.prod(self.shape)
         """Whether the file ends before its array does."""
-        self.trailer = "" if self.cut else rest.decode(errors="replace").strip()
+        self.trailer = "" if self.is_truncated else rest.decode(errors="replace").strip()
         """What follows the array."""
         self.leftover = 0
         """The samples after a capture's last whole frame."""
@@ -101,23 +110,28 @@ class ArrayFile:
         if not self.shape or 0 in self.shape:
             raise InputError(f"{path} has shape {self.shape}; it needs a row for each frame")
         if capture:
-            frame = self.shape[1:]
+            frame_shape = self.shape[1:]
             if len(self.shape) == 2 and 1 in self.shape:
-                frame, self._fortran = (width,), False
-            frames, self.leftover = divmod(values // math.prod(frame[1:]), frame[0])
-            self.shape = (frames, *frame)
+                frame_shape = (width,)
+                self._fortran = False
+            samples = values // math.prod(frame_shape[1:])
+            frames, self.leftover = divmod(samples, frame_shape[0])
+            self.shape = (frames, *frame_shape)
         elif len(self.shape) == 2 and len(self) == 1 and width and self.shape[1] % width == 0:
-            self.shape, self._fortran = (self.shape[1] // width, width), False
+            self.shape = (self.shape[1] // width, width)
+            self._fortran = False
 
     def __len__(self) -> int:
         return self.shape[0]
 
     def label(self, code: Code) -> Label | None:
         """The label after the array, if there is one. It must be this code's."""
-        return _label(self.trailer, f"the label in {self.path}", code) if self.trailer else None
+        return (
+            _parse_label(self.trailer, f"the label in {self.path}", code) if self.trailer else None
+        )
 
     @property
-    def label_is_torn(self) -> bool:
+    def label_is_partial(self) -> bool:
         """Whether something follows the array that is no whole JSON object."""
         try:
             parse_record(self.trailer, str(self.path))
@@ -130,8 +144,8 @@ class ArrayFile:
         with file_errors("read", self.path):
             order: Literal["F", "C"] = "F" if self._fortran else "C"
             file: Any = self._file
-            mapped = np.memmap(file, self._kind, "r", self._start, self.shape, order)
-            return np.array(mapped[start:stop], self._kind.newbyteorder("="), order="C")
+            mapped = np.memmap(file, self._dtype, "r", self._start, self.shape, order)
+            return np.array(mapped[start:stop], self._dtype.newbyteorder("="), order="C")
 
 
 @contextlib.contextmanager
@@ -142,14 +156,16 @@ def open_array(path: PathLike, width: int, *, capture: bool = False) -> Iterator
 
 
 @contextlib.contextmanager
-def writing(path: PathLike, frames: int, label: Label | None) -> Iterator[Callable[[Array], None]]:
+def array_writer(
+    path: PathLike, frames: int, label: Label | None
+) -> Iterator[Callable[[Array], None]]:
     """Write an .npy file of `frames` frames, batch by batch. Only its owner may read it."""
     with replacing(path, private=True) as file:
 
         def write(rows: Array) -> None:
-            if not file.tell():
-                shape, form = (frames, *rows.shape[1:]), np.lib.format
-                form.write_array_header_1_0(
+            if file.tell() == 0:  # The first batch gives the header its shape and type.
+                shape = (frames, *rows.shape[1:])
+                np.lib.format.write_array_header_1_0(
                     file, {"descr": rows.dtype.str, "fortran_order": False, "shape": shape}
                 )
             file.write(rows.tobytes())

@@ -27,7 +27,7 @@ def lines(monkeypatch):
         drawn.extend(figure.axes[0].lines)
         return []
 
-    monkeypatch.setattr(canvas, "cover_text", record)
+    monkeypatch.setattr(canvas, "add_fallback_fonts", record)
     return drawn
 
 
