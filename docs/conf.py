@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import runpy
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,11 +16,14 @@ if TYPE_CHECKING:
     from sphinx.application import Sphinx
     from sphinx.writers.html5 import HTML5Translator
 
+_MARKS = runpy.run_path(str(Path(__file__).parent / "site" / "marks.py"))
+
 project = html_title = "polarfw"
 release = polarfw.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx_click"]
 exclude_patterns = ["site/contents.rst", "site/templates"]
 templates_path = ["site/templates"]
+autosummary_context = {"sections": _MARKS["sections"]()}
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
@@ -58,6 +62,13 @@ def _sections(
     lines[:] = GoogleDocstring(renamed, _SECTIONS, what="function").lines()
 
 
+def _mark_kept_member(
+    app: Sphinx, what: str, name: str, thing: object, options: object, lines: list[str]
+) -> None:
+    if advice := _MARKS["what_to_use"](name):
+        lines[:0] = [f"**Kept for compatibility.** {advice}", ""]
+
+
 def _sidebar(app: Sphinx, name: str, source: list[str]) -> None:
     if name == "index":
         contents = Path(app.srcdir, "site", "contents.rst").read_text("utf-8")
@@ -67,4 +78,5 @@ def _sidebar(app: Sphinx, name: str, source: list[str]) -> None:
 def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("mathml", (_mathml, None), (_mathml, None))
     app.connect("autodoc-process-docstring", _sections)
+    app.connect("autodoc-process-docstring", _mark_kept_member)
     app.connect("source-read", _sidebar)
