@@ -29,7 +29,6 @@ from polarfw._plots.sets import plot_sets
 from polarfw._transfer.budgets import designed_for_file
 from polarfw._transfer.planning import plan_transfer, size_text
 from polarfw.core.code import Code
-from polarfw.core.scheme import scheme_of
 
 
 @click.command()
@@ -151,7 +150,7 @@ def _sized_and_fitted(point: Point, size: str | None, fitter: Fitter | None) -> 
         code = fitter(point.scheme)
     else:
         return point
-    return attrs.evolve(point, scheme=scheme_of(code), saved=code)
+    return attrs.evolve(point, scheme=code.scheme, saved=code)
 
 
 def _design_record(point: Point) -> Record:

@@ -21,7 +21,7 @@ from polarfw._experiments.experiment import (
 )
 from polarfw._io.suffixes import check_suffix
 from polarfw._io.text import located
-from polarfw._params.arguments import create
+from polarfw._params.components import create
 from polarfw._records.curves import arrange, gaps
 from polarfw._simulation.result import Result, StopRules
 from polarfw.core.reports import settings_text

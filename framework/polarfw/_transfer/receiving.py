@@ -258,7 +258,9 @@ class _Capture:
         """Decode lost segments again, into `group` and `intact`, until parity can do the rest."""
         layout = self.segments.layout
         figure = self.code.figures.fer.get(self.receiver)
-        decoder = figure.decoder if figure is not None and figure.decoder else defaults.RETRY_DECODER
+        decoder = (
+            figure.decoder if figure is not None and figure.decoder else defaults.RETRY_DECODER
+        )
         failures = 0
         for place in np.flatnonzero(~intact).tolist():
             if (~intact).sum() <= layout.parity or failures >= MAX_FAILED_RETRIES + layout.parity:
