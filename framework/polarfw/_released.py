@@ -36,6 +36,7 @@ RENAMED: dict[str, str] = {
     # polarfw.multiuser
     # polarfw.sets
     # other modules
+    "polarfw_keys.scheme.SecretKey.doubt": "polarfw_keys.scheme.SecretKey.conditional_entropy",
 }
 """Each old name, with the name to use in its place."""
 

@@ -46,7 +46,7 @@ class Design(StatedSource, Protocol):
     @property
     def rate_matching(self) -> RateMatching: ...
     @property
-    def doubt(self) -> float: ...
+    def conditional_entropy(self) -> float: ...
     @property
     def limit(self) -> float: ...
     def parameters(self) -> Record: ...
@@ -255,7 +255,7 @@ class KeyCode(AgreementCode):
         )
 
     def run_facts(self, means: Mapping[str, float]) -> Record:
-        least = self.channel_uses * self._design.doubt
+        least = self.channel_uses * self._design.conditional_entropy
         return {**means, "efficiency": means["disclosed"] / least if least else None}
 
     @property

@@ -140,11 +140,6 @@ class SecretKey(polarfw.Scheme):
         return self.law.entropy("x", "bob")
 
     @property
-    def doubt(self) -> float:
-        """The released name of `conditional_entropy`."""
-        return self.conditional_entropy
-
-    @property
     def limit(self) -> float:
         """The key bits for each bit of a long reading."""
         secret = self.secret_entropy_at(self.p1) if self.entropy is None else self.entropy
@@ -312,6 +307,13 @@ class SecretKey(polarfw.Scheme):
         growth = max(room / deviation, 1) ** (steps / (self.rounds - 1))
         early = first + min(deviation, room) * steps * growth
         return [*np.minimum(np.ceil(early), last).astype(int).tolist(), last]
+
+    # Released names, listed in polarfw._released.
+
+    @property
+    def doubt(self) -> float:
+        """The released name of `conditional_entropy`."""
+        return self.conditional_entropy
 
 
 def _healthy_chances(p1: float, prior: float) -> tuple[float, float]:
