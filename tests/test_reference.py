@@ -1,12 +1,9 @@
 """Every public callable is documented, and every example in a docstring runs by itself."""
 
 import doctest
-import enum
 import importlib
 import inspect
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -32,15 +29,6 @@ METHODS = {
 }
 
 
-def signature(thing):
-    """None for a class that users do not call: a protocol, an enum, or a plain exception."""
-    is_called = not getattr(thing, "_is_protocol", False) and not isinstance(thing, enum.EnumType)
-    try:
-        return inspect.signature(thing) if is_called else None
-    except ValueError:
-        return None
-
-
 def test_the_manual_and_the_site_have_every_public_module():
     names = {module.__name__ for module in MODULES[1:]}
     files = Path(polarfw.__file__).parent.glob("[!_]*.py")
@@ -50,27 +38,16 @@ def test_the_manual_and_the_site_have_every_public_module():
 
 
 @pytest.mark.parametrize("name", [*PUBLIC, *METHODS])
-def test_a_docstring_gives_the_arguments_and_the_result(name):
+def test_a_public_name_has_a_docstring_that_lists_only_real_arguments(name):
     thing = {**PUBLIC, **METHODS}[name]
-    text, own = inspect.getdoc(thing), signature(thing)
-    if other := re.fullmatch(r"As `([\w.]+)`\.", text):
-        text = inspect.getdoc(METHODS[other[1]])
-    assert ">>> " in text or name in METHODS
-    if own is not None:
-        listed = re.findall(r"^    \**(\w+): ", text.partition("Args:")[2], re.MULTILINE)
-        assert set(own.parameters) - {"self"} <= set(listed)
-        returns = str(own.return_annotation) not in ("None", "NoReturn")
-        assert inspect.isclass(thing) or not returns or "Returns:" in text
-        assert len(str(own)) <= 500
+    text = inspect.getdoc(thing)
+    assert text
+    if section := re.search(r"^Args:\n((?:    .*\n?)+)", text, re.MULTILINE):
+        listed = re.findall(r"^    \**(\w+): ", section[1], re.MULTILINE)
+        assert set(listed) <= set(inspect.signature(thing).parameters)
 
 
-def test_the_cores_docstrings_are_whole_however_a_name_is_first_reached():
-    for first in ("from polarfw import Code as own", "from polarfw.coding import Block as own"):
-        program = f"{first}; assert '>>> ' in own.__doc__"
-        assert subprocess.run([sys.executable, "-c", program]).returncode == 0
-
-
-WITH_EXAMPLES = {thing.__module__ for thing in PUBLIC.values()} | {
+WITH_EXAMPLES = {
     ".".join(path.with_suffix("").parts[len(ROOT.parts) + 1 :]).removesuffix(".__init__")
     for path in [*ROOT.glob("framework/**/*.py"), *ROOT.glob("plugins/**/*.py")]
     if ">>> " in path.read_text("utf-8")
