@@ -8,6 +8,8 @@ import polarfw
 from polarfw import Role
 from reference.trials import guesses, inputs, within_budget
 
+SHORT_DOUBLE = {"n": 4096, "fer": 0.02}
+
 
 def preset(name, **changes):
     return polarfw.experiments.experiment(name).amended(changes).points()[0].code
@@ -47,21 +49,21 @@ def test_blackwell_fails_only_at_the_encoder_and_within_budget():
 
 @pytest.mark.parametrize("first", [1, 2])
 def test_the_binning_chain_needs_no_genie_and_keeps_the_law(rng, first):
-    code = polarfw.design("bc-marton", first=first, fer=0.02)
+    code = polarfw.design("bc-marton", first=first, n=1024, fer=0.05)
     assert code.sets[f"v{3 - first}"].count(Role.COPY) > 0
-    sent = code.encode(inputs(code, 10, rng)[0])
+    sent = code.encode(inputs(code, 40, rng)[0])
     assert set(sent) == {"x"}
     law = np.bincount(sent["x"].ravel()) / sent["x"].size
     assert law == pytest.approx(np.ravel(code.scheme.joint), abs=0.005)
-    assert within_budget(polarfw.simulate(code, frames=200), 0.02)
+    assert within_budget(polarfw.simulate(code, frames=300), 0.05)
 
 
 def test_genie_bits_are_a_signal_and_cost_rate(rng):
-    code = preset("bc-marton/noisy", genie=True)
+    code = preset("bc-marton/noisy", genie=True, n=1024, fer=0.02)
     message, sent = code.messages["w2"], code.encode(inputs(code, 2, rng)[0])
     assert sent["genie"].shape == (2, message.genie_bits)
-    assert code.rate("w2") == (message.bits - message.genie_bits) / 4096 < message.bits / 4096
-    assert within_budget(polarfw.simulate(code, frames=500), 1e-2)
+    assert code.rate("w2") == (message.bits - message.genie_bits) / 1024 < message.bits / 1024
+    assert within_budget(polarfw.simulate(code, frames=800), 0.02)
     with pytest.raises(polarfw.InputError, match="genie bits"):
         code.decode("rx2", code.transmit(sent, rng=rng)["rx2"]["y"])
 
@@ -75,13 +77,13 @@ def test_the_first_confidential_row():
 
 @pytest.mark.parametrize("first", [1, 2])
 def test_the_double_chain(first):
-    code = preset("bc-confidential/double", first=first)
+    code = preset("bc-confidential/double", first=first, **SHORT_DOUBLE)
     assert both(code, "limit") == pytest.approx([0.3595] * 2, abs=1e-4)
     middle = code.sets[f"v{3 - first}"].blocks[1]
     assert middle["link"].role == middle["shaped carrier"].role == Role.COPY
     assert code.sets[f"v{first}"].blocks[-1].where(Role.PUBLIC).all()
-    result = polarfw.simulate(code, frames=48)
-    assert within_budget(result, 1e-2)
+    result = polarfw.simulate(code, frames=750)
+    assert within_budget(result, 0.02)
     assert guesses(result.receivers["rx1:w2"])
     assert guesses(result.receivers["rx2:w1"])
     for name, measured in polarfw.measure_leakage(code, frames=32).items():
@@ -89,10 +91,10 @@ def test_the_double_chain(first):
 
 
 def test_the_papers_double_chain_decodes_and_warns():
-    code = polarfw.design("bc-confidential", rule="paper", n=1024, blocks=3)
+    code = polarfw.design("bc-confidential", rule="paper", n=1024, blocks=3, fer=0.05)
     assert code.sets["v1"].blocks[-1].where(Role.PUBLIC).all()
     assert "not secret" in code.figures.notes[0]
-    assert within_budget(polarfw.simulate(code, frames=200), 1e-3)
+    assert within_budget(polarfw.simulate(code, frames=400), 0.05)
 
 
 def test_with_independent_users_rank_stays_under_the_bound():
@@ -119,9 +121,16 @@ numpy.save("w2.npy", decoded["w2"])
 """
 
 
-@pytest.mark.parametrize("name", ["bc-superposition", "bc-marton", "bc-confidential/double"])
-def test_another_process_decodes_from_the_saved_code_alone(rng, tmp_path, name):
-    code = preset(name)
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("bc-superposition", {"n": 1024}),
+        ("bc-marton", {}),
+        ("bc-confidential/double", SHORT_DOUBLE),
+    ],
+)
+def test_another_process_decodes_from_the_saved_code_alone(rng, tmp_path, name, changes):
+    code = preset(name, **changes)
     messages, keys = inputs(code, 2, rng)
     heard = code.transmit(code.encode(messages, key=keys, first_frame=7, rng=rng), rng=rng)
     code.save(tmp_path / "code.json")

@@ -3,7 +3,7 @@
 import pytest
 
 import polarfw
-from reference.trials import inputs
+from reference.trials import inputs, within_budget
 
 
 def test_both_meet_their_marks_against_sc():
@@ -45,8 +45,8 @@ def test_bp_on_erasures_is_at_least_as_good_as_sc():
 
 def test_bp_reads_a_chain_with_keys_and_masks(rng):
     parameters = {"bob": "bsc:0.03", "eve": "bec:0.65", "leakage": 1}
-    code = polarfw.design("wiretap", n=512, blocks=2, start="key", **parameters)
-    assert polarfw.simulate(code, frames=200, decoder="bp").receivers["bob"].fer < 0.05
+    code = polarfw.design("wiretap", n=512, blocks=2, start="key", fer=0.02, **parameters)
+    assert within_budget(polarfw.simulate(code, frames=800, decoder="bp"), 0.02)
 
 
 @pytest.mark.parametrize(

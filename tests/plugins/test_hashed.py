@@ -7,7 +7,7 @@ from scipy.linalg import toeplitz
 
 import polarfw
 from reference import enumeration, twins
-from reference.trials import guesses, within_budget
+from reference.trials import errors_within_budget, guesses, within_budget
 
 
 def test_the_headline_case_under_sc():
@@ -16,12 +16,17 @@ def test_the_headline_case_under_sc():
     )
     assert (code.noise["w"], code.messages["w"].bits) == pytest.approx((1312, 1571), abs=2)
     assert code.figures.fer["bob"].kind == code.figures.leakage["eve"].kind == "bound"
-    result = polarfw.simulate(code, frames=2000)
-    assert within_budget(result, 1e-3)
-    assert guesses(result.receivers["eve"])
-    assert polarfw.simulate(code.on(eve="bsc:0.02"), frames=200).receivers["eve"].fer < 0.03
     for name in ("wiretap", "wiretap-hashed"):
         assert polarfw.limits(name).facts["random_coding"]["bits"] == pytest.approx(2066, abs=3)
+
+
+def test_bob_decodes_and_eve_guesses_unless_she_has_his_channel():
+    code = polarfw.design("wiretap-hashed", n=512, fer=0.02)
+    result = polarfw.simulate(code, frames=2000)
+    assert within_budget(result, 0.02)
+    assert guesses(result.receivers["eve"])
+    close = polarfw.simulate(code.on(eve="bsc:0.02"), frames=1000).receivers["eve"]
+    assert errors_within_budget(close.frame_errors, close.frames, 0.02)
 
 
 def test_it_needs_no_key_where_wiretap_does():

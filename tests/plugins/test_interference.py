@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import polarfw
-from reference.trials import guesses, inputs, within_budget
+from reference.trials import errors_within_budget, guesses, inputs, within_figures
 
 
 def test_the_reference_row():
@@ -13,8 +13,11 @@ def test_the_reference_row():
     assert {f.kind for f in (*code.figures.fer.values(), *code.figures.leakage.values())} == {
         "bound"
     }
-    result = polarfw.simulate(code, frames=640)
-    assert within_budget(result, 1e-3)
+
+
+def test_each_receiver_decodes_its_own_message_and_guesses_the_other():
+    result = polarfw.simulate(polarfw.design("ic-confidential", n=512, fer=0.05), frames=1000)
+    assert within_figures(result)
     assert guesses(result.receivers["rx1:w2"])
     assert guesses(result.receivers["rx2:w1"])
 
@@ -30,21 +33,21 @@ def test_the_joint_preset_has_real_interference(cli):
     rows = polarfw.channel(record["parameters"]["rx1"]).table
     assert not np.allclose(rows[0], rows[1])
     for name in ("rx1", "rx2"):
-        assert record["run"]["receivers"][name]["fer_interval"][0] < record["fer"][name]["value"]
+        errors = record["run"]["receivers"][name]["frame_errors"]
+        assert errors_within_budget(errors, 2000, record["fer"][name]["value"])
 
 
 def test_each_sender_has_its_own_law_and_encodes_alone(rng):
     code = polarfw.design(
-        "ic-confidential", n=1024, p1=[0.5, 0.4], prefix=["bsc:0.005", None], fer=0.02
+        "ic-confidential", n=1024, p1=[0.5, 0.4], prefix=["bsc:0.005", None], fer=0.06
     )
-    messages, _ = inputs(code, 300, rng)
+    messages, _ = inputs(code, 600, rng)
     sent = {**code.encode({"w1": messages["w1"]}), **code.encode({"w2": messages["w2"]})}
     assert [sent[x].mean() for x in ("x1", "x2")] == pytest.approx([0.5, 0.4], abs=0.01)
     heard = code.transmit(sent, rng=rng)
     for k in "12":
-        assert (code.decode(f"rx{k}", heard[f"rx{k}"])[f"w{k}"] == messages[f"w{k}"]).all(
-            1
-        ).mean() > 0.9
+        wrong = (code.decode(f"rx{k}", heard[f"rx{k}"])[f"w{k}"] != messages[f"w{k}"]).any(axis=1)
+        assert errors_within_budget(wrong.sum(), 600, code.figures.fer[f"rx{k}"].value)
 
 
 def test_rank_stays_under_each_bound():

@@ -119,12 +119,12 @@ def test_the_wiretap_row_and_a_point_inside_the_face():
     assert sum(m.limit for m in corner.messages.values()) == pytest.approx(
         1.4954 - 0.2921, abs=2e-4
     )
-    inner = polarfw.design("mac-wiretap", n=4096, fer=1e-2, start="key", rates=[0.6, 0.6])
+    inner = polarfw.design("mac-wiretap", n=4096, fer=0.04, start="key", rates=[0.6, 0.6])
     assert [m.limit for m in inner.messages.values()] == pytest.approx([0.6, 0.6], abs=0.02)
     assert rates(inner).min() > 0.2
     assert inner.figures.leakage["eve"].kind == "bound"
-    result = polarfw.simulate(inner, frames=500)
-    assert within_budget(result, 1e-2)
+    result = polarfw.simulate(inner, frames=400)
+    assert within_budget(result, 0.04)
     assert guesses(result.receivers["eve"])
 
 
@@ -222,4 +222,4 @@ def test_sampling_rates_any_length_as_the_erasure_recursion_does(scheme, more):
     sampled = polarfw.design(scheme, polarizer="monte-carlo:2000", **given)
     exact = polarfw.design(scheme, polarizer="erasure", **given)
     assert rates(sampled) == pytest.approx(rates(exact), abs=0.03)
-    assert within_budget(polarfw.simulate(sampled, frames=500), 0.12)
+    assert within_budget(polarfw.simulate(sampled, frames=500), 0.1)

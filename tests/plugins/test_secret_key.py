@@ -11,7 +11,7 @@ import polarfw
 from polarfw import DesignError, InputError, RunError
 from polarfw.coding import toeplitz_hash
 from reference import enumeration
-from reference.trials import within_budget
+from reference.trials import errors_within_budget, within_budget
 
 
 def noisy(rng, frames, n, noise, p1=0.5):
@@ -50,7 +50,8 @@ def test_keys_come_back_and_failures_are_flagged(tmp_path, rng, more):
         found = code.reconstruct(later, helper, decoder=decoder)
         assert (found["key"] == key)[found.ok].all()
         errors[decoder] = (~found.ok).sum()
-    assert 0 < errors["sc"] < stats.binom.ppf(0.999, 600, 0.2)
+    assert errors["sc"] > 0
+    assert errors_within_budget(errors["sc"], 600, 0.2)
     assert max(errors["scl:8"], errors["flip"]) < errors["sc"] / 3
     assert not code.reconstruct(first[::-1], helper, decoder="scl:8").ok.any()
     assert within_budget(polarfw.simulate(code, frames=2000), 0.2)

@@ -33,7 +33,7 @@ def test_each_user_sends_in_its_own_turn(scheme, name, values, tmp_path):
     assert sum(figure.value for figure in code.figures.fer.values()) <= 0.02
     assert all(figure.value <= 0.1 for figure in code.figures.leakage.values())
     code.save(tmp_path / "code.json")
-    assert within_budget(polarfw.simulate(polarfw.load(tmp_path / "code.json"), frames=300), 0.02)
+    assert within_budget(polarfw.simulate(polarfw.load(tmp_path / "code.json"), frames=800), 0.02)
 
 
 def test_a_turn_is_the_single_user_code():
@@ -50,7 +50,7 @@ def test_a_receiver_that_hears_nothing_in_one_part_makes_no_errors_there():
     parts = [{"scheme": "bc-marton", "rx2": "bec:1+bec:1"}]
     code = polarfw.design("time-sharing", parts=parts, n=256, fer=0.02)
     assert code.messages["w1"].bits > code.messages["w2"].bits == code.figures.fer["rx2"].value == 0
-    assert within_budget(polarfw.simulate(code, frames=300), 0.02)
+    assert within_budget(polarfw.simulate(code, frames=800), 0.02)
 
 
 def test_a_part_in_which_nobody_has_a_rate_is_refused():

@@ -3,7 +3,7 @@ import pytest
 
 import polarfw
 from reference import twins
-from reference.trials import inputs
+from reference.trials import inputs, within_budget
 
 TABLE = [0, 1, 4, 5, 9, 11, 14, 17, 20, 22, 26, 31, 34, 39, 44, 51]
 
@@ -81,7 +81,7 @@ def test_correlation(rng):
 @pytest.mark.parametrize(("scheme", "qam"), [("sopc-siso", 4), ("sopc-siso", 16), ("sopc-mimo", 4)])
 def test_qam_decodes_with_a_list(scheme, qam):
     code = polarfw.design(scheme, qam=qam, snr=10)
-    assert polarfw.simulate(code, frames=500, decoder="scl:4").errors == 0
+    assert within_budget(polarfw.simulate(code, frames=3000, decoder="scl:4"), 0.005)
 
 
 def test_artificial_noise_misses_bob_and_floors_eve(rng):

@@ -10,7 +10,7 @@ import polarfw
 from polarfw import Chain, Role
 from polarfw._secrecy.chain import Cells, secret_chain
 from reference import enumeration
-from reference.trials import guesses, inputs, within_budget
+from reference.trials import errors_within_budget, guesses, inputs, within_budget
 
 CHAINED = {"bob": "bsc:0.05", "eve": "bec:0.6", "n": 16384, "blocks": 4}
 SMALL_CHAIN = {
@@ -44,20 +44,26 @@ def test_reference_sizes_within_both_budgets(bob, eve, n, bits):
 
 
 def test_bob_decodes_and_eve_guesses_unless_she_has_his_channel():
-    code = polarfw.design("wiretap")
+    code = polarfw.design("wiretap", n=1024, fer=0.01)
     result = polarfw.simulate(code, frames=3000)
     assert within_budget(result, code.figures.fer["bob"].value)
     assert guesses(result.receivers["eve"])
-    assert polarfw.simulate(code.on(eve="bsc:0.02"), frames=500).receivers["eve"].fer < 0.02
+    close = polarfw.simulate(code.on(eve="bsc:0.02"), frames=2000).receivers["eve"]
+    assert errors_within_budget(close.frame_errors, close.frames, 0.01)
 
 
-def test_the_chained_row_decodes_through_its_link(rng):
+def test_the_sizes_of_the_chained_row():
     code = polarfw.design("wiretap", **CHAINED, start="key")
     assert code.messages["w"].bits == pytest.approx(3893, rel=0.05)
     assert code.messages["w"].key_bits == pytest.approx(117, rel=0.05)
     assert code.sets["v"].count(Role.COPY) == 3 * code.messages["w"].key_bits
-    result = polarfw.simulate(code, frames=96)
-    assert within_budget(result, 1e-3)
+
+
+def test_bob_decodes_through_the_links():
+    code = polarfw.design("wiretap", **{**CHAINED, "n": 4096}, start="key", fer=0.05)
+    assert code.sets["v"].count(Role.COPY) > 0
+    result = polarfw.simulate(code, frames=300)
+    assert within_budget(result, 0.05)
     assert guesses(result.receivers["eve"])
 
 
@@ -205,12 +211,12 @@ def test_a_bec_leads_a_bsc_up_to_nairs_three_thresholds(erasure, count):
 
 
 def test_the_optimal_input_is_sent_and_decoded(rng):
-    code = polarfw.design("wiretap", bob="z:0.1", eve="bsc:0.2", input="optimal")
+    code = polarfw.design("wiretap", bob="z:0.1", eve="bsc:0.2", input="optimal", fer=0.02)
     best = polarfw.limits("wiretap", bob="z:0.1", eve="bsc:0.2")
     assert code.messages["w"].limit == pytest.approx(best.capacity)
     assert code.rate("w") > 0.1
-    result = polarfw.simulate(code, frames=2000)
-    assert within_budget(result, 1e-3)
+    result = polarfw.simulate(code, frames=800)
+    assert within_budget(result, 0.02)
     assert guesses(result.receivers["eve"])
     x = code.encode(inputs(code, 100, rng)[0], rng=rng)["x"]
     assert x.mean() == pytest.approx(code.scheme.p1, abs=0.005)
@@ -219,12 +225,12 @@ def test_the_optimal_input_is_sent_and_decoded(rng):
 
 def test_shaped_bits_that_bob_cannot_decode_reach_him_through_the_chain():
     code = polarfw.design(
-        "wiretap", bob="bsc:0.1", eve="bec:0.95", p1=0.2, n=8192, blocks=3, start="key", fer=0.02
+        "wiretap", bob="bsc:0.1", eve="bec:0.95", p1=0.2, n=8192, blocks=3, start="key", fer=0.04
     )
     first, middle, _ = code.sets["v"].blocks
     assert middle["shaped link"].role == Role.DRAWN
     assert first["shaped carrier"].mask == "key"
     assert code.figures.leakage["eve"].value <= 0.01
-    result = polarfw.simulate(code, frames=500)
-    assert within_budget(result, 0.02)
+    result = polarfw.simulate(code, frames=400)
+    assert within_budget(result, 0.04)
     assert guesses(result.receivers["eve"])

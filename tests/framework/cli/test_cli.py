@@ -7,6 +7,7 @@ import sys
 import pytest
 
 import polarfw_kernels
+from reference.trials import errors_within_budget
 
 PROGRAM = [sys.executable, "-m", "polarfw"]
 
@@ -89,8 +90,14 @@ def test_mistakes_get_status_2_and_the_mend(cli, line, words):
 @pytest.mark.parametrize("channel", ["bsc:0", "bsc:0.5", "bsc:0.9", "bec:1", "awgn:variance=0"])
 @pytest.mark.parametrize("size", ["k=20", "fer=0.01"])
 def test_extreme_channels_run(cli, channel, size):
-    record = cli(f"run polar n=64 {size} channel={channel} --frames 500 --json").record
-    assert record["run"]["receivers"]["bob"]["fer_interval"][0] <= record["fer"]["bob"]["value"]
+    record = cli(f"run polar n=64 {size} channel={channel} --frames 2000 --json").record
+    measured, figure = record["run"]["receivers"]["bob"]["fer"], record["fer"]["bob"]["value"]
+    if channel in ("bsc:0", "awgn:variance=0") or record["messages"]["w"]["bits"] == 0:
+        assert measured == 0
+    elif channel in ("bsc:0.5", "bec:1"):
+        assert measured == figure == 1
+    else:
+        assert errors_within_budget(round(2000 * measured), 2000, max(figure, 0.01))
 
 
 @pytest.mark.parametrize(

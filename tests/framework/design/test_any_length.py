@@ -115,7 +115,8 @@ def test_every_polarizer_serves_a_size(polarizer, k):
     code = polarfw.design("polar", n=200, k=k, polarizer=polarizer, channel="awgn:ebn0=4")
     assert code.messages["w"].bits == k
     assert polarfw.simulate(code.on(channel="bsc:0"), frames=50).errors == 0
-    assert k != 90 or polarfw.simulate(code, frames=2000).errors < 30
+    if k == 90:
+        assert within_budget(polarfw.simulate(code, frames=5000), 0.004)
 
 
 def test_a_set_of_ones_own_counts_from_the_codeword():
