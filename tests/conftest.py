@@ -1,4 +1,5 @@
 import contextlib
+import functools
 import json
 import os
 import random
@@ -13,6 +14,8 @@ from hypothesis import HealthCheck, settings
 
 import polarfw_kernels
 from polarfw._cli.main import run
+from polarfw._simulation import leakage
+from reference.processes import Cluster
 
 settings.register_profile(
     "seeded",
@@ -60,6 +63,17 @@ def each_simd():
     polarfw_kernels.use_instruction_set(before)
 
 
+@pytest.fixture(scope="session")
+def audits():
+    return functools.cache(leakage.table_faults)
+
+
+@pytest.fixture
+def audit_once(monkeypatch, audits):
+    """Each measurement of leakage audits Eve's channel with one seed. This keeps the answers."""
+    monkeypatch.setattr(leakage, "table_faults", audits)
+
+
 @pytest.fixture
 def python():
     """Starts Python processes. They and their children end with the test, even if it fails."""
@@ -78,6 +92,12 @@ def python():
         yield start
 
 
+@pytest.fixture
+def dask(python, tmp_path):
+    """Starts a Dask scheduler on this machine, and workers for it."""
+    return Cluster(python, tmp_path)
+
+
 class Outcome:
     def __init__(self, status, out, err):
         self.status, self.out, self.err = status, out, err
@@ -86,6 +106,12 @@ class Outcome:
     def records(self):
         assert self.status == 0, self.err
         return [json.loads(line) for line in self.out.splitlines()]
+
+    @property
+    def refusal(self):
+        """What a command said of the bad input that it refused."""
+        assert self.status == 2, self.err
+        return self.err
 
     @property
     def record(self):

@@ -46,11 +46,12 @@ def test_a_list_of_every_word_is_maximum_likelihood(simd, rng, n, k, exact, syst
 
 
 @pytest.mark.parametrize("paths", [2, 3, 8, 20, 32, 70, 300])
-def test_pruning_equals_its_twin(simd, rng, paths):
+def test_pruning_equals_its_twin(each_simd, rng, paths):
     unknown, schedule, known, llr = case(rng, 9, 64, 0.6)
-    found = kernels.list_decode(schedule, paths, llr, known[:, ~unknown], exact=False)
     expected = [twins.listed(*each, unknown, paths, False) for each in zip(llr, known, strict=True)]
-    assert np.array_equal(found, np.array(expected)[:, unknown])
+    frozen = known[:, ~unknown]
+    for found in each_simd(lambda: kernels.list_decode(schedule, paths, llr, frozen, exact=False)):
+        assert np.array_equal(found, np.array(expected)[:, unknown])
 
 
 @pytest.mark.parametrize("paths", [4, 8, 20])

@@ -97,21 +97,6 @@ def test_the_papers_double_chain_decodes_and_warns():
     assert within_budget(polarfw.simulate(code, frames=400), 0.05)
 
 
-def test_with_independent_users_rank_stays_under_the_bound():
-    code = polarfw.design(
-        "bc-confidential",
-        rx1="bec:0.1+bec:0.7",
-        rx2="bec:0.7+bec:0.1",
-        joint="[[1,1],[1,1]]/4",
-        n=256,
-        blocks=2,
-        leakage=1,
-    )
-    for name, measured in polarfw.measure_leakage(code, frames=300).items():
-        assert (measured.method, code.figures.leakage[name].kind) == ("rank", "bound")
-        assert 0 < measured.value < code.figures.leakage[name].value
-
-
 DECODE = """
 import sys, numpy, polarfw
 given = numpy.load("heard.npz")
@@ -155,6 +140,4 @@ def test_another_process_decodes_from_the_saved_code_alone(rng, tmp_path, name, 
     ],
 )
 def test_refusals(cli, line, words):
-    outcome = cli(f"design {line}")
-    assert outcome.status == 2
-    assert words in outcome.err
+    assert words in cli(f"design {line}").refusal

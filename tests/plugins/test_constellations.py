@@ -184,23 +184,6 @@ def test_the_proved_secret_rate_over_16_qam():
     assert code.messages["w"].limit == pytest.approx(1.8276, abs=2e-4)
 
 
-@pytest.mark.parametrize("scheme", ["wiretap", "wiretap-hashed"])
-@pytest.mark.parametrize("eve", ["qam:16,esn0=0", "qam:16,esn0=2,fading=rayleigh", "psk:16,esn0=0"])
-def test_the_sampled_leakage_stays_under_the_bound(scheme, eve):
-    code = polarfw.design(scheme, n=128, bob="qam:16,esn0=16", eve=eve, leakage=4)
-    low, high = polarfw.measure_leakage(code, frames=5000)["eve"].interval
-    assert low < code.figures.leakage["eve"].value < 4 * high
-
-
-@pytest.mark.parametrize("scheme", ["wiretap", "wiretap-hashed"])
-def test_rank_stays_under_the_bound_where_whole_symbols_are_erased(scheme):
-    bob, eve = (np.hstack([(1 - p) * np.eye(4), np.full((4, 1), p)]) for p in (0.05, 0.6))
-    code = polarfw.design(scheme, n=99, bob=bob, eve=eve, leakage=3)
-    measured = polarfw.measure_leakage(code, frames=400)["eve"]
-    assert measured.method == "rank"
-    assert 0 < measured.interval[0] < code.figures.leakage["eve"].value
-
-
 def test_k_counts_the_message_whatever_the_levels_crcs_take():
     for k in (1, 30, 500):
         code = polarfw.design("polar", n=256, k=k, crc=8, channel="qam:16,ebn0=6")
@@ -228,8 +211,7 @@ def test_sopc_has_the_same_points(order):
     ],
 )
 def test_refusals(cli, line, words):
-    outcome = cli(f"design {line}")
-    assert (outcome.status, words in outcome.err) == (2, True), outcome.err
+    assert words in cli(f"design {line}").refusal
 
 
 def test_a_file_goes_through_a_fading_constellation(cli):

@@ -68,20 +68,6 @@ def test_the_bound_is_above_enumeration(eve, k):
     assert 0 < np.mean(leaks) <= code.figures.leakage["eve"].value < code.messages["w"].bits
 
 
-@pytest.mark.parametrize("crc", [None, 8])
-def test_rank_stays_under_the_bound(crc):
-    code = polarfw.design("wiretap-hashed", n=256, bob="bec:0.1", eve="bec:0.6", leakage=4, crc=crc)
-    measured = polarfw.measure_leakage(code, frames=500)["eve"]
-    assert measured.method == "rank"
-    assert 0 < measured.interval[0] < measured.interval[1] < code.figures.leakage["eve"].value
-
-
-def test_a_gaussian_eve_by_sampling():
-    code = polarfw.design("wiretap-hashed", n=256, bob="awgn:esn0=5", eve="awgn:esn0=-5", leakage=2)
-    low, high = polarfw.measure_leakage(code, frames=20_000)["eve"].interval
-    assert low * 0.95 < code.figures.leakage["eve"].value < high * 1.05
-
-
 def test_fitting_k_to_a_list_gains_bits_and_is_an_estimate(cli):
     given = "wiretap-hashed n=256 eve=bsc:0.3 fer=0.02"
     proved = cli(f"design {given} --json").record

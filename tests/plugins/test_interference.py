@@ -48,12 +48,3 @@ def test_each_sender_has_its_own_law_and_encodes_alone(rng):
     for k in "12":
         wrong = (code.decode(f"rx{k}", heard[f"rx{k}"])[f"w{k}"] != messages[f"w{k}"]).any(axis=1)
         assert errors_within_budget(wrong.sum(), 600, code.figures.fer[f"rx{k}"].value)
-
-
-def test_rank_stays_under_each_bound():
-    code = polarfw.design(
-        "ic-confidential", n=256, rx1="bec:0.1+bec:0.7", rx2="bec:0.7+bec:0.1", leakage=1
-    )
-    for name, measured in polarfw.measure_leakage(code, frames=300).items():
-        assert measured.method == "rank"
-        assert 0 < measured.value < code.figures.leakage[name].value

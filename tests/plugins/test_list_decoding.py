@@ -115,7 +115,7 @@ def test_a_crc_picks_the_path_and_flags_the_frame_in_every_scheme(tmp_path, rng,
         {"scheme": "mac-bases", "order": [1, 5, 0, 7, 2, 4, 6, 3]},
     ],
 )
-def test_a_joint_list_of_every_pair_of_words_is_maximum_likelihood(simd, rng, given):
+def test_a_joint_list_of_every_pair_of_words_is_maximum_likelihood(each_simd, rng, given):
     given = dict(given)
     scheme = polarfw.scheme(given.pop("scheme"), n=8, **given)
     crc, sets = (0x3 if scheme.name == "mac-bases" else None), {}
@@ -126,12 +126,13 @@ def test_a_joint_list_of_every_pair_of_words_is_maximum_likelihood(simd, rng, gi
     code, k = scheme.build(sets), 4 - bool(crc)
     pairs = enumeration.words(2 * k)
     logs = rng.normal(0, 2, (12, 8, 4))
-    found = code.decode_llr("bob", logs, decoder="scl:256")
+    results = each_simd(lambda: code.decode_llr("bob", logs, decoder="scl:256"))
     for frame in range(12):
         sent = [code.encode({"w1": [w[:k]], "w2": [w[k:]]}, first_frame=frame) for w in pairs]
         symbols = np.vstack([2 * x["x1"] + x["x2"] for x in sent])
         best = pairs[logs[frame, np.arange(8), symbols].sum(axis=1).argmax()]
-        assert np.array_equal(np.hstack([found["w1"][frame], found["w2"][frame]]), best)
+        for found in results:
+            assert np.array_equal(np.hstack([found["w1"][frame], found["w2"][frame]]), best)
 
 
 @pytest.mark.parametrize(
@@ -150,9 +151,7 @@ def test_a_joint_list_of_every_pair_of_words_is_maximum_likelihood(simd, rng, gi
     ],
 )
 def test_refusals(cli, line, words):
-    outcome = cli(f"run {line} --frames 1")
-    assert outcome.status == 2
-    assert words in outcome.err
+    assert words in cli(f"run {line} --frames 1").refusal
 
 
 def test_eight_bits_cost_few_errors():

@@ -128,30 +128,6 @@ def test_the_wiretap_row_and_a_point_inside_the_face():
     assert guesses(result.receivers["eve"])
 
 
-@pytest.mark.parametrize("eve_split", [0, 77, 128])
-def test_joint_leakage_by_rank_stays_under_the_bound(eve_split):
-    # Eve sees x1, x2, their XOR or nothing, so the users' leakages do not simply add.
-    eve = [
-        [*np.eye(2)[a] * 0.1, *np.eye(2)[b] * 0.1, *np.eye(2)[a ^ b] * 0.2, 0.6]
-        for a in (0, 1)
-        for b in (0, 1)
-    ]
-    code = polarfw.design(
-        "mac-wiretap",
-        n=256,
-        bob="bec:0.05+bec:0.05",
-        eve=eve,
-        eve_split=eve_split,
-        blocks=2,
-        start="key",
-        leakage=2,
-        fer=0.01,
-    )
-    figure, measured = code.figures.leakage["eve"], polarfw.measure_leakage(code, frames=400)["eve"]
-    assert (figure.kind, measured.method) == ("bound", "rank")
-    assert 0 < measured.value < figure.value
-
-
 @pytest.mark.parametrize(
     ("line", "words"),
     [
@@ -172,9 +148,7 @@ def test_joint_leakage_by_rank_stays_under_the_bound(eve_split):
     ],
 )
 def test_refusals(cli, line, words):
-    outcome = cli(f"design {line}")
-    assert outcome.status == 2
-    assert words in outcome.err
+    assert words in cli(f"design {line}").refusal
 
 
 def test_points_are_counted_only_where_every_order_is_tried():

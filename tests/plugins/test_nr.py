@@ -76,5 +76,4 @@ def test_another_rnti_and_silence_fail_the_crc(rng):
     ],
 )
 def test_refusals(cli, line, words):
-    outcome = cli(f"design nr {line}")
-    assert (outcome.status, words in outcome.err) == (2, True), outcome.err
+    assert words in cli(f"design nr {line}").refusal

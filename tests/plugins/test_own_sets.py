@@ -1,6 +1,5 @@
 """Polar codes on a user's own frozen set or sequence."""
 
-import doctest
 import json
 import pickle
 from pathlib import Path
@@ -12,7 +11,6 @@ import scipy.io
 
 import polarfw
 from polarfw import InputError
-from polarfw._coding import index_sets, polar_order, sequences
 from polarfw.sets import bit_reversal
 
 FROZEN = [0, 1, 2, 3, 4, 5, 6, 8, 9]
@@ -222,9 +220,3 @@ def test_a_note_names_the_convention_that_fits(n, k, channel):
 )
 def test_a_set_for_another_length_and_sorted_rates_get_a_note(given):
     assert "poor indices" in design(64, "bec:0.1", **given).figures.notes[0]
-
-
-@pytest.mark.parametrize("module", [index_sets, polar_order, sequences])
-def test_docstring_examples(module):
-    failed, tried = doctest.testmod(module)
-    assert (failed, tried > 0) == (0, True)

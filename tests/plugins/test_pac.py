@@ -107,5 +107,4 @@ def test_a_parity_of_private_bits_is_not_counted_as_hiding():
     ],
 )
 def test_refusals(cli, line, words):
-    outcome = cli(f"run {line} --frames 1")
-    assert (outcome.status, words in outcome.err) == (2, True), outcome.err
+    assert words in cli(f"run {line} --frames 1").refusal

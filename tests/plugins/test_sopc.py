@@ -136,6 +136,4 @@ def test_the_gap_is_measured_and_drawn(cli, tmp_path):
     ],
 )
 def test_refusals(cli, line, words):
-    outcome = cli(f"run {line} --frames 1")
-    assert outcome.status == 2
-    assert words in outcome.err
+    assert words in cli(f"run {line} --frames 1").refusal

@@ -12,6 +12,8 @@ from polarfw._secrecy.chain import Cells, secret_chain
 from reference import enumeration
 from reference.trials import errors_within_budget, guesses, inputs, within_budget
 
+pytestmark = pytest.mark.usefixtures("audit_once")
+
 CHAINED = {"bob": "bsc:0.05", "eve": "bec:0.6", "n": 16384, "blocks": 4}
 SMALL_CHAIN = {
     "bob": "bsc:0.03",

@@ -23,12 +23,15 @@ def entropy(p):
 
 def bit_figures(joint):
     """Error, Bhattacharyya and capacity of each bit of u, from P(u, y) shaped (2^n, outputs)."""
-    rows = []
-    for i in range(len(joint).bit_length() - 1):
-        zero, one = joint.reshape(1 << i, 2, -1, joint.shape[1]).sum(axis=2).transpose(1, 0, 2)
-        doubt = entropy(zero) + entropy(one) - entropy(zero + one)
-        rows.append([np.minimum(zero, one).sum(), 2 * np.sqrt(zero * one).sum(), 1 - doubt])
-    return np.array(rows).T
+    rows, with_bit = [], entropy(joint)
+    while len(joint) > 1:  # each round rates the last bit, and sums it out
+        zero, one = joint[0::2], joint[1::2]
+        joint = zero + one
+        without_bit = entropy(joint)
+        capacity = 1 - (with_bit - without_bit)
+        rows.append([np.minimum(zero, one).sum(), 2 * np.sqrt(zero * one).sum(), capacity])
+        with_bit = without_bit
+    return np.array(rows[::-1]).T
 
 
 def bit_channels(letter, n):

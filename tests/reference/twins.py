@@ -137,12 +137,24 @@ def bit_channels(weight, p, n, components, upgrade):
     return np.array(walk(np.array(weight), np.array(p), n)).T
 
 
+def leaf_llr(llr, u, index, check):
+    """The LLR of one input bit, for each row of earlier bits in `u`."""
+    half = llr.shape[1] // 2
+    if half == 0:
+        return llr[:, 0]
+    a, b = llr[:, :half], llr[:, half:]
+    if index < half:
+        return leaf_llr(check(a, b), u[:, :half], index, check)
+    sign = 1 - 2.0 * transform(u[:, :half])
+    return leaf_llr(b + sign * a, u[:, half:], index - half, check)
+
+
 def listed(llr, known, unknown, paths, exact):
     """One frame, index by index, with every path's LLR computed from scratch."""
     n, u, metric = len(llr), known[None], np.zeros(1)
     check, cost = (check_exact, np.logaddexp) if exact else (check_minsum, np.maximum)
     for i in range(n):
-        leaf = successive(np.tile(llr.astype(float), (len(u), 1)), [KNOWN] * n, u, check)[1][:, i]
+        leaf = leaf_llr(np.tile(llr.astype(float), (len(u), 1)), u, i, check)
         if unknown[i]:
             u, metric, leaf = np.repeat(u, 2, axis=0), metric.repeat(2), leaf.repeat(2)
             u[:, i] = np.arange(len(u)) % 2

@@ -82,9 +82,7 @@ def test_a_sweep_designs_anew_unless_the_code_is_saved(cli):
     ],
 )
 def test_mistakes_get_status_2_and_the_mend(cli, line, words):
-    outcome = cli(line)
-    assert outcome.status == 2
-    assert words in outcome.err
+    assert words in cli(line).refusal
 
 
 @pytest.mark.parametrize("channel", ["bsc:0", "bsc:0.5", "bsc:0.9", "bec:1", "awgn:variance=0"])
@@ -111,10 +109,14 @@ def test_extreme_channels_run(cli, channel, size):
         "run wiretap n=512 --sweep bob.p=0,0.01 --frames 50",
     ],
 )
-@pytest.mark.parametrize(("name", "magic"), [("a.png", b"\x89PNG"), ("a.pdf", b"%PDF")])
-def test_plots_are_written(cli, tmp_path, line, name, magic):
-    assert cli(f"{line} --plot {name}").status == 0
-    assert (tmp_path / name).read_bytes().startswith(magic)
+def test_plots_are_written(cli, tmp_path, line):
+    assert cli(f"{line} --plot a.pdf").status == 0
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_plot_has_the_format_that_its_name_promises(cli, tmp_path):
+    assert cli("design polar n=64 --plot a.png").status == 0
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize("name", [*polarfw_kernels.instruction_sets(), "mmx"])

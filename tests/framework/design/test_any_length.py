@@ -9,6 +9,8 @@ from polarfw.sets import RateMatching
 from reference import enumeration, twins
 from reference.trials import inputs, within_budget
 
+pytestmark = pytest.mark.usefixtures("audit_once")
+
 PATTERNS = ["repeat", "shorten", "shorten-reversed", "puncture", "puncture-reversed"]
 
 
@@ -155,8 +157,7 @@ def test_a_polarizer_that_knows_only_even_blocks_is_refused():
     ],
 )
 def test_refusals(cli, line, words):
-    outcome = cli(f"design {line}")
-    assert (outcome.status, words in outcome.err) == (2, True), outcome.err
+    assert words in cli(f"design {line}").refusal
 
 
 def test_the_choice_is_reported(cli):

@@ -73,8 +73,7 @@ def test_the_sizes_that_a_proof_leaves():
     ],
 )
 def test_what_cannot_be_proved_is_refused(cli, line, words):
-    outcome = cli(f"design {line} proved=true")
-    assert (outcome.status, words in outcome.err) == (2, True), outcome.err
+    assert words in cli(f"design {line} proved=true").refusal
 
 
 @pytest.mark.parametrize(

@@ -67,12 +67,12 @@ def test_base_posteriors_equal_enumeration(rng, users, n, length):
 def test_proved_profiles_hold_the_truth_at_any_split(rng, split):
     law, layers, letter = setting(rng, 2, 2, uniform=False)
     u, tuples, _ = all_tuples(2, 8)
+    sequence = chain_order(8, split)
+    tuples = tuples[np.argsort(enumeration.number(u[:, sequence]))]
     joint = np.ones((len(u), 1))
     for use in range(8):
         joint = (joint[:, :, None] * letter[tuples[:, use]][:, None]).reshape(len(u), -1)
-    sequence = chain_order(8, split)
-    truth = enumeration.bit_figures(joint[np.argsort(enumeration.number(u[:, sequence]))])
-    error, _, capacity = truth[:, np.argsort(sequence)]
+    error, _, capacity = enumeration.bit_figures(joint)[:, np.argsort(sequence)]
     found = Monotone(layers, split, 8, proved=True).profiles(
         law, "y", 8, polarfw.scheme("polar").polarizer
     )

@@ -13,6 +13,7 @@ import pytest
 
 import polarfw
 from polarfw._experiments.result_files import Journal
+from reference.processes import wait_for
 
 RUN = "run polar n=256 k=128 channel=awgn:ebn0=2 --json"
 ENDLESS = f"{RUN} --frames {10**12} --out r.jsonl"
@@ -41,13 +42,6 @@ def saved(path):
         if path.exists()
         else 0
     )
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def resumes_exactly(cli, path):
@@ -118,29 +112,8 @@ def test_a_second_run_on_one_file_is_refused(cli):
         assert "another run" in cli(f"{RUN} --out r.jsonl").err
 
 
-@pytest.fixture
-def cluster(python, tmp_path):
-    """Starts a scheduler and some workers on this machine, and gives its address and them."""
-
-    def dask(log, ready, *command):
-        local = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
-        with log.open("w") as file:
-            process = python("-m", "dask", *command, *local, stderr=file)
-        wait_for(lambda: re.search(ready, log.read_text()))
-        return process, re.search(ready, log.read_text())
-
-    def start(count, *options):
-        ready = r"Scheduler at: +(\S+)\n"
-        scheduler, found = dask(tmp_path / "s.log", ready, "scheduler", "--port", 0)
-        worker = ["worker", found[1], "--nthreads", 1, "--no-nanny", *options]
-        logs = [tmp_path / f"{k}.log" for k in range(count)]
-        return found[1], scheduler, [dask(log, "Registered to", *worker)[0] for log in logs]
-
-    return start
-
-
-def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(cli, cluster, start, tmp_path):
-    address, _, workers = cluster(2)
+def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(cli, dask, start, tmp_path):
+    address, workers = dask.address, [dask.add_worker(), dask.add_worker()]
     path, run = tmp_path / "r.jsonl", start(f"{ENDLESS} --scheduler {address}")
     wait_for(lambda: saved(path))
     workers[0].kill()
@@ -152,8 +125,8 @@ def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(cli, cluster, sta
     assert resumes_exactly(cli, path)
 
 
-def test_a_lost_cluster_is_named_and_the_counts_are_kept(cli, cluster, python, tmp_path):
-    address, scheduler, (worker,) = cluster(1)
+def test_a_lost_cluster_is_named_and_the_counts_are_kept(cli, dask, python, tmp_path):
+    address, worker = dask.address, dask.add_worker()
     script = f"import polarfw._simulation.backends as b; b.WAIT_SECONDS = 3\n{EAGER}"
     rules = {"timed": "--seconds 4", "untimed": "--errors 1e12", "patient": "--seconds 1000"}
     runs = {}
@@ -173,14 +146,14 @@ def test_a_lost_cluster_is_named_and_the_counts_are_kept(cli, cluster, python, t
     status, stop, err = ending("untimed")
     assert (status, stop) == (1, None)
     assert re.match("warning: .* lost its last worker.*\nerror: the cluster has no workers", err)
-    scheduler.kill()
+    dask.scheduler.kill()
     status, _, err = ending("patient")
     assert (status, "error: lost the connection to the scheduler" in err) == (1, True)
 
 
-def test_a_worker_of_another_version_is_named(cli, cluster, start):
-    address, *_ = cluster(1, "--preload", "import polarfw; polarfw.__version__ = '0.0.3'")
-    run = start(f"{RUN} --scheduler {address}", stderr=subprocess.PIPE)
+def test_a_worker_of_another_version_is_named(cli, dask, start):
+    dask.add_worker("--preload", "import polarfw; polarfw.__version__ = '0.0.3'")
+    run = start(f"{RUN} --scheduler {dask.address}", stderr=subprocess.PIPE)
     assert b"has version 0.0.3 of polarfw" in run.communicate(timeout=120)[1]
     assert run.returncode == 1
 

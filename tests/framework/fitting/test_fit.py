@@ -105,8 +105,7 @@ def test_ctrl_c_keeps_the_best_code_so_far(cli, monkeypatch):
     ],
 )
 def test_refusals(cli, line, words):
-    outcome = cli(f"design {line}")
-    assert (outcome.status, words in outcome.err) == (2, True), outcome.err
+    assert words in cli(f"design {line}").refusal
 
 
 def test_a_fit_tries_the_plain_code_first_and_keeps_it_if_a_crc_is_of_no_use():

@@ -69,8 +69,14 @@ def drifting(x, rng):
     ],
 )
 def test_a_false_channel_fails(spec, changes, check, words):
-    assert failures(channel_like(spec)) == {}
     assert words in failures(channel_like(spec, **changes))[check]
+
+
+@pytest.mark.parametrize(
+    "spec", [AWGN, "adder:variance=1", "bsc:0", "bsc:0.05", "bsc:0.1", "bsc:0.2"]
+)
+def test_the_same_channels_pass_unchanged(spec):
+    assert failures(channel_like(spec)) == {}
 
 
 @pytest.mark.parametrize("spec", ["bsc:0.0001", "bsc:0.005", "bsc:0.5", "bec:1", "z:0.999"])
@@ -300,6 +306,7 @@ class Own(polarfw.Scheme):
         ("stale llrs", "bsc:0", "soft_input", "from the true LLRs"),
     ],
 )
+@pytest.mark.usefixtures("shared_worker")
 def test_the_faults_of_a_code_written_by_hand(fault, eve, check, words):
     found = failures(Own(fault=fault, eve=eve))
     assert list(found) == [check] * bool(check)
@@ -323,6 +330,7 @@ class Signs(Polar):
         return SignsCode(self, sets)
 
 
+@pytest.mark.usefixtures("shared_worker")
 def test_taking_only_the_signs_of_llrs_fails_where_it_loses_frames():
     assert list(failures(Signs, n=128, k=56, channel="awgn:esn0=1")) == ["soft_input"]
     assert failures(Signs, n=128, k=56, channel="bec:0.2") == {}
@@ -370,12 +378,14 @@ class Thrifty(Wiretap):
         ("shared", "awgn:esn0=-8", "too few random bits"),
     ],
 )
+@pytest.mark.usefixtures("shared_worker")
 def test_private_bits_must_be_fresh_and_private(fault, eve, words):
     found = failures(Thrifty, n=256, bob="bec:0.02", eve=eve, fault=fault)
     assert list(found) == ["leakage"] * bool(words)
     assert words in found.get("leakage", "")
 
 
+@pytest.mark.usefixtures("shared_worker")
 def test_a_layered_code_that_eve_decodes_like_bob_fails():
     found = failures("wiretap", n=256, rule="paper", eve="bsc:0.021", delta=1e-3)
     assert "leakage" in found

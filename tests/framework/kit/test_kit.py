@@ -26,11 +26,23 @@ BUILT_IN = [
     for name, entry in entries.items()
     if entry.distribution == "polarfw"
 ]
+# The attacks take cubic time, and a short code gets more frames. `wiretap` keeps its defaults.
+SHORT = {
+    "bc-confidential": "n=512 blocks=2 leakage=1 fer=0.05",
+    "ic-confidential": "n=256 fer=0.05",
+    "mac-wiretap": "n=1024 fer=0.1",
+    "wiretap-hashed": "n=512",
+    "bc-superposition": "n=1024",
+    "time-sharing": "n=256",
+    "mac-bases": "n=256",
+    "mac-monotone": "n=256",
+}
 
 
 @pytest.mark.parametrize(("kind", "name"), BUILT_IN)
+@pytest.mark.usefixtures("shared_worker")
 def test_every_built_in_keeps_the_contract(cli, kind, name):
-    record = cli(f"check {name} --json").record
+    record = cli(f"check {name} {SHORT.get(name, '')} --json").record
     assert [each for each in record["checks"] if not each["passed"]] == []
     assert (record[kind], len(record["checks"]) >= 4) == (name, True)
 
@@ -95,6 +107,7 @@ class Faulty(Polar):
     "fault",
     ["none", "sets", "round_trip", "seeding", "saving", "rates", "error_bound", "own_output"],
 )
+@pytest.mark.usefixtures("shared_worker")
 def test_a_broken_plugin_fails_its_check(fault):
     outcomes = polarfw.testing.check_scheme(Faulty, fault=fault, n=128, channel="z:0.2", fer=0.05)
     failed = {each.name: each.detail for each in outcomes if not each.passed}
@@ -212,7 +225,8 @@ def test_a_preset_is_listed_with_its_title_or_its_fault(cli, tmp_path, monkeypat
 
 
 @pytest.mark.parametrize("kind", ["scheme", "channel", "polarizer", "decoder"])
-def test_a_new_project_passes_its_own_tests_and_its_readme(cli, tmp_path, kind):
+def test_a_new_project_passes_its_own_tests_and_its_readme(cli, tmp_path, monkeypatch, kind):
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")  # the project installs none
     assert cli(f"new my-own --kind {kind}").status == 0
     assert "already exists" in cli("new my-own").err
     assert f"no {kind} name; start with a letter" in cli(f"new 5g --kind {kind}").err

@@ -1,7 +1,6 @@
 """Numbers, settings and sweeps as people type them, and the advice that a slip gets."""
 
 import re
-import shlex
 import signal
 import subprocess
 import warnings
@@ -121,8 +120,7 @@ def test_a_decoder_in_capitals_takes_dotted_settings(cli):
     ],
 )
 def test_a_slip_is_named(cli, line, words):
-    outcome = cli(line)
-    assert (outcome.status, words in outcome.err) == (2, True)
+    assert words in cli(line).refusal
 
 
 @pytest.mark.parametrize("n", [2, 128, 2**14, 2**15, 2**24])
@@ -172,9 +170,15 @@ polarfw.__main__.main()
 
 
 @pytest.mark.parametrize(
-    ("handler", "status", "left"), [(signal.SIG_DFL, 130, []), (signal.SIG_IGN, 0, ["c.json"])]
+    ("handler", "line", "status", "new"),
+    [
+        (signal.SIG_DFL, "design polar n=16 k=4 --out c.json", 130, []),
+        (signal.SIG_DFL, "encode code.json code.json --out x.npy", 130, []),
+        (signal.SIG_IGN, "design polar n=16 k=4 --out c.json", 0, ["c.json"]),
+    ],
 )
-def test_a_hang_up_leaves_no_draft_unless_it_is_ignored(python, tmp_path, handler, status, left):
-    line = shlex.split("design polar n=16 k=4 --out c.json")
-    process = python("-c", HANG_UP, int(handler), *line, cwd=tmp_path)
-    assert (process.wait(120), [path.name for path in tmp_path.iterdir()]) == (status, left)
+def test_a_hang_up_leaves_no_draft_unless_ignored(python, tmp_path, handler, line, status, new):
+    polarfw.design("polar", n=256, channel="bsc:0").save(tmp_path / "code.json")
+    process = python("-c", HANG_UP, int(handler), *line.split(), cwd=tmp_path)
+    assert process.wait(120) == status
+    assert {path.name for path in tmp_path.iterdir()} == {"code.json", *new}

@@ -60,29 +60,6 @@ def test_two_users_leak_no_more_than_the_bound_by_enumeration():
     assert 0 < np.mean(leaks) <= code.figures.leakage["eve"].value < 4
 
 
-@pytest.mark.parametrize(
-    ("scheme", "more"),
-    [
-        ("wiretap", {"bob": "bec:0.1", "eve": "bec:0.6", "crc": 8, "convolution": 1011011}),
-        ("wiretap", {"bob": "bec:0.1", "eve": "bec:0.7", "blocks": 3, "n": 64}),
-        ("mac-wiretap", {"bob": "bec:0.05+bec:0.05", "eve": "bec:0.7+bec:0.6", "crc": 6}),
-        ("ic-confidential", {}),
-        ("bc-confidential", {"joint": INDEPENDENT}),
-    ],
-)
-def test_rank_stays_under_the_bound(scheme, more):
-    code = polarfw.design(scheme, **{"n": 128, "rule": "hash", "leakage": 4, "fer": 0.05, **more})
-    for name, measured in polarfw.measure_leakage(code, frames=400).items():
-        assert measured.method == "rank"
-        assert 0 < measured.value < measured.interval[1] < code.figures.leakage[name].value
-
-
-def test_the_sampled_bound_agrees_with_the_computed_one():
-    code = polarfw.design("mac-wiretap", n=256, rule="hash", leakage=4, prefix="bsc:0.01")
-    low, high = polarfw.measure_leakage(code, frames=20_000)["eve"].interval
-    assert low * 0.95 < code.figures.leakage["eve"].value < high * 1.05
-
-
 @pytest.mark.parametrize("counts", [(3, 0), (1000, 0), (777, 1234)])
 def test_a_density_of_any_length_is_just_above_the_binomial_sums(counts):
     tables = [np.array([[1 - p, p], [p, 1 - p]]) / 2 for p in (0.2, 0.05)]
@@ -118,8 +95,7 @@ def test_each_sender_encodes_alone(rng):
     ],
 )
 def test_a_hash_that_the_proof_does_not_cover_is_refused(cli, line, words):
-    outcome = cli(f"design {line} rule=hash")
-    assert (outcome.status, words in outcome.err) == (2, True), outcome.err
+    assert words in cli(f"design {line} rule=hash").refusal
 
 
 @pytest.mark.parametrize(

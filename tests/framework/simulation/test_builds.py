@@ -6,7 +6,6 @@ import pickle
 import re
 import shutil
 import subprocess
-import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -18,6 +17,7 @@ import polarfw
 from polarfw._params import builds
 from polarfw._simulation import parcels
 from polarfw._simulation.batches import Job
+from reference.processes import wait_for
 
 PLUGIN = """
 import attrs, polarfw
@@ -46,27 +46,12 @@ def installed(folder, gain=1, version="1.0", newline="\n"):
     return {**os.environ, "PYTHONPATH": str(folder)}
 
 
-def awaited(log, pattern):
-    deadline = time.monotonic() + 120
-    while not (found := re.search(pattern, log.read_text() if log.exists() else "")):
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-    return found
-
-
-def test_a_cluster_takes_only_workers_with_the_same_code(python, tmp_path):
-    def dask(name, ready, *command, env=None):
-        local = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
-        with (log := tmp_path / f"{name}.log").open("w") as file:
-            process = python("-m", "dask", *command, *local, stderr=file, env=env)
-        return process, awaited(log, ready)
-
+def test_a_cluster_takes_only_workers_with_the_same_code(dask, python, tmp_path):
     def worker(name, **plugin):
-        line = ["worker", address, "--nthreads", 1, "--no-nanny"]
-        return dask(name, "Registered to", *line, env=installed(tmp_path / name, **plugin))[0]
+        return dask.add_worker(env=installed(tmp_path / name, **plugin))
 
     def start(options):
-        line = f"{RUN} --scheduler {address} {options}".split()
+        line = f"{RUN} --scheduler {dask.address} {options}".split()
         return python("-m", "polarfw", *line, env=here, cwd=tmp_path, **PIPES)
 
     def refusal(run):
@@ -74,14 +59,14 @@ def test_a_cluster_takes_only_workers_with_the_same_code(python, tmp_path):
         assert run.returncode == 1, err
         return err
 
-    address = dask("scheduler", r"Scheduler at: +(\S+)\n", "scheduler", "--port", 0)[1][1]
     here = installed(tmp_path / "here")
     worker("same", newline="\r\n")
     run = start(f"--decoder hiss --frames {10**12} --out r.jsonl")
-    awaited(tmp_path / "r.jsonl", "\n")
+    results = tmp_path / "r.jsonl"
+    wait_for(lambda: results.exists() and "\n" in results.read_text())
     late = worker("late", gain=-1)
     assert f"(process {late.pid}) has another build of hiss_gain" in refusal(run)
-    (record,) = polarfw.experiments.read_results(tmp_path / "r.jsonl")
+    (record,) = polarfw.experiments.read_results(results)
     assert record["run"]["receivers"]["bob"]["fer"] < 0.3  # the late worker's would be 1
     assert start("--frames 100").wait(120) == 0  # a plugin that is not used may differ
 

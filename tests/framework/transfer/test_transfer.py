@@ -240,8 +240,7 @@ def test_the_advice_on_leakage_works_when_pasted(cli, scheme):
     ],
 )
 def test_a_size_that_cannot_be_met_is_refused(cli, line, words):
-    outcome = cli(f"design {line} --size 1MB")
-    assert (outcome.status, words in outcome.err) == (2, True)
+    assert words in cli(f"design {line} --size 1MB").refusal
 
 
 def test_a_refused_size_advises_what_holds_for_the_file(cli):
