@@ -27,6 +27,29 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# The files in tests/compatibility never change, so their slow tests are marked from here.
+SLOW_COMPATIBILITY_TESTS = {
+    "test_a_code_written_by_hand_works",
+    "test_a_label_serves_bare_samples",
+    "test_a_plugin_from_each_later_template_passes_its_check",
+    "test_a_plugin_from_the_releases_template_runs_and_passes_its_check",
+    "test_a_signal_decodes_as_heard_as_sent_and_as_bare_samples",
+    "test_every_schemes_results_resume",
+    "test_results_open_whole_and_are_drawn",
+    "test_the_hooks_for_channels_polarizers_and_decoders_work",
+    "test_the_same_parameters_give_the_same_code",
+}
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if (
+            item.path.parent.name == "compatibility"
+            and item.originalname in SLOW_COMPATIBILITY_TESTS
+        ):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(autouse=True)
 def seeded_system(monkeypatch):

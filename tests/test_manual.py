@@ -22,6 +22,7 @@ def blocks(page, language):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_examples_run_and_links_lead_somewhere(cli, page):
     first, scope = re.search(r"^```(\w+)", page.read_text("utf-8"), re.MULTILINE), {}
@@ -74,6 +75,7 @@ def test_the_readme_and_the_first_steps_show_the_real_output(cli):
     assert words(cli(blocks(page, "sh")[0].removeprefix("polarfw")).out)[-len(shown) :] == shown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line", re.findall(r"`polarfw ([^`]+)`", (ROOT / "docs/guides/papers.md").read_text("utf-8"))
 )
@@ -85,6 +87,7 @@ def test_the_command_for_each_part_of_a_paper_runs(cli, line):
     assert outcome.status == 0, outcome.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", presets())
 def test_every_preset_runs(name):
     experiment = polarfw.experiments.experiment(name)

@@ -54,6 +54,7 @@ WITH_EXAMPLES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(WITH_EXAMPLES))
 def test_examples_run(name, tmp_path, monkeypatch):
     """A public example has its own imports. Any other may use the names of its module."""

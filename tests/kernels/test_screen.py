@@ -23,6 +23,7 @@ def sent(rng, frames, n, mean):
     return inputs, word, llr.astype(np.float32)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [0, 256, 4096, 16384])
 @pytest.mark.parametrize("rule", ["exact", "minsum", "bytes"])
 @pytest.mark.parametrize("ties", [False, True])

@@ -53,6 +53,7 @@ def test_no_order_is_nearer_and_a_tie_keeps_the_quick_one(channel, base, rng):
         assert order == quick or np.linalg.norm(rates(quick) - target) > least + 1e-9
 
 
+@pytest.mark.slow
 def test_the_point_of_any_order_of_twelve_bits_is_found_again(rng):
     scheme = polarfw.scheme("mac-bases", channel="adder:gains=[1,1,2],variance=0", base=4)
     target = order_rates(scheme)(rng.permutation(12).tolist())
@@ -71,6 +72,7 @@ def test_the_table_of_doubts_agrees_with_the_chain_rule(channel, base, rng):
         assert entropies[entry] == pytest.approx(one_by_one, abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "given"),
     [

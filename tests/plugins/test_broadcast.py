@@ -19,6 +19,7 @@ def both(code, field="rate"):
     return [code.summary()["messages"][name][field] for name in ("w1", "w2")]
 
 
+@pytest.mark.slow
 def test_superposition_on_two_bscs():
     code = polarfw.design(
         "bc-superposition", rx1="bsc:0.01", rx2="bsc:0.1", alpha=0.1, n=4096, fer=1e-2
@@ -28,6 +29,7 @@ def test_superposition_on_two_bscs():
     assert within_budget(polarfw.simulate(code, frames=2000), 1e-2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", [{"alpha": 0.02}, {"joint": [[0.54, 0.01], [0.01, 0.44]]}])
 def test_superposition_chains_the_cloud_where_the_channels_are_not_degraded(law):
     code = polarfw.design(
@@ -38,6 +40,7 @@ def test_superposition_chains_the_cloud_where_the_channels_are_not_degraded(law)
     assert within_budget(polarfw.simulate(code, frames=400), 0.05)
 
 
+@pytest.mark.slow
 def test_blackwell_fails_only_at_the_encoder_and_within_budget():
     code = preset("bc-marton/blackwell")
     assert sum(both(code, "limit")) == pytest.approx(np.log2(3))
@@ -68,6 +71,7 @@ def test_genie_bits_are_a_signal_and_cost_rate(rng):
         code.decode("rx2", code.transmit(sent, rng=rng)["rx2"]["y"])
 
 
+@pytest.mark.slow
 def test_the_first_confidential_row():
     code = polarfw.design("bc-confidential", blocks=8, fer=1e-2)
     assert both(code, "limit") == pytest.approx([0.6252] * 2, abs=1e-4)
@@ -75,6 +79,7 @@ def test_the_first_confidential_row():
     assert {figure.kind for figure in code.figures.leakage.values()} == {"estimate"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", [1, 2])
 def test_the_double_chain(first):
     code = preset("bc-confidential/double", first=first, **SHORT_DOUBLE)
@@ -106,6 +111,7 @@ numpy.save("w2.npy", decoded["w2"])
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "changes"),
     [

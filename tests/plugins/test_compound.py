@@ -5,6 +5,7 @@ from polarfw import Role
 from reference.trials import within_figures
 
 
+@pytest.mark.slow
 def test_chaining_beats_one_block():
     scheme = polarfw.scheme("compound", rx1="bsc:0.11", rx2="bec:0.54", n=65536, blocks=8, fer=1e-3)
     code = scheme.design()

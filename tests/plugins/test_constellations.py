@@ -38,6 +38,7 @@ def symbol_errors(kind, order, snr, k_factor):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fading", FADINGS)
 @pytest.mark.parametrize(
     ("spec", "kind", "order", "esn0"),
@@ -77,6 +78,7 @@ def information(table):
     return np.log2(len(table)) + enumeration.entropy(joint.sum(axis=0)) - enumeration.entropy(joint)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fading", FADINGS)
 @pytest.mark.parametrize("spec", ["awgn:esn0=1", "pam:4,esn0=5", "qam:16,esn0=8", "psk:8,esn0=6"])
 def test_the_tables_bracket_the_sampled_information(rng, spec, fading):
@@ -128,6 +130,7 @@ def test_a_strangers_channel_gets_both_tables_from_its_llrs_law():
 TERNARY = [[0.9, 0.1, 0], [0, 0.9, 0.1], [0.1, 0, 0.9]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scheme", "more"),
     [
@@ -214,6 +217,7 @@ def test_refusals(cli, line, words):
     assert words in cli(f"design {line}").refusal
 
 
+@pytest.mark.slow
 def test_a_file_goes_through_a_fading_constellation(cli):
     Path("sent.txt").write_text("a secret " * 500)
     given = "bob=qam:16,esn0=18,fading=rayleigh eve=qam:16,esn0=0"

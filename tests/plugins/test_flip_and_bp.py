@@ -6,6 +6,7 @@ import polarfw
 from reference.trials import inputs, within_budget
 
 
+@pytest.mark.slow
 def test_both_meet_their_marks_against_sc():
     code = polarfw.design("polar", n=1024, k=512, crc=16, channel="awgn:ebn0=2.5")
     sc, flip, bp = (

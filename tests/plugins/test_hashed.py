@@ -68,6 +68,7 @@ def test_the_bound_is_above_enumeration(eve, k):
     assert 0 < np.mean(leaks) <= code.figures.leakage["eve"].value < code.messages["w"].bits
 
 
+@pytest.mark.slow
 def test_fitting_k_to_a_list_gains_bits_and_is_an_estimate(cli):
     given = "wiretap-hashed n=256 eve=bsc:0.3 fer=0.02"
     proved = cli(f"design {given} --json").record

@@ -47,6 +47,7 @@ def test_a_stored_helper_still_gives_its_key(cli):
     assert Path("key").read_bytes().hex() == "56656bc86ee4fe550d0e5885ac0be812"
 
 
+@pytest.mark.slow
 def test_measure_finds_the_noise_and_bias_and_its_suggestion_works(cli):
     for name, noise in (("a", 0), ("b", 0.02)):
         Path(name).write_bytes(reading(3, noise, 0.4, 8000))
@@ -144,6 +145,7 @@ def test_a_helper_that_is_replaced_is_kept(cli, rng):
     assert Path("again.key").read_bytes() == Path("a.key").read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "words"),
     [

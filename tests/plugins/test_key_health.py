@@ -134,6 +134,7 @@ def test_a_dead_block_that_a_tiny_budget_lets_through_gets_no_bound(rng):
     assert code.figures_for([spoilt("dead end", rng)]).leakage["eve"].kind == "estimate"
 
 
+@pytest.mark.slow
 def test_a_weak_correlation_is_found_alike_by_measure_enroll_and_the_library(cli, rng):
     cells = rng.random((64, 512)) < 0.5
     cells[1:] = np.where(rng.random((63, 512)) < 0.035, cells[:-1], cells[1:])

@@ -53,6 +53,7 @@ def measure_enroll_and_reconstruct(cli, seed):
     return outcome.record, true
 
 
+@pytest.mark.slow
 def test_drawn_sources_get_their_keys_back_under_true_bounds(cli):
     results = [measure_enroll_and_reconstruct(cli, seed) for seed in range(10)]
     assert results.count(None) <= 2
@@ -72,6 +73,7 @@ def guessing_curve(p1, rise, fall):
     return np.minimum(joint.min(axis=0), t * joint.sum(axis=0)).sum(axis=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cells", "p1", "rise", "fall"),
     [(30000, 0.1, 0.028, 0.27), (2000, 0.48, 0.05, 0.02), (8000, 0.95, 0.1, 0.07)],
@@ -108,6 +110,7 @@ def test_a_slight_bias_is_paid_for(cli, rng):
     assert stats.binom.sf(first.sum() - 1, 8192, found["suggested"]["p1"]) < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", ["cool.npy hot.npy", "hot.npy cool.npy"])
 def test_a_reading_with_less_bias_than_suggested_is_not_warned_of(cli, rng, order):
     cool = rng.random(8192) < 0.48
@@ -118,6 +121,7 @@ def test_a_reading_with_less_bias_than_suggested_is_not_warned_of(cli, rng, orde
     assert (outcome.status, outcome.err, outcome.out.count("bound")) == (0, "", 2)
 
 
+@pytest.mark.slow
 def test_the_confidence_is_lowered_only_for_a_key_and_says_so(cli):
     def measure(fallen):
         pairs = np.repeat([[0, 0], [0, 1], [1, 0], [1, 1]], [6800, 192, fallen, 1200 - fallen], 0)

@@ -83,6 +83,7 @@ EVERY_SCHEME = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("scheme", "more"), EVERY_SCHEME)
 def test_a_list_serves_every_scheme(scheme, more):
     code = polarfw.design(scheme, fer=0.4, **more)
@@ -90,6 +91,7 @@ def test_a_list_serves_every_scheme(scheme, more):
     assert listed < plain
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("scheme", "more"), EVERY_SCHEME)
 def test_a_crc_picks_the_path_and_flags_the_frame_in_every_scheme(tmp_path, rng, scheme, more):
     polarfw.design(scheme, fer=0.9, crc=12, **more).save(tmp_path / "code.json")
@@ -107,6 +109,7 @@ def test_a_crc_picks_the_path_and_flags_the_frame_in_every_scheme(tmp_path, rng,
     assert max(errors["scl:8"], errors["scl:8,adaptive=true"]) < 0.6 * errors["sc"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "given",
     [

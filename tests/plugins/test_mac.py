@@ -43,6 +43,7 @@ def test_three_users_reach_345_points_and_the_search_finds_the_near_ones(rng):
         assert np.linalg.norm(found - target) < np.linalg.norm(points - target, axis=1).min() + 0.03
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("users", "base"), [(2, 8), (3, 4), (4, 2), (6, 1)])
 def test_the_largest_bases_find_their_order_and_decode(rng, users, base):
     given = {"channel": f"adder:users={users},variance=0.1", "n": 256, "fer": 0.05}
@@ -53,6 +54,7 @@ def test_the_largest_bases_find_their_order_and_decode(rng, users, base):
     assert within_budget(polarfw.simulate(code, frames=300), 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "least"), [(1024, 0.755), (4096, 0.83)])
 def test_a_base_beats_time_sharing(n, least):
     code = polarfw.design("mac-bases", order=[0, 2, 3, 1], n=n, fer=1e-2)
@@ -63,6 +65,7 @@ def test_a_base_beats_time_sharing(n, least):
     assert within_budget(polarfw.simulate(code, frames=2000), 1e-2)
 
 
+@pytest.mark.slow
 def test_three_users_encode_alone_and_decode_in_an_order_that_is_not_monotone(rng):
     code = polarfw.design("mac-bases", channel=THREE, order=[1, 2, 5, 0, 4, 3], n=4096)
     messages, _ = inputs(code, 20, rng)
@@ -95,6 +98,7 @@ def test_the_noiseless_adder():
     assert rates(code) == pytest.approx([0.527, 0.719], abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "more",
     [{}, {"p1": [0.4, 0.3]}, {"polarizer": "monte-carlo:3000"}, {"split": 0}, {"split": 512}],
@@ -112,6 +116,7 @@ def test_rates_choose_the_split():
     assert "short of" in code.figures.notes[0]
 
 
+@pytest.mark.slow
 def test_the_wiretap_row_and_a_point_inside_the_face():
     given = {"n": 16384, "blocks": 4, "start": "key", "fer": 1e-2, "leakage": 0.01}
     corner = polarfw.design("mac-wiretap", **given, split=16384, eve_split=16384)
@@ -182,6 +187,7 @@ def test_a_point_far_from_its_aim_has_a_warning(cli, line, words):
         assert words in outcome.record["notes"][-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scheme", "more"),
     [

@@ -170,6 +170,7 @@ def test_a_message_out_of_turn_is_refused_and_changes_nothing(talk, rng):
     assert len(bob.receive(alice.receive(reply))) < 40
 
 
+@pytest.mark.slow
 def test_a_run_reports_what_the_rounds_disclosed_and_resumes(cli):
     line = "run secret-key n=4096 bob=bsc:0.02 --decoder scl:8 --json"
     once = cli(f"{line} --frames 100").record["run"]
@@ -182,6 +183,7 @@ def test_a_run_reports_what_the_rounds_disclosed_and_resumes(cli):
     assert whole["receivers"]["bob"]["frame_errors"] == 0
 
 
+@pytest.mark.slow
 def test_two_processes_agree_over_a_socket():
     script = Path(__file__).parents[2] / "docs" / "examples" / "two_processes.py"
     lines = subprocess.check_output([sys.executable, script, "4096"], text=True).splitlines()

@@ -140,6 +140,7 @@ def systematic_word(bits, unfrozen):
     return twins.transform(twins.transform(bits) * unfrozen)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("decoder", ["scl:64", "scl:64,adaptive=true"])
 @pytest.mark.parametrize(
     ("scheme", "settings"),

@@ -9,6 +9,7 @@ GAINS = [f"adder:gains={gains},variance=0.15" for gains in ("[1,0]", "[0,1]")]
 JOINTS = [[0.5, 0], [0.5, 0]], [[0.5, 0.5], [0, 0]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scheme", "name", "values"),
     [
@@ -36,6 +37,7 @@ def test_each_user_sends_in_its_own_turn(scheme, name, values, tmp_path):
     assert within_budget(polarfw.simulate(polarfw.load(tmp_path / "code.json"), frames=800), 0.02)
 
 
+@pytest.mark.slow
 def test_a_turn_is_the_single_user_code():
     """With the other user constant, the adder is BPSK in the same noise."""
     parts = [{"scheme": "mac-wiretap", "p1": [0.5, 0], "bob": "adder:variance=0.2"}]

@@ -118,6 +118,7 @@ def test_the_likeliest_of_all_patterns_is_the_blind_word():
     assert found["eve:map"] == found["eve:blind"] > found["bob"]
 
 
+@pytest.mark.slow
 def test_the_gap_is_measured_and_drawn(cli, tmp_path):
     out = cli("run sopc-mimo --sweep snr=-4:8:2 --frames 12000 --gap 1e-3 --plot gap.svg").out
     assert float(out.split()[-1]) == pytest.approx(8, abs=1)

@@ -73,6 +73,7 @@ def test_a_pair_of_log_likelihoods_is_as_good_as_their_difference(rng):
     assert not wrong(code.decode_llr("bob", logs), messages).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scheme", "more", "decoders"),
     [

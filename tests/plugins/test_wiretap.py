@@ -69,6 +69,7 @@ def test_bob_decodes_through_the_links():
     assert guesses(result.receivers["eve"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("parameters", [CHAINED, {"n": 128}, {"bob": "bec:0.3", "eve": "bec:0.5"}])
 def test_every_mend_of_a_refusal_works(parameters):
     with pytest.raises(polarfw.DesignError) as refusal:
@@ -118,6 +119,7 @@ def test_no_bound_is_below_enumeration():
         assert truth <= polarfw.measure_leakage(code, frames=4000)["eve"].interval[1] * 1.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shaping", ["sample", "argmax"])
 def test_no_estimate_is_below_enumeration(shaping):
     laws = [{"p1": 0.45, "shaping": shaping}, {"p1": 0.3, "prefix": "z:0.1", "shaping": shaping}]
@@ -212,6 +214,7 @@ def test_a_bec_leads_a_bsc_up_to_nairs_three_thresholds(erasure, count):
     assert sum(orders.values()) == count
 
 
+@pytest.mark.slow
 def test_the_optimal_input_is_sent_and_decoded(rng):
     code = polarfw.design("wiretap", bob="z:0.1", eve="bsc:0.2", input="optimal", fer=0.02)
     best = polarfw.limits("wiretap", bob="z:0.1", eve="bsc:0.2")

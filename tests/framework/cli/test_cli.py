@@ -98,6 +98,7 @@ def test_extreme_channels_run(cli, channel, size):
         assert errors_within_budget(round(2000 * measured), 2000, max(figure, 0.01))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line",
     [
@@ -119,6 +120,7 @@ def test_a_plot_has_the_format_that_its_name_promises(cli, tmp_path):
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*polarfw_kernels.instruction_sets(), "mmx"])
 def test_the_instruction_set_can_be_forced(name):
     environment = {**os.environ, "POLARFW_SIMD": name}
@@ -126,6 +128,7 @@ def test_the_instruction_set_can_be_forced(name):
     assert (done.returncode, name in done.stdout) == ((2, False) if name == "mmx" else (0, True))
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar(python):
     reader, terminal = pty.openpty()
     line = ["-m", "polarfw", "run", "polar", "--seconds", "0.3", "--json"]

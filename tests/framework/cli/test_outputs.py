@@ -84,6 +84,7 @@ def test_saving_a_code_spares_results(folder):
         polarfw.design("polar", n=8).save("r.jsonl")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("source", "sink"), [("-", "-"), ("/dev/stdin", "/dev/stdout")])
 def test_a_file_goes_through_pipes(cli, python, rng, source, sink):
     def piped(line, data=b""):
@@ -101,6 +102,7 @@ def test_a_file_goes_through_pipes(cli, python, rng, source, sink):
     assert carried == data
 
 
+@pytest.mark.slow
 def test_a_redirected_descriptor_is_added_to_and_a_device_is_written(cli, python):
     cli("design polar n=256 channel=bsc:0 --out code.json")
     Path("log").write_text("data")
@@ -112,6 +114,7 @@ def test_a_redirected_descriptor_is_added_to_and_a_device_is_written(cli, python
     assert Path("log").read_text() == "datadata"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no /dev/full")
 @pytest.mark.parametrize(
     "line",

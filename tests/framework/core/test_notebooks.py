@@ -52,6 +52,7 @@ def cells(thing):
     return ["".join(each.itertext()) for each in page.iter() if each.tag in ("td", "p")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "more"),
     [
@@ -91,6 +92,7 @@ def test_a_users_text_stays_text_in_a_table():
     assert "$x$" not in results._repr_html_()
 
 
+@pytest.mark.slow
 def test_results_go_to_pandas(tmp_path, monkeypatch):
     results = run_experiment(STUDY, out=tmp_path / "run.jsonl")
     table = results.to_pandas()

@@ -57,6 +57,7 @@ def test_errors_stay_under_the_bound_and_a_noiseless_word_decodes(tmp_path, rng,
     assert result.errors > 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pattern", PATTERNS)
 @pytest.mark.parametrize(
     ("scheme", "more"),
@@ -75,6 +76,7 @@ def test_rank_stays_under_the_leakage_bound(pattern, scheme, more):
     assert (bound.kind, low * 0.8 < bound.value < high * 1.2) == ("bound", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scheme", "more"),
     [
@@ -105,6 +107,7 @@ def test_every_scheme_takes_an_odd_length(tmp_path, scheme, more):
     assert listed.errors < plain.errors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["polar", "wiretap-hashed"])
 @pytest.mark.parametrize("n", [1025, 1100, 1500, 2000])
 def test_a_longer_block_keeps_the_rate(scheme, n):

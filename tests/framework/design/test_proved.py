@@ -9,6 +9,7 @@ from reference.trials import within_budget
 BLACKWELL = polarfw.experiments.experiment("bc-marton/blackwell").points()[0].scheme.parameters()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scheme", "more"),
     [
@@ -56,6 +57,7 @@ def test_the_bound_is_above_the_exact_error_rate_of_a_tiny_code(p1, table, k):
     assert code.figures.fer["bob"].kind == "bound"
 
 
+@pytest.mark.slow
 def test_the_sizes_that_a_proof_leaves():
     code = polarfw.design("bc-superposition", fer=1e-2, proved=True)
     assert sum(message.bits for message in code.messages.values()) >= 1300
@@ -76,6 +78,7 @@ def test_what_cannot_be_proved_is_refused(cli, line, words):
     assert words in cli(f"design {line} proved=true").refusal
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "doubtful", "uniform"),
     [

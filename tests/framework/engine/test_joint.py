@@ -63,6 +63,7 @@ def test_base_posteriors_equal_enumeration(rng, users, n, length):
         check_margins(rng, functools.partial(Ordered, order=order), sequence, users, n, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("split", range(9))
 def test_proved_profiles_hold_the_truth_at_any_split(rng, split):
     law, layers, letter = setting(rng, 2, 2, uniform=False)

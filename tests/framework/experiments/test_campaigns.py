@@ -66,6 +66,7 @@ def test_different_runs_are_never_merged(cli):
     assert len(polarfw.experiments.read_results("r.jsonl", "r.jsonl")) == 5
 
 
+@pytest.mark.slow
 def test_interrupts_kills_and_torn_lines_change_no_count(cli, start, tmp_path, rng):
     path = tmp_path / "r.jsonl"
     for ending in (signal.SIGINT, signal.SIGKILL, signal.SIGTERM, signal.SIGKILL):
@@ -82,6 +83,7 @@ def test_interrupts_kills_and_torn_lines_change_no_count(cli, start, tmp_path, r
     assert resumes_exactly(cli, path)
 
 
+@pytest.mark.slow
 def test_a_full_disk_damages_nothing(cli, start, tmp_path):
     cli(f"{RUN} --frames 10 --out r.jsonl")
     before = (tmp_path / "r.jsonl").read_bytes()
@@ -112,6 +114,7 @@ def test_a_second_run_on_one_file_is_refused(cli):
         assert "another run" in cli(f"{RUN} --out r.jsonl").err
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(cli, dask, start, tmp_path):
     address, workers = dask.address, [dask.add_worker(), dask.add_worker()]
     path, run = tmp_path / "r.jsonl", start(f"{ENDLESS} --scheduler {address}")
@@ -125,6 +128,7 @@ def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(cli, dask, start,
     assert resumes_exactly(cli, path)
 
 
+@pytest.mark.slow
 def test_a_lost_cluster_is_named_and_the_counts_are_kept(cli, dask, python, tmp_path):
     address, worker = dask.address, dask.add_worker()
     script = f"import polarfw._simulation.backends as b; b.WAIT_SECONDS = 3\n{EAGER}"
@@ -151,6 +155,7 @@ def test_a_lost_cluster_is_named_and_the_counts_are_kept(cli, dask, python, tmp_
     assert (status, "error: lost the connection to the scheduler" in err) == (1, True)
 
 
+@pytest.mark.slow
 def test_a_worker_of_another_version_is_named(cli, dask, start):
     dask.add_worker("--preload", "import polarfw; polarfw.__version__ = '0.0.3'")
     run = start(f"{RUN} --scheduler {dask.address}", stderr=subprocess.PIPE)
@@ -158,6 +163,7 @@ def test_a_worker_of_another_version_is_named(cli, dask, start):
     assert run.returncode == 1
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_named(cli, start):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

@@ -28,6 +28,7 @@ def saved(cli, tmp_path):
     return tmp_path / "r.jsonl"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
 @pytest.mark.parametrize("end", ["\r", "\r\n", "\n\n"])
 @pytest.mark.parametrize("torn", [0, 1, 333])

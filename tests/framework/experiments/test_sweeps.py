@@ -31,6 +31,7 @@ def lines(monkeypatch):
     return drawn
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["design", "run --frames 16"])
 @pytest.mark.parametrize("values", [(0.01, 0.3, 0.4), (0.3, 0.01, 0.4), (0.3, 0.4, 0.01)])
 def test_a_point_with_no_code_is_marked_wherever_it_lies(cli, command, values):
@@ -48,6 +49,7 @@ def test_a_point_with_no_code_is_marked_wherever_it_lies(cli, command, values):
             assert (record["messages"], row[1]) == (alone, f"{alone['w']['rate']:.4f}")
 
 
+@pytest.mark.slow
 def test_results_and_pictures_go_on_past_a_point_with_no_code(cli, lines):
     sweeps = "--sweep eve.p=0.01,0.4 --sweep decoder=sc,scl:2"
     outcome = cli(f"run {HASHED} {sweeps} --frames 16 --out r.jsonl --plot r.svg --gap 0.1")
@@ -60,6 +62,7 @@ def test_results_and_pictures_go_on_past_a_point_with_no_code(cli, lines):
     assert (outcome.status, outcome.out.count("no code")) == (2, 2)
 
 
+@pytest.mark.slow
 def test_the_library_marks_a_point_with_no_code():
     parameters = {"n": 128, "bob": "bsc:0.001"}
     study = Experiment(scheme="wiretap-hashed", parameters=parameters, stop={"frames": 16})
@@ -117,6 +120,7 @@ def test_a_heading_holds_for_every_point(cli, tmp_path):
     assert (" k=" in "".join(shared), first, second) == (False, "s5: k=5", "s9: k=9")
 
 
+@pytest.mark.slow
 def test_the_limits_of_a_sweep_are_drawn_against_its_parameter(cli, lines):
     line = "limits wiretap-hashed bob=bsc:0.01 eve=bsc:0.2 --sweep n=128,512,2048"
     records = cli(f"{line} --json --plot l.svg").records

@@ -12,6 +12,7 @@ def rate(code):
     return sum(map(code.rate, code.messages))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "more", "decoder"),
     [
@@ -42,6 +43,7 @@ def test_a_fit_gains_bits_and_holds_on_other_frames(tmp_path, name, more, decode
     assert result.errors > 40
 
 
+@pytest.mark.slow
 def test_a_fit_keeps_what_the_user_set_and_repeats_itself():
     scheme = polarfw.scheme("polar", n=128, fer=0.05, crc=6, systematic=True)
     first, second = (polarfw.fit(scheme, "scl:4", workers=count) for count in (1, 2))
@@ -57,6 +59,7 @@ def test_a_fit_is_never_smaller_than_a_proved_design():
     assert (code.sets, code.figures.fer["bob"].kind) == (scheme.design().sets, "bound")
 
 
+@pytest.mark.slow
 def test_a_measured_figure_stays_for_as_long_as_its_channel_does():
     code = polarfw.fit(polarfw.scheme("wiretap-hashed", n=256, fer=0.05), "scl:4")
     assert code.on(eve="bsc:0.3").figures.fer == code.figures.fer
@@ -108,6 +111,7 @@ def test_refusals(cli, line, words):
     assert words in cli(f"design {line}").refusal
 
 
+@pytest.mark.slow
 def test_a_fit_tries_the_plain_code_first_and_keeps_it_if_a_crc_is_of_no_use():
     scheme, steps = polarfw.scheme("polar", n=48, channel="bsc:0.04", fer=0.2), []
     code = polarfw.fit(scheme, "bp:10", workers=1, progress=lambda step, _: steps.append(step))

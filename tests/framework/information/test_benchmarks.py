@@ -8,6 +8,7 @@ from polarfw._params.registry import registry
 SCHEMES = [name for name in registry().entries["scheme"] if not name.startswith("sopc")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SCHEMES)
 def test_the_benchmark_lies_between_the_code_and_the_limit(cli, name):
     record, code = cli(f"limits {name} --json").record, polarfw.design(name)

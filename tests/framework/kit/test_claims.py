@@ -42,6 +42,7 @@ def drifting(x, rng):
     return 1 - 2.0 * x + noise + np.roll(noise, 5, axis=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "changes", "check", "words"),
     [
@@ -72,6 +73,7 @@ def test_a_false_channel_fails(spec, changes, check, words):
     assert words in failures(channel_like(spec, **changes))[check]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "spec", [AWGN, "adder:variance=1", "bsc:0", "bsc:0.05", "bsc:0.1", "bsc:0.2"]
 )
@@ -105,6 +107,7 @@ def scaled(worse, better, kind="bound", past=0):
     return types.SimpleNamespace(polarize=polarize)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("polarizer", "words"),
     [
@@ -119,6 +122,7 @@ def test_a_polarizer_whose_bounds_are_none_fails(polarizer, words):
     assert words in failures(polarizer)["brackets"]
 
 
+@pytest.mark.slow
 def test_looser_bounds_and_estimates_pass_but_a_ranking_that_is_upside_down_does_not():
     assert failures(scaled([1, 1, 0.5], [0.5, 0.5, 1])) == {}
     assert failures(scaled([0.5, 1, 1], [0.5, 1, 1], "estimate")) == {}
@@ -126,6 +130,7 @@ def test_looser_bounds_and_estimates_pass_but_a_ranking_that_is_upside_down_does
     assert list(failures(upward)) == ["ranking"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("worse", "better"),
     [("degraded", "degraded"), ("upgraded", "upgraded"), ("upgraded", "degraded")],
@@ -173,6 +178,7 @@ def forgetful(block, llr):
     return polarfw.decoder("sc").decode(attrs.evolve(block, known=None), llr)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "decode",
     [
@@ -313,6 +319,7 @@ def test_the_faults_of_a_code_written_by_hand(fault, eve, check, words):
     assert words in found.get(check, "")
 
 
+@pytest.mark.slow
 def test_a_receiver_that_returns_what_was_sent_fails_even_with_no_noise():
     assert "own_output" in failures(Own(fault="remembers"))
 
@@ -330,6 +337,7 @@ class Signs(Polar):
         return SignsCode(self, sets)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("shared_worker")
 def test_taking_only_the_signs_of_llrs_fails_where_it_loses_frames():
     assert list(failures(Signs, n=128, k=56, channel="awgn:esn0=1")) == ["soft_input"]
@@ -385,12 +393,14 @@ def test_private_bits_must_be_fresh_and_private(fault, eve, words):
     assert words in found.get("leakage", "")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("shared_worker")
 def test_a_layered_code_that_eve_decodes_like_bob_fails():
     found = failures("wiretap", n=256, rule="paper", eve="bsc:0.021", delta=1e-3)
     assert "leakage" in found
 
 
+@pytest.mark.slow
 def test_what_is_no_plugin_is_named(cli):
     with pytest.raises(polarfw.InputError, match="as a channel, it lacks upgraded"):
         check_plugin(types.SimpleNamespace(inputs=(2,), sample=0, log_likelihoods=0, degraded=0))

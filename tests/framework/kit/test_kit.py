@@ -39,6 +39,7 @@ SHORT = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "name"), BUILT_IN)
 @pytest.mark.usefixtures("shared_worker")
 def test_every_built_in_keeps_the_contract(cli, kind, name):
@@ -103,6 +104,7 @@ class Faulty(Polar):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fault",
     ["none", "sets", "round_trip", "seeding", "saving", "rates", "error_bound", "own_output"],
@@ -224,6 +226,7 @@ def test_a_preset_is_listed_with_its_title_or_its_fault(cli, tmp_path, monkeypat
     assert words in cli("list --json").record["presets"][0]["summary"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["scheme", "channel", "polarizer", "decoder"])
 def test_a_new_project_passes_its_own_tests_and_its_readme(cli, tmp_path, monkeypatch, kind):
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")  # the project installs none

@@ -89,6 +89,7 @@ def test_hooks_may_be_optional_or_go_by_another_name():
     assert "did you mean 'polarfw_schemes'" in dict(found.broken)["misspelt"]
 
 
+@pytest.mark.slow
 def test_a_damaged_package_is_set_aside_and_the_others_work(python, tmp_path):
     packages = {
         "bare": (None, b"[polarfw]\nbare = sound\n"),

@@ -151,6 +151,7 @@ def test_a_warning_of_the_library_is_one_plain_line(cli, monkeypatch):
     assert cli("list").err == "warning: mind the step\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "status"),
     [("show sc >&-", 0), ("show nothing 2>&-", 2), ("run polar n=8 k=2 --frames 1 2>&- <&-", 0)],
@@ -169,6 +170,7 @@ polarfw.__main__.main()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("handler", "line", "status", "new"),
     [

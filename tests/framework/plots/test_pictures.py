@@ -62,6 +62,7 @@ def test_a_fallback_font_draws_what_the_usual_one_lacks(draw):
     assert len(figure.texts[0].get_fontfamily()) == 2
 
 
+@pytest.mark.slow
 def test_gap_labels_are_right_and_apart(draw):
     lags = [5 + step / 10 for step in range(8)]
     figure = draw([record(snr, str(lag), lag) for lag in lags for snr in range(13)], gap=1e-3)
@@ -72,6 +73,7 @@ def test_gap_labels_are_right_and_apart(draw):
     assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "values", "words"),
     [

@@ -17,6 +17,7 @@ from reference.trials import guesses, inputs, within_budget
 INDEPENDENT = [[0.25, 0.25], [0.25, 0.25]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scheme", "more", "bits"),
     [
@@ -116,6 +117,7 @@ def test_an_edited_code_that_the_proof_does_not_cover_is_refused(cli, edit):
         polarfw.load("code.json")
 
 
+@pytest.mark.slow
 def test_other_rules_point_to_it_only_where_it_helps(cli):
     assert "rule=hash" in cli("design wiretap bob=bsc:0.05 eve=bsc:0.15").err
     assert "rule=hash" not in cli("design wiretap bob=bsc:0.05 eve=bsc:0.06 n=256").err

@@ -43,11 +43,15 @@ MIXED_USERS = {
         ("wiretap-hashed", {**ERASED, "n": 256, "leakage": 4}),
         ("wiretap-hashed", {**ERASED, "n": 256, "leakage": 4, "crc": 8}),
         *(("mac-wiretap", {**MIXED_USERS, "eve_split": split}) for split in (0, 77, 128)),
-        ("mac-wiretap", {**HASHED, "bob": "bec:0.05+bec:0.05", "eve": "bec:0.7+bec:0.6", "crc": 6}),
+        pytest.param(
+            "mac-wiretap",
+            {**HASHED, "bob": "bec:0.05+bec:0.05", "eve": "bec:0.7+bec:0.6", "crc": 6},
+            marks=pytest.mark.slow,
+        ),
         ("ic-confidential", CROSSED),
-        ("ic-confidential", HASHED),
+        pytest.param("ic-confidential", HASHED, marks=pytest.mark.slow),
         ("bc-confidential", {**CROSSED, "joint": INDEPENDENT, "blocks": 2}),
-        ("bc-confidential", {**HASHED, "joint": INDEPENDENT}),
+        pytest.param("bc-confidential", {**HASHED, "joint": INDEPENDENT}, marks=pytest.mark.slow),
     ],
 )
 def test_rank_stays_under_the_bound(scheme, parameters):
@@ -58,6 +62,7 @@ def test_rank_stays_under_the_bound(scheme, parameters):
         assert 0 < low < high < figure.value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scheme", "parameters"),
     [
@@ -71,6 +76,7 @@ def test_the_sampled_bound_agrees_with_the_computed_one(scheme, parameters):
     assert low * 0.95 < code.figures.leakage["eve"].value < high * 1.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("eve", "slack"),
     [("qam:16,esn0=0", 1.25), ("qam:16,esn0=2,fading=rayleigh", 1.8), ("psk:16,esn0=0", 1.25)],

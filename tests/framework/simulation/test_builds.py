@@ -46,6 +46,7 @@ def installed(folder, gain=1, version="1.0", newline="\n"):
     return {**os.environ, "PYTHONPATH": str(folder)}
 
 
+@pytest.mark.slow
 def test_a_cluster_takes_only_workers_with_the_same_code(dask, python, tmp_path):
     def worker(name, **plugin):
         return dask.add_worker(env=installed(tmp_path / name, **plugin))
@@ -101,6 +102,7 @@ print(json.dumps([outcome(Mine(), "."), outcome("hiss", sys.argv[1])]))
 """
 
 
+@pytest.mark.slow
 def test_a_spawned_pool_names_a_notebooks_class_and_another_version(python, tmp_path):
     installed(tmp_path / "there", version="2.0")
     process = python("-c", SPAWNED, tmp_path / "there", env=installed(tmp_path / "here"), **PIPES)
@@ -161,6 +163,7 @@ def test_a_build_is_its_sources_and_tables_wherever_it_lies(tmp_path, monkeypatc
     assert first.difference(build("deep", {"sub/more.py": ""})) == "lab/sub/more.py"
 
 
+@pytest.mark.slow
 def test_the_version_tells_builds_apart(python, tmp_path):
     def version():
         env = {**os.environ, "PYTHONPATH": str(tmp_path)}

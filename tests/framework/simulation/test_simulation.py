@@ -24,6 +24,7 @@ def test_a_repetition_code_meets_its_closed_form():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", [{"frames": 7777}, {"errors": 300}])
 def test_counts_depend_on_the_seed_alone(code, each_simd, rule):
     def counts(seed=3, **options):

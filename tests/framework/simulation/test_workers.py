@@ -61,6 +61,7 @@ def test_forked_workers_give_the_same_counts_and_threads_prevent_them(start, cas
     assert bool([int(line) for line in err.split()]) == forks
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "words"), [("dies", "RunError('a worker died"), ("raises", "the decoder objects")]
 )
@@ -68,6 +69,7 @@ def test_a_workers_failure_reaches_the_caller(start, case, words):
     assert words in json.loads(start(case).communicate(timeout=120)[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_workers_end_with_their_parent(start, ending):
     process = start("endless")
