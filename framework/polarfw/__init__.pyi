@@ -34,6 +34,7 @@ from .core.parties import Receiver
 from .core.profile import Profile
 from .core.protocols import Channel, Decoder, Encoder, Polarizer, SetPartition
 from .core.roles import IndexSet, Role
+from .core.scheme_capabilities import SchemeCapabilities
 from .core.specs import channel, decoder, polarizer
 
 __all__ = [
@@ -60,6 +61,7 @@ __all__ = [
     "Role",
     "RunError",
     "Scheme",
+    "SchemeCapabilities",
     "SecrecyScheme",
     "SetPartition",
     "Sets",

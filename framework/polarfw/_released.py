@@ -28,6 +28,8 @@ RENAMED: dict[str, str] = {
     "polarfw.Code.carry": "polarfw.Code.apply_channels",
     "polarfw.Code.surprises": "polarfw.coding.LeakageProbe.leakage_samples",
     # polarfw: schemes
+    "polarfw.LayeredScheme.freedom": "polarfw.LayeredScheme.uniform_bit_cost",
+    "polarfw.SecrecyScheme.hopeless": "polarfw.SecrecyScheme.zero_rate_message",
     # polarfw: other names
     # polarfw.channels
     "polarfw.channels.Component.settle": "polarfw.channels.Component.set_defaults",
@@ -35,6 +37,9 @@ RENAMED: dict[str, str] = {
     # polarfw.information
     # polarfw.multiuser
     # polarfw.sets
+    "polarfw.sets.Cells": "polarfw.sets.SecrecyClasses",
+    "polarfw.sets.Freedom": "polarfw.sets.UniformBitCost",
+    "polarfw.sets.within": "polarfw.sets.select_within_budget",
     # other modules
     "polarfw_keys.scheme.SecretKey.doubt": "polarfw_keys.scheme.SecretKey.conditional_entropy",
 }
@@ -57,5 +62,6 @@ RETIRED: dict[str, str] = {
 OVERRIDDEN: tuple[str, ...] = (
     "polarfw.Code.carry",
     "polarfw.Code.surprises",
+    "polarfw.SecrecyScheme.hopeless",
 )
 """The methods of `RENAMED` that a plugin may define under either name."""

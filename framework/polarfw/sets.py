@@ -6,6 +6,7 @@ from polarfw._coding.parity import convolution_taps
 from polarfw._coding.polar_order import bit_reversal, order_violations
 from polarfw._coding.rate_matching import Pattern, RateMatching
 from polarfw._coding.sequences import Ranking, read_sequence
+from polarfw._design.advice import find_changes, offer
 from polarfw._design.shaping import (
     checked_chain,
     convolved_chain,
@@ -15,35 +16,48 @@ from polarfw._design.shaping import (
     with_crc,
 )
 from polarfw._design.two_way import two_way_chain
-from polarfw._engine.freedom import MARGIN, Freedom, usual_divergence
-from polarfw._secrecy.chain import Cells, secret_chain
-from polarfw._secrecy.hashed_sets import hashed_sets, noise_sizes
+from polarfw._engine.uniform_bit_cost import MARGIN, Freedom, UniformBitCost, usual_divergence
+from polarfw._secrecy.chain import SecrecyClasses, secret_chain
+from polarfw._secrecy.hashed_sets import choose_hashed_sets, hashed_sets, noise_sizes
+from polarfw.core.budget import Budget
 from polarfw.core.chain import crc_width
-from polarfw.core.profile import within
+from polarfw.core.cost_scale import CostScale
+from polarfw.core.profile import select_within_budget
+
+Cells = SecrecyClasses  # released name
+within = select_within_budget  # released name
 
 __all__ = [
     "MARGIN",
+    "Budget",
     "Cells",
+    "CostScale",
     "Freedom",
     "Pattern",
     "Ranking",
     "RateMatching",
+    "SecrecyClasses",
+    "UniformBitCost",
     "bit_reversal",
     "checked_chain",
+    "choose_hashed_sets",
     "convolution_taps",
     "convolved_chain",
     "crc_bits",
     "crc_polynomial",
     "crc_width",
+    "find_changes",
     "hashed_sets",
     "level_indices",
     "message_sets",
     "noise_sizes",
+    "offer",
     "order_violations",
     "plain_block",
     "read_sequence",
     "read_set",
     "secret_chain",
+    "select_within_budget",
     "two_way_chain",
     "usual_divergence",
     "with_crc",

@@ -104,5 +104,6 @@ def require_positive_rates(rates: Mapping[str, float], causes: Mapping[str, str]
     for name, rate in rates.items():
         if rate <= 1e-9:
             raise polarfw.DesignError(
-                f"this law leaves {name} no rate, since {causes[name]}; change the law or channels"
+                f"this law leaves {name} no rate, since {causes[name]}",
+                advice="change the law or channels",
             )

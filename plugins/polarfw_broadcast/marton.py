@@ -8,7 +8,7 @@ import numpy as np
 import polarfw
 from polarfw import Chain, Channel, IndexSet, Partition, Receiver, Role, Single, param
 from polarfw.information import decodable_bits, hiding_bits, with_benchmark
-from polarfw.sets import MARGIN, Cells, plain_block, secret_chain, usual_divergence
+from polarfw.sets import MARGIN, SecrecyClasses, plain_block, secret_chain, usual_divergence
 from polarfw.typing import Mask
 from polarfw_broadcast import laws
 
@@ -69,7 +69,7 @@ class BcMarton(polarfw.BudgetScheme):
     def choose(self) -> polarfw.Sets:
         (first, second), blocks = self._users, self.blocks or 1
         chosen, cells = self._cells()
-        freedom = self.freedom(f"v{first}")
+        freedom = self.uniform_bit_cost(f"v{first}")
         leading = [plain_block(chosen, freedom, f"w{first}")] * blocks
         if self.genie:
             following = Chain([_with_genie(cells, f"w{second}")] * blocks)
@@ -78,16 +78,16 @@ class BcMarton(polarfw.BudgetScheme):
                 if blocks == 1:
                     raise polarfw.DesignError(
                         f"{cells.shaped_link.sum()} bits of v{second} are neither free nor "
-                        f"decodable, and one block cannot carry them; "
-                        f"try blocks={DEFAULT_BLOCKS} or genie=true"
+                        f"decodable, and one block cannot carry them",
+                        advice=f"try blocks={DEFAULT_BLOCKS} or genie=true",
                     )
                 leading[-1] = leading[-1].replacing(IndexSet("message", chosen, Role.PUBLIC))
             try:
                 following = secret_chain(cells, f"w{second}", blocks, "public").reversed()
             except polarfw.DesignError:
                 raise polarfw.DesignError(
-                    f"at n={self.n} the forced bits of v{second} leave w{second} no room; "
-                    "try a larger n, fer or divergence"
+                    f"at n={self.n} the forced bits of v{second} leave w{second} no room",
+                    advice="try a larger n, fer or divergence",
                 ) from None
         return {f"v{first}": Chain(leading), f"v{second}": following}
 
@@ -106,21 +106,21 @@ class BcMarton(polarfw.BudgetScheme):
         """The users' numbers, in encoding order."""
         return self.first, 3 - self.first
 
-    def _cells(self) -> tuple[Mask, Cells]:
+    def _cells(self) -> tuple[Mask, SecrecyClasses]:
         """The first user's message set, and the second user's indices sorted as in (58)."""
         readers = [self.profile(f"v{k}", f"rx{k}") for k in self._users]
-        own, other = (self.freedom(f"v{k}") for k in self._users)
+        own, other = (self.uniform_bit_cost(f"v{k}") for k in self._users)
         divergence = usual_divergence(self.n) if self.divergence is None else self.divergence
         budget = MARGIN * self.fer / (self.blocks or 1)
         # A failure of the encoder is an error at both receivers, so it counts twice.
-        chosen = own.affordable(readers[0].error.upper + own.clash, 0.45 * budget, divergence)
+        chosen = own.affordable(readers[0].error.upper + own.failure, 0.45 * budget, divergence)
         good = readers[1].decodable(0.45 * budget)
-        spent = (readers[0].error.upper + 2 * own.clash)[chosen].sum() + readers[1].error.upper[
+        spent = (readers[0].error.upper + 2 * own.failure)[chosen].sum() + readers[1].error.upper[
             good
         ].sum()
         free = other.affordable(0.0, (budget - spent) / 2, divergence)
         none = np.zeros_like(chosen)
-        return chosen, Cells(
+        return chosen, SecrecyClasses(
             secret=good & free,
             drawn=good & ~free,
             shaped_link=~good & ~free,
@@ -132,7 +132,7 @@ class BcMarton(polarfw.BudgetScheme):
         )
 
 
-def _with_genie(cells: Cells, message: str) -> Partition:
+def _with_genie(cells: SecrecyClasses, message: str) -> Partition:
     return Partition(
         len(cells.secret),
         [

@@ -59,9 +59,10 @@ class BcSuperposition(polarfw.BudgetScheme):
         causes = {"w1": "I(X;Y1|V) is 0", "w2": "a receiver learns nothing of V"}
         laws.require_positive_rates(self.asymptotic_rates(), causes)
         divergence = usual_divergence(self.n) if self.divergence is None else self.divergence
-        half, cloud, satellite = self.fer / 2, self.freedom("v"), self.freedom("x")
+        half = self.fer / 2
+        cloud, satellite = self.uniform_bit_cost("v"), self.uniform_bit_cost("x")
         # A failure of the encoder is an error at both receivers, so it counts twice.
-        doubled = attrs.evolve(satellite, clash=2 * satellite.clash)
+        doubled = attrs.evolve(satellite, failure=2 * satellite.failure)
         reader = {"x": self.profile("x", ("rx1", "v"))}
         chosen = message_sets(reader, {"x": doubled}, half / self.blocks, divergence)["x"]
         free = cloud.affordable(0.0, half / 20 / self.blocks, divergence)

@@ -1,6 +1,5 @@
 """A wiretap code that leaves Eve's side to a hash, where polarization is slow."""
 
-import contextlib
 from collections.abc import Sequence
 from typing import ClassVar
 
@@ -23,14 +22,13 @@ from polarfw.multiuser import level_reading
 from polarfw.sets import (
     Pattern,
     checked_chain,
+    choose_hashed_sets,
     convolution_taps,
     convolved_chain,
     crc_width,
-    hashed_sets,
-    level_indices,
-    noise_sizes,
+    find_changes,
 )
-from polarfw.typing import Array
+from polarfw.typing import Record
 
 LONGEST_TRIAL = 1 << 17
 
@@ -50,11 +48,12 @@ class WiretapHashed(polarfw.BudgetScheme):
     bob: Channel = param("bsc:0.02", "the channel to bob")
     eve: Channel = param("bsc:0.2", "the channel to eve")
     fer: float | None = param(None, "frame error budget; 0.001 unless k is given", low=0, high=1)
-    k: int | None = param(None, "inner bits, random and secret together, in place of fer", low=0)
+    k: int | None = param(None, "a block's bits, random and secret, in place of fer", low=0)
     leakage: float = param(0.01, "budget in bits a frame", low=0)
     crc: int | str | None = param(None, "a CRC beside the k bits: a width, a name or a polynomial")
     polarizer: Polarizer = param("tal-vardy", "how Bob's indices are rated")
     convolution: int | str | None = param(None, "the taps of a PAC code, such as 1011011")
+    blocks: int = param(1, "blocks in a frame, which share one hash", low=1)
 
     def validate(self) -> None:
         if self.convolution is not None:
@@ -69,6 +68,13 @@ class WiretapHashed(polarfw.BudgetScheme):
             raise polarfw.InputError(
                 f"k={self.k or 0} does not fit; n={self.n} has room for {room}"
             )
+
+    def parameters(self) -> Record:
+        # Stored results are found by a hash of these, which an unused option must not change.
+        values = super().parameters()
+        if self.blocks == 1:
+            del values["blocks"]
+        return values
 
     def law(self) -> polarfw.Law:
         return input_law("x", self.bob).observe("bob", self.bob, "x").observe("eve", self.eve, "x")
@@ -88,22 +94,22 @@ class WiretapHashed(polarfw.BudgetScheme):
         return [pattern for pattern in super().patterns() if pattern != "repeat" or fits]
 
     def choose(self) -> polarfw.Sets:
-        (inner, size, noise), crc = self._sizes(), self.polynomial
-        if size <= noise:
-            raise DesignError(self._refusal(size, noise))
-        length = self.rate_matching.length
-        sets = hashed_sets(inner, self._layers, {"w": noise}, length, crc=crc_width(crc))
         return {
-            k: convolved_chain(checked_chain(c, crc), self.convolution) for k, c in sets.items()
+            name: convolved_chain(checked_chain(chain, self.polynomial), self.convolution)
+            for name, chain in choose_hashed_sets(self, self._layers).items()
         }
+
+    def design(self) -> polarfw.Code:
+        try:
+            return super().design()
+        except DesignError as error:
+            raise self._with_advice(error) from None
 
     def build(self, sets: polarfw.Sets) -> polarfw.Code:
         return HashedCode(self, sets)
 
     def remarks(self, figures: Figures) -> Sequence[str]:
-        value = figures.leakage["eve"].value
-        over = f"the leakage to eve is up to {value:.4g} bits, over leakage={self.leakage:g}"
-        return [over] * (value > self.leakage)
+        return self.capabilities().budget.secrecy_warnings(figures)
 
     def limits(self) -> polarfw.Limits:
         law, levels, rates = self.joint_law, tuple(self._layers), self.asymptotic_rates()
@@ -122,7 +128,8 @@ class WiretapHashed(polarfw.BudgetScheme):
             Curve(label, [[6, top], [18, top]]),
         ]
         limits = polarfw.Limits(rates, best, {}, ("log2 n", "secret bits a use"), curves)
-        return with_benchmark(limits, self.n, benchmark(self.n))
+        uses = self.n * self.blocks
+        return with_benchmark(limits, uses, benchmark(uses))
 
     def density(self) -> Density:
         """The law of Eve's information density over n uses, none of them a repetition."""
@@ -133,36 +140,25 @@ class WiretapHashed(polarfw.BudgetScheme):
     def _layers(self) -> dict[str, str]:
         return dict.fromkeys(level_names("x", self.bob), "w")
 
-    def _sizes(self) -> tuple[dict[str, Array], int, int]:
-        """Each level's indices; the bits that they hold beside the CRCs; the random bits needed."""
-        profiles, crc = (
-            self.profiles("bob", level_reading("x", self.bob)),
-            crc_width(self.polynomial),
-        )
-        inner = level_indices(profiles, self.fer, self.k, crc)
-        size = sum(max(len(own) - crc, 0) for own in inner.values())
-        return inner, size, noise_sizes(self, self._layers, self.leakage)["w"]
-
-    def _refusal(self, inner: int, noise: int) -> str:
+    def _with_advice(self, error: DesignError) -> DesignError:
         if self.asymptotic_rates()["w"] <= 1e-9:
-            return (
+            return DesignError(
                 "at a uniform input eve's channel is as good as bob's, so no length has a secret "
-                "bit; change a channel"
+                "bit",
+                advice="change a channel",
             )
-        cause = (
-            f"no secret bit is left: the code has {max(inner, 0)} bits, and {noise} must be random"
-        )
-        if self.k is not None:
-            return f"{cause}; give k={noise + 1} or more"
-        if self.n & (self.n - 1):
-            return f"{cause}; try a larger n"
-        for n in (self.n << e for e in range(1, 18)):
-            with contextlib.suppress(polarfw.InputError):
-                if n <= max(LONGEST_TRIAL, 2 * self.n):
-                    _, size, noise = self.variant(n=n)._sizes()
-                    if size > noise:
-                        return f"{cause}; the shortest power of two that would do is n={n}"
-        return f"{cause}; no n up to {max(LONGEST_TRIAL, 2 * self.n)} would do, so try a longer one"
+        if error.advice:
+            return error
+        if self.n.bit_count() > 1:
+            return DesignError(error.cause, advice="try a larger n")
+        longest = max(LONGEST_TRIAL, 2 * self.n)
+        lengths = [{"n": 1 << e} for e in range(self.n.bit_length(), longest.bit_length())]
+        found = find_changes([lengths], lambda changes: self.variant(**changes).choose())
+        if found:
+            advice = f"the shortest power of two that would do is n={found[0]['n']}"
+        else:
+            advice = f"no n up to {longest} would do, so try a longer one"
+        return DesignError(error.cause, advice=advice, changes=found)
 
 
 @polarfw.hookimpl

@@ -158,7 +158,8 @@ class SecretKey(polarfw.Scheme):
         if self.limit <= 1e-9:
             raise DesignError(
                 "this source is too poor for any key: correcting Bob's errors tells Eve all that "
-                "she does not know; it needs less noise, less bias or a worse Eve"
+                "she does not know",
+                advice="it needs less noise, less bias or a worse Eve",
             )
         scheme = self._with_best_padding()
         order, errors = scheme._profile().ranking, scheme._errors()
@@ -169,8 +170,8 @@ class SecretKey(polarfw.Scheme):
             asked = "any key" if most < 1 else f"a key of {self.bits} bits, and gives {most}"
             raise DesignError(
                 f"at n={self.n} this source is too poor for {asked}: {counts[-1]} bits go to "
-                f"Bob's errors, {self.check} to the tag and {margin} to secrecy; "
-                "try a longer reading, or a larger fer or leakage"
+                f"Bob's errors, {self.check} to the tag and {margin} to secrecy",
+                advice="try a longer reading, or a larger fer or leakage",
             )
         ends = [self.n - count for count in (0, *counts)]
         sets = [

@@ -57,7 +57,7 @@ class MultipleAccess(polarfw.BudgetScheme):
 
     def choose(self) -> polarfw.Sets:
         readers = self.profiles("bob", self.reading())
-        freedoms = {name: self.freedom(name) for name in readers}
+        freedoms = {name: self.uniform_bit_cost(name) for name in readers}
         return {
             name: polarfw.Chain([plain_block(chosen, freedoms[name], f"w{name[1:]}")])
             for name, chosen in message_sets(readers, freedoms, self.fer).items()

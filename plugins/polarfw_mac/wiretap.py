@@ -73,9 +73,9 @@ class MacWiretap(polarfw.SecrecyScheme):
     def build(self, sets: polarfw.Sets) -> polarfw.Code:
         return polarfw.SecrecyScheme.build(self.aimed(), sets)
 
-    def hopeless(self, message: str) -> str:
+    def zero_rate_message(self, message: str) -> str:
         if self.rule != "hash":
-            return super().hopeless(message)
+            return super().zero_rate_message(message)
         return (
             f"no secret rate is left for {message}: under rule=hash, eve is granted the other "
             "user's codeword, and then hears as much as bob; try another split, or rule=budget"

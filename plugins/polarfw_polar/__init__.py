@@ -24,8 +24,8 @@ from polarfw.sets import (
     plain_block,
     read_sequence,
     read_set,
+    select_within_budget,
     with_crc,
-    within,
 )
 from polarfw.typing import Array, Mask, Record
 from polarfw_polar.hints import Given, HintedCode
@@ -226,7 +226,9 @@ class Polar(polarfw.BudgetScheme):
         else:
             block = self._shaped()
         if block.where(Role.MESSAGE).sum() < crc_width(self.polynomial):
-            raise polarfw.DesignError(f"fer={self.fer} leaves no room for the CRC; raise n or fer")
+            raise polarfw.DesignError(
+                f"fer={self.fer} leaves no room for the CRC", advice="raise n or fer"
+            )
         block = with_crc(block, self.polynomial, masked=not symmetric)
         chain = Chain([block], systematic=self.systematic, crc=self.polynomial)
         return {"x": convolved_chain(chain, self.convolution)}
@@ -248,7 +250,9 @@ class Polar(polarfw.BudgetScheme):
         sets = {}
         for name, own in indices.items():
             chosen = np.isin(np.arange(self._length), own)
-            chain = checked_chain(Chain([plain_block(chosen, self.freedom(name))]), self.polynomial)
+            chain = checked_chain(
+                Chain([plain_block(chosen, self.uniform_bit_cost(name))]), self.polynomial
+            )
             sets[name] = convolved_chain(chain, self.convolution)
         return sets
 
@@ -267,7 +271,7 @@ class Polar(polarfw.BudgetScheme):
         else:
             order = self.rate_matching.usable_first(self._order())
         if self.fer is not None:
-            return within(self.profile("x", "bob").error.upper, self.fer, order=order)
+            return select_within_budget(self.profile("x", "bob").error.upper, self.fer, order=order)
         return self._first(order)
 
     def _shaped(self) -> Partition:
@@ -278,14 +282,14 @@ class Polar(polarfw.BudgetScheme):
                 "this polarizer only ranks the indices, so it cannot tell which of them shape the "
                 f"input to p1={self.p1}; use polarizer=tal-vardy, or p1=0.5"
             )
-        freedom = self.freedom("x")
+        freedom = self.uniform_bit_cost("x")
         if self.fer is not None:
             sets = message_sets({"x": reader}, {"x": freedom}, self.fer, self.divergence)
             return plain_block(sets["x"], freedom, "w", self.shaping)
         # With no error budget to weigh it against, a bit of divergence counts as 0.01 errors.
         # In the proved figure it counts about as much as an error.
-        bent = freedom.shift / (1 if self.proved else 100)
-        order = np.argsort(reader.error.upper + freedom.clash + bent, kind="stable")
+        bent = freedom.divergence / (1 if self.proved else 100)
+        order = np.argsort(reader.error.upper + freedom.failure + bent, kind="stable")
         return plain_block(self._first(order), freedom, "w", self.shaping)
 
     def _first(self, order: Array) -> Mask:

@@ -13,6 +13,7 @@ import numpy as np
 import polarfw
 from polarfw import DesignError, InputError, SecrecyScheme, param
 from polarfw.information import Curve, with_benchmark
+from polarfw.sets import CostScale, find_changes, offer
 from polarfw.typing import Record
 from polarfw_timesharing.code import SharedCode
 from polarfw_timesharing.silence import design_part
@@ -62,10 +63,16 @@ class TimeSharing(polarfw.Scheme):
         self.set_defaults(parts=tuple(parts))
 
     def design(self) -> polarfw.Code:
+        return self._designed(None)
+
+    def design_scaled(self, scale: CostScale) -> polarfw.Code:
+        return self._designed(scale)
+
+    def _designed(self, scale: CostScale | None) -> polarfw.Code:
         codes: list[polarfw.Code] = []
         for place, piece in enumerate(self.pieces()):
             try:
-                codes.append(design_part(piece))
+                codes.append(design_part(piece, scale))
             except DesignError as error:
                 raise self._refusal(place, piece, error) from None
         parts = tuple(
@@ -77,7 +84,8 @@ class TimeSharing(polarfw.Scheme):
             if message.key_bits and shared.rate(name) <= 0:
                 raise DesignError(
                     f"no rate is left for {name}: it spends {message.key_bits} key bits to carry "
-                    f"{message.bits}; try a larger n, or more blocks in the parts"
+                    f"{message.bits}",
+                    advice="try a larger n, or more blocks in the parts",
                 )
         return shared
 
@@ -116,8 +124,8 @@ class TimeSharing(polarfw.Scheme):
 
     def pieces(self) -> list[polarfw.Scheme]:
         """The codes of one frame, in order, with their lengths and their parts of the budgets."""
-        blocks = [getattr(_scheme(part, {"n": self.n}), "blocks", None) or 1 for part in self.parts]
-        units = [_scheme(part, {}).parameters()["n"] if "n" in part else 1 for part in self.parts]
+        blocks = [_blocks(_scheme(part, {"n": self.n})) for part in self.parts]
+        units = [_length(_scheme(part, {})) if "n" in part else 1 for part in self.parts]
         needs = [_share(p) / (u * b) for p, u, b in zip(self.parts, units, blocks, strict=True)]
         if self.n & (self.n - 1) and "n" not in self.parts[0]:
             return self._budgeted(zip(self.parts, _apportioned(self.n, needs), strict=True))
@@ -132,7 +140,7 @@ class TimeSharing(polarfw.Scheme):
 
     def _budgeted(self, pieces: Iterable[tuple[Record, int]]) -> list[polarfw.Scheme]:
         lengths = list(pieces)
-        budgets = {"fer": self.fer / len(lengths), "leakage": self.leakage / len(lengths)}
+        budgets = self.capabilities().budget.shared_among(len(lengths)).parameters()
         return [_scheme(part, {"n": n, **budgets}) for part, n in lengths]
 
     def _benchmarked(self, limits: polarfw.Limits) -> polarfw.Limits:
@@ -142,32 +150,34 @@ class TimeSharing(polarfw.Scheme):
             names = [str((piece.name, piece.parameters())) for piece in pieces]
             distinct = dict(zip(names, pieces, strict=True))
             facts: Record = {k: p.limits().facts["random_coding"] for k, p in distinct.items()}
-            uses = sum(p.parameters()["n"] * (getattr(p, "blocks", None) or 1) for p in pieces)
+            uses = sum(_length(piece) * _blocks(piece) for piece in pieces)
             return with_benchmark(limits, uses, sum(facts[name]["bits"] for name in names))
         return limits
 
     def _refusal(self, place: int, piece: polarfw.Scheme, error: DesignError) -> DesignError:
-        """A piece's mends are for its share of n and of the budgets, so scale and try them."""
-        own, count = piece.parameters(), len(self.pieces())
-        where = f"piece {place} ({piece.name}, n={own.get('n')})"
-        if (cause := getattr(error, "cause", None)) is None:
-            return DesignError(f"{where}: {error}")
-        scales = {"n": self.n // own["n"], "fer": count, "leakage": count}
-        mends = []
-        for mend in getattr(error, "mends", ()):
-            texts = {k: f"{v * scales[k]:.10g}" if k in scales else v for k, v in mend.items()}
-            with contextlib.suppress(DesignError, InputError):
-                for each in self.create({**self.parameters(), **texts}).pieces():
-                    if isinstance(each, SecrecyScheme):
-                        each.as_part().choose()
-                mends.append(" ".join(f"{name}={text}" for name, text in texts.items()))
-        if mends:
-            return DesignError(
-                f"{where}: {cause}. Any one of these would do: {', or '.join(mends)}."
-            )
-        return DesignError(
-            f"{where}: {cause}. Try a key, longer blocks or larger budgets in parts."
-        )
+        """A piece's advice is for its share of n and of the budget, so scale it and try it."""
+        cause = f"piece {place} ({piece.name}, n={piece.capabilities().n}): {error.cause}"
+        if error.changes is None:
+            return DesignError(cause, advice=error.advice)
+        kinds = [[self._for_whole(piece, changes)] for changes in error.changes]
+        found = find_changes(kinds, self._attempt)
+        advice = offer(found) if found else "Try a key, longer blocks or larger budgets in parts."
+        return DesignError(cause, advice=advice, changes=found)
+
+    def _for_whole(self, piece: polarfw.Scheme, changes: Mapping[str, object]) -> Record:
+        """The changes of this scheme that amount to those of one piece."""
+        changed = attrs.evolve(piece, **changes)  # type: ignore[misc]
+        budget = changed.capabilities().budget.summed_over(len(self.pieces()))
+        whole: Record = {name: float(f"{x:.10g}") for name, x in budget.parameters().items()}
+        whole["n"] = _length(changed) * (self.n // _length(piece))
+        return {name: whole.get(name, value) for name, value in changes.items()}
+
+    def _attempt(self, changes: Mapping[str, object]) -> None:
+        for piece in self.create({**self.parameters(), **changes}).pieces():
+            if isinstance(piece, SecrecyScheme):
+                piece.as_part().choose()
+            else:
+                design_part(piece, CostScale())
 
     def _lengths(self, counts: list[int], unit: int) -> Iterator[tuple[Record, int]]:
         for part, count in zip(self.parts, counts, strict=True):
@@ -201,6 +211,16 @@ def _apportioned(n: int, needs: list[Fraction]) -> list[int]:
     return list(lengths)
 
 
+def _length(scheme: polarfw.Scheme) -> int:
+    if (n := scheme.capabilities().n) is None:
+        raise InputError(f"{scheme.name} has no n, and so cannot share time")
+    return n
+
+
+def _blocks(scheme: polarfw.Scheme) -> int:
+    return scheme.capabilities().blocks or 1
+
+
 def _share(part: Record) -> Fraction:
     with contextlib.suppress(ValueError, ZeroDivisionError):
         text = str(part["share"])
@@ -213,8 +233,9 @@ def _share(part: Record) -> Fraction:
 def _scheme(part: Record, defaults: Record) -> polarfw.Scheme:
     """A part's scheme, with those of the defaults that it takes and does not set."""
     values = {name: value for name, value in part.items() if name not in ("scheme", "share")}
-    accepted = set(polarfw.scheme(part["scheme"]).parameters())
-    if "k" in part:  # k and fer both set the message's size
+    usual = polarfw.scheme(part["scheme"])
+    accepted = set(usual.parameters())
+    if "k" in part and usual.capabilities().takes_k:  # k and fer both set the message's size
         accepted.discard("fer")
     inherited = {name: value for name, value in defaults.items() if name in accepted}
     return polarfw.scheme(part["scheme"], **(inherited | values))

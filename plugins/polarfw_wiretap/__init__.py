@@ -78,7 +78,7 @@ class Wiretap(polarfw.SecrecyScheme):
         to_bob, to_eve = self._mutual_informations()
         return {"w": max(to_bob - to_eve, 0.0)}
 
-    def hopeless(self, message: str) -> str:
+    def zero_rate_message(self, message: str) -> str:
         to_bob, to_eve = self._mutual_informations()
         cause = f"eve's channel is as good as bob's ({to_eve:.4f} bits a use to {to_bob:.4f})"
         if self.bob.inputs == (2,):

@@ -86,3 +86,21 @@ def test_a_refusal_names_the_shortest_length():
     with pytest.raises(polarfw.DesignError):
         polarfw.design("wiretap-hashed", n=128)
     assert polarfw.design("wiretap-hashed", n=256).rate("w") > 0
+
+
+@pytest.mark.parametrize("more", [{}, {"blocks": 3}, {"blocks": 2, "crc": 6, "n": 200}])
+def test_it_is_the_code_of_the_hash_rule(more):
+    given = {"n": 256, "bob": "bsc:0.01", "eve": "bsc:0.3", **more}
+    front = polarfw.design("wiretap-hashed", **given)
+    rule = polarfw.design("wiretap", rule="hash", **given)
+    assert front.sets["x"] == rule.sets["v"]
+    assert front.figures.leakage == rule.figures.leakage
+    assert ("blocks" in front.scheme.parameters()) == ("blocks" in more)
+
+
+def test_time_sharing_offers_a_length_that_works_for_a_hashed_part():
+    parts = [{"scheme": "wiretap-hashed"}] * 2
+    with pytest.raises(polarfw.DesignError) as refusal:
+        polarfw.design("time-sharing", parts=parts, n=64)
+    (changes,) = refusal.value.changes
+    assert polarfw.design("time-sharing", parts=parts, **changes).k > 0

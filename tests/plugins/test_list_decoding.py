@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import polarfw
-from polarfw.sets import Freedom, checked_chain, plain_block
+from polarfw.sets import UniformBitCost, checked_chain, plain_block
 from reference import enumeration, twins
 from reference.trials import inputs, within_budget
 
@@ -124,7 +124,7 @@ def test_a_joint_list_of_every_pair_of_words_is_maximum_likelihood(each_simd, rn
     crc, sets = (0x3 if scheme.name == "mac-bases" else None), {}
     for user, chosen in ((1, [1, 3, 4, 7]), (2, [2, 5, 6, 7])):
         mask = np.isin(np.arange(8), chosen)
-        block = plain_block(mask, Freedom.uniform(8), f"w{user}")
+        block = plain_block(mask, UniformBitCost.uniform(8), f"w{user}")
         sets[f"v{user}"] = checked_chain(polarfw.Chain([block]), crc)
     code, k = scheme.build(sets), 4 - bool(crc)
     pairs = enumeration.words(2 * k)

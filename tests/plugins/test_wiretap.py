@@ -8,7 +8,7 @@ import pytest
 
 import polarfw
 from polarfw import Chain, Role
-from polarfw._secrecy.chain import Cells, secret_chain
+from polarfw._secrecy.chain import SecrecyClasses, secret_chain
 from reference import enumeration
 from reference.trials import errors_within_budget, guesses, inputs, within_budget
 
@@ -89,8 +89,10 @@ def designed_sets(scheme):
     if scheme.n == 4:
         at, none = np.eye(4, dtype=bool), np.zeros(4, bool)
         last = "random" if scheme.p1 == 0.5 else "drawn"
-        empty = dict.fromkeys(attrs.fields_dict(Cells), none)
-        cells = Cells(**{**empty, "frozen": at[0], "secret": at[1], "link": at[2], last: at[3]})
+        empty = dict.fromkeys(attrs.fields_dict(SecrecyClasses), none)
+        cells = SecrecyClasses(
+            **{**empty, "frozen": at[0], "secret": at[1], "link": at[2], last: at[3]}
+        )
         yield {"v": secret_chain(cells, "w", scheme.blocks, scheme.start)}
 
 

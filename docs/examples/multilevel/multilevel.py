@@ -57,7 +57,7 @@ class Multilevel(polarfw.LayeredScheme):
     def choose(self) -> polarfw.Sets:
         """The two levels share one budget, so the best indices of either are taken first."""
         readers = {"low": self.profile("low", "bob"), "high": self.profile("high", ("bob", "low"))}
-        freedoms = {name: self.freedom(name) for name in readers}
+        freedoms = {name: self.uniform_bit_cost(name) for name in readers}
         chosen = message_sets(readers, freedoms, self.fer)
         return {
             name: polarfw.Chain([plain_block(chosen[name], freedoms[name], message)])

@@ -1,10 +1,13 @@
 """The exceptions of polarfw, and help with putting values into words."""
 
 import difflib
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
+
+Changes: TypeAlias = Mapping[str, object]
+"""New values of a scheme's parameters, by name."""
 
 
 class PolarError(Exception):
@@ -32,14 +35,37 @@ class InputError(PolarError, ValueError):
 
 
 class DesignError(PolarError):
-    """The parameters are valid, but no code meets them.
+    """The parameters are valid, but no code meets them. The message is the cause and the advice.
+
+    Args:
+        cause: Why there is no code.
+        advice: What to do: a clause, such as "try a larger n", or sentences that end in a stop.
+        changes: Changes of the parameters that were tried, and of which any one gives a code. It
+            is None if none were looked for.
 
     Example:
         >>> import polarfw
-        >>> polarfw.design("wiretap", bob="bsc:0.3", eve="bsc:0.1")  # doctest: +ELLIPSIS
-        Traceback (most recent call last):
-        polarfw._base.errors.DesignError: eve's channel is as good as bob's (0.5310 bits ...
+        >>> try:
+        ...     polarfw.design("wiretap-hashed", n=16)
+        ... except polarfw.DesignError as error:
+        ...     print(error.changes)
+        [{'n': 256}]
     """
+
+    def __init__(
+        self,
+        cause: object = "",
+        *args: object,
+        advice: str = "",
+        changes: Sequence[Changes] | None = None,
+    ) -> None:
+        if not advice:
+            super().__init__(cause, *args)
+        elif advice.endswith("."):
+            super().__init__(f"{cause}. {advice}", *args)
+        else:
+            super().__init__(f"{cause}; {advice}", *args)
+        self.cause, self.advice, self.changes = str(cause), advice, changes
 
 
 class RunError(PolarError):

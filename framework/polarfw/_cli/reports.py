@@ -50,7 +50,7 @@ def print_design(code: Code) -> None:
         remark = getattr(at_rate(given, rate), "remark", None)
         if remark and not isinstance(code, AgreementCode):  # a key has no energy for each bit
             print_text(f"{name}: {remark(rate)}")
-    if (matching := getattr(code.scheme, "rate_matching", None)) and not matching.is_plain:
+    if matching := code.scheme.capabilities().rate_matching:
         print_text(f"Rate matching: {matching}")
     for taps in {chain.convolution for chain in code.sets.values() if chain.convolution}:
         print_text(f"PAC code: convolution {taps}")

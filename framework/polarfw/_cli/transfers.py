@@ -6,9 +6,11 @@ import shlex
 
 from polarfw._base.wording import rounded
 from polarfw._cli.terminal import print_text, warn
+from polarfw._design.advice import as_typed
 from polarfw._params.parameters import parameter_fields, plain
-from polarfw._transfer.budgets import changes_text, safer_scheme
+from polarfw._transfer.budgets import safer_scheme
 from polarfw._transfer.planning import FAILURE, TransferPlan, size_text
+from polarfw.core.budget import LEAKAGE
 from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figure
 
@@ -59,12 +61,12 @@ def _warn_of_leakage(code: Code, plan: TransferPlan) -> None:
     goal = min(budget, ADVISED_LEAKAGE) if budget else ADVISED_LEAKAGE
     most = rounded(goal / plan.frames, decimal.ROUND_FLOOR, 2)
     advice = f"For {goal:g} bit in all, a frame may leak about {most:g}, which takes a larger n"
-    if found := safer_scheme(code.scheme, size, goal):
-        scheme, share = found
-        changes = f"{changes_text(code.scheme, scheme)} leakage={share:g}".lstrip()
+    has_budget = LEAKAGE in code.scheme.capabilities().budget.secrecy
+    if has_budget and (safer := safer_scheme(code.scheme, size, {LEAKAGE: goal})):
+        changes = as_typed({**safer.changes, "leakage": safer.frame_budget.secrecy[LEAKAGE]})
         advice = (
             f"With {changes} for each frame, it stays within {goal:g} bit. "
-            f"For that, run: polarfw design {_arguments(scheme)} --size {size_text(size)} "
+            f"For that, run: polarfw design {_arguments(safer.scheme)} --size {size_text(size)} "
             "--out safer.json"
         )
     warn(f"the leakage adds up: {name} may learn {rounded(total):g} bits of this file. {advice}")

@@ -11,21 +11,26 @@ import attrs
 from polarfw._base.errors import DesignError, InputError
 from polarfw._coding.crc import crc_polynomial
 from polarfw._coding.rate_matching import Pattern, RateMatching
+from polarfw._design.advice import as_typed
 from polarfw._design.layered import LayeredScheme
-from polarfw._design.leeway import leeway
 from polarfw._design.proving import proved_design
 from polarfw._design.shaping import checked_chain, shortened_chain, without_small_levels
 from polarfw._engine.consistency import check_matching, patterns_for
-from polarfw._engine.freedom import usual_divergence
 from polarfw._engine.layered import LayeredCode
+from polarfw._engine.uniform_bit_cost import usual_divergence
 from polarfw._engine.wrapped import WrappedCode
 from polarfw._params.parameters import param
 from polarfw.core import specs
 from polarfw.core.chain import Sets, crc_width
 from polarfw.core.code import Code
+from polarfw.core.cost_scale import CostScale
 from polarfw.core.roles import Role
+from polarfw.core.scheme_capabilities import SchemeCapabilities, usual_capabilities
 
 QUICK_LENGTH = 1 << 14
+"""From this length on, patterns are ranked by a still coarser construction."""
+NO_RATE = 1e-9
+"""An asymptotic rate up to this is 0, but for rounding."""
 
 
 def spent_rate(code: Code) -> str | None:
@@ -38,6 +43,11 @@ def spent_rate(code: Code) -> str | None:
     return None
 
 
+def total_rate(code: Code) -> float:
+    """The rates of all its messages, summed."""
+    return sum(code.rate(name) for name in code.messages)
+
+
 @attrs.frozen(kw_only=True)
 class BudgetScheme(LayeredScheme):
     """A layered scheme with a parameter `fer`, which so gains `crc`, `proved` and `matching`.
@@ -45,13 +55,6 @@ class BudgetScheme(LayeredScheme):
     Its `choose` need not know of them. The CRC takes the last indices of each block's set
     "message", and a proved design calls `choose` with other costs until the bound meets `fer`.
     For any length, set `any_length = True`, and make the sets `rate_matching.length` long.
-
-    Args:
-        n: Block length, a power of two.
-        polarizer: How the indices are rated.
-        crc: A CRC on each block: a width, a name or a polynomial.
-        proved: Make the error figure a bound, even for a shaped code.
-        matching: How to reach an n that is no power of two; by default, the best way.
 
     Example:
         >>> import polarfw
@@ -71,9 +74,29 @@ class BudgetScheme(LayeredScheme):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        self.polynomial  # noqa: B018  (refuses a CRC that is not known)
-        if self.matching is not None and self.n & (self.n - 1):
+        if self.crc is not None:
+            crc_polynomial(self.crc)  # Refuse a CRC that is not known.
+        if self.matching is not None and self._needs_matching:
             check_matching(self.rate_matching, tuple(self.receivers()), not self._is_shaped)
+
+    # What a subclass may override.
+
+    def patterns(self) -> Sequence[Pattern]:
+        """The patterns that a design chooses among, if n is no power of two."""
+        allowed = patterns_for(tuple(self.receivers()), not self._is_shaped)
+        if not allowed:
+            raise InputError(f"the receivers of {self.name} need n to be a power of two")
+        return allowed
+
+    def completed(self) -> Self:
+        """This scheme with any parameters filled in that only a design can choose."""
+        return self
+
+    def uniform_input(self) -> Mapping[str, object]:
+        """The changes, as typed, that make the input uniform. A design warns if they pay."""
+        return usual_capabilities(self).uniform_input
+
+    # What it may call.
 
     @property
     def polynomial(self) -> int | None:
@@ -81,92 +104,68 @@ class BudgetScheme(LayeredScheme):
         return None if self.crc is None else crc_polynomial(self.crc)
 
     @property
-    def proves_errors(self) -> bool:
-        return self.proved
-
-    @property
     def rate_matching(self) -> RateMatching:
-        if not self.n & (self.n - 1):
+        if not self._needs_matching:
             return super().rate_matching
         return RateMatching.named(self.matching or self.usual_pattern, self.n)
 
-    def patterns(self) -> Sequence[Pattern]:
-        """The patterns that a design chooses among, if n is no power of two.
+    # What polarfw calls.
 
-        Returns:
-            Their names.
-        """
-        allowed = patterns_for(tuple(self.receivers()), not self._is_shaped)
-        if not allowed:
-            raise InputError(f"the receivers of {self.name} need n to be a power of two")
-        return allowed
+    def capabilities(self) -> SchemeCapabilities:
+        usual = super().capabilities()
+        return attrs.evolve(
+            usual, k_counts_message_indices=usual.takes_k, uniform_input=self.uniform_input()
+        )
 
-    def completed(self) -> Self:
-        """This scheme with the parameters filled in that only a design settles.
-
-        Returns:
-            A scheme; by default, this one.
-        """
-        return self
-
-    def uniform_input(self) -> Mapping[str, object]:
-        """The changes, as typed, that make the input uniform. A design warns if they pay.
-
-        Returns:
-            New values by parameter, or none if the input cannot be made uniform.
-        """
-        return {"p1": 0.5} if hasattr(self, "p1") else {}
+    @property
+    def proves_errors(self) -> bool:
+        return self.proved
 
     def checked_sets(self) -> Sets:
-        """The sets of `choose`, with the CRC, and with the shortened indices fixed to 0.
-
-        Returns:
-            A chain for each coded variable.
-        """
-        sets, shortened = self.choose(), self.rate_matching.is_shortened
-        sets = without_small_levels(sets, crc_width(self.polynomial))
+        """The sets of `choose`, with the CRC, and with the shortened indices fixed to 0."""
+        sets = without_small_levels(self.choose(), crc_width(self.polynomial))
+        shortened = self.rate_matching.is_shortened
         return {
             name: shortened_chain(checked_chain(chain, self.polynomial), shortened)
             for name, chain in sets.items()
         }
 
     def design(self) -> Code:
-        if leeway() is not None:
-            return self._with_net_rates(self._draft())
-        fer, shaped = getattr(self, "fer", None), self._is_shaped
-        if self.proved and getattr(self, "shaping", None) == "argmax" and shaped:
-            raise InputError("proved=true needs shaping=sample, which alone follows the law")
-        if self.proved and shaped and fer is not None:
-            self._check_proof(self._draft())
-            divergence = getattr(self, "divergence", None) or usual_divergence(self.n)
-            code = proved_design(self._draft, fer, divergence)
-        else:
-            code = self._draft()
-        if self.proved:
-            self._check_proof(code)
-        code = self._with_net_rates(code)
-        if shaped and (note := self._uniform_note(code)):
+        code = self._proved_draft() if self.proved else self._draft()
+        self._check_net_rates(code)
+        if self._is_shaped and (note := self._uniform_note(code)):
             code.figures = attrs.evolve(code.figures, notes=(*code.figures.notes, note))
         return code
 
+    def design_scaled(self, scale: CostScale) -> Code:
+        code = self._draft(scale)
+        self._check_net_rates(code)
+        return code
+
+    @property
+    def _needs_matching(self) -> bool:
+        return self.n.bit_count() > 1
+
     @property
     def _is_shaped(self) -> bool:
-        read = {name for party in self.receivers() for r in party.readings for name in r.layers}
-        return not all(map(self.is_uniform, read))
+        readings = [reading for party in self.receivers() for reading in party.readings]
+        return not all(self.is_uniform(name) for reading in readings for name in reading.layers)
 
-    def _draft(self) -> Code:
-        if self.matching is not None or not self.n & (self.n - 1):
-            scheme = self.completed()
-            return scheme.build(scheme.checked_sets())
+    def _draft(self, scale: CostScale | None = None) -> Code:
+        """A code with its pattern and its sets chosen, before any check of its figures."""
+        if self.matching is not None or not self._needs_matching:
+            chooser = self._with_cost_scale(scale).completed()
+            sets = chooser.checked_sets()
+            return chooser._with_cost_scale(None).build(sets)
         failures = []
-        for pattern in self._best_patterns():
+        for pattern in self._best_patterns(scale):
             try:
-                return self.variant(matching=pattern)._draft()
+                return self.variant(matching=pattern)._draft(scale)
             except DesignError as error:
                 failures.append(error)
         raise failures[0]
 
-    def _best_patterns(self) -> Sequence[Pattern]:
+    def _best_patterns(self, scale: CostScale | None) -> Sequence[Pattern]:
         """The patterns, best first. A coarser construction is enough to rank them."""
         patterns, quick = self.patterns(), self.polarizer
         if len(patterns) == 1:
@@ -176,43 +175,61 @@ class BudgetScheme(LayeredScheme):
         merits = {}
         for pattern in patterns:
             with contextlib.suppress(DesignError):
-                code = self.variant(matching=pattern, polarizer=quick)._draft()
+                code = self.variant(matching=pattern, polarizer=quick)._draft(scale)
                 inner = code.inner if isinstance(code, WrappedCode) else code
                 errors = inner.expected_errors() if isinstance(inner, LayeredCode) else 0
-                merits[pattern] = (-sum(map(code.rate, code.messages)), errors)
+                merits[pattern] = (-total_rate(code), errors)
         return sorted(merits, key=merits.__getitem__) or [self.usual_pattern]
 
-    def _with_net_rates(self, code: Code) -> Code:
-        """The code, unless a message costs as many key or genie bits as it has."""
-        if (cause := spent_rate(code)) is not None:
-            raise DesignError(f"{cause}; try a larger n or fer")
+    def _proved_draft(self) -> Code:
+        """A draft whose error figure is a bound. With shaping, that takes a search."""
+        own = self.capabilities()
+        if self._is_shaped and own.shapes_by_argmax:
+            raise InputError("proved=true needs shaping=sample, which alone follows the law")
+        code = self._draft()
+        self._check_proof(code)
+        if self._is_shaped and own.budget.fer is not None:
+            divergence = own.divergence or usual_divergence(self.n)
+            code = proved_design(self._draft, own.budget.fer, divergence)
+            self._check_proof(code)
         return code
+
+    def _check_net_rates(self, code: Code) -> None:
+        """Refuse a code in which a message costs as many key or genie bits as it has."""
+        if (cause := spent_rate(code)) is not None:
+            raise DesignError(cause, advice="try a larger n or fer")
 
     def _check_proof(self, code: Code) -> None:
         if all(figure.kind != "estimate" for figure in code.figures.fer.values()):
             return
         if any(chain.count(Role.ARGMAX) for chain in code.sets.values()):
-            cause = "its shaped bits are not sampled; use shaping=sample"
-        elif self._only_estimates():
-            cause = "its polarizer only estimates; use polarizer=tal-vardy"
+            reason, advice = "its shaped bits are not sampled", "use shaping=sample"
+        elif self._polarizer_only_estimates():
+            reason, advice = "its polarizer only estimates", "use polarizer=tal-vardy"
         else:
-            cause = "its bit-channels have no table, or its fixed bits no mask; drop proved"
-        raise DesignError(f"the error figure of this code cannot be proved, since {cause}")
+            reason = "its bit-channels have no table, or its fixed bits no mask"
+            advice = "drop proved"
+        raise DesignError(
+            f"the error figure of this code cannot be proved, since {reason}", advice=advice
+        )
 
-    def _only_estimates(self) -> bool:
-        layer, output = next((r.readings[0].layers[0], r.hears) for r in self.receivers())
-        return self.profile(layer, output).kind == "estimate"
+    def _polarizer_only_estimates(self) -> bool:
+        first = next(iter(self.receivers()))
+        return self.profile(first.readings[0].layers[0], first.hears).kind == "estimate"
 
     def _uniform_note(self, code: Code) -> str | None:
         """A warning if the same budgets give each message as many bits without shaping."""
-        changes, own = self.uniform_input(), {name: code.rate(name) for name in code.messages}
-        if not changes or min(each.limit or 0 for each in code.messages.values()) <= 1e-9:
+        changes = self.capabilities().uniform_input
+        if not changes or any((each.limit or 0) <= NO_RATE for each in code.messages.values()):
             return None
-        with contextlib.suppress(DesignError, InputError):
-            plain = attrs.evolve(code.scheme, **changes)._draft()  # type: ignore[misc,attr-defined]
-            gains = [plain.rate(name) - rate for name, rate in own.items()]
-            if min(gains) >= 0 and max(gains) > 0:
-                typed = " ".join(f"{k}={v}" for k, v in changes.items())
-                more, less = (f"{sum(map(each.rate, own)):.4f}" for each in (plain, code))
-                return f"a uniform input ({typed}) would carry more: {more} bits a use, not {less}"
-        return None
+        try:
+            uniform = attrs.evolve(code.scheme, **changes)._draft()  # type: ignore[misc,attr-defined]
+        except (DesignError, InputError):
+            return None
+        gains = [uniform.rate(name) - code.rate(name) for name in code.messages]
+        if min(gains) < 0 or max(gains) == 0:
+            return None
+        return (
+            f"a uniform input ({as_typed(changes)}) would carry more: "
+            f"{total_rate(uniform):.4f} bits a use, not {total_rate(code):.4f}"
+        )

@@ -59,9 +59,6 @@ def load(path: PathLike) -> Code:
     Args:
         path: A file from `code.save` or from `polarfw design --out`.
 
-    Returns:
-        The code.
-
     Example:
         >>> import polarfw
         >>> polarfw.design("polar", n=64, k=20).save("code.json")

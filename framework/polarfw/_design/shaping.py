@@ -1,4 +1,4 @@
-"""Index sets for variables that one receiver decodes, uniform or not."""
+"""Index sets for variables that one receiver decodes, and the CRCs and parities added to them."""
 
 from __future__ import annotations
 
@@ -11,15 +11,16 @@ import numpy as np
 from polarfw._base.arrays import Array, Mask
 from polarfw._base.errors import DesignError, InputError
 from polarfw._coding.parity import convolution_taps
-from polarfw._engine.freedom import MARGIN, Freedom, usual_divergence
+from polarfw._engine.uniform_bit_cost import MARGIN, UniformBitCost, usual_divergence
 from polarfw.core.chain import Chain, Partition, Sets, crc_width
-from polarfw.core.profile import Profile, within
+from polarfw.core.cost_scale import any_estimated
+from polarfw.core.profile import Profile, select_within_budget
 from polarfw.core.roles import IndexSet, Role
 
 
 def message_sets(
     readers: Mapping[str, Profile],
-    freedoms: Mapping[str, Freedom],
+    freedoms: Mapping[str, UniformBitCost],
     fer: float,
     divergence: float | None = None,
 ) -> dict[str, Mask]:
@@ -27,7 +28,7 @@ def message_sets(
 
     Args:
         readers: Each variable's profile at its receiver.
-        freedoms: Each variable's costs of a uniform bit, from `LayeredScheme.freedom`.
+        freedoms: Each variable's costs of a uniform bit, from `LayeredScheme.uniform_bit_cost`.
         fer: The budget for the frame error rate.
         divergence: How far a shaped block may be from its law, in bits; by default
             `usual_divergence`.
@@ -38,31 +39,31 @@ def message_sets(
     Example:
         >>> import numpy as np
         >>> import polarfw
-        >>> from polarfw.sets import Freedom, message_sets
+        >>> from polarfw.sets import UniformBitCost, message_sets
         >>> profile = polarfw.polarize("bec:0.5", 8)
-        >>> np.flatnonzero(message_sets({"x": profile}, {"x": Freedom.uniform(8)}, 0.1)["x"])
+        >>> np.flatnonzero(message_sets({"x": profile}, {"x": UniformBitCost.uniform(8)}, 0.1)["x"])
         array([6, 7])
     """
     joined = Profile.join(list(readers.values()))
-    freedom = Freedom.join([freedoms[name] for name in readers])
-    if freedom.shift.any():
+    cost = UniformBitCost.join([freedoms[name] for name in readers])
+    if cost.divergence.any():
         if divergence is None:
             divergence = usual_divergence(joined.n // len(readers))
-        chosen = freedom.affordable(joined.error.upper, MARGIN * fer, divergence)
+        chosen = cost.affordable(joined.error.upper, MARGIN * fer, divergence)
     else:
-        chosen = joined.decodable(MARGIN * fer if joined.kind == "estimate" else fer)
+        chosen = joined.decodable(MARGIN * fer if any_estimated(readers.values()) else fer)
     return dict(zip(readers, np.split(chosen, len(readers)), strict=True))
 
 
 def frozen_sets(
-    used: Mask, freedom: Freedom, shaping: Literal["sample", "argmax"] = "sample"
+    used: Mask, cost: UniformBitCost, shaping: Literal["sample", "argmax"] = "sample"
 ) -> list[IndexSet]:
     """Public and shaped sets for the indices not `used`, for a receiver that has the prior."""
     # A sampled bit follows the law exactly, so freezing it instead only saves time. An argmax
     # bit does not, so every index as free as those in use is frozen.
     share = 0.01 if shaping == "sample" else 1
-    frozen = within(freedom.shift, share * freedom.shift[used].sum(), ~used)
-    frozen &= within(freedom.clash, 0.01 * freedom.clash[used].sum(), frozen)
+    frozen = select_within_budget(cost.divergence, share * cost.divergence[used].sum(), ~used)
+    frozen = select_within_budget(cost.failure, 0.01 * cost.failure[used].sum(), frozen)
     shaped = Role.SAMPLED if shaping == "sample" else Role.ARGMAX
     return [IndexSet("frozen", frozen, Role.PUBLIC), IndexSet("shaped", ~used & ~frozen, shaped)]
 
@@ -71,7 +72,6 @@ def with_crc(block: Partition, crc: int | None, masked: bool) -> Partition:
     """Give the last indices of the set "message" to a CRC.
 
     Args:
-        block: A block's sets.
         crc: The polynomial, from `crc_polynomial`, or None for no CRC.
         masked: Whether public bits are XORed onto the CRC. That keeps the error bound true on any
             channel.
@@ -81,8 +81,8 @@ def with_crc(block: Partition, crc: int | None, masked: bool) -> Partition:
 
     Example:
         >>> import numpy as np
-        >>> from polarfw.sets import Freedom, crc_polynomial, plain_block, with_crc
-        >>> block = plain_block(np.arange(32) >= 16, Freedom.uniform(32))
+        >>> from polarfw.sets import UniformBitCost, crc_polynomial, plain_block, with_crc
+        >>> block = plain_block(np.arange(32) >= 16, UniformBitCost.uniform(32))
         >>> with_crc(block, crc_polynomial(6), masked=True)
         <Partition of 32: frozen 16, message 10, crc 6>
     """
@@ -116,10 +116,13 @@ def checked_chain(chain: Chain, crc: int | None) -> Chain:
     for block in set(chain.blocks):
         own = [s for s in block.sets if s.role is Role.MESSAGE]
         room = sum(len(s) for s in own if s.name == "message")
-        if own and room < crc_width(crc) + (len(own) == 1):
+        # A block whose only message set is this one must keep a bit of it.
+        needed = crc_width(crc) + 1 if len(own) == 1 else crc_width(crc)
+        if own and room < needed:
             raise DesignError(
                 f"a block has {room} bits of {own[-1].message}, too few for the {crc_width(crc)} "
-                "of the CRC; try a larger n or fer, or a shorter CRC"
+                "of the CRC",
+                advice="try a larger n or fer, or a shorter CRC",
             )
         checked[block] = with_crc(block, crc, masked=True) if own else block
     return attrs.evolve(chain, blocks=[checked[block] for block in chain.blocks], crc=crc)
@@ -127,15 +130,19 @@ def checked_chain(chain: Chain, crc: int | None) -> Chain:
 
 def without_small_levels(sets: Sets, width: int) -> Sets:
     """Freeze the levels that have no room for a CRC, where their message has other levels."""
-    sizes = {
+    message_sets_of = {
         name: [s for block in set(chain.blocks) for s in block.sets if s.role is Role.MESSAGE]
         for name, chain in sets.items()
         if chain.crc is None
     }
-    large = {s.message for own in sizes.values() for s in own if len(s) > width}
+    with_room = {s.message for own in message_sets_of.values() for s in own if len(s) > width}
+
+    def is_dispensable(each: IndexSet) -> bool:
+        return each.name == "message" and len(each) <= width and each.message in with_room
+
     kept = dict(sets)
-    for name, own in sizes.items():
-        if own and all(len(s) <= width and s.name == "message" and s.message in large for s in own):
+    for name, own in message_sets_of.items():
+        if own and all(map(is_dispensable, own)):
             blocks = [
                 block.replacing(*(s.recast(Role.PUBLIC) for s in block.sets if s in own))
                 for block in sets[name].blocks
@@ -152,8 +159,8 @@ def shortened_chain(chain: Chain, shortened: Mask) -> Chain:
     for block in set(chain.blocks):
         if (used := shortened & ~block.where(Role.PUBLIC, Role.FIXED, Role.PARITY)).any():
             raise DesignError(
-                f"the index {used.argmax()} is shortened, and so must be frozen; "
-                "freeze it, or use matching=puncture"
+                f"the index {used.argmax()} is shortened, and so must be frozen",
+                advice="freeze it, or use matching=puncture",
             )
         rest = (attrs.evolve(s, indices=s.indices[~shortened[s.indices]]) for s in block.sets)
         made[block] = Partition(block.n, [*rest, IndexSet("shortened", shortened, Role.FIXED)])
@@ -199,10 +206,10 @@ def level_indices(
         count = int(joined.decodable(fer or 0).sum()) if k is None else k + crc * len(used)
         levels, indices = np.divmod(joined.ranking[:count], joined.n // len(used))
         found = {name: indices[levels == place] for place, name in enumerate(used)}
-        least = min(found, key=lambda name: len(found[name]))
-        if len(used) == 1 or len(found[least]) > crc or not crc:
+        smallest = min(found, key=lambda name: len(found[name]))
+        if not crc or len(used) == 1 or len(found[smallest]) > crc:
             return {name: found.get(name, indices[:0]) for name in profiles}
-        del used[least]
+        del used[smallest]
 
 
 def convolved_chain(chain: Chain, convolution: int | str | None) -> Chain:
@@ -211,9 +218,6 @@ def convolved_chain(chain: Chain, convolution: int | str | None) -> Chain:
     Args:
         chain: A chain with no shaped bits.
         convolution: The taps, such as `1011011`, or None to leave the chain as it is.
-
-    Returns:
-        The chain, with its convolution.
 
     Example:
         >>> import polarfw
@@ -237,7 +241,7 @@ def convolved_chain(chain: Chain, convolution: int | str | None) -> Chain:
 
 def plain_block(
     chosen: Mask,
-    freedom: Freedom,
+    freedom: UniformBitCost,
     message: str = "w",
     shaping: Literal["sample", "argmax"] = "sample",
 ) -> Partition:
@@ -251,15 +255,12 @@ def plain_block(
         message: The message's name.
         shaping: Whether shaped bits are drawn ("sample"), or take their likelier value ("argmax").
 
-    Returns:
-        The block's sets.
-
     Example:
         >>> import numpy as np
-        >>> from polarfw.sets import Freedom, plain_block
-        >>> plain_block(np.arange(8) >= 5, Freedom.uniform(8))
+        >>> from polarfw.sets import UniformBitCost, plain_block
+        >>> plain_block(np.arange(8) >= 5, UniformBitCost.uniform(8))
         <Partition of 8: message 3, frozen 5>
     """
-    mask: Literal["public"] | None = "public" if freedom.shift.any() else None
+    mask: Literal["public"] | None = "public" if freedom.divergence.any() else None
     payload = IndexSet("message", chosen, Role.MESSAGE, message=message, mask=mask)
     return Partition(len(chosen), [payload, *frozen_sets(chosen, freedom, shaping)])

@@ -2,16 +2,28 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from polarfw._base.arrays import Floats, Mask
+from polarfw._base.arrays import Array, Floats, Mask
 from polarfw._design.shaping import frozen_sets
-from polarfw._engine.freedom import Freedom
+from polarfw._engine.uniform_bit_cost import UniformBitCost
 from polarfw.core.chain import Chain, Partition
-from polarfw.core.profile import Profile, within
+from polarfw.core.profile import Profile, select_within_budget
 from polarfw.core.roles import IndexSet, Role
+
+FIRST_SHARES = (0.5, 0.3, 0.7, 0.1, 0.9, 0.01, 0.99, 1e-4, 1 - 1e-4)
+"""The shares of the error budget that the first receiver is tried with."""
+GROWTHS = (1.1, 1.25, 1.5, 2, 3, 5, 10)
+
+
+class _Decodable(NamedTuple):
+    """The indices that both receivers decode, and equally many that each decodes alone."""
+
+    both: Mask
+    first: Mask
+    second: Mask
 
 
 def two_way_chain(
@@ -20,7 +32,7 @@ def two_way_chain(
     fer: float,
     blocks: int,
     message: str = "w",
-    freedom: Freedom | None = None,
+    freedom: UniformBitCost | None = None,
     free: Mask | None = None,
 ) -> Chain:
     """Find the longest message that one receiver decodes forwards, and another backwards.
@@ -37,9 +49,6 @@ def two_way_chain(
         freedom: For a variable that is not uniform, the costs of a uniform bit.
         free: For such a variable, a mask of the indices that may take one.
 
-    Returns:
-        The chain.
-
     Example:
         >>> import polarfw
         >>> from polarfw.sets import two_way_chain
@@ -48,17 +57,15 @@ def two_way_chain(
         3
     """
     errors = forward.error.upper, backward.error.upper
-    best = None
-    for share in (0.5, 0.3, 0.7, 0.1, 0.9, 0.01, 0.99, 1e-4, 1 - 1e-4):
-        budgets = share * fer / blocks, (1 - share) * fer / blocks
-        cells = _cells(errors, budgets, blocks, free)
-        bits = blocks * cells[0].sum() + (blocks - 1) * cells[1].sum()
-        if best is None or bits > best[0]:
-            best = bits, cells
-    assert best is not None
-    both, first, second = best[1]
-    freedom = freedom or Freedom.uniform(forward.n)
-    mask: Literal["public"] | None = "public" if freedom.shift.any() else None
+    options = [
+        _decodable(errors, (share * fer / blocks, (1 - share) * fer / blocks), blocks, free)
+        for share in FIRST_SHARES
+    ]
+    both, first, second = max(
+        options, key=lambda each: blocks * each.both.sum() + (blocks - 1) * each.first.sum()
+    )
+    freedom = freedom or UniformBitCost.uniform(forward.n)
+    mask: Literal["public"] | None = "public" if freedom.divergence.any() else None
     original = IndexSet("forward", first, Role.MESSAGE, message=message, mask=mask)
     repeat = IndexSet("backward", second, Role.COPY, source="forward", offset=-1, mask=mask)
     common = IndexSet("message", both, Role.MESSAGE, message=message, mask=mask)
@@ -71,24 +78,37 @@ def two_way_chain(
     )
 
 
-def _cells(
+def _decodable(
     errors: tuple[Floats, Floats], budgets: tuple[float, float], blocks: int, free: Mask | None
-) -> tuple[Mask, Mask, Mask]:
-    """The indices that both decode, and equally many that each decodes alone."""
+) -> _Decodable:
     orders = [np.argsort(own, kind="stable") for own in errors]
 
-    def cells(scale: float) -> tuple[Mask, Mask, Mask]:
-        p, q = (within(errors[r], budgets[r] * scale, free, orders[r]) for r in (0, 1))
-        count = min((p & ~q).sum(), (q & ~p).sum()) if blocks > 1 else 0
-        ones = np.ones(len(p))
-        first = within(ones, count + 0.5, p & ~q, orders[0])
-        return p & q, first, within(ones, count + 0.5, q & ~p, orders[1])
+    def grown_by(growth: float) -> _Decodable:
+        first = select_within_budget(errors[0], budgets[0] * growth, free, orders[0])
+        second = select_within_budget(errors[1], budgets[1] * growth, free, orders[1])
+        only_first, only_second = first & ~second, second & ~first
+        count = min(only_first.sum(), only_second.sum()) if blocks > 1 else 0
+        return _Decodable(
+            first & second,
+            _best(only_first, orders[0], count),
+            _best(only_second, orders[1], count),
+        )
 
     # The frozen surplus spends no errors, so the sets may grow until the rest fills the budget.
-    best = cells(1)
-    for scale in (1.1, 1.25, 1.5, 2, 3, 5, 10):
-        both, first, second = grown = cells(scale)
-        if errors[0][both | first].sum() + errors[1][both | second].sum() >= sum(budgets) * 0.999:
+    best = grown_by(1)
+    for growth in GROWTHS:
+        grown = grown_by(growth)
+        spent = (
+            errors[0][grown.both | grown.first].sum() + errors[1][grown.both | grown.second].sum()
+        )
+        if spent >= sum(budgets) * 0.999:
             break
         best = grown
     return best
+
+
+def _best(among: Mask, order: Array, count: int) -> Mask:
+    """The first `count` indices of an order that lie in a mask."""
+    chosen = np.zeros_like(among)
+    chosen[order[among[order]][:count]] = True
+    return chosen

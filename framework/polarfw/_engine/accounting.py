@@ -10,8 +10,8 @@ import attrs
 import numpy as np
 
 from polarfw._base.arrays import Floats, Mask
-from polarfw._engine.freedom import Freedom, usual_divergence
 from polarfw._engine.layout import FrameLayout
+from polarfw._engine.uniform_bit_cost import UniformBitCost, usual_divergence
 from polarfw._information.law import Law, entropy
 from polarfw.core.figures import Figure
 from polarfw.core.parties import Receiver
@@ -31,7 +31,7 @@ class Accounting:
 
     law: Law
     layouts: Mapping[str, FrameLayout]
-    freedoms: Mapping[str, Freedom]
+    bit_costs: Mapping[str, UniformBitCost]
     priors: Mapping[str, Profile]
     """The profile that each layer, if shaped or not uniform, has before anything is heard."""
     is_ideal: bool
@@ -44,7 +44,7 @@ class Accounting:
         if self.proved and not self.is_ideal and self._has_uniform_bits:
             return self._proved_errors(decisions)
         total = sum(
-            float(_tally(layout, ~layout.where(*SHAPED)) @ self.freedoms[name].clash)
+            float(_tally(layout, ~layout.where(*SHAPED)) @ self.bit_costs[name].failure)
             for name, layout in self.layouts.items()
         )
         kinds = [self._kind_of_law(receiver)]
@@ -57,7 +57,7 @@ class Accounting:
     def divergences(self) -> dict[str, float]:
         """By how many bits each layer leaves the ideal law, over the frame."""
         return {
-            name: float(_tally(layout, ~layout.where(*SHAPED)) @ self.freedoms[name].shift)
+            name: float(_tally(layout, ~layout.where(*SHAPED)) @ self.bit_costs[name].divergence)
             for name, layout in self.layouts.items()
         }
 
@@ -91,7 +91,7 @@ class Accounting:
                 shaped = layout.where(*SHAPED)
                 total += float(_tally(layout, mask) @ attacked[name].capacity.upper)
                 # The capacities assume the ideal law, so the divergence from it is a margin.
-                total += float(_tally(layout, ~shaped) @ self.freedoms[name].shift)
+                total += float(_tally(layout, ~shaped) @ self.bit_costs[name].divergence)
                 if layout.shaped:  # a shaped bit counts by its entropy, not by 1
                     total -= float(_tally(layout, mask & shaped) @ self.priors[name].capacity.lower)
             options.append((max(float(total), 0.0), masks))

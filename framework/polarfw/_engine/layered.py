@@ -85,7 +85,7 @@ class LayeredCode(Code):
         limits: dict[str, float | None] = {**scheme.asymptotic_rates()}
         if receivers is not None:
             limits = {name: limits.get(name) for party in parties for name in party.messages}
-        shape = matching.length, getattr(scheme, "blocks", None)
+        shape = matching.length, scheme.capabilities().blocks
         check_layers(self.layouts, parties, limits, shape)
         check_matching(matching, parties, not matching.name or all(map(scheme.is_uniform, sets)))
         layouts = list(self.layouts.values())
@@ -460,10 +460,10 @@ class LayeredCode(Code):
 
     def _accounting(self) -> Accounting:
         scheme, layouts = self.scheme, self.layouts
-        freedoms = {name: scheme.freedom(name) for name in layouts}
+        bit_costs = {name: scheme.uniform_bit_cost(name) for name in layouts}
         uneven = [name for name in layouts if layouts[name].shaped or not scheme.is_uniform(name)]
         priors = {name: scheme.prior_profile(name) for name in uneven}
-        return Accounting(self.law, layouts, freedoms, priors, not uneven, scheme.proves_errors)
+        return Accounting(self.law, layouts, bit_costs, priors, not uneven, scheme.proves_errors)
 
     def _decisions(self, receiver: Receiver) -> Decisions:
         """An eavesdropper's last reading is its attack; the earlier ones are side information."""

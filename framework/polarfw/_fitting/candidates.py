@@ -3,16 +3,16 @@
 import contextlib
 import math
 from collections.abc import Iterator, Mapping
+from typing import Literal
 
 import attrs
 
 from polarfw._base.errors import DesignError, InputError
-from polarfw._design.budgeted import BudgetScheme
-from polarfw._design.layered import LayeredScheme
-from polarfw._design.leeway import Leeway
+from polarfw._design.advice import changed
 from polarfw._engine.joint.lists import list_sizes
 from polarfw.core.chain import crc_width
 from polarfw.core.code import Code, Scheme
+from polarfw.core.cost_scale import CostScale
 from polarfw.core.protocols import Decoder
 from polarfw.core.roles import Role
 
@@ -20,7 +20,7 @@ CRCS: dict[int, int | str] = {width: width for width in (6, 8, 10, 12, 15, 16)}
 CRCS |= {21: "0x302899", 24: 24, 32: 32}
 TAPS = "1011011"
 TILTS = (0.5, 1.0, 2.0, 4.0)
-BENDS = (4.0, 16.0, 32.0)
+DIVERGENCE_FACTORS = (4.0, 16.0, 32.0)
 LONG_BLOCK = 2048
 """From this length on, a few more bits of CRC are not worth a search."""
 QUICK_LIST = 32
@@ -33,59 +33,75 @@ class Style:
     crc: int | str | None = None
     convolution: str | None = None
     tilt: float = 0.0
-    bend: float = 1.0
+    divergence_factor: float = 1.0
     """How many times the usual divergence a shaped block may have."""
 
     def __str__(self) -> str:
-        parts = [f"{k}={v}" for k, v in (("crc", self.crc), ("convolution", self.convolution)) if v]
-        parts += [f"sets that favour heavy rows (tilt {self.tilt:g})"] * (self.tilt > 0)
-        parts += [f"{self.bend:g} times the usual divergence"] * (self.bend > 1)
+        parts = []
+        if self.crc:
+            parts.append(f"crc={self.crc}")
+        if self.convolution:
+            parts.append(f"convolution={self.convolution}")
+        if self.tilt > 0:
+            parts.append(f"sets that favour heavy rows (tilt {self.tilt:g})")
+        if self.divergence_factor > 1:
+            parts.append(f"{self.divergence_factor:g} times the usual divergence")
         return ", ".join(parts) or "the usual sets"
 
 
 class Candidates:
-    """A scheme's code for each style, and each boldness of each receiver's output."""
+    """A scheme's code for each style, and each boldness of each receiver's output.
+
+    At a boldness of x, a design may make e^x times the errors that its budget allows. It is made
+    so by a scale on its costs; or, if the scheme does not follow one, by its `k` or its `fer`.
+    """
 
     def __init__(self, scheme: Scheme, decoder: Decoder, fer: float) -> None:
         self.scheme, self.decoder, self.fer = scheme, decoder, fer
+        self._capabilities = scheme.capabilities()
         self._size = max(list_sizes(decoder), default=QUICK_LIST)
-        self._by, self._styled = "leeway", {Style(): scheme}
-        takes_k = "k" in scheme.parameters()
+        self._styled = {Style(): scheme}
+        self._sized_by: Literal["scale", "k", "fer"] = "scale"
         try:
-            self.plain = self._first()
-        except InputError:  # a channel that is set by Eb/N0, or a ranking, needs k
-            if not takes_k:
+            boldness, self.plain = self._first()
+        except InputError:  # A channel that is set by Eb/N0, or a ranking, needs k.
+            if not self._capabilities.takes_k:
                 raise
-            self._by = "k"
-            self.plain = self._first()
-        if self._by == "leeway" and self.code(Style(), {"": 20.0}).sets == self.plain.sets:
-            self._by = "leeway" if isinstance(scheme, LayeredScheme) else "k" if takes_k else "fer"
+            self._sized_by = "k"
+            _, self.plain = self._first()
+        else:
+            if not self._follows_scale(boldness):
+                self._sized_by = "k" if self._capabilities.takes_k else "fer"
 
     def code(self, style: Style, boldness: Mapping[str, float]) -> Code:
-        """The code, with nothing left of how it was chosen."""
-        scheme, x = self._scheme(style), min(boldness.values())
-        if self._by == "k":
-            n = scheme.parameters()["n"]
-            room = n - crc_width(getattr(scheme, "polynomial", None))
-            k = min(max(round(n / 2 + x * math.sqrt(n) / 2), 1), room)
+        """The code at a boldness for each channel output. The key "" stands for all others."""
+        scheme, least = self._scheme(style), min(boldness.values())
+        if self._sized_by == "k":
+            own = scheme.capabilities()
+            n = own.n or self.plain.channel_uses
+            k = max(round(n / 2 + least * math.sqrt(n) / 2), 1)
+            k = min(k, n - crc_width(own.crc_polynomial))
             scheme = attrs.evolve(scheme, k=k, fer=None)  # type: ignore[misc]
-        elif self._by == "fer":
-            scheme = attrs.evolve(scheme, fer=min(self.fer * math.exp(x), 1))  # type: ignore[misc]
-        errors = {output: math.exp(-own) for output, own in boldness.items()}
-        scaled = Leeway(
-            errors=errors, clashes=math.exp(-x), divergence=1 / style.bend, tilt=style.tilt
+        elif self._sized_by == "fer":
+            fer = min(self.fer * math.exp(least), 1)
+            return attrs.evolve(scheme, fer=fer).design()  # type: ignore[misc]
+        scale = CostScale(
+            errors=math.exp(-boldness.get("", 0)),
+            errors_at={output: math.exp(-x) for output, x in boldness.items()},
+            failure=math.exp(-least),
+            divergence=1 / style.divergence_factor,
+            tilt=style.tilt,
         )
-        with scaled.in_force():
-            draft = scheme.design()
-        scheme = draft.scheme
-        if self._by == "leeway" and isinstance(scheme, BudgetScheme) and hasattr(scheme, "k"):
-            k = sum(chain.count(Role.MESSAGE) for chain in draft.sets.values())
-            scheme = scheme.variant(k=k, fer=None)
-        return scheme.build(draft.sets)
+        code = scheme.design_scaled(scale)
+        if self._sized_by == "scale" and self._capabilities.k_counts_message_indices:
+            k = sum(chain.count(Role.MESSAGE) for chain in code.sets.values())
+            blocks = scheme.capabilities().blocks or 1
+            return changed(code.scheme, {"k": k // blocks, "fer": None}).build(code.sets)
+        return code
 
     def first_styles(self) -> Iterator[Style]:
         """Styles to start from, the most promising first."""
-        if self._size > 1 and not self._has("crc"):
+        if self._size > 1 and not self._has_crc():
             yield from (Style(crc=CRCS[width]) for width in self._widths())
         yield Style()
 
@@ -94,14 +110,14 @@ class Candidates:
         parties, chains = self.plain.receivers.values(), self.plain.sets.values()
         shaped = any(chain.count(Role.SAMPLED, Role.ARGMAX, Role.DRAWN) for chain in chains)
         secret = any(party.eavesdrops for party in parties)
-        if shaped and not secret and getattr(self.scheme, "divergence", None) is None:
-            yield [{"bend": bend} for bend in BENDS]
+        if shaped and not secret and self._capabilities.divergence is None:
+            yield [{"divergence_factor": factor} for factor in DIVERGENCE_FACTORS]
         if self._size == 1:
             return
-        if "parity" in getattr(self.decoder, "handles", ()) and not self._has("convolution"):
+        if "parity" in getattr(self.decoder, "handles", ()) and not self._has_convolution():
             yield [{"convolution": TAPS}]
         yield [{"tilt": tilt} for tilt in TILTS]
-        if not self._has("crc") and min(chain.n for chain in chains) < LONG_BLOCK:
+        if not self._has_crc() and min(chain.n for chain in chains) < LONG_BLOCK:
             yield [{"crc": CRCS.get(width)} for width in (*self._widths()[1:], 0)]
 
     def stand_in(self, style: Style, *, rough: bool) -> Decoder:
@@ -115,16 +131,30 @@ class Candidates:
         adaptive = decoder.adaptive or width >= self._safe_width()
         return attrs.evolve(decoder, size=size, adaptive=adaptive)  # type: ignore[misc]
 
-    def _first(self) -> Code:
-        """The plain design; or where it has no bits, a bolder one."""
-        for x in (0.0, 3.0, 6.0, 9.0):
+    def _first(self) -> tuple[float, Code]:
+        """The plain design, or where that has no bits a bolder one, with its boldness."""
+        for boldness in (0.0, 3.0, 6.0, 9.0):
             with contextlib.suppress(DesignError):
-                return self.code(Style(), {"": x})
-        self.scheme.design()
-        raise DesignError(f"no design of {self.scheme.name} has any bits; try a larger n")
+                return boldness, self.code(Style(), {"": boldness})
+        self.scheme.design()  # Its refusal has the better advice.
+        raise DesignError(f"no design of {self.scheme.name} has any bits", advice="try a larger n")
 
-    def _has(self, option: str) -> bool:
-        return any(getattr(chain, option) for chain in self.plain.sets.values())
+    def _follows_scale(self, plain_boldness: float) -> bool:
+        """Whether a scale changes the sets, and no scale leaves them as `design` makes them."""
+        if self.code(Style(), {"": 20.0}).sets == self.plain.sets:
+            return False
+        if plain_boldness > 0 or self._capabilities.proves_errors:
+            return True
+        try:
+            return self.scheme.design().sets == self.plain.sets
+        except DesignError:
+            return True
+
+    def _has_crc(self) -> bool:
+        return any(chain.crc for chain in self.plain.sets.values())
+
+    def _has_convolution(self) -> bool:
+        return any(chain.convolution for chain in self.plain.sets.values())
 
     def _safe_width(self) -> float:
         """A CRC that all the lists of an adaptive decoder pass by chance far less than `fer`."""
@@ -134,19 +164,18 @@ class Candidates:
         """The first safe width, and then shorter ones that differ enough to be told apart."""
         widths = [next((width for width in CRCS if width >= self._safe_width()), 32)]
         for width in reversed(CRCS):
-            widths += [width] * (width <= widths[-1] - 3)
+            if width <= widths[-1] - 3:
+                widths.append(width)
         return widths
 
     def _scheme(self, style: Style) -> Scheme:
+        """The scheme with a style's CRC and convolution."""
         key = Style(crc=style.crc, convolution=style.convolution)
         if key not in self._styled:
-            scheme = self.scheme
-            changes = {k: v for k in ("crc", "convolution") if (v := getattr(style, k))}
-            if isinstance(scheme, LayeredScheme) and scheme.parameters().keys() >= set(changes):
-                shares_law = self._by != "k"
-                self._styled[key] = (
-                    scheme.variant(**changes) if shares_law else attrs.evolve(scheme, **changes)
-                )
+            options = {"crc": style.crc, "convolution": style.convolution}
+            changes = {name: value for name, value in options.items() if value}
+            if self._sized_by == "scale" and changes.keys() <= self.scheme.parameters().keys():
+                self._styled[key] = changed(self.scheme, changes)
             else:
-                self._styled[key] = scheme.create({**scheme.parameters(), **changes})
+                self._styled[key] = self.scheme.create({**self.scheme.parameters(), **changes})
         return self._styled[key]

@@ -50,25 +50,26 @@ def fit_k(
         >>> code.figures.fer["bob"].decoder
         'scl:4'
     """
-    parameters, chosen = scheme.parameters(), specs.decoder(decoder)
-    if "k" not in parameters or "fer" not in parameters:
+    own, chosen = scheme.capabilities(), specs.decoder(decoder)
+    if not own.takes_k or not own.takes_fer or own.n is None:
         raise InputError(f"{scheme.name} cannot be fitted, since it does not take both k and fer")
-    if (fer := parameters["fer"]) is None or not 1e-7 <= fer < 1:
+    if (fer := own.budget.fer) is None or not 1e-7 <= fer < 1:
         raise InputError(
             "fitting k needs fer, in place of k, from 1e-7 up so that it can be measured"
         )
-    frames, step = math.ceil(EXPECTED / fer), max(parameters["n"] // 512, 1)
+    n = own.n
+    frames, step = math.ceil(EXPECTED / fer), max(n // 512, 1)
 
     def sized(k: int) -> Code:
         return attrs.evolve(scheme, k=k, fer=None).design()  # type: ignore[misc]
 
-    def trial(code: Code, own: int, errors: int | None) -> Result:
-        start = begin(code, chosen, own)
+    def trial(code: Code, trial_seed: int, errors: int | None) -> Result:
+        start = begin(code, chosen, trial_seed)
         intended = {k: v for k, v in start.receivers.items() if not code.receivers[k].eavesdrops}
         stop = StopRules(frames=frames, errors=errors)
         return advance(attrs.evolve(start, receivers=intended), stop, workers, None, progress)
 
-    low, high, best = 0, parameters["n"] + 1, None
+    low, high, best = 0, n + 1, None
     while high - low > step:
         k = (low + high) // 2
         try:
@@ -77,7 +78,7 @@ def fit_k(
             low = k
             continue
         except InputError:  # too large to hold its CRC
-            if k < parameters["n"] - 32:
+            if k < n - 32:
                 raise
             high = k
             continue

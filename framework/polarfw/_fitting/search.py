@@ -117,10 +117,10 @@ class Search:
         workers: int | None,
         progress: Progress | None,
     ) -> None:
-        parameters = scheme.parameters()
-        if "fer" not in parameters:
+        capabilities = scheme.capabilities()
+        if not capabilities.takes_fer:
             raise InputError(f"{scheme.name} cannot be fitted, since it takes no fer")
-        if (fer := parameters["fer"]) is None or not 1e-7 <= fer < 1:
+        if (fer := capabilities.budget.fer) is None or not 1e-7 <= fer < 1:
             raise InputError(
                 "a fit needs fer, in place of k, from 1e-7 up so that it can be measured"
             )
@@ -131,7 +131,7 @@ class Search:
         self._seeds, self._plain_seeds = _seeds(seed, 1), _seeds(seed, -1)
         self._candidates = Candidates(scheme, decoder, self.fer)
         parts = self._candidates.plain.independent_parts()
-        if any(getattr(part.scheme, "proves_errors", False) for part in parts):
+        if any(part.scheme.capabilities().proves_errors for part in parts):
             raise InputError("a fit measures the error rate, and proves nothing; drop proved=true")
         parties = self._candidates.plain.receivers.values()
         self._outputs = {party.name: party.hears for party in parties if not party.eavesdrops}

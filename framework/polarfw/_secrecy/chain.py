@@ -1,4 +1,4 @@
-"""The chain of a secrecy code, from the cell that each index falls in."""
+"""The chain of a secrecy code, from the class that each index falls in."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ link cannot hold a key, so `block` gives up the first block to carry it under th
 
 
 @attrs.frozen(eq=False, kw_only=True)
-class Cells:
+class SecrecyClasses:
     """The indices of a block, sorted by who can learn them, as disjoint masks shaped (n,).
 
     An index is *good* if the receiver can decode it, and *blind* if the eavesdropper learns almost
@@ -37,10 +37,10 @@ class Cells:
 
     Example:
         >>> import numpy as np
-        >>> from polarfw.sets import Cells
+        >>> from polarfw.sets import SecrecyClasses
         >>> names = "frozen link random secret drawn shaped_link sampled argmax".split()
-        >>> cells = Cells(**{name: np.arange(4) == place for place, name in enumerate(names)})
-        >>> cells.public_block()
+        >>> block = SecrecyClasses(**{name: np.arange(4) == i for i, name in enumerate(names)})
+        >>> block.public_block()
         <Partition of 4: frozen 4>
     """
 
@@ -57,11 +57,7 @@ class Cells:
     def public_block(self, shaped: Role = Role.SAMPLED) -> Partition:
         """A block that holds nothing secret, and that anyone can recompute.
 
-        Args:
-            shaped: The role of the bits that are not uniform.
-
-        Returns:
-            The block's sets.
+        `shaped` is the role of the bits that are not uniform.
         """
         uniform = self.secret | self.link | self.frozen
         sets = [IndexSet("frozen", uniform | self.random, Role.PUBLIC)]
@@ -71,7 +67,7 @@ class Cells:
 
 
 def secret_chain(
-    cells: Cells, message: str, blocks: int, opening: Opening, *, as_printed: bool = False
+    cells: SecrecyClasses, message: str, blocks: int, opening: Opening, *, as_printed: bool = False
 ) -> Chain:
     """Link some blocks into a chain that hides a message. Its receiver starts at the first block.
 
@@ -89,15 +85,12 @@ def secret_chain(
         as_printed: Follow Wei and Ulukus to the letter: no mask, and no message in the last
             carriers.
 
-    Returns:
-        The chain.
-
     Example:
         >>> import numpy as np
-        >>> from polarfw.sets import Cells, secret_chain
+        >>> from polarfw.sets import SecrecyClasses, secret_chain
         >>> names = "frozen link random secret drawn shaped_link sampled argmax".split()
         >>> kinds = np.array([0, 0, 0, 1, 3, 3, 2, 2])
-        >>> cells = Cells(**{name: kinds == place for place, name in enumerate(names)})
+        >>> cells = SecrecyClasses(**{name: kinds == place for place, name in enumerate(names)})
         >>> secret_chain(cells, "w", 3, "key")
         <Chain of 3 x 8: message 4, private 8, public 9, key 1, copy 2>
     """
@@ -113,9 +106,14 @@ def secret_chain(
     mask: Literal["public"] | None = None if as_printed else "public"
     carrier = IndexSet("carrier", secret[:links], Role.PRIVATE, message=message)
     shaped_carrier = IndexSet(
-        "shaped carrier", secret[links : links + shaped_links], Role.COPY,
-        message=message, source="shaped link", offset=1, mask=mask,
-    )  # fmt: skip
+        "shaped carrier",
+        secret[links : links + shaped_links],
+        Role.COPY,
+        message=message,
+        source="shaped link",
+        offset=1,
+        mask=mask,
+    )
     link = IndexSet("link", cells.link, Role.COPY, message=message, source="carrier", offset=-1)
     shaped_link = IndexSet("shaped link", cells.shaped_link, Role.DRAWN)
     payload = IndexSet(
@@ -124,7 +122,11 @@ def secret_chain(
     middle = Partition(
         len(cells.secret),
         [
-            *(payload, carrier, shaped_carrier, link, shaped_link),
+            payload,
+            carrier,
+            shaped_carrier,
+            link,
+            shaped_link,
             IndexSet("random", cells.random, Role.PRIVATE),
             IndexSet("drawn", cells.drawn, Role.DRAWN),
             IndexSet("frozen", cells.frozen, Role.PUBLIC),

@@ -12,15 +12,17 @@ import math
 from polarfw._coding.rate_matching import repeated_table
 from polarfw._engine.blueprint import Blueprint
 from polarfw._information.density import Density
+from polarfw.core.budget import LEAKAGE
 
 
-def overheard(
+def eve_density(
     scheme: Blueprint, layers: tuple[str, ...], side: tuple[str, ...], blocks: int
 ) -> Density:
     """The density of some layers in a frame, for an eavesdropper with this side information."""
     law, looks = scheme.joint_law, scheme.rate_matching.looks()
 
     def make() -> Density:
+        # Rate matching sends `count` bits of a block `times` times each.
         return Density.of_tables(
             (repeated_table(table.reshape(len(table), -1), times, True), count * blocks, factor)
             for table, factor in law.letters(layers, side, upgraded=True)
@@ -79,6 +81,10 @@ def noise_needed(density: Density, leakage: float, n: int) -> int:
     """
     sizes = range(1, n + 1)
     return 1 + bisect.bisect_left(sizes, True, key=lambda r: leakage_bound(density, r) <= leakage)
+
+
+NOISE_NEEDED = {LEAKAGE: noise_needed}
+"""For each measure of secrecy that a hash can meet, the fewest random bits that meet a budget."""
 
 
 def _bound(density: Density, noise: float, t: float) -> float:

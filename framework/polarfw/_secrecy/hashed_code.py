@@ -15,7 +15,7 @@ from polarfw._engine.layered import LayeredCode
 from polarfw._engine.probes import Draw, Exposure
 from polarfw._engine.wrapped import WrappedCode
 from polarfw._information.density import Density
-from polarfw._secrecy.hash_bound import best_slack, leakage_bound, overheard
+from polarfw._secrecy.hash_bound import best_slack, eve_density, leakage_bound
 from polarfw.core.chain import Sets
 from polarfw.core.code import Scheme
 from polarfw.core.figures import Figure, Figures
@@ -27,11 +27,29 @@ from polarfw_kernels import toeplitz
 _UNIFORM = {(Role.PUBLIC, None)} | {
     (role, "public") for role in (Role.MESSAGE, Role.CHECK, Role.PARITY)
 }
+"""The roles and masks of sets whose bits public randomness makes uniform."""
 
 
 def noise_of(message: str) -> str:
     """The inner code's message that holds the random bits of a hashed one."""
     return "r" if message == "w" else f"r:{message}"
+
+
+def _checked_noises(scheme: Blueprint, sets: Sets, noises: set[str]) -> set[str]:
+    """Which of these inner messages the sets carry. Sets that the proof misses are refused."""
+    used, shortened = set(), scheme.rate_matching.is_shortened
+    for layer, chain in sets.items():
+        for block in set(chain.blocks):
+            for each in block.sets:
+                if each.role is Role.MESSAGE and each.mask is None and each.message in noises:
+                    used.add(each.message)
+                    continue
+                is_shortened = np.isin(each.indices, np.flatnonzero(shortened)).all()
+                if (each.role, each.mask) not in _UNIFORM and not is_shortened:
+                    raise InputError("a hashed code has only random, masked and public bits")
+        if not scheme.is_uniform(layer):
+            raise InputError(f"a hash needs {layer} to be uniform, whatever the other layers")
+    return used
 
 
 class HashedCode(WrappedCode):
@@ -58,24 +76,13 @@ class HashedCode(WrappedCode):
     def __init__(self, scheme: Blueprint, sets: Sets) -> None:
         parties = tuple(scheme.receivers())
         names = list(scheme.asymptotic_rates())
-        noises = {noise_of(name) for name in names}
-        used, shortened = set(), scheme.rate_matching.is_shortened
-        for layer, chain in sets.items():
-            for each in (each for block in set(chain.blocks) for each in block.sets):
-                if (each.role, each.mask) == (Role.MESSAGE, None) and each.message in noises:
-                    used.add(each.message)
-                elif (each.role, each.mask) not in _UNIFORM and not np.isin(
-                    each.indices, np.flatnonzero(shortened)
-                ).all():
-                    raise InputError("a hashed code has only random, masked and public bits")
-            if not scheme.is_uniform(layer):
-                raise InputError(f"a hash needs {layer} to be uniform, whatever the other layers")
+        used = _checked_noises(scheme, sets, {noise_of(name) for name in names})
 
-        def widened(party: Receiver) -> Receiver:
+        def with_noises(party: Receiver) -> Receiver:
             own = [noise_of(name) for name in party.messages if noise_of(name) in used]
             return attrs.evolve(party, messages=(*own, *party.messages))
 
-        inner = LayeredCode(scheme, sets, receivers=map(widened, parties))
+        inner = LayeredCode(scheme, sets, receivers=map(with_noises, parties))
         super().__init__(
             cast(Scheme, scheme), inner, {name: inner.messages[name] for name in names}, parties
         )
@@ -127,7 +134,7 @@ class HashedCode(WrappedCode):
             return self.inner.codewords(self.wrap(messages, public, own), keys, public, own)
 
         found = self.inner.erasures(receiver)
-        return found and attrs.evolve(found, words=words, fresh=True)
+        return None if found is None else attrs.evolve(found, words=words, fresh=True)
 
     def leakage_samples(self, receiver: Receiver, draw: Draw) -> Floats:
         """The bound's own expectation, sampled. A bit's density is 1 less her log-loss.
@@ -161,7 +168,7 @@ class HashedCode(WrappedCode):
 
     def _density(self, party: Receiver, message: str) -> Density:
         side = (party.hears, *self._granted(message))
-        return overheard(
+        return eve_density(
             self.scheme, self._layers[message], side, self.channel_uses // self.scheme.n
         )
 

@@ -3,19 +3,75 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
 from polarfw._base.arrays import Array
 from polarfw._base.errors import DesignError
 from polarfw._design.layered import LayeredScheme
-from polarfw._secrecy.hash_bound import noise_needed, overheard
+from polarfw._design.shaping import level_indices, message_sets
+from polarfw._secrecy.hash_bound import NOISE_NEEDED, eve_density
 from polarfw._secrecy.hashed_code import noise_of
-from polarfw.core.chain import Chain, Partition, Sets
+from polarfw._secrecy.index_classes import receiver_profiles
+from polarfw.core.budget import LEAKAGE, Budget
+from polarfw.core.chain import Chain, Partition, Sets, crc_width
+from polarfw.core.profile import Profile
 from polarfw.core.roles import IndexSet, Role
 
-LEAST_LEAKAGE = 1e-30
+LEAST_BUDGET = 1e-30
+
+
+def choose_hashed_sets(
+    scheme: LayeredScheme, layers: Mapping[str, str], silent: Sequence[str] | None = None
+) -> Sets:
+    """The largest sets of a `HashedCode` within a scheme's budget, with room for its CRC.
+
+    Args:
+        scheme: A scheme whose layers are uniform and independent.
+        layers: The message that each layer carries.
+        silent: For a part of a longer frame, the messages that are not sent. Any other that has no
+            room is then left out too, as long as one remains.
+
+    Example:
+        >>> import polarfw
+        >>> from polarfw.sets import choose_hashed_sets
+        >>> sets = choose_hashed_sets(polarfw.scheme("wiretap", n=1024), {"v": "w"})
+        >>> len(sets["v"].blocks[0]["random"])
+        371
+    """
+    own = scheme.capabilities()
+    blocks, crc = own.blocks or 1, crc_width(own.crc_polynomial)
+    readers = receiver_profiles(scheme, layers)
+    unsent = list(silent or ())
+    while True:
+        noise = _noise_within(scheme, layers, own.budget, unsent)
+        inner = _inner_indices(scheme, {k: readers[k] for k in layers if layers[k] in noise})
+        room = {m: blocks * sum(len(inner[k]) for k in inner if layers[k] == m) for m in noise}
+        too_small = [message for message in noise if room[message] <= noise[message]]
+        if silent is None or not too_small or len(noise) == 1:
+            break
+        unsent.append(too_small[0])
+    inner = {name: inner.get(name, np.zeros(0, np.intp)) for name in layers}
+    try:
+        return hashed_sets(inner, layers, noise, scheme.rate_matching.length, blocks, crc)
+    except DesignError as error:
+        if own.k is None or not own.k_counts_message_indices:
+            raise
+        least = sum(noise.values()) // blocks + 1
+        raise DesignError(error.cause, advice=f"give k={least} or more") from None
+
+
+def _inner_indices(scheme: LayeredScheme, readers: Mapping[str, Profile]) -> dict[str, Array]:
+    """The indices of each layer that its receiver can decode, best first."""
+    own = scheme.capabilities()
+    fer = own.budget.shared_among(own.blocks or 1).fer
+    # The two ways differ only for an estimated profile, which the second gives a margin, and for
+    # a level too small for the CRC, whose budget the first gives to the others. Both are released.
+    if own.k_counts_message_indices or fer is None:
+        return level_indices(readers, fer, own.k, crc_width(own.crc_polynomial))
+    good = message_sets(readers, {name: scheme.uniform_bit_cost(name) for name in readers}, fer)
+    return {name: each.ranking[good[name][each.ranking]] for name, each in readers.items()}
 
 
 def noise_sizes(
@@ -38,23 +94,36 @@ def noise_sizes(
         >>> noise_sizes(polarfw.scheme("wiretap", n=1024), {"v": "w"}, 0.01)
         {'w': 371}
     """
-    law, blocks = scheme.joint_law, getattr(scheme, "blocks", None) or 1
-    sizes = {message: 1 for message in layers.values() if message not in idle}
-    for party in (party for party in scheme.receivers() if party.eavesdrops):
+    return _noise_within(scheme, layers, Budget(secrecy={LEAKAGE: leakage}), idle)
+
+
+def _noise_within(
+    scheme: LayeredScheme, layers: Mapping[str, str], budget: Budget, unsent: Collection[str]
+) -> dict[str, int]:
+    """`noise_sizes`, for a budget in any measures."""
+    blocks = scheme.capabilities().blocks or 1
+    sizes = {message: 1 for message in layers.values() if message not in unsent}
+    for party in scheme.receivers():
+        if not party.eavesdrops:
+            continue
         attacked = [message for message in party.messages if message in sizes]
         for message in attacked:
-            own = tuple(name for name in layers if layers[name] == message)
-            side = (party.hears, *(name for name in layers if name not in own))
-            share, most = leakage / len(attacked), scheme.n * blocks * len(own)
-            needed = law.memo(
-                ("noise", own, side, scheme.rate_matching.name, most, blocks, share),
-                functools.partial(noise_needed, overheard(scheme, own, side, blocks), share, most),
-            )
-            if needed > most and leakage < LEAST_LEAKAGE:
-                raise DesignError(
-                    f"no noise proves leakage={leakage:g} at this n; give 1e-30 or more"
+            carriers = tuple(name for name in layers if layers[name] == message)
+            known = (party.hears, *(name for name in layers if name not in carriers))
+            density = eve_density(scheme, carriers, known, blocks)
+            most = scheme.n * blocks * len(carriers)
+            frame = (carriers, known, scheme.rate_matching.name, most, blocks)
+            for measure, share in budget.shared_among(len(attacked)).secrecy.items():
+                needed = scheme.joint_law.memo(
+                    ("noise", frame, measure.name, share),
+                    functools.partial(NOISE_NEEDED[measure], density, share, most),
                 )
-            sizes[message] = max(sizes[message], needed)
+                if needed > most and budget.secrecy[measure] < LEAST_BUDGET:
+                    raise DesignError(
+                        f"no noise proves {measure.name}={budget.secrecy[measure]:g} at this n",
+                        advice=f"give {LEAST_BUDGET:g} or more",
+                    )
+                sizes[message] = max(sizes[message], needed)
     return sizes
 
 
@@ -85,22 +154,26 @@ def hashed_sets(
         >>> chain.blocks[0]["message"].indices.tolist()
         [3]
     """
-    goods = {k: np.asarray(inner[k], np.intp)[: n * (layers[k] in noise)] for k in layers}
-    rooms = {name: max(len(good) - crc, 0) for name, good in goods.items()}
+    messages = list(dict.fromkeys(layers.values()))
     sets = {}
-    for message in dict.fromkeys(layers.values()):
-        own, total = [name for name in layers if layers[name] == message], noise.get(message, 0)
-        room = np.tile([rooms[name] for name in own], blocks)
+    for message in messages:
+        names = [name for name in layers if layers[name] == message]
+        usable = {name: np.asarray(inner[name], np.intp)[:n] for name in names}
+        for name in names:
+            if message not in noise or len(usable[name]) <= crc:
+                usable[name] = usable[name][:0]
+        room = np.tile([max(len(usable[name]) - crc, 0) for name in names], blocks)
+        total = noise.get(message, 0)
         if message in noise and room.sum() <= total:
+            whose = f" for {message}" if len(messages) > 1 else ""
             raise DesignError(
-                f"no secret bit is left for {message}: its receiver decodes {room.sum()} bits "
-                f"of a frame, and {total} of them must be random"
+                f"no secret bit is left{whose}: the code has {room.sum()} bits, "
+                f"and {total} must be random"
             )
         # Each block of each level takes its share of the random bits.
         counts = np.diff(room.cumsum() * total // max(room.sum(), 1), prepend=0).reshape(blocks, -1)
-        for name, column in zip(own, counts.T.tolist(), strict=True):
-            good = goods[name][: n * (rooms[name] > 0)]
-            made = {count: _block(good, count, message, n) for count in set(column)}
+        for name, column in zip(names, counts.T.tolist(), strict=True):
+            made = {count: _block(usable[name], count, message, n) for count in set(column)}
             sets[name] = Chain([made[count] for count in column])
     return {name: sets[name] for name in layers}
 

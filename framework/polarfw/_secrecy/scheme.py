@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import abc
-import contextlib
 import functools
 from collections.abc import Mapping, Sequence
 from typing import ClassVar, Literal, Self
 
 import attrs
 
-from polarfw._base.errors import DesignError, InputError
+from polarfw._base.errors import Changes, DesignError, InputError
 from polarfw._coding.parity import convolution_taps
-from polarfw._design.budgeted import BudgetScheme, spent_rate
-from polarfw._design.leeway import leeway
+from polarfw._design.advice import as_typed
+from polarfw._design.budgeted import NO_RATE, BudgetScheme, spent_rate, total_rate
+from polarfw._design.shaping import convolved_chain
 from polarfw._params.parameters import param
 from polarfw._secrecy.hashed_code import HashedCode
-from polarfw._secrecy.mends import HASHED, Changes, MendSearch
-from polarfw._secrecy.rules import SecretSets, net_bits
+from polarfw._secrecy.hashed_sets import choose_hashed_sets
+from polarfw._secrecy.refusals import refusal_with_advice
+from polarfw._secrecy.rules import ChainRules, net_bits
 from polarfw.core.chain import Sets
 from polarfw.core.code import Code
+from polarfw.core.cost_scale import CostScale
 from polarfw.core.figures import Figures
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 
 @attrs.frozen(kw_only=True)
@@ -28,22 +31,15 @@ class SecrecyScheme(BudgetScheme):
     """The base of schemes that keep messages from eavesdroppers.
 
     It puts each message on indices that its receiver can decode, and of which its eavesdropper
-    learns almost nothing. A subclass defines `layers` in place of `choose`.
+    learns almost nothing. A subclass declares its channels as parameters, and writes four methods:
 
-    Args:
-        polarizer: How the indices are rated.
-        crc: A CRC on each block: a width, a name or a polynomial.
-        proved: Make the error figure a bound, even for a shaped code.
-        matching: How to reach an n that is no power of two; by default, the best way.
-        n: Channel uses of a block.
-        fer: Budget for the receivers' frame error rates, summed.
-        leakage: Budget in bits a frame, for each eavesdropper.
-        blocks: Blocks chained in a frame.
-        start: What fills the first block's links.
-        rule: Meet both budgets by polarizing, or by a hash; or take the paper's sets.
-        delta: Bhattacharyya threshold of rule=paper; else the largest within fer.
-        shaping: How public shaped bits are set: sample, or argmax under rule=paper.
-        convolution: Under rule=hash, the taps of a PAC code: 1011011.
+    - `law`: the joint law of one channel use;
+    - `receivers`: the intended parties and the eavesdroppers;
+    - `layers`: the message that each coded variable carries;
+    - `asymptotic_rates`: the secret rates of very long codes.
+
+    It may add `validate`, which must call this one, `limits` and `zero_rate_message`. It needs
+    `lengthened` only if a parameter is a position in the block. It can leave all the rest alone.
 
     Example:
         >>> import polarfw
@@ -70,13 +66,13 @@ class SecrecyScheme(BudgetScheme):
     )
     convolution: int | str | None = param(None, "under rule=hash, the taps of a PAC code: 1011011")
 
+    # What a subclass must define, besides `law`, `receivers` and `asymptotic_rates`.
+
     @abc.abstractmethod
     def layers(self) -> Mapping[str, str]:
-        """The message that each coded variable carries.
+        """The message that each coded variable carries, as in {"x": "w"}."""
 
-        Returns:
-            A message's name for each variable's name, as in {"x": "w"}.
-        """
+    # What it may override.
 
     def validate(self) -> None:
         if self.delta is not None and self.rule != "paper":
@@ -87,38 +83,22 @@ class SecrecyScheme(BudgetScheme):
             convolution_taps(self.convolution)
             if self.rule != "hash":
                 raise InputError("only the proof of rule=hash covers a convolution; add that rule")
-        argmax = self.rule == "paper" and not self.proved
-        self.set_defaults(shaping=self.shaping or ("argmax" if argmax else "sample"))
+        if self.shaping is None:
+            self.set_defaults(
+                shaping="argmax" if self.rule == "paper" and not self.proved else "sample"
+            )
 
-    def set_defaults(self, **values: object) -> None:
-        self._unset.update(name for name in values if getattr(self, name, None) is None)
-        super().set_defaults(**values)
-
-    def given(self, name: str) -> object:
-        """A parameter's value, unless `validate` filled it in.
-
-        Args:
-            name: The parameter.
-
-        Returns:
-            The value, or None for a default that depends on other parameters.
-
-        Example:
-            >>> import polarfw
-            >>> scheme = polarfw.scheme("mac-wiretap", n=64)
-            >>> scheme.split, scheme.given("split")
-            (32, None)
-        """
-        return None if name in self._unset else getattr(self, name)
+    def zero_rate_message(self, message: str) -> str:
+        """The text of the error for a message that has no secret rate at any length."""
+        return (
+            f"no secret rate is left for {message}: at this input law the eavesdropper's channel "
+            "is at least as good as the receiver's; change the law or the channels"
+        )
 
     def lengthened(self, n: int) -> dict[str, int]:
-        """The changes that give this scheme a longer block. A refusal tries them as a mend.
+        """The changes that give this scheme a longer block, for advice to try.
 
-        Args:
-            n: The new block length.
-
-        Returns:
-            `n`, and any parameter that was given as a position in the block.
+        They are `n`, and any parameter that was given as a position in the block.
 
         Example:
             >>> import polarfw
@@ -128,10 +108,7 @@ class SecrecyScheme(BudgetScheme):
         return {"n": n}
 
     def as_part(self) -> Self:
-        """This scheme as one part of a longer frame, in which some users may send nothing.
-
-        Returns:
-            A scheme whose `design` needs bits for only one of its messages.
+        """This scheme as one part of a longer frame, so that only one message needs any bits.
 
         Example:
             >>> import polarfw
@@ -140,123 +117,168 @@ class SecrecyScheme(BudgetScheme):
             0
         """
         part = self.variant()
-        part._unset.update(self._unset)
+        part._defaulted.update(self._defaulted)
         object.__setattr__(part, "_is_part", True)
         return part
+
+    # What it may call.
+
+    def given(self, name: str) -> object:
+        """A parameter's value, or None if `validate` filled it in.
+
+        Example:
+            >>> import polarfw
+            >>> scheme = polarfw.scheme("mac-wiretap", n=64)
+            >>> scheme.split, scheme.given("split")
+            (32, None)
+        """
+        return None if name in self._defaulted else getattr(self, name)
+
+    def set_defaults(self, **values: object) -> None:
+        self._defaulted.update(name for name in values if getattr(self, name, None) is None)
+        super().set_defaults(**values)
+
+    # What polarfw calls.
+
+    def capabilities(self) -> SchemeCapabilities:
+        with_key = {"start": "key"} if self.start == "public" and self.rule != "hash" else {}
+        chains: list[Changes] = [with_key] if with_key else []
+        chains += [{**with_key, "blocks": count} for count in (4, 1) if count != self.blocks]
+        hashed = [self._to_hash()] if self.rule != "hash" and self.delta is None else []
+        heeding_budget: dict[str, object] = {"rule": "budget"} if self.rule == "paper" else {}
+        if self.delta is not None:
+            heeding_budget["delta"] = None
+        return attrs.evolve(
+            super().capabilities(),
+            k_counts_message_indices=False,
+            lengthened=self.lengthened,
+            alternatives=[hashed, chains],
+            with_key=with_key,
+            heeding_budget=heeding_budget,
+        )
+
+    def design(self) -> Code:
+        self._check_rates_and_rule()
+        try:
+            return super().design()
+        except DesignError as error:
+            raise refusal_with_advice(self, error, self._attempt) from None
+
+    def design_scaled(self, scale: CostScale) -> Code:
+        self._check_rates_and_rule()
+        return super().design_scaled(scale)
+
+    def choose(self) -> Sets:
+        silent = self._zero_rate_messages() if self._is_part else None
+        if self.rule == "hash":
+            self._check_uniform()
+            sets = choose_hashed_sets(self, self.layers(), silent)
+            return {name: convolved_chain(chain, self.convolution) for name, chain in sets.items()}
+        rules = ChainRules(
+            scheme=self,
+            carried=self.layers(),
+            fer=self.fer,
+            leakage=self.leakage,
+            blocks=self.blocks,
+            start=self.start,
+            argmax=self.shaping == "argmax",
+            silent=silent,
+        )
+        return rules.by_threshold(self.delta) if self.rule == "paper" else rules.by_budget()
+
+    def build(self, sets: Sets) -> Code:
+        if self.rule != "hash":
+            return super().build(sets)
+        self._check_uniform()
+        return HashedCode(self, sets)
 
     @property
     def brackets_leakage(self) -> bool:
         return self.rule == "paper"
 
     def remarks(self, figures: Figures) -> Sequence[str]:
-        return [
-            f"the leakage to {name} is up to {figure.value:.4g} bits, over leakage={self.leakage:g}"
-            + ("; rule=paper ignores that budget" if self.rule == "paper" else "")
-            for name, figure in figures.leakage.items()
-            if figure.value > self.leakage
-        ]
-
-    def design(self) -> Code:
-        self._refuse_hopeless()
-        if self.rule == "hash":
-            self._refuse_shaped()
-        try:
-            return super().design()
-        except DesignError as error:
-            if leeway() is not None:
-                raise
-            search = MendSearch(self.parameters(), self._works_with, self.lengthened)
-            raise search.refusal(str(error), self.polarizer, self.receivers()) from None
-
-    def build(self, sets: Sets) -> Code:
-        if self.rule != "hash":
-            return super().build(sets)
-        self._refuse_shaped()
-        return HashedCode(self, sets)
+        warnings = self.capabilities().budget.secrecy_warnings(figures)
+        if self.rule == "paper":
+            return [f"{warning}; rule=paper ignores that budget" for warning in warnings]
+        return warnings
 
     def advice(self, code: Code) -> str | None:
-        """What `rule=hash` would gain over a code of this scheme, if anything.
-
-        Args:
-            code: The code.
-
-        Returns:
-            A sentence for the user, or None.
-        """
+        """A sentence on what `rule=hash` would gain over a code of this scheme, if anything."""
         if self.rule != "budget":
             return None
-        with contextlib.suppress(DesignError, InputError):
-            hashed = self.variant(**{**dict.fromkeys(self._unset), **HASHED})._draft()
-            own, other = (sum(map(c.rate, c.messages)) * c.channel_uses for c in (code, hashed))
-            if other > own + 0.5:
-                net = " after key bits" * any(m.key_bits for m in code.messages.values())
-                return f"With rule=hash, these budgets give {other:.0f} bits, not {own:.0f}{net}."
-        return None
-
-    def hopeless(self, message: str) -> str:
-        """Why a message has no secret rate at any length, and what to change.
-
-        Args:
-            message: The message's name.
-
-        Returns:
-            The text of the error.
-        """
-        return (
-            f"no secret rate is left for {message}: at this input law the eavesdropper's channel "
-            "is at least as good as the receiver's; change the law or the channels"
-        )
-
-    def choose(self) -> Sets:
-        if self.rule == "hash":
-            self._refuse_shaped()
-        return SecretSets(
-            self, self.layers(), self.fer, self.leakage, self.blocks, self.start, self.rule,
-            self.delta, self.shaping, self.convolution, self._idle() if self._is_part else None,
-        ).choose()  # fmt: skip
-
-    def _refuse_shaped(self) -> None:
-        for name in (name for name in self.layers() if not self.is_uniform(name)):
-            alone = self.joint_law.source(name).is_uniform
-            mend = "".join(f"{k}={v}, or " for k, v in self.uniform_input().items())
-            raise InputError(
-                f"the proof of rule=hash needs uniform, independent codewords, but {name} "
-                f"{'depends on another' if alone else 'is not uniform'}; use {mend}rule=budget"
-            )
-
-    def _refuse_hopeless(self) -> None:
-        idle = self._idle()
-        if idle and (not self._is_part or len(idle) == len(self.asymptotic_rates())):
-            raise DesignError(self.hopeless(idle[0]))
-
-    def _with_net_rates(self, code: Code) -> Code:
-        """A part's key is weighed against the bits of the whole frame. `design` adds the mends."""
-        if not self._is_part and (cause := spent_rate(code)) is not None:
-            raise DesignError(cause)
-        return code
-
-    def _idle(self) -> list[str]:
-        return [name for name, rate in self.asymptotic_rates().items() if rate <= 1e-9]
-
-    def _works_with(self, changes: Changes) -> bool:
-        """Whether the user's own values, with these changes, give a code that is of use."""
         try:
-            trial = self.variant(**{**dict.fromkeys(self._unset), **changes})
-            object.__setattr__(trial, "_is_part", self._is_part)
-            trial._refuse_hopeless()
-            return net_bits(trial._with_net_rates(trial._proved_draft()).sets) > 0
+            hashed = self._as_if_given(self._to_hash())._draft()
         except (DesignError, InputError):
-            return False
-
-    def _proved_draft(self) -> Code:
-        """A design, without the search for mends where there is none."""
-        return BudgetScheme.design(self) if self.proved else self._draft()
+            return None
+        bits, hashed_bits = (total_rate(each) * each.channel_uses for each in (code, hashed))
+        if hashed_bits <= bits + 0.5:
+            return None
+        net = " after key bits" if any(each.key_bits for each in code.messages.values()) else ""
+        return f"With rule=hash, these budgets give {hashed_bits:.0f} bits, not {bits:.0f}{net}."
 
     @functools.cached_property
-    def _unset(self) -> set[str]:
+    def _defaulted(self) -> set[str]:
         """The parameters that `validate` filled in, and must fill in anew after a change."""
         return set()
 
     @functools.cached_property
     def _is_part(self) -> bool:
         return False
+
+    def _with_cost_scale(self, scale: CostScale | None) -> Self:
+        other = super()._with_cost_scale(scale)
+        object.__setattr__(other, "_defaulted", self._defaulted)
+        object.__setattr__(other, "_is_part", self._is_part)
+        return other
+
+    def _to_hash(self) -> Changes:
+        return {"rule": "hash", "start": "public"} if self.start == "key" else {"rule": "hash"}
+
+    def _as_if_given(self, changes: Changes) -> Self:
+        """The scheme that the user's own values would give with these changes."""
+        return self.variant(**{**dict.fromkeys(self._defaulted), **changes})
+
+    def _attempt(self, changes: Changes) -> None:
+        """Raise unless the changes give a code that is of use. It looks for no advice."""
+        trial = self._as_if_given(changes)
+        object.__setattr__(trial, "_is_part", self._is_part)
+        trial._check_rates_and_rule()
+        code = trial._proved_draft() if trial.proved else trial._draft()
+        trial._check_net_rates(code)
+        if net_bits(code.sets) <= 0:
+            raise DesignError("the key has as many bits as the messages")
+
+    def _zero_rate_messages(self) -> list[str]:
+        return [name for name, rate in self.asymptotic_rates().items() if rate <= NO_RATE]
+
+    def _check_rates_and_rule(self) -> None:
+        """Refuse what no length and no budget would mend."""
+        silent = self._zero_rate_messages()
+        if silent and (not self._is_part or len(silent) == len(self.asymptotic_rates())):
+            raise DesignError(self.hopeless(silent[0]))
+        if self.rule == "hash":
+            self._check_uniform()
+
+    def _check_uniform(self) -> None:
+        for name in self.layers():
+            if self.is_uniform(name):
+                continue
+            is_uniform_alone = self.joint_law.source(name).is_uniform
+            fault = "depends on another" if is_uniform_alone else "is not uniform"
+            uniform = self.capabilities().uniform_input
+            mend = f"{as_typed(uniform)}, or rule=budget" if uniform else "rule=budget"
+            raise InputError(
+                f"the proof of rule=hash needs uniform, independent codewords, but {name} {fault}; "
+                f"use {mend}"
+            )
+
+    def _check_net_rates(self, code: Code) -> None:
+        """A part's key is weighed against the bits of the whole frame. `design` adds the advice."""
+        if not self._is_part and (cause := spent_rate(code)) is not None:
+            raise DesignError(cause)
+
+    # Released names, listed in polarfw._released.
+
+    def hopeless(self, message: str) -> str:
+        """The released name of `zero_rate_message`."""
+        return self.zero_rate_message(message)

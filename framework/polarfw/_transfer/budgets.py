@@ -2,22 +2,39 @@
 
 from __future__ import annotations
 
-import contextlib
 import decimal
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
-import attrs
-
-from polarfw._base.errors import DesignError, InputError
+from polarfw._base.errors import Changes, DesignError, InputError
 from polarfw._base.wording import rounded
+from polarfw._design.advice import as_typed, changed, find_changes
 from polarfw._transfer.planning import FAILURE, file_size, plan_transfer, size_text
+from polarfw.core.budget import LEAKAGE, Budget, SecrecyMeasure
 from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import FileBudget
+from polarfw.core.profile import SAFETY
 
 FRAME_ERRORS = (0.01, 1e-3, 1e-4, 1e-6, 1e-8)
 """The frame error budgets tried. A looser one has more bits in a frame, but needs more parity."""
 LONGEST_TRIAL = 1 << 16
+MOST_ROUNDS = 12
+"""How often the number of frames and the budget of each are worked out from one another."""
+
+
+class FileDesign(NamedTuple):
+    """A code for a file, and the frames that the file takes, parity included."""
+
+    code: Code
+    frames: int
+
+
+class SaferScheme(NamedTuple):
+    """Changes that keep a file secret, and the scheme with them and with the file's budget."""
+
+    changes: Changes
+    scheme: Scheme
+    frame_budget: Budget
 
 
 def design_for_file(scheme: Scheme, size: int | str) -> Code:
@@ -44,97 +61,123 @@ def designed_for_file(
     scheme: Scheme, size: int | str, refit: Callable[[Scheme], Code] | None
 ) -> Code:
     """`design_for_file`. `refit` then designs again at the budgets found for a frame."""
-    parameters = scheme.parameters()
-    fer, leakage = parameters.get("fer"), parameters.get("leakage")
-    budget = FileBudget(file_size(size, "size"), FAILURE if fer is None else fer, leakage)
-    if "fer" not in parameters and leakage is None:
+    size, own = file_size(size, "size"), scheme.capabilities()
+    if not own.takes_fer and not own.budget.secrecy:
         raise InputError(f"{scheme.name} has no budget that a file's size could set; drop the size")
-    # The user's own fer comes last, for a scheme that only a looser one gives any bits.
-    trials = [{}] if fer is None else [{"fer": each} for each in (*FRAME_ERRORS, fer)]
-    best, fewest, failure = None, 0, None
-    for place, changes in enumerate(trials):
-        if failure is not None and best is None and place + 1 < len(trials):
-            continue
-        try:
-            code, frames = _tightened(_changed(scheme, changes), budget)
-        except DesignError as error:
-            failure = failure or error
-        else:
-            if best is None or frames <= fewest:
-                best, fewest = code, frames
-                continue
-        if best is not None:
-            break
-    if best is None:
-        # A scheme's own advice is for one frame, and need not hold for the file.
-        cause = re.split(r"[.;] ", str(failure))[0]
-        found = safer_scheme(scheme, budget.size, leakage, LONGEST_TRIAL // 4) if leakage else None
-        mend = f"{changes_text(scheme, found[0])} would do" if found else "A larger n may do"
-        size = size_text(budget.size)
-        raise DesignError(f"no code meets these budgets over {size}: in one frame, {cause}. {mend}")
-    return best if refit is None else _tightened(best.scheme, budget, refit)[0]
-
-
-def changes_text(old: Scheme, new: Scheme) -> str:
-    """What `safer_scheme` has changed, as it is typed."""
-    before, after = old.parameters(), new.parameters()
-    names = ("n", "split", "rule", "delta", "start")
-    return " ".join(f"{k}={after[k]}" for k in names if after.get(k) != before.get(k))
+    try:
+        code = _fewest_frames(scheme, size, own.budget)
+    except DesignError as error:
+        raise _refusal(scheme, size, error) from None
+    return code if refit is None else _for_file(code.scheme, size, own.budget, refit).code
 
 
 def safer_scheme(
-    scheme: Scheme, size: int, leakage: float, longest: int = LONGEST_TRIAL
-) -> tuple[Scheme, float] | None:
-    """A scheme near this one that keeps a file within `leakage`, and its budget for a frame."""
-    for changes in _mends(scheme, longest):
-        with contextlib.suppress(DesignError, InputError):
-            trial = _changed(scheme, {**changes, "leakage": leakage})
-            budget = FileBudget(size, trial.parameters().get("fer") or FAILURE, leakage)
-            return trial, _tightened(trial, budget)[0].scheme.parameters()["leakage"]
-    return None
+    scheme: Scheme,
+    size: int,
+    secrecy: Mapping[SecrecyMeasure, float],
+    longest: int = LONGEST_TRIAL,
+) -> SaferScheme | None:
+    """A scheme near this one that keeps a file of this size within these limits."""
+    own = scheme.capabilities()
+    budget = Budget(own.budget.fer or None, secrecy)
+    lengths: list[Changes] = [{}]
+    if own.n is not None:
+        lengths += [own.lengthened(n) for n in (2 * own.n, 4 * own.n, 16 * own.n) if n <= longest]
+    keys = [{}, own.with_key] if own.with_key else [{}]
+    found = []
+
+    def attempt(changes: Changes) -> None:
+        trial = changed(scheme, {**changes, **Budget(secrecy=secrecy).parameters()})
+        code = _for_file(trial, size, budget).code
+        found.append(SaferScheme(changes, trial, code.scheme.capabilities().budget))
+
+    trials = [{**length, **own.heeding_budget, **key} for key in keys for length in lengths]
+    find_changes([trials], attempt)
+    return found[0] if found else None
 
 
-def _mends(scheme: Scheme, longest: int) -> Iterator[dict[str, object]]:
-    given = scheme.parameters()
-    base: dict[str, object] = (
-        {"rule": "budget", "delta": None} if given.get("rule") == "paper" else {}
-    )
-    keyed = [{}, {"start": "key"}] if given.get("start") == "public" else [{}]
-    n = given.get("n", LONGEST_TRIAL)
-    lengthened = getattr(scheme, "lengthened", lambda each: {"n": each})
-    lengths = [{}, *(lengthened(each) for each in (2 * n, 4 * n, 16 * n) if each <= longest)]
-    return ({**base, **longer, **key} for key in keyed for longer in lengths)
+def _fewest_frames(scheme: Scheme, size: int, budget: Budget) -> Code:
+    """Tighten a frame's error budget for as long as the file then needs no more frames."""
+    if budget.fer is None or not scheme.capabilities().takes_fer:
+        return _for_file(scheme, size, budget).code
+    loosest, *tighter = FRAME_ERRORS
+    try:
+        best = _for_file(changed(scheme, {"fer": loosest}), size, budget)
+    except DesignError as error:
+        # The user's own fer may be looser still, and so give some bits.
+        try:
+            return _for_file(scheme, size, budget).code
+        except DesignError:
+            raise error from None
+    for fer in (*tighter, budget.fer):
+        try:
+            trial = _for_file(changed(scheme, {"fer": fer}), size, budget)
+        except DesignError:
+            break
+        if trial.frames > best.frames:
+            break
+        best = trial
+    return best.code
 
 
-def _tightened(
-    scheme: Scheme, budget: FileBudget, design: Callable[[Scheme], Code] | None = None
-) -> tuple[Code, int]:
-    """The code whose frames, parity included, leak within the budget; and their number.
+def _refusal(scheme: Scheme, size: int, error: DesignError) -> DesignError:
+    """The scheme's own advice is for one frame, and need not hold for the file."""
+    cause = f"no code meets these budgets over {size_text(size)}: in one frame, {error.cause}"
+    secrecy = scheme.capabilities().budget.secrecy
+    safer = safer_scheme(scheme, size, secrecy, LONGEST_TRIAL // 4) if secrecy else None
+    if safer is None or not safer.changes:
+        return DesignError(cause, advice="A larger n may do.")
+    advice = f"{as_typed(safer.changes)} would do."
+    return DesignError(cause, advice=advice, changes=[safer.changes])
 
-    A smaller budget for each frame takes more frames, so the two are worked out in turn.
+
+def _for_file(
+    scheme: Scheme, size: int, budget: Budget, refit: Callable[[Scheme], Code] | None = None
+) -> FileDesign:
+    """The code whose frames together stay within a file's budget.
+
+    A smaller budget for each frame takes more frames, so the two are worked out in turn. `refit`
+    takes the place of the design, and starts from the budget that the scheme has for a frame.
     """
-    frames = 1 + 8 * budget.size // 64 // scheme.parameters().get("n", 1 << 30)
-    for attempt in range(12):
-        if budget.leakage is not None and (attempt or design is None):
-            share = rounded(budget.leakage / frames / 1.0001, decimal.ROUND_FLOOR, 2)
-            scheme = _changed(scheme, {"leakage": share})
-        code = scheme.design() if design is None else design(scheme)
-        code.file_budget = budget
-        if empty := [name for name, message in code.messages.items() if not message.bits]:
-            raise DesignError(f"message {empty[0]} has no bits; try a larger n")
-        plan = plan_transfer(code, budget.size)
-        if plan.failure is not None and plan.failure.value > budget.fer:
-            raise DesignError("too many frames are lost for the outer code; try a larger n")
-        leaked = max((figure.value for figure in plan.leakage.values()), default=0)
-        if budget.leakage is None or leaked <= budget.leakage:
-            return code, plan.frames
+    fer = FAILURE if budget.fer is None else budget.fer
+    n = scheme.capabilities().n
+    # The first guess is too low, since no channel use carries 64 bits.
+    frames = 1 if n is None else 1 + 8 * size // 64 // n
+    for turn in range(MOST_ROUNDS):
+        if budget.secrecy and (turn > 0 or refit is None):
+            scheme = changed(scheme, _frame_secrecy(budget, frames))
+        code = scheme.design() if refit is None else refit(scheme)
+        code.file_budget = FileBudget(size, fer, budget.secrecy.get(LEAKAGE))
+        for name, message in code.messages.items():
+            if not message.bits:
+                raise DesignError(f"message {name} has no bits", advice="try a larger n")
+        plan = plan_transfer(code, size)
+        if plan.failure is not None and plan.failure.value > fer:
+            raise DesignError(
+                "too many frames are lost for the outer code", advice="try a larger n"
+            )
+        excess = _excess(code, plan.frames, budget)
+        if excess is None:
+            return FileDesign(code, plan.frames)
         if plan.frames <= frames:
             break
         frames = plan.frames
-    raise DesignError(f"the frames leak up to {leaked:.3g} bits, whatever the budget of each")
+    raise DesignError(f"the frames leak up to {excess}, whatever the budget of each")
 
 
-def _changed(scheme: Scheme, changes: dict[str, object] | dict[str, float]) -> Scheme:
-    """A layered scheme keeps its profiles, so that only its first design takes time."""
-    variant = getattr(scheme, "variant", None)
-    return attrs.evolve(scheme, **changes) if variant is None else variant(**changes)  # type: ignore[misc]
+def _frame_secrecy(budget: Budget, frames: int) -> Changes:
+    """A frame's share of each limit, rounded down to two digits with a little to spare."""
+    return {
+        measure.name: rounded(share / 1.0001, decimal.ROUND_FLOOR, 2)
+        for measure, share in budget.shared_among(frames).secrecy.items()
+    }
+
+
+def _excess(code: Code, frames: int, budget: Budget) -> str | None:
+    """What so many frames give away, with its unit, if that is over the budget."""
+    for measure, limit in budget.secrecy.items():
+        worst = max((each.value for each in measure.figures(code.figures).values()), default=0)
+        total = measure.over_frames(worst, frames) * SAFETY
+        if total > limit:
+            return f"{total:.3g} {measure.unit}".rstrip()
+    return None

@@ -11,6 +11,7 @@ import attrs
 from polarfw._base.errors import InputError, brief
 from polarfw._base.wording import rounded
 from polarfw._transfer.outer import Layout, ceil_div
+from polarfw.core.budget import LEAKAGE
 from polarfw.core.code import Code
 from polarfw.core.figures import Figure
 from polarfw.core.profile import SAFETY, weakest
@@ -90,7 +91,9 @@ def plan_for_frames(code: Code, frames: int) -> TransferPlan:
         kinds = [figure.kind for figure in figures.fer.values()]
         failure = Figure(min(chance, 1), weakest(["bound", *kinds]))
     leakage = {
-        name: Figure(frames * figure.value * SAFETY, weakest(["bound", figure.kind]))
+        name: Figure(
+            LEAKAGE.over_frames(figure.value, frames) * SAFETY, weakest(["bound", figure.kind])
+        )
         for name, figure in figures.leakage.items()
     }
     return TransferPlan(frames, failure, leakage, layouts)

@@ -37,6 +37,7 @@ from polarfw._params.parameters import (
 )
 from polarfw.core import specs
 from polarfw.core.chain import Sets, crc_width
+from polarfw.core.cost_scale import CostScale
 from polarfw.core.figures import Figures, FileBudget
 from polarfw.core.inputs import checked_keys, checked_messages, view_of
 from polarfw.core.limits import Limits
@@ -54,7 +55,12 @@ from polarfw.core.parties import (
 from polarfw.core.protocols import Channel, Decoder, at_rate
 from polarfw.core.randomness import Private, Public
 from polarfw.core.records import FORMAT, digest_of, message_record, write_record
-from polarfw.core.usual_parameters import channel_to, frame_shape
+from polarfw.core.scheme_capabilities import (
+    SchemeCapabilities,
+    channel_to,
+    frame_shape,
+    usual_capabilities,
+)
 from polarfw_kernels import NotANumberError
 
 
@@ -85,15 +91,15 @@ class Scheme(Component, abc.ABC):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        shape = frame_shape(self)
-        if shape.n is None:
+        n, blocks = frame_shape(self)
+        if n is None:
             return
-        if not 1 <= shape.n <= MAX_N:
-            check_length(shape.n)
-        if shape.n.bit_count() != 1 and not self.any_length:
+        if not 1 <= n <= MAX_N:
+            check_length(n)
+        if n.bit_count() != 1 and not self.any_length:
             mend = f", since {self.name} needs one. {defaults.PLAIN_SCHEME} takes any length"
-            check_length(shape.n, mend=mend)
-        check_frame(shape.n, shape.blocks or 1)
+            check_length(n, mend=mend)
+        check_frame(n, blocks or 1)
 
     @abc.abstractmethod
     def design(self) -> Code:
@@ -116,6 +122,18 @@ class Scheme(Component, abc.ABC):
     def parameters(self) -> Record:
         """The parameters as JSON holds them, with specs for channels and the like."""
         return {name: plain(value) for name, value in parameter_values(self).items()}
+
+    def capabilities(self) -> SchemeCapabilities:
+        """What fits, advice and time sharing know of it. By default its parameters' names tell."""
+        return usual_capabilities(self)
+
+    def design_scaled(self, scale: CostScale) -> Code:
+        """A code whose sets are chosen by scaled costs, and whose figures are true.
+
+        A fit calls it to try larger and smaller codes. By default it ignores the scale, and a fit
+        then varies `k`, or else `fer`.
+        """
+        return self.design()
 
     def for_each(self, users: int, *names: str) -> None:
         """From `validate`: give tuple parameters one item for each user, repeating a single one."""

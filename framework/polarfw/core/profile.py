@@ -146,7 +146,7 @@ class Profile:
             >>> np.flatnonzero(polarfw.polarize("bec:0.5", 8).decodable(0.1))
             array([6, 7])
         """
-        return within(self.error.upper, budget, among, self.ranking)
+        return select_within_budget(self.error.upper, budget, among, self.ranking)
 
     def unknowable(self, budget: float, among: Mask | None = None) -> Mask:
         """A mask of the most indices whose capacities sum to at most `budget` bits.
@@ -159,7 +159,7 @@ class Profile:
             >>> np.flatnonzero(polarfw.polarize("bec:0.5", 8).unknowable(0.2))
             array([0, 1])
         """
-        return within(self.capacity.upper, budget, among)
+        return select_within_budget(self.capacity.upper, budget, among)
 
     def _side(self, which: int) -> Floats:
         if which not in self._sides:
@@ -176,7 +176,7 @@ class Profile:
         return f"Profile(n={self.n}, kind={self.kind!r})"
 
 
-def within(
+def select_within_budget(
     costs: Floats, budget: float, among: Mask | None = None, order: Array | None = None
 ) -> Mask:
     """The longest run of indices, cheapest first or in `order`, whose costs fit the budget.
@@ -192,8 +192,8 @@ def within(
 
     Example:
         >>> import numpy as np
-        >>> from polarfw.sets import within
-        >>> within(np.array([0.5, 0.1, 0.2]), 0.4)
+        >>> from polarfw.sets import select_within_budget
+        >>> select_within_budget(np.array([0.5, 0.1, 0.2]), 0.4)
         array([False,  True,  True])
     """
     if order is None:
