@@ -29,6 +29,7 @@ from ._simulation.result import Result
 from ._version import __version__
 from .core.chain import Chain, Partition, Sets
 from .core.code import Code, Scheme
+from .core.declarations import declares
 from .core.limits import Limits
 from .core.parties import Receiver
 from .core.profile import Profile
@@ -71,6 +72,7 @@ __all__ = [
     "channels",
     "coding",
     "commands",
+    "declares",
     "decoder",
     "design",
     "experiments",

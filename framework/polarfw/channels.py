@@ -9,12 +9,15 @@ from polarfw._information.levels import input_law, level_names
 from polarfw._information.mixture import Mixture, uneven_figures
 from polarfw._information.source import TableSource
 from polarfw._params.components import Component
-from polarfw.core.protocols import Source, at_rate
+from polarfw.core.capabilities import ChannelCapabilities, PolarizerCapabilities, at_rate
+from polarfw.core.protocols import Source
 
 __all__ = [
+    "ChannelCapabilities",
     "Component",
     "ContinuousChannel",
     "Mixture",
+    "PolarizerCapabilities",
     "Qam",
     "Source",
     "TableSource",

@@ -19,6 +19,7 @@ from polarfw._engine.shortfalls import shortfalls
 from polarfw._engine.wrapped import WrappedCode
 from polarfw._secrecy.hashed_code import HashedCode
 from polarfw.core.block import Block, Decision, Plan
+from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.figures import Figure, Figures
 from polarfw.core.parties import Decoded, Heard, Message, Reception
 from polarfw.core.profile import weakest
@@ -30,6 +31,7 @@ __all__ = [
     "Block",
     "Decision",
     "Decoded",
+    "DecoderCapabilities",
     "Draw",
     "Exposure",
     "Figure",

@@ -6,8 +6,8 @@ from typing import ClassVar, Literal
 import attrs
 import numpy as np
 
-from polarfw import InputError, param
-from polarfw.channels import ContinuousChannel, noisy_levels, real_outputs
+from polarfw import InputError, declares, param
+from polarfw.channels import ChannelCapabilities, ContinuousChannel, noisy_levels, real_outputs
 from polarfw.typing import Array, Floats, Llrs
 from polarfw_channels.gaussian import Gaussian, normal_masses, with_gains
 
@@ -22,6 +22,14 @@ class Awgn(Gaussian, ContinuousChannel):
     name: ClassVar[str] = "awgn"
     example: ClassVar[str] = "esn0=0"
     symmetric: ClassVar[bool] = True
+
+    @declares
+    def _capabilities(self) -> ChannelCapabilities:
+        return ChannelCapabilities(
+            llr=self.llr,
+            output_is_scaled_llr=self.output_is_scaled_llr,
+            llr_mean=None if self._needs_rate else self.llr_mean,
+        )
 
     @property
     def output_is_scaled_llr(self) -> bool:

@@ -8,8 +8,9 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from polarfw import InputError, param
+from polarfw import InputError, declares, param
 from polarfw.channels import (
+    ChannelCapabilities,
     level_llrs,
     noisy_levels,
     pam_points,
@@ -52,11 +53,22 @@ class Constellation(Gaussian, abc.ABC):
     def natural_order(self) -> Array:
         """The symbols, numbered so that each low bit that is known doubles the distances left."""
 
+    @declares
+    def _capabilities(self) -> ChannelCapabilities:
+        return ChannelCapabilities(
+            natural_order=self.natural_order,
+            level_llr=self._level_llr,
+            never_erases=True,
+            entropy_by_level=True,
+            coarse_tables=self.fading is not None,
+            is_degraded_form_of=self._is_degraded_form_of,
+        )
+
     @property
     def inputs(self) -> tuple[int, ...]:
         return (self.order,)
 
-    def is_degraded_form_of(self, other: object) -> bool:
+    def _is_degraded_form_of(self, other: object) -> bool:
         """Whether it is the channel `other`, with as much noise or more."""
         return (
             isinstance(other, Constellation)
@@ -88,7 +100,7 @@ class Constellation(Gaussian, abc.ABC):
         logs = 2 * np.clip(real_outputs(heard), -1e9, 1e9) @ points.T - energies
         return np.asarray(logs * (0.5 / max(self.noise_variance, 1e-18)))
 
-    def level_llr(self, y: Array, weights: Floats, state: Array | None) -> Llrs | None:
+    def _level_llr(self, y: Array, weights: Floats, state: Array | None) -> Llrs | None:
         """The LLR of a bit whose values each leave as many equally likely points, or else None.
 
         `weights` is P(bit, state of the known bits, symbol).
@@ -107,6 +119,10 @@ class Constellation(Gaussian, abc.ABC):
         return level_llrs(
             heard, axis, power, state, members.transpose(0, 2, 3, 1), self.noise_variance
         )
+
+    # The released names, which a subclass may use for something else.
+    level_llr = _level_llr
+    is_degraded_form_of = _is_degraded_form_of
 
     def degraded(self, size: int) -> Floats:
         """Bins of the output. A gain is rounded down, since noise could be added to make it so."""
@@ -209,8 +225,13 @@ class SquareQam(Constellation):
     def natural_order(self) -> Array:
         return np.lexsort(-self._coordinates.T)
 
-    @property
-    def axes(self) -> list[tuple[Pam, Array]]:
+    @declares
+    def _capabilities(self) -> ChannelCapabilities:
+        return ChannelCapabilities(
+            axes=None if self._needs_rate else self._axes(), shared_state=self._shared_state()
+        )
+
+    def _axes(self) -> list[tuple[Pam, Array]]:
         """Each axis as a channel of its own, and its input for each symbol."""
         line = Pam(
             math.isqrt(self.order),
@@ -221,10 +242,13 @@ class SquareQam(Constellation):
         gaps = abs(self._coordinates.T[:, :, None] * math.sqrt(2) - line.points)
         return [(line, inputs) for inputs in gaps.argmin(axis=2)]
 
-    @property
-    def shared_state(self) -> bool:
+    def _shared_state(self) -> bool:
         """Whether both axes see one gain."""
         return self.fading is not None
+
+    # The released names, which a subclass may use for something else.
+    axes = property(_axes)
+    shared_state = property(_shared_state)
 
     def _along_one_axis(self, members: Floats) -> tuple[int, Floats]:
         for axis in (0, 1):

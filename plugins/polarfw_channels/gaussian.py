@@ -1,13 +1,14 @@
 """What the channels with Gaussian noise share: its three measures, and fading."""
 
 import math
-from typing import ClassVar, Literal, Self
+from collections.abc import Callable
+from typing import ClassVar, Literal, Self, cast
 
 import attrs
 import numpy as np
 
-from polarfw import InputError, param
-from polarfw.channels import Component, complex_normal
+from polarfw import Channel, InputError, declares, param
+from polarfw.channels import ChannelCapabilities, Component, complex_normal
 from polarfw.typing import Array, Floats
 
 
@@ -53,10 +54,20 @@ class Gaussian(Component):
                 "fading=rician and k_factor go together, as in fading=rician,k_factor=3"
             )
 
+    @declares
+    def _capabilities(self) -> ChannelCapabilities:
+        # Every subclass is a `Channel`, though this class is not.
+        at_rate = cast(Callable[[float], Channel], self.at_rate)
+        return ChannelCapabilities(at_rate=at_rate, remark=self._remark)
+
     def at_rate(self, rate: float) -> Self:
         """This channel for a code of that many message bits a use."""
-        unset = self.ebn0 is not None and self.rate is None
-        return attrs.evolve(self, rate=rate) if unset else self
+        return attrs.evolve(self, rate=rate) if self._needs_rate else self
+
+    @property
+    def _needs_rate(self) -> bool:
+        """Whether the noise is unknown until a code gives its rate."""
+        return self.ebn0 is not None and self.rate is None
 
     @property
     def noise_variance(self) -> float:
@@ -72,7 +83,7 @@ class Gaussian(Component):
             )
         return 0.5 * 10 ** (-self.ebn0 / 10) / self.rate
 
-    def remark(self, rate: float) -> str:
+    def _remark(self, rate: float) -> str:
         """The noise in all three measures, for a code of that rate."""
         variance = self.noise_variance
         if variance == 0:
@@ -80,6 +91,8 @@ class Gaussian(Component):
         esn0 = round(-10 * math.log10(2 * variance), 9) + 0.0
         ebn0 = f", Eb/N0 {esn0 - 10 * math.log10(rate):.2f} dB" if rate > 0 else ""
         return f"variance {variance:.4g}, Es/N0 {esn0:.2f} dB{ebn0}"
+
+    remark = _remark  # the released name, which a subclass may use for something else
 
     def gains(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
         """Complex gains."""

@@ -4,9 +4,9 @@ from typing import ClassVar, Literal
 
 import attrs
 
-from polarfw import InputError, param
+from polarfw import InputError, declares, param
 from polarfw.channels import Component
-from polarfw.coding import Block, Decision, belief_propagation
+from polarfw.coding import Block, Decision, DecoderCapabilities, belief_propagation
 from polarfw.typing import Llrs
 
 MAX_LENGTH = 1 << 18
@@ -22,6 +22,15 @@ class BeliefPropagation(Component):
     keeps_bounds: ClassVar[bool] = False
     iterations: int = param(60, "the most passes to and fro", low=1, high=100_000)
     rule: Literal["exact", "minsum"] = param("exact", "the check-node rule; minsum is damped")
+
+    @declares
+    def _capabilities(self) -> DecoderCapabilities:
+        return DecoderCapabilities(
+            handles=self.handles,
+            keeps_bounds=self.keeps_bounds,
+            rule=self.rule,
+            check_length=self.check_length,
+        )
 
     def check_length(self, n: int) -> None:
         """Refuse a block whose graph would not fit in memory."""

@@ -5,11 +5,12 @@ from typing import ClassVar, Literal
 import attrs
 import numpy as np
 
-from polarfw import InputError, param
+from polarfw import InputError, declares, param
 from polarfw.channels import Component
 from polarfw.coding import (
     Block,
     Decision,
+    DecoderCapabilities,
     Plan,
     bit_llrs,
     inputs_of,
@@ -39,6 +40,15 @@ class Flip(Component):
     handles: ClassVar[tuple[str, ...]] = ("systematic", "shaped", "parity")
     tries: int = param(32, "further tries for a frame that fails its CRC", low=1, high=4096)
     rule: Literal["exact", "minsum"] = param("exact", "the check-node rule")
+
+    @declares
+    def _capabilities(self) -> DecoderCapabilities:
+        return DecoderCapabilities(
+            handles=self.handles,
+            keeps_bounds=self.keeps_bounds,
+            rule=self.rule,
+            first_pass=self.first_pass,
+        )
 
     @property
     def keeps_bounds(self) -> bool:

@@ -5,9 +5,9 @@ from typing import ClassVar, Literal
 import attrs
 import numpy as np
 
-from polarfw import InputError, param
+from polarfw import InputError, declares, param
 from polarfw.channels import Component
-from polarfw.coding import Block, Decision, Heard, successive_cancellation
+from polarfw.coding import Block, Decision, DecoderCapabilities, Heard, successive_cancellation
 from polarfw.typing import Llrs
 
 
@@ -26,6 +26,16 @@ class SuccessiveCancellation(Component):
     def validate(self) -> None:
         if self.bits == 8 and self.rule != "minsum":
             raise InputError("bits=8 needs rule=minsum; add it")
+
+    @declares
+    def _capabilities(self) -> DecoderCapabilities:
+        return DecoderCapabilities(
+            handles=self.handles,
+            keeps_bounds=self.keeps_bounds,
+            rule=self.rule,
+            first_pass=self.first_pass,
+            takes_raw=self.takes_raw,
+        )
 
     @property
     def keeps_bounds(self) -> bool:

@@ -1,13 +1,19 @@
 """Successive cancellation list decoding."""
 
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 import attrs
 import numpy as np
 
-from polarfw import InputError, param
+from polarfw import InputError, declares, param
 from polarfw.channels import Component
-from polarfw.coding import Block, Decision, list_decision, successive_cancellation
+from polarfw.coding import (
+    Block,
+    Decision,
+    DecoderCapabilities,
+    list_decision,
+    successive_cancellation,
+)
 from polarfw.typing import Llrs
 
 MAX_LIST = 4096
@@ -24,6 +30,18 @@ class ListDecoder(Component):
     size: int = param(doc=f"paths kept, up to the limit of {MAX_LIST}", low=1, high=MAX_LIST)
     rule: Literal["exact", "minsum"] = param("exact", "the check-node rule and the path metric")
     adaptive: bool = param(False, "try sc, and then longer and longer lists where the CRC fails")
+
+    @declares
+    def _capabilities(self) -> DecoderCapabilities:
+        return DecoderCapabilities(
+            handles=self.handles,
+            keeps_bounds=self.keeps_bounds,
+            rule=self.rule,
+            list_sizes=self.list_sizes,
+            first_pass=self.first_pass,
+            check_length=self.check_length,
+            with_list=self._with_list,
+        )
 
     @property
     def keeps_bounds(self) -> bool:
@@ -61,6 +79,9 @@ class ListDecoder(Component):
                 found = self._listed(block.frames(failed), llr[failed], size)
                 bits[failed], shortfalls[failed] = found.bits, found.shortfalls
         return Decision(bits, shortfalls=shortfalls)
+
+    def _with_list(self, size: int, adaptive: bool) -> Self:
+        return attrs.evolve(self, size=size, adaptive=self.adaptive or adaptive)
 
     def _listed(self, block: Block, llr: Llrs, size: int) -> Decision:
         self.check_length(len(block.plan.actions))

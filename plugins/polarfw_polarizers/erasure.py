@@ -7,8 +7,8 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from polarfw import InputError, Profile
-from polarfw.channels import Component, Mixture, Source, uneven_figures
+from polarfw import InputError, Profile, declares
+from polarfw.channels import Component, Mixture, PolarizerCapabilities, Source, uneven_figures
 from polarfw.typing import Array
 
 
@@ -17,6 +17,10 @@ class Erasure(Component):
     """The exact recursion, for sources that either show the bit or say nothing."""
 
     name: ClassVar[str] = "erasure"
+
+    @declares
+    def _capabilities(self) -> PolarizerCapabilities:
+        return PolarizerCapabilities(polarize_each=self.polarize_each, erasures_only=True)
 
     def polarize(self, source: Source, n: int) -> Profile:
         rows = _erasures(source).erasure_figures(n)

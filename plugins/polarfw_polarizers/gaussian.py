@@ -7,8 +7,8 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from polarfw import Profile
-from polarfw.channels import Component, Mixture, Source
+from polarfw import Profile, declares
+from polarfw.channels import Component, Mixture, PolarizerCapabilities, Source
 from polarfw.typing import Array, Floats
 
 
@@ -17,6 +17,10 @@ class GaussianApproximation(Component):
     """A fast estimate that follows the mean of each LLR; meant for Gaussian noise."""
 
     name: ClassVar[str] = "gaussian"
+
+    @declares
+    def _capabilities(self) -> PolarizerCapabilities:
+        return PolarizerCapabilities(polarize_each=self.polarize_each)
 
     def polarize(self, source: Source, n: int) -> Profile:
         mean = np.array([_start(source)])

@@ -6,8 +6,8 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from polarfw import Profile, param
-from polarfw.channels import Component, Source
+from polarfw import Profile, declares, param
+from polarfw.channels import Component, PolarizerCapabilities, Source
 from polarfw.coding import bit_llrs, transform
 from polarfw.typing import Array, Llrs
 
@@ -19,6 +19,15 @@ class MonteCarlo(Component):
     name: ClassVar[str] = "monte-carlo"
     frames: int = param(10_000, "frames to average over", low=1, high=10**9)
     seed: int = param(0, "seed of the sampling", low=0)
+
+    @declares
+    def _capabilities(self) -> PolarizerCapabilities:
+        return PolarizerCapabilities(
+            polarize_each=self.polarize_each,
+            average=self.average,
+            effort=max(1, self.frames / 250),
+            is_slow=True,
+        )
 
     def polarize(self, source: Source, n: int) -> Profile:
         def margins(frames: int, rng: np.random.Generator) -> Llrs:

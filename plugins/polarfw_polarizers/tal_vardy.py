@@ -6,8 +6,8 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from polarfw import Profile, param
-from polarfw.channels import Component, Mixture, Source, uneven_figures
+from polarfw import Profile, declares, param
+from polarfw.channels import Component, Mixture, PolarizerCapabilities, Source, uneven_figures
 from polarfw.typing import Array, Floats
 from polarfw_polarizers.erasure import Erasure
 
@@ -21,6 +21,14 @@ class TalVardy(Component):
 
     name: ClassVar[str] = "tal-vardy"
     components: int = param(16, "BSCs kept at each node, of two outputs each", low=2, high=256)
+
+    @declares
+    def _capabilities(self) -> PolarizerCapabilities:
+        return PolarizerCapabilities(
+            polarize_each=self.polarize_each,
+            effort=max(1, (self.components / 16) ** 2),
+            is_slow=True,
+        )
 
     def polarize(self, source: Source, n: int) -> Profile:
         degraded = source.degraded()

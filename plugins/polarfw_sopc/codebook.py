@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from polarfw import Decoder
-from polarfw.coding import Block, Plan, bit_llrs, run_decoder, transform
+from polarfw.coding import Block, DecoderCapabilities, Plan, bit_llrs, run_decoder, transform
 from polarfw.typing import Array, Bits, Llrs, Mask
 
 
@@ -64,7 +64,7 @@ class Codebook:
         self, llr: Llrs, decoder: Decoder, *, likeliest: bool, exhaustive: bool
     ) -> tuple[Bits, Choice]:
         """Try every pattern. Keep the likeliest word, or the largest sum of |LLR| (III-C)."""
-        frames, exact = len(llr), getattr(decoder, "rule", "exact") == "exact"
+        frames, exact = len(llr), DecoderCapabilities.of(decoder).rule == "exact"
         best, scores = np.zeros(llr.shape, np.uint8), np.full(frames, -np.inf)
         sets, llr = np.zeros(frames, np.intp), np.clip(llr, -1e20, 1e20)
         for which, pattern in self._candidates(exhaustive):

@@ -8,7 +8,7 @@ import numpy as np
 
 import polarfw
 from polarfw import Polarizer, param
-from polarfw.channels import Qam, complex_normal
+from polarfw.channels import PolarizerCapabilities, Qam, complex_normal
 from polarfw.coding import Private
 from polarfw.typing import Array, Bits, Floats, Mask
 from polarfw_sopc.codebook import Choice
@@ -86,7 +86,7 @@ class FadingLink(polarfw.Scheme):
         points = self.modem.points
         distance = float(abs(points[1:] - points[0]).min())
         snr = gain * 10 ** (self.design_snr / 10) * distance**2 / 4
-        if getattr(self.polarizer, "name", "") == "erasure" or snr == 0:
+        if PolarizerCapabilities.of(self.polarizer).erasures_only or snr == 0:
             return polarfw.polarize(f"bec:{float(np.exp(-snr))!r}", self.n)
         return polarfw.polarize(f"awgn:variance={0.5 / snr!r}", self.n, polarizer=self.polarizer)
 

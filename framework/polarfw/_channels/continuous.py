@@ -12,6 +12,8 @@ from polarfw._base.errors import InputError
 from polarfw._channels.llr_bins import at_edges, llr_edges
 from polarfw._params.components import Component
 from polarfw._params.parameters import name_of
+from polarfw.core.capabilities import ChannelCapabilities
+from polarfw.core.declarations import declares
 
 REACH = 200.0
 """Larger LLRs share a bin."""
@@ -72,6 +74,13 @@ class ContinuousChannel(Component, abc.ABC):
             A probability for each value.
         """
 
+    @declares
+    def _capabilities(self) -> ChannelCapabilities:
+        # A subclass may use the name `symmetric` for something else, so take the nearest flag.
+        values = [self.symmetric, *(vars(cls).get("symmetric") for cls in type(self).__mro__)]
+        flags = [value for value in values if isinstance(value, int | np.bool_) and value in (0, 1)]
+        return ChannelCapabilities(llr=self.llr, symmetric=bool(flags[0]))
+
     @property
     def inputs(self) -> tuple[int, ...]:
         return (2,)
@@ -104,18 +113,20 @@ class ContinuousChannel(Component, abc.ABC):
         """
         edges, masses = self._bins(size, upgrade=True)
         table = at_edges(masses, edges)
-        return np.array([table[0], table[0, ::-1]]) if self.symmetric else table
+        if ChannelCapabilities.of(self).symmetric:
+            return np.array([table[0], table[0, ::-1]])
+        return table
 
     def _bins(self, size: int, *, upgrade: bool) -> tuple[Floats, Floats]:
         edges, what = llr_edges(size, REACH), f"llr_cdf of the channel {name_of(type(self))}"
-        rows = []
-        for bit in range(1 if self.symmetric else 2):
+        symmetric, rows = ChannelCapabilities.of(self).symmetric, []
+        for bit in range(1 if symmetric else 2):
             below = np.asarray(self.llr_cdf(edges, bit), np.float64)
             own = np.diff(below, prepend=0, append=1) if below.shape == edges.shape else None
             if own is None or not (own >= -1e-9).all():
                 raise InputError(f"{what} must give a probability for each value, never falling")
             rows.append(np.maximum(own, 0))
-        masses = np.array([rows[0], rows[0][::-1]] if self.symmetric else rows)
+        masses = np.array([rows[0], rows[0][::-1]] if symmetric else rows)
         # In each bin, the chance under one input fixes that under the other to within a factor.
         sizes = abs(np.array([np.append(-np.inf, edges), np.append(edges, np.inf)]))
         common, columns = (np.append(edges, 1) < 0).astype(int), np.arange(len(edges) + 1)
@@ -128,6 +139,6 @@ class ContinuousChannel(Component, abc.ABC):
                 f"{what} is no law of an LLR: {excess:.2g} of its mass breaks the rule that "
                 "a value L is e^L times as likely under 0 as under 1"
             )
-        if not self.symmetric:  # an upper tail has lost its digits, so take the safe end
+        if not symmetric:  # an upper tail has lost its digits, so take the safe end
             masses[1 - common, columns] = np.where(rare < _NOISE, least if upgrade else most, rare)
         return edges, masses

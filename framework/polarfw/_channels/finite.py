@@ -14,6 +14,8 @@ from polarfw._base.errors import InputError
 from polarfw._channels.noise import noise_seed
 from polarfw._params.components import Component
 from polarfw._params.parameters import name_of
+from polarfw.core.capabilities import ChannelCapabilities
+from polarfw.core.declarations import declares
 from polarfw.core.protocols import Channel
 from polarfw_kernels import lookup, pick, uniform_words
 
@@ -71,6 +73,10 @@ class FiniteChannel(Component, abc.ABC):
     @abc.abstractmethod
     def table(self) -> Floats:
         """P(output | symbol), with a row for each symbol."""
+
+    @declares
+    def _capabilities(self) -> ChannelCapabilities:
+        return ChannelCapabilities(scaled_likelihoods=self.scaled_likelihoods)
 
     @property
     def inputs(self) -> tuple[int, ...]:

@@ -1,9 +1,4 @@
-"""The joint table of some variables and a channel's output, kept small where the channel splits.
-
-A channel may have `axes`: two channels of its parts, as QAM has two of PAM, each beside the input
-that every symbol gives it. The parts have independent noise. If the channel also has a true
-`shared_state`, as under fading, both see one state, which is part of each one's output.
-"""
+"""The joint table of some variables and a channel's output, kept small where it has `axes`."""
 
 from collections.abc import Iterator
 
@@ -11,6 +6,7 @@ import numpy as np
 
 from polarfw._base.arrays import Floats
 from polarfw._channels.finite import checked_table
+from polarfw.core.capabilities import ChannelCapabilities
 from polarfw.core.protocols import Channel
 
 TABLE_SIZE = 4096
@@ -45,13 +41,16 @@ def letter_tables(
         is_uniform = np.allclose(weights.sum(axis=(0, 1)), 1 / size**2, rtol=1e-12, atol=0)
         if is_symbol and is_uniform and part == other and second.shape[2] == size:
             table = joint_table(np.eye(size)[:, None] / size, part, upgraded=upgraded)
-            return [(table, 2)] if getattr(channel, "shared_state", False) else [(table, 1)] * 2
+            if ChannelCapabilities.of(channel).shared_state:
+                return [(table, 2)]
+            return [(table, 1), (table, 1)]
     return [(joint_table(weights, channel, upgraded=upgraded), 1)]
 
 
 def _by_axis(weights: Floats, channel: Channel | None) -> Iterator[tuple[Channel, Floats, Floats]]:
     """Each axis, P(value, state, its input), and P((value, its input), state, the other input)."""
-    axes = getattr(channel, "axes", ())
+    declared = None if channel is None else ChannelCapabilities.of(channel).axes
+    axes = [(part, np.asarray(inputs)) for part, inputs in declared or ()]
     for (part, own), (_, other) in zip(axes, axes[::-1], strict=True):
         split = np.zeros((*weights.shape[:2], own.max() + 1, other.max() + 1))
         split[:, :, own, other] = weights

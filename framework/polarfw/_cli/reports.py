@@ -9,8 +9,9 @@ from polarfw._params.parameters import Record
 from polarfw._records.curves import Gap
 from polarfw._records.headings import heading_of
 from polarfw._secrecy.scheme import SecrecyScheme
+from polarfw.core.capabilities import ChannelCapabilities, at_rate
 from polarfw.core.code import Code, Scheme
-from polarfw.core.protocols import at_rate
+from polarfw.core.protocols import Channel
 from polarfw.core.reports import (
     figure_tables,
     message_table,
@@ -47,7 +48,9 @@ def print_design(code: Code) -> None:
     rate = sum(message.bits for message in code.messages.values()) / code.channel_uses
     for name in code.scheme.surroundings():
         given: Any = getattr(code.scheme, name, None)
-        remark = getattr(at_rate(given, rate), "remark", None)
+        if not isinstance(given, Channel):
+            continue
+        remark = ChannelCapabilities.of(at_rate(given, rate)).remark
         if remark and not isinstance(code, AgreementCode):  # a key has no energy for each bit
             print_text(f"{name}: {remark(rate)}")
     if matching := code.scheme.capabilities().rate_matching:

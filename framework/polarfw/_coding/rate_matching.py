@@ -17,6 +17,7 @@ from polarfw._channels.llr_bins import shrunk
 from polarfw._coding.polar_order import bit_reversal
 from polarfw._information.source import TableSource
 from polarfw._params.parameters import spec_of
+from polarfw.core.capabilities import PolarizerCapabilities
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Polarizer, Source
 
@@ -161,7 +162,8 @@ class RateMatching:
         """
         if self.is_plain:
             return polarizer.polarize(source, self.length)
-        if not hasattr(polarizer, "polarize_each"):
+        polarize_each = PolarizerCapabilities.of(polarizer).polarize_each
+        if polarize_each is None:
             ranked = polarizer.polarize(source, self.length)
             if not ranked.has_figures:
                 return Profile.ranked(self.usable_first(ranked.ranking))
@@ -172,7 +174,7 @@ class RateMatching:
         looks, kinds = np.unique(self.counts - self.is_shortened, return_inverse=True)
         own = {-1: KNOWN, 0: ERASED, 1: source}
         sources = [own.get(count) or repeated(source, count) for count in looks.tolist()]
-        true: Profile = polarizer.polarize_each(sources, kinds)
+        true = polarize_each(sources, kinds)
 
         def side(error: Floats, z: Floats, capacity: Floats) -> Floats:
             return np.where(self.is_shortened, np.array([[NEVER], [1], [0]]), [error, z, capacity])

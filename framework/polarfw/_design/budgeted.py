@@ -21,6 +21,7 @@ from polarfw._engine.uniform_bit_cost import usual_divergence
 from polarfw._engine.wrapped import WrappedCode
 from polarfw._params.parameters import param
 from polarfw.core import specs
+from polarfw.core.capabilities import PolarizerCapabilities
 from polarfw.core.chain import Sets, crc_width
 from polarfw.core.code import Code
 from polarfw.core.cost_scale import CostScale
@@ -170,7 +171,7 @@ class BudgetScheme(LayeredScheme):
         patterns, quick = self.patterns(), self.polarizer
         if len(patterns) == 1:
             return patterns
-        if hasattr(quick, "components") or hasattr(quick, "frames"):
+        if PolarizerCapabilities.of(quick).is_slow:
             quick = specs.polarizer(f"tal-vardy:{8 if self.n < QUICK_LENGTH else 4}")
         merits = {}
         for pattern in patterns:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from polarfw._base.arrays import Array, Bits, Llrs, as_llrs
@@ -11,6 +9,7 @@ from polarfw._base.errors import InputError
 from polarfw._engine.shortfalls import binary_shortfalls, shortfalls
 from polarfw._params.parameters import spec_of
 from polarfw.core.block import Block, Decision
+from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.protocols import Decoder
 from polarfw_kernels import list_decode, propagate_beliefs
 
@@ -42,7 +41,7 @@ def run_decoder(decoder: Decoder, block: Block, llr: Llrs) -> Decision:
         ("shaped", plan.shapes, "shaped code"),
         ("parity", plan.precoder is not None, "code with parity bits, such as a PAC code"),
     ):
-        if needed and kind not in getattr(decoder, "handles", ()):
+        if needed and kind not in DecoderCapabilities.of(decoder).handles:
             raise InputError(f"the decoder {spec_of(decoder)} takes no {code}; use sc or scl")
     answer, shape = decoder.decode(block, llr), (len(llr), len(plan.columns[1]))
     if not isinstance(answer, Decision) or np.shape(answer.bits) != shape:
@@ -58,16 +57,6 @@ def run_decoder(decoder: Decoder, block: Block, llr: Llrs) -> Decision:
         return answer
     plain = successive_cancellation(block, as_llrs(np.asarray(llr)))
     return Decision(answer.bits, shortfalls=shortfalls(block, answer.bits, plain, llr))
-
-
-def claim(thing: object, name: str, *methods: str) -> Any:
-    """An attribute that describes some methods; or None, if a subclass has replaced one of them."""
-    for kind in type(thing).__mro__:
-        if name in vars(kind):
-            break
-        if any(method in vars(kind) for method in methods):
-            return vars(thing).get(name) if hasattr(thing, "__dict__") else None
-    return getattr(thing, name, None)
 
 
 def inputs_of(block: Block, bits: Bits) -> Bits:

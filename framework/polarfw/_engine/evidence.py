@@ -15,6 +15,7 @@ from polarfw._coding.rate_matching import RateMatching
 from polarfw._engine.shortfalls import MARGIN
 from polarfw._information.source import holds_llrs
 from polarfw.core.block import Block, Decision, Plan
+from polarfw.core.capabilities import ChannelCapabilities
 from polarfw.core.parties import Heard
 from polarfw.core.protocols import Channel
 from polarfw_kernels import Action
@@ -86,7 +87,7 @@ def _silent_uses(heard: Heard, channel: Channel) -> Mask:
         for output in np.flatnonzero(np.ptp(channel.table, axis=0) == 0).tolist():
             silent |= columns == output
         return silent
-    if hasattr(channel, "level_llr") and not heard.soft:  # noise never makes all points alike
+    if not heard.soft and ChannelCapabilities.of(channel).never_erases:
         return np.zeros(heard.values.shape[:2], np.bool_)
     logs = heard.values if heard.soft else channel.log_likelihoods(heard.values)
     first, *others = np.moveaxis(logs, 2, 0)

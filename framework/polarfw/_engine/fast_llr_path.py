@@ -9,10 +9,10 @@ from collections.abc import Callable
 import numpy as np
 
 from polarfw._base.arrays import Bits
-from polarfw._engine.decoding import claim
 from polarfw._information.source import LetterSource
 from polarfw.core import specs
 from polarfw.core.block import Block
+from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.parties import Decoded, Heard, Receiver
 from polarfw.core.protocols import Decoder
 
@@ -45,10 +45,11 @@ class QuickCalls:
         self, party: Receiver, spec: str | Decoder, block: Block, source: LetterSource
     ) -> None:
         """Note a call that has passed the checks, on a block with no CRC and only zeros known."""
-        decoder = specs.decoder(spec)
-        exact, step = claim(decoder, "first_pass", "decode") or (True, 1)
-        handles, sizes = getattr(decoder, "handles", ()), getattr(decoder, "list_sizes", (1,))
-        is_sc = step is None and "joint" in handles and sizes == (1,)
+        offers = DecoderCapabilities.of(specs.decoder(spec))
+        if offers.first_pass is None:
+            return
+        exact, step = offers.first_pass
+        is_sc = step is None and offers.joint_list_sizes == (1,)
         if is_sc and source.is_proportional(Heard(np.empty((0, 0)), soft=True)):
             plan = block.plan
             run = functools.partial(plan.schedule.run, exact=exact, systematic=plan.systematic)

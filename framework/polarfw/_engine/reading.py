@@ -16,6 +16,7 @@ from polarfw._information.law import Law
 from polarfw._information.levels import level_names
 from polarfw._information.source import TupleSource
 from polarfw.core.block import Block, Decision
+from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.parties import Heard, as_names
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Decoder, Polarizer
@@ -179,10 +180,11 @@ class Single:
         self, view: View, blocks: Mapping[str, Block], decoder: Decoder
     ) -> dict[str, Decision]:
         """As `Reading.decide`."""
+        takes_raw = DecoderCapabilities.of(decoder).takes_raw
         raw = (
             view.matching is None
-            and hasattr(decoder, "takes_raw")
-            and decoder.takes_raw(view.heard)
+            and takes_raw is not None
+            and takes_raw(view.heard)
             and view.law.source(self.layer, (view.output, *self.given)).is_proportional(view.heard)
         )
         llr = view.heard.values if raw else view.llr(self.layer, self.given)

@@ -21,6 +21,7 @@ from polarfw._params.dotted_names import expand
 from polarfw._params.parameters import Record, plain
 from polarfw._simulation.result import Result, StopRules
 from polarfw.core import specs
+from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.code import Code, Scheme, rebuild, scheme_on_channels
 from polarfw.core.protocols import Decoder
 from polarfw.core.records import FORMAT
@@ -221,8 +222,9 @@ class Experiment:
         else:
             raise InputError("the experiment names no scheme and no saved code; give one")
         for each in (decoder, eve_decoder):
-            if isinstance(scheme, LayeredScheme) and (check := getattr(each, "check_length", None)):
-                check(scheme.rate_matching.length)
+            check_length = None if each is None else DecoderCapabilities.of(each).check_length
+            if isinstance(scheme, LayeredScheme) and check_length is not None:
+                check_length(scheme.rate_matching.length)
         swept = {key: without_unit(value) for key, value in swept.items()}
         return Point(series.label, swept, scheme, decoder, saved, eve_decoder)
 

@@ -9,7 +9,7 @@ import attrs
 
 from polarfw._base.errors import DesignError, InputError
 from polarfw._design.advice import changed
-from polarfw._engine.joint.lists import list_sizes
+from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.chain import crc_width
 from polarfw.core.code import Code, Scheme
 from polarfw.core.cost_scale import CostScale
@@ -59,7 +59,8 @@ class Candidates:
     def __init__(self, scheme: Scheme, decoder: Decoder, fer: float) -> None:
         self.scheme, self.decoder, self.fer = scheme, decoder, fer
         self._capabilities = scheme.capabilities()
-        self._size = max(list_sizes(decoder), default=QUICK_LIST)
+        self._offers = DecoderCapabilities.of(decoder)
+        self._size = max(self._offers.joint_list_sizes, default=QUICK_LIST)
         self._styled = {Style(): scheme}
         self._sized_by: Literal["scale", "k", "fer"] = "scale"
         try:
@@ -114,7 +115,7 @@ class Candidates:
             yield [{"divergence_factor": factor} for factor in DIVERGENCE_FACTORS]
         if self._size == 1:
             return
-        if "parity" in getattr(self.decoder, "handles", ()) and not self._has_convolution():
+        if "parity" in self._offers.handles and not self._has_convolution():
             yield [{"convolution": TAPS}]
         yield [{"tilt": tilt} for tilt in TILTS]
         if not self._has_crc() and min(chain.n for chain in chains) < LONG_BLOCK:
@@ -122,14 +123,12 @@ class Candidates:
 
     def stand_in(self, style: Style, *, rough: bool) -> Decoder:
         """A quicker decoder that errs as often; or if `rough`, one that ranks styles alike."""
-        decoder = self.decoder
-        if not (hasattr(decoder, "adaptive") and attrs.has(type(decoder)) and self._size > 1):
-            return decoder
+        if self._offers.with_list is None or self._size == 1:
+            return self.decoder
         own = (crc_width(chain.crc) for chain in self.plain.sets.values())
         width = next((width for width, crc in CRCS.items() if crc == style.crc), max(own))
         size = min(self._size, 4 * QUICK_LIST) if rough else self._size
-        adaptive = decoder.adaptive or width >= self._safe_width()
-        return attrs.evolve(decoder, size=size, adaptive=adaptive)  # type: ignore[misc]
+        return self._offers.with_list(size, width >= self._safe_width())
 
     def _first(self) -> tuple[float, Code]:
         """The plain design, or where that has no bits a bolder one, with its boldness."""

@@ -7,16 +7,16 @@ import numpy as np
 
 from polarfw._design.layered import LayeredScheme
 from polarfw._engine.accounting import DOUBTFUL
-from polarfw._engine.joint.lists import list_sizes
 from polarfw._engine.layered import LayeredCode
 from polarfw._information.law import Variable
 from polarfw._simulation.batches import draw
 from polarfw._simulation.counts import clopper_pearson
 from polarfw._simulation.credit import credited
 from polarfw._simulation.result import Result
+from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.code import Code
 from polarfw.core.figures import Figure
-from polarfw.core.protocols import Decoder, keeps_bounds
+from polarfw.core.protocols import Decoder
 from polarfw.core.randomness import Private
 
 
@@ -33,10 +33,10 @@ def upper_rate(result: Result) -> float:
 
 def is_proved(code: Code, decoder: Decoder, fer: float) -> bool:
     """Whether the decoder is exact SC, and the code's bounds meet `fer`."""
-    figures = code.figures.fer.values()
+    figures, offers = code.figures.fer.values(), DecoderCapabilities.of(decoder)
     return (
-        keeps_bounds(decoder)
-        and list_sizes(decoder) == (1,)
+        offers.keeps_bounds
+        and offers.joint_list_sizes == (1,)
         and all(figure.kind != "estimate" for figure in figures)
         and sum(figure.value for figure in figures) <= fer
     )

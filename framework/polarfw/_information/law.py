@@ -16,6 +16,7 @@ from polarfw._base.sizes import MAX_ALPHABET
 from polarfw._channels.joint_tables import TABLE_SIZE, joint_table, letter_tables
 from polarfw._information.source import LetterSource
 from polarfw._params.parameters import spec_of
+from polarfw.core.capabilities import ChannelCapabilities
 from polarfw.core.parties import Names, as_names
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Polarizer
@@ -135,7 +136,8 @@ class Law:
         """
         sizes, taken = self.sizes(inputs), tuple(channel.inputs)
         # A table has one row for each tuple of inputs, and so fits any split of its rows.
-        splits = 1 in map(len, (sizes, taken)) and not hasattr(channel, "natural_order")
+        is_constellation = ChannelCapabilities.of(channel).natural_order is not None
+        splits = 1 in map(len, (sizes, taken)) and not is_constellation
         if sizes != taken and not (math.prod(sizes) == math.prod(taken) and splits):
             raise InputError(
                 f"{name}={brief(spec_of(channel))} takes {_inputs(taken)}, but this scheme sends "
@@ -280,7 +282,7 @@ class Law:
 
         def compute() -> float:
             table, channel = self.weights(names, given)
-            if hasattr(channel, "level_llr"):
+            if channel is not None and ChannelCapabilities.of(channel).entropy_by_level:
                 return self._level_entropy(as_names(names), as_names(given))
             if channel is not None:
                 table = table @ self.memo(id(channel), lambda: channel.degraded(TABLE_SIZE))
@@ -324,7 +326,7 @@ class Law:
         if len(names) > 1:
             return self.entropy(names[0], given) + self.entropy(names[1:], (*given, names[0]))
         weights, channel = self.weights(names, given)
-        sides = [False, True][: 1 + bool(getattr(channel, "fading", None))]
+        sides = [False, True] if ChannelCapabilities.of(channel).coarse_tables else [False]
         tables = (joint_table(weights, channel, upgraded=side) for side in sides)
         return max(sum(entropy(t) - entropy(t.sum(axis=0)) for t in tables) / len(sides), 0.0)
 

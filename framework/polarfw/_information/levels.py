@@ -6,6 +6,7 @@ import numpy as np
 
 from polarfw._base.errors import InputError
 from polarfw._information.law import Law
+from polarfw.core.capabilities import ChannelCapabilities
 from polarfw.core.protocols import Channel
 
 
@@ -59,6 +60,7 @@ def input_law(name: str, channel: Channel, p1: float = 0.5) -> Law:
     law = Law()
     for level in levels:
         law = law.draw(level, [0.5, 0.5])
-    order = np.asarray(getattr(channel, "natural_order", np.arange(size)))
+    natural_order = ChannelCapabilities.of(channel).natural_order
+    order = np.arange(size) if natural_order is None else np.asarray(natural_order)
     symbols = order[np.arange(1 << len(levels)) * size >> len(levels)]
     return law.draw(name, np.eye(size)[symbols], levels[::-1])

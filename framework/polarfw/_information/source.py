@@ -13,6 +13,7 @@ from polarfw._base.errors import short_repr
 from polarfw._channels.finite import FiniteChannel, checked_table
 from polarfw._channels.joint_tables import joint_table
 from polarfw._channels.noise import noise_seed
+from polarfw.core.capabilities import ChannelCapabilities
 from polarfw.core.parties import Heard
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Polarizer
@@ -113,11 +114,13 @@ class LetterSource:
                 columns = state.astype(np.uint32 if wide else np.uint8) * table.shape[1] + columns
             with np.errstate(divide="ignore"):
                 return lookup(llr_of(*np.log(self._through(table))), columns)
-        own = None if heard.soft else getattr(channel, "level_llr", None)
-        if own is not None and (found := own(heard.values, weights, state)) is not None:
-            return as_llrs(found)
+        offers = ChannelCapabilities.of(channel)
+        if offers.level_llr is not None and not heard.soft:
+            found = offers.level_llr(heard.values, weights, state)
+            if found is not None:
+                return as_llrs(found)
         is_input = weights.shape == (2, 1, 2) and weights[0, 0, 1] == weights[1, 0, 0] == 0
-        if is_input and (heard.soft or hasattr(channel, "llr")):
+        if is_input and (heard.soft or offers.llr is not None):
             llr = heard.llrs(channel)
             prior = np.float32(_log_ratio(weights[0, 0, 0], weights[1, 0, 1]))
             return np.clip(llr, -1e30, 1e30) + prior if prior else llr
@@ -195,8 +198,11 @@ def polarize_samples(llrs: Llrs, n: int, polarizer: Polarizer) -> Profile:
 
 def holds_llrs(heard: Heard, channel: Channel | None) -> bool:
     """Whether what was heard is a positive multiple of the LLRs of the channel's input."""
-    scaled = heard.soft or getattr(channel, "output_is_scaled_llr", False)
-    return heard.values.ndim == 2 and scaled
+    if heard.values.ndim != 2:
+        return False
+    if heard.soft:
+        return True
+    return channel is not None and ChannelCapabilities.of(channel).output_is_scaled_llr
 
 
 def _cells(table: Floats, shape: tuple[int, int], rng: np.random.Generator) -> Array:

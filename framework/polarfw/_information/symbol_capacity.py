@@ -7,12 +7,13 @@ energy. So a channel with a continuous output has a figure only if the uniform l
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple
 
 import numpy as np
 
 from polarfw._base.arrays import Floats
 from polarfw._information.levels import input_law, level_names
+from polarfw.core.capabilities import ChannelCapabilities
 from polarfw.core.protocols import Channel
 
 MOST_SYMBOLS = 64
@@ -30,11 +31,6 @@ class Optimum(NamedTuple):
 
     capacity: float
     law: Floats
-
-
-@runtime_checkable
-class _Comparable(Protocol):
-    def is_degraded_form_of(self, other: Channel) -> bool: ...
 
 
 def symbol_capacity(channels: Sequence[Channel], eve: Channel | None = None) -> Optimum | None:
@@ -157,7 +153,8 @@ def _is_degraded(worse: Channel, better: Channel) -> bool:
     from scipy import sparse
     from scipy.optimize import linprog
 
-    if isinstance(worse, _Comparable) and worse.is_degraded_form_of(better):
+    is_degraded_form_of = ChannelCapabilities.of(worse).is_degraded_form_of
+    if is_degraded_form_of is not None and is_degraded_form_of(better):
         return True
     source, goal = better.degraded(_COLUMNS), worse.upgraded(_COLUMNS)
     if (goal == goal[0]).all() or np.count_nonzero(source, axis=0).max() == 1:

@@ -11,8 +11,9 @@ from polarfw._base.arrays import Array, Floats, llr_of
 from polarfw._channels.audit import table_faults
 from polarfw._channels.joint_tables import TABLE_SIZE
 from polarfw._kit.outcomes import BreachError, Outcome, attempt_all, same
+from polarfw.core.capabilities import ChannelCapabilities, at_rate
 from polarfw.core.parties import Heard
-from polarfw.core.protocols import Channel, at_rate
+from polarfw.core.protocols import Channel
 
 SHAPE = (64, 2048)
 _MENDS = {
@@ -111,7 +112,7 @@ class _Trial:
             llr = llr_of(*np.moveaxis(self.logs, 2, 0))
             if not np.allclose(np.tanh(Heard(self.y).llrs(channel)), np.tanh(llr), atol=1e-3):
                 raise BreachError("`llr` differs from `log_likelihoods`")
-            if getattr(channel, "output_is_scaled_llr", False):
+            if ChannelCapabilities.of(channel).output_is_scaled_llr:
                 scale = np.median(llr / self.y)
                 if not (scale > 0 and np.allclose(llr, scale * self.y, rtol=1e-3)):
                     raise BreachError(

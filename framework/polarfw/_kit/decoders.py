@@ -9,15 +9,16 @@ import numpy as np
 
 from polarfw._base import defaults
 from polarfw._base.arrays import Array, Mask
-from polarfw._base.errors import InputError, unknown
+from polarfw._base.errors import InputError
 from polarfw._design.api import design
+from polarfw._kit.declarations import refuse_ignored
 from polarfw._kit.exchange import Exchange
 from polarfw._kit.outcomes import BreachError, Outcome, attempt_all, errs_more, same
 from polarfw.core import specs
-from polarfw.core.parties import Heard, as_names
-from polarfw.core.protocols import Decoder, keeps_bounds
+from polarfw.core.capabilities import DecoderCapabilities
+from polarfw.core.parties import Heard
+from polarfw.core.protocols import Decoder
 
-HANDLES = ("systematic", "shaped", "joint", "parity")
 NOISY = (
     (64, 8, "awgn:ebn0=0", 4000),
     (256, 16, "awgn:ebn0=-0.5", 4000),
@@ -69,18 +70,17 @@ class _Trial:
         return "the same LLRs give the same bits, and stay as they were"
 
     def handles(self) -> str:
-        claimed, reports = as_names(getattr(self.decoder, "handles", ())), []
-        for word in claimed:
-            if word not in HANDLES:
-                raise BreachError(unknown("word", word, HANDLES), "correct it in `handles`")
+        refuse_ignored(DecoderCapabilities, self.decoder, ("handles", "rule", "list_sizes"))
+        offers = DecoderCapabilities.of(self.decoder)
+        claimed, reports = offers.handles, []
         for kind, name, value in (("systematic", "systematic", True), ("shaped", "p1", 0.3)):
             if kind in claimed:
                 with contextlib.suppress(_RefusedError):
                     self._noiseless([{"n": 128, "k": 40, "channel": "z:0.1", name: value}])
                     reports.append(kind)
         if "joint" in claimed:
-            size = max(getattr(self.decoder, "list_sizes", (1,)))
-            own = specs.decoder(f"scl:{size},rule={getattr(self.decoder, 'rule', 'exact')}")
+            size = max(offers.list_sizes)
+            own = specs.decoder(f"scl:{size},rule={offers.rule}")
             for done in self._exchanges(256, n=64, k=24, channel="awgn:ebn0=1"):
                 with contextlib.suppress(InputError):
                     if (self._right(done) != _Trial(own)._right(done)).mean() > 0.15:
@@ -89,9 +89,8 @@ class _Trial:
 
     def keeps_bounds(self) -> str:
         """Frame by frame against exact SC."""
-        if callable(getattr(self.decoder, "keeps_bounds", None)):
-            raise BreachError("`keeps_bounds` is a method", "put @property above it")
-        if not keeps_bounds(self.decoder):
+        refuse_ignored(DecoderCapabilities, self.decoder, ("keeps_bounds",))
+        if not DecoderCapabilities.of(self.decoder).keeps_bounds:
             return "no bound is claimed"
         tried = 0
         for n, k, channel, frames in NOISY:

@@ -11,6 +11,7 @@ import numpy as np
 from polarfw._base.arrays import Mask
 from polarfw._base.errors import DesignError, InputError, brief
 from polarfw._params.registry import origin
+from polarfw.core.declarations import IgnoredMemberWarning
 
 CHANCE = 1e-9
 """Of a false alarm, in each statistical test."""
@@ -48,6 +49,7 @@ def attempt(name: str, check: Callable[[], str], mend: str) -> Outcome:
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.filterwarnings("ignore", "A BOUND IS FALSE")  # a check says so itself
+            warnings.simplefilter("ignore", IgnoredMemberWarning)
             return Outcome(name, True, check())
     except BreachError as error:
         cause, mend, *_ = (*error.args, mend)

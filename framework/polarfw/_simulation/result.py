@@ -16,9 +16,10 @@ from polarfw._simulation.contradictions import Contradiction, of_errors, of_leak
 from polarfw._simulation.counts import Counts, Measurement
 from polarfw._simulation.credit import NONE, credited
 from polarfw.core import specs
+from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.code import Code
 from polarfw.core.notebooks import code_page
-from polarfw.core.protocols import Decoder, keeps_bounds
+from polarfw.core.protocols import Decoder
 
 
 @attrs.frozen(kw_only=True)
@@ -127,7 +128,8 @@ class Result:
 
     @property
     def _keeps_bounds(self) -> bool:
-        return keeps_bounds(self.decoder) or credited(self.code, self.decoder) == NONE
+        keeps_bounds = DecoderCapabilities.of(self.decoder).keeps_bounds
+        return keeps_bounds or credited(self.code, self.decoder) == NONE
 
     def summary(self) -> Record:
         """The record that `polarfw run --json` prints.

@@ -13,10 +13,10 @@ import numpy as np
 from polarfw._base.arrays import Array, Bits
 from polarfw._channels.finite import FiniteChannel
 from polarfw._channels.noise import noise_seed
-from polarfw._engine.decoding import claim
 from polarfw._engine.layered import LayeredCode
 from polarfw._engine.reading import Levels, Single
 from polarfw.core.block import Block, Plan
+from polarfw.core.capabilities import ChannelCapabilities, DecoderCapabilities
 from polarfw.core.code import Code
 from polarfw.core.parties import Heard
 from polarfw.core.protocols import Decoder
@@ -29,7 +29,7 @@ _STEPS = ("send", "apply_channels", "carry", "receive", "decode", "scored", "len
 
 def can_screen(code: Code, decoder: Decoder) -> bool:
     """Whether the code is one plain block for each level, read by one receiver with no secrets."""
-    first_pass = claim(decoder, "first_pass", "decode")
+    first_pass = DecoderCapabilities.of(decoder).first_pass
     if not isinstance(code, LayeredCode) or first_pass is None:
         return False
     if any(getattr(type(code), step) is not getattr(LayeredCode, step) for step in _STEPS):
@@ -55,10 +55,11 @@ def can_screen(code: Code, decoder: Decoder) -> bool:
     if not any(layout.bare().any() for layout in code.layouts.values()):
         return True
     # A CRC without a mask is not uniform, and so wins or loses some ties every time.
-    has_ties = first_pass[1] or claim(channel, "llr_mean", "sample", "llr") is None
+    offers = ChannelCapabilities.of(channel)
+    has_ties = first_pass[1] or offers.llr_mean is None
     if has_ties and any((k.bare() & k.where(Role.CHECK)).any() for k in code.layouts.values()):
         return False
-    exact_tables = isinstance(channel, FiniteChannel) or getattr(channel, "symmetric", False)
+    exact_tables = isinstance(channel, FiniteChannel) or offers.symmetric
     return (
         len(layers) == 1 and exact_tables and code.law.source(layers[0], party.hears).is_symmetric
     )
@@ -75,13 +76,14 @@ class Screening:
             name: schedule.steps[0].plan
             for name, schedule in code.schedules(self._party, 0).items()
         }
-        first_pass = decoder.first_pass  # type: ignore[attr-defined]
+        first_pass = DecoderCapabilities.of(decoder).first_pass
+        assert first_pass is not None
         self._screens = {k: Screen(plan.schedule, *first_pass) for k, plan in self._plans.items()}
         self._symbols = (
             code.law.weights(layers, self._party.hears)[0].argmax(axis=2).ravel().astype(np.uint8)
         )
         is_input = self._symbols.tolist() == [0, 1]
-        mean = claim(self._channel, "llr_mean", "sample", "llr", "log_likelihoods")
+        mean = ChannelCapabilities.of(self._channel).llr_mean
         self._mean: float | None = mean if is_input else None
         self._payloads = {
             name: code.layouts[name].where(Role.MESSAGE)[plan.columns[1]]

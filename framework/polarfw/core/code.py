@@ -36,6 +36,7 @@ from polarfw._params.parameters import (
     plain,
 )
 from polarfw.core import specs
+from polarfw.core.capabilities import at_rate
 from polarfw.core.chain import Sets, crc_width
 from polarfw.core.cost_scale import CostScale
 from polarfw.core.figures import Figures, FileBudget
@@ -52,7 +53,7 @@ from polarfw.core.parties import (
     Reception,
     State,
 )
-from polarfw.core.protocols import Channel, Decoder, at_rate
+from polarfw.core.protocols import Channel, Decoder
 from polarfw.core.randomness import Private, Public
 from polarfw.core.records import FORMAT, digest_of, message_record, write_record
 from polarfw.core.scheme_capabilities import (

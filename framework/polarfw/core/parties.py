@@ -21,6 +21,7 @@ from polarfw._base.arrays import (
     refuse_unsigned,
 )
 from polarfw._base.errors import InputError, brief, short_repr
+from polarfw.core.capabilities import ChannelCapabilities
 from polarfw.core.protocols import Channel, Decoder
 from polarfw.core.randomness import Public
 from polarfw_kernels import to_weights
@@ -188,8 +189,8 @@ class Heard:
         """ln P(y | 0) / P(y | 1) for a channel with a binary input, shaped (frames, uses)."""
         if self.soft and self.values.ndim == 2:
             return as_llrs(self.values)
-        if not self.soft and hasattr(channel, "llr"):
-            return as_llrs(channel.llr(self.values))
+        if not self.soft and (quick := ChannelCapabilities.of(channel).llr) is not None:
+            return as_llrs(quick(self.values))
         logs = self._logs(channel)
         if logs.shape[2:] != (2,):
             raise InputError(f"LLRs need a binary input, but the likelihoods are {logs.shape}")
@@ -197,8 +198,9 @@ class Heard:
 
     def likelihoods(self, channel: Channel) -> Llrs:
         """P(output | symbol) up to a factor at each use, shaped (symbols, frames, uses)."""
-        if not self.soft and hasattr(channel, "scaled_likelihoods"):
-            return as_llrs(channel.scaled_likelihoods(self.values))
+        quick = None if self.soft else ChannelCapabilities.of(channel).scaled_likelihoods
+        if quick is not None:
+            return as_llrs(quick(self.values))
         if (logs := self._logs(channel)).ndim == 2:
             llr = as_llrs(logs)
             return to_weights([np.minimum(llr, 0), np.minimum(-llr, 0)])

@@ -21,12 +21,7 @@ class Channel(TakesChannelSpec, Protocol):
 
     A symbol numbers a tuple of inputs, the first input being the most significant.
 
-    A channel may also have:
-        llr(y): ln P(y | 0) / P(y | 1) of a binary input, where that is quicker.
-        output_is_scaled_llr: True if the output is itself a positive multiple of that LLR.
-        llr_mean: if not None, the LLR of a 0 is normal with this mean, and a 1 mirrors it.
-        scaled_likelihoods(y): a quicker `Heard.likelihoods`.
-        at_rate(rate): the channel as a code of that rate meets it, if it is set by Eb/N0.
+    `ChannelCapabilities` lists what else a channel may offer, such as a quicker LLR.
 
     Example:
         >>> import polarfw
@@ -127,10 +122,7 @@ class Source(Protocol):
 class Polarizer(TakesPolarizerSpec, Protocol):
     """A way to rate every index of a block.
 
-    One that samples may also have `average(margins, n)`. It then rates users that are decoded
-    jointly from `margins(frames, rng)`, their bits' LLRs given the true earlier bits.
-    For a length that is no power of two, one with figures needs `polarize_each(sources, kinds)`,
-    in which position i has the source `sources[kinds[i]]`.
+    `PolarizerCapabilities` lists what else a polarizer may offer, such as any length.
 
     Example:
         >>> import polarfw
@@ -211,18 +203,7 @@ class Encoder(Protocol):
 class Decoder(TakesDecoderSpec, Protocol):
     """Soft input and what is known, to bits.
 
-    A decoder may also have:
-        handles: the further codes that it can follow. It is never given any other.
-            "systematic": it returns the codeword's bits where `block.plan.systematic` is set.
-            "shaped": it recomputes shaped bits from `block.prior`.
-            "parity": it follows `block.plan.precoder`.
-            "joint": it is plain SC, exact or min-sum as its `rule` says. Where two users are
-            decoded together, polarfw may then use its own two-user SC in its place.
-        list_sizes: with "joint", its lists' sizes. Each is tried where the one before fails a CRC.
-        first_pass: (exact, step), if it returns SC's word whenever that is right, with those
-            arguments of `successive_cancellation`. A simulation then spares it such frames.
-        check_length(n): raises `InputError` for a block that is too long, before any design.
-        takes_raw(heard): True if it can read those values as they are, whatever their scale.
+    `DecoderCapabilities` lists what else a decoder may offer, such as following shaped codes.
 
     Example:
         >>> import numpy as np
@@ -248,27 +229,3 @@ class Decoder(TakesDecoderSpec, Protocol):
         Returns:
             The decision.
         """
-
-
-def at_rate(given: Channel, rate: float) -> Channel:
-    """The channel as a code of `rate` message bits a use meets it. Only Eb/N0 depends on that.
-
-    Args:
-        given: The channel.
-        rate: The message bits for each channel use.
-
-    Returns:
-        The channel, with its noise settled.
-
-    Example:
-        >>> import polarfw
-        >>> from polarfw.channels import at_rate
-        >>> at_rate(polarfw.channel("awgn:ebn0=0"), 0.5).noise_variance
-        1.0
-    """
-    return given.at_rate(rate) if hasattr(given, "at_rate") else given
-
-
-def keeps_bounds(decoder: Decoder) -> bool:
-    """Whether a decoder claims the error bounds that are proved for exact SC."""
-    return not callable(claim := getattr(decoder, "keeps_bounds", False)) and bool(claim)

@@ -17,6 +17,7 @@ from polarfw._engine.shortfalls import codewords, joint_shortfalls
 from polarfw._params.parameters import spec_of
 from polarfw.core import specs
 from polarfw.core.block import Block, Decision
+from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.parties import Heard
 from polarfw.core.protocols import Decoder
 from polarfw_kernels import list_stage, list_width
@@ -85,11 +86,6 @@ class Paths:
         return {name: bits[rows] for name, bits in self.found.items()}
 
 
-def list_sizes(decoder: Decoder) -> tuple[int, ...]:
-    """The lists that stand for a decoder in a joint reading; none, if it has no joint form."""
-    return getattr(decoder, "list_sizes", (1,)) * ("joint" in getattr(decoder, "handles", ()))
-
-
 def decide_jointly(
     view: View,
     blocks: Blocks,
@@ -98,7 +94,8 @@ def decide_jointly(
     listed: Callable[[View, Blocks, Paths], None],
 ) -> dict[str, Decision]:
     """Run a reading's two forms as a decoder asks: `successive` for one path, and else `listed`."""
-    sizes, rule = list_sizes(decoder), getattr(decoder, "rule", "exact")
+    offers = DecoderCapabilities.of(decoder)
+    sizes, rule = offers.joint_list_sizes, offers.rule
     frames, n = view.shape
     if not sizes:
         raise InputError(

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Mapping
-from typing import cast
 
 import attrs
 import numpy as np
@@ -20,6 +19,7 @@ from polarfw._information.law import Law
 from polarfw._information.source import TupleSource, polarize_samples
 from polarfw.core import specs
 from polarfw.core.block import Block, Decision, Plan
+from polarfw.core.capabilities import DecoderCapabilities, PolarizerCapabilities
 from polarfw.core.parties import Heard
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Decoder, Polarizer
@@ -137,9 +137,10 @@ class Monotone:
         one, two, view = blocks[first], blocks[second], _remembering(view)
         head = one.up_to(split, len(view.heard.values))
         early = run_decoder(decoder, head, view.llr(first, ())).bits
+        exact = DecoderCapabilities.of(decoder).rule == "exact"
         middle = pair_successive(
             two.plan.schedule, view.weights(self.layers), self._head_word(head, early), split,
-            two.known, two.prior, two.dither, exact=getattr(decoder, "rule", "exact") == "exact",
+            two.known, two.prior, two.dither, exact=exact,
         )  # fmt: skip
         view = attrs.evolve(view, known={second: transform(inputs_of(two, middle))})
         tail = one.after(head.merged(early)[:, :split])
@@ -176,9 +177,8 @@ class Monotone:
         if split in (0, n):
             return law.profile(second, (output, first) if split else output, n, polarizer)
         letter = TupleSource.of(*law.weights(self.layers, output))
-        if hasattr(polarizer, "average"):
-            sampler = functools.partial(_sample, letter, n, split)
-            return cast(Profile, polarizer.average(sampler, n))
+        if (average := PolarizerCapabilities.of(polarizer).average) is not None:
+            return average(functools.partial(_sample, letter, n, split), n)
         step = self.proved_splits(law, output).step
         if split % step == 0:
             length = n // math.gcd(split, n)

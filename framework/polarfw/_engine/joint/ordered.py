@@ -11,10 +11,11 @@ from polarfw._base.arrays import Bits, Floats, Llrs
 from polarfw._base.errors import InputError
 from polarfw._engine.decoding import inputs_of, run_decoder
 from polarfw._engine.joint.bases import Base
-from polarfw._engine.joint.lists import Blocks, Paths, decide_jointly, list_sizes
+from polarfw._engine.joint.lists import Blocks, Paths, decide_jointly
 from polarfw._engine.reading import View
 from polarfw._information.law import Law
 from polarfw.core.block import Block, Decision
+from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Decoder, Polarizer
 from polarfw_kernels import genie_margins, transform
@@ -114,7 +115,8 @@ class Ordered:
         plans = [block.plan for block in blocks.values()]
         if self.length > 1 and any(plan.shapes or plan.precoder is not None for plan in plans):
             raise InputError("a base longer than 1 takes no shaped or parity bits")
-        if self.length > 1 and list_sizes(decoder) and any(p.checks is not None for p in plans):
+        has_joint_form = "joint" in DecoderCapabilities.of(decoder).handles
+        if self.length > 1 and has_joint_form and any(p.checks is not None for p in plans):
             return decide_jointly(view, blocks, decoder, self._successive, self._listed)
         if self.length == 1:
             parts = self._decided_parts(view, blocks, decoder)
