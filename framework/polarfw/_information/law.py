@@ -16,7 +16,7 @@ from polarfw._base.sizes import MAX_ALPHABET
 from polarfw._channels.joint_tables import TABLE_SIZE, joint_table, letter_tables
 from polarfw._information.source import LetterSource
 from polarfw._params.parameters import spec_of
-from polarfw.core.capabilities import ChannelCapabilities
+from polarfw.core.capabilities import ChannelCapabilities, PolarizerCapabilities
 from polarfw.core.parties import Names, as_names
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Polarizer
@@ -266,6 +266,7 @@ class Law:
         Returns:
             The profile of `source(name, given)`.
         """
+        PolarizerCapabilities.of(polarizer)  # refuses a wrong declaration at its first use
         key = ("profile", name, frozenset(as_names(given)), n, repr(polarizer))
         return self.memo(key, lambda: polarizer.polarize(self.source(name, given), n))
 

@@ -3,16 +3,19 @@
 import functools
 import itertools
 import math
+import warnings
 
 import attrs
 import numpy as np
 
-from polarfw._base.arrays import Array, Floats, llr_of
+from polarfw._base.arrays import Array, Floats
 from polarfw._channels.audit import table_faults
 from polarfw._channels.joint_tables import TABLE_SIZE
+from polarfw._kit.channel_claims import check_claims
+from polarfw._kit.declarations import declaration_faults, refuse_ignored
 from polarfw._kit.outcomes import BreachError, Outcome, attempt_all, same
 from polarfw.core.capabilities import ChannelCapabilities, at_rate
-from polarfw.core.parties import Heard
+from polarfw.core.declarations import IgnoredMemberWarning
 from polarfw.core.protocols import Channel
 
 SHAPE = (64, 2048)
@@ -29,7 +32,11 @@ _MENDS = {
 
 def channel_outcomes(channel: Channel) -> list[Outcome]:
     """Test what a channel says of itself against what it samples."""
-    return attempt_all(_Trial(at_rate(channel, 0.5)), _MENDS)
+    if faults := declaration_faults(ChannelCapabilities, channel):
+        return faults
+    with warnings.catch_warnings(action="ignore", category=IgnoredMemberWarning):
+        settled = at_rate(channel, 0.5)
+    return declaration_faults(ChannelCapabilities, settled) or attempt_all(_Trial(settled), _MENDS)
 
 
 @attrs.frozen
@@ -104,20 +111,8 @@ class _Trial:
         return "no test finds that one use depends on another"
 
     def shortcuts(self) -> str:
-        channel, odds = self.channel, np.exp(self.logs - self.logs.max(axis=2, keepdims=True))
-        quick = np.moveaxis(Heard(self.y).likelihoods(channel), 0, 2)
-        if not np.allclose(quick / quick.max(axis=2, keepdims=True), odds, atol=1e-3):
-            raise BreachError("`scaled_likelihoods` differs from `log_likelihoods`")
-        if self.logs.shape[2] == 2:
-            llr = llr_of(*np.moveaxis(self.logs, 2, 0))
-            if not np.allclose(np.tanh(Heard(self.y).llrs(channel)), np.tanh(llr), atol=1e-3):
-                raise BreachError("`llr` differs from `log_likelihoods`")
-            if ChannelCapabilities.of(channel).output_is_scaled_llr:
-                scale = np.median(llr / self.y)
-                if not (scale > 0 and np.allclose(llr, scale * self.y, rtol=1e-3)):
-                    raise BreachError(
-                        "`output_is_scaled_llr` is set, but the LLR is no such multiple"
-                    )
+        refuse_ignored(ChannelCapabilities, self.channel)
+        check_claims(self.channel, self.x, self.y, self.logs)
         return "any optional members agree with the likelihoods"
 
     def upgraded(self) -> str:
@@ -126,7 +121,7 @@ class _Trial:
     def degraded(self) -> str:
         return self._table("degraded", "no better")
 
-    def _table(self, name: str, claim: str) -> str:
+    def _table(self, name: str, relation: str) -> str:
         if name in self.faults:
             raise BreachError(self.faults[name])
-        return f"no test refutes that the table is {claim} than the channel"
+        return f"no test refutes that the table is {relation} than the channel"

@@ -11,7 +11,7 @@ from polarfw._base import defaults
 from polarfw._base.arrays import Array, Mask
 from polarfw._base.errors import InputError
 from polarfw._design.api import design
-from polarfw._kit.declarations import refuse_ignored
+from polarfw._kit.declarations import declaration_faults, refuse_ignored
 from polarfw._kit.exchange import Exchange
 from polarfw._kit.outcomes import BreachError, Outcome, attempt_all, errs_more, same
 from polarfw.core import specs
@@ -37,12 +37,13 @@ _MENDS = {
     "repeats": "copy an input before changing it, and keep nothing between calls",
     "handles": "follow help(polarfw.coding.Block) for that kind of code, or drop it from `handles`",
     "keeps_bounds": "leave out `keeps_bounds`, and error figures will be shown as estimates",
+    "shortcuts": "make each capability agree with `decode`, or leave it out",
 }
 
 
 def decoder_outcomes(decoder: Decoder) -> list[Outcome]:
     """Try a decoder on polar codes with and without a CRC. It may refuse any by `InputError`."""
-    return attempt_all(_Trial(decoder), _MENDS)
+    return declaration_faults(DecoderCapabilities, decoder) or attempt_all(_Trial(decoder), _MENDS)
 
 
 @attrs.frozen
@@ -110,6 +111,35 @@ class _Trial:
         if not tried:
             raise BreachError("it claims `keeps_bounds`, but refuses every code that would test it")
         return f"in {tried} cases it errs no more often than exact SC"
+
+    def shortcuts(self) -> str:
+        refuse_ignored(DecoderCapabilities, self.decoder, ("first_pass",))
+        offers = DecoderCapabilities.of(self.decoder)
+        for done in self._exchanges(1024, n=64, k=24, channel="awgn:ebn0=1"):
+            with contextlib.suppress(InputError):
+                if offers.first_pass is not None:
+                    self._check_first_pass(done, *offers.first_pass)
+                if offers.takes_raw is not None and offers.takes_raw(Heard(done.heard["bob"])):
+                    self._check_any_scale(done)
+        if offers.with_list is not None:
+            sizes = DecoderCapabilities.of(offers.with_list(2, False)).list_sizes
+            if max(sizes) != 2:
+                raise BreachError(f"for a list of 2, `with_list` gives the lists {sizes}")
+        return "no test refutes its other capabilities"
+
+    def _check_first_pass(self, done: Exchange, exact: bool, step: float | None) -> None:
+        rule = "exact" if exact else "minsum"
+        spec = f"sc:rule={rule}" if step is None else f"sc:rule={rule},bits=8,step={step}"
+        lost = _Trial(specs.decoder(spec))._right(done) & ~self._right(done)
+        if lost.sum() > 1:  # rounding may break a near tie the other way
+            raise BreachError(
+                f"it claims `first_pass`, but gets {lost.sum()} frames wrong that {spec} gets right"
+            )
+
+    def _check_any_scale(self, done: Exchange) -> None:
+        y = done.heard["bob"]
+        if (self._right(done, y / 16) != self._right(done, y * 16)).sum() > 1:
+            raise BreachError("`takes_raw` is true of BPSK samples, but their scale matters to it")
 
     def _noiseless(self, cases: list[dict[str, object]]) -> str:
         tried, refusal = 0, ""

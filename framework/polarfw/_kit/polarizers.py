@@ -11,12 +11,16 @@ import attrs
 import numpy as np
 
 from polarfw._base import defaults
-from polarfw._base.arrays import Floats
+from polarfw._base.arrays import Floats, Llrs
 from polarfw._base.errors import InputError
+from polarfw._coding.primitives import bit_llrs, transform
 from polarfw._information.law import Law
+from polarfw._information.mixture import Mixture
+from polarfw._kit.declarations import declaration_faults, refuse_ignored
 from polarfw._kit.outcomes import BreachError, Outcome, attempt_all, same
 from polarfw._params.kinds import KINDS
 from polarfw.core import specs
+from polarfw.core.capabilities import PolarizerCapabilities
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Polarizer, Source
 
@@ -34,12 +38,14 @@ _MENDS = {
     "with no bit reversal, and break ties towards the higher",
     "brackets": "take the worse figures from `degraded()` and the better from `upgraded()`, "
     'correct them, or give the profile the kind "estimate"',
+    "shortcuts": "make each capability agree with `polarize`, or leave it out",
 }
 
 
 def polarizer_outcomes(polarizer: Polarizer) -> list[Outcome]:
     """Test a polarizer's profiles against enumeration, and at a length, against proved bounds."""
-    return attempt_all(_Trial(polarizer), _MENDS)
+    faults = declaration_faults(PolarizerCapabilities, polarizer)
+    return faults or attempt_all(_Trial(polarizer), _MENDS)
 
 
 @attrs.frozen(eq=False)
@@ -72,8 +78,12 @@ class _Trial:
             p1, channel = CHANNELS[spec], specs.channel(spec)
             real = Law().draw("x", [1 - p1, p1]).observe("y", channel, "x").source("x", "y")
             source = attrs.evolve(real, channel=_loosened(channel, loose)) if loose else real
-            label = f"on {spec}{f' with p1={p1}' * (p1 != 0.5)}"
-            label += f" with a loose `{loose}` table" * bool(loose) + f" at n={n}"
+            label = f"on {spec}"
+            if p1 != 0.5:
+                label += f" with p1={p1}"
+            if loose:
+                label += f" with a loose `{loose}` table"
+            label += f" at n={n}"
             with contextlib.suppress(InputError):
                 cases.append(_Case(label, source, real, n, self.polarizer.polarize(source, n)))
         return cases
@@ -124,6 +134,48 @@ class _Trial:
                 if case.profile.kind == "exact" and not np.allclose(own.lower, own.upper):
                     raise BreachError(f"{case.label}, the two sides of an exact `{name}` differ")
         return f"its bounds hold in {len(claims)} cases" if claims else "no bound is claimed"
+
+    def shortcuts(self) -> str:
+        """Where all positions have one source, the other methods must rate as `polarize` does."""
+        refuse_ignored(PolarizerCapabilities, self.polarizer)
+        offers = PolarizerCapabilities.of(self.polarizer)
+        for case in self.cases:
+            if case.n != SHORT or case.source is not case.real:
+                continue
+            if offers.erasures_only and not Mixture.of(case.real.degraded()).is_erasure:
+                raise BreachError(f"`erasures_only` is set, but it gives a profile {case.label}")
+            with contextlib.suppress(InputError):
+                if offers.polarize_each is not None:
+                    kinds = np.zeros(case.n, np.intp)
+                    _agrees(case, "polarize_each", offers.polarize_each([case.source], kinds))
+                if offers.average is not None:
+                    margins = functools.partial(_margins, case)
+                    _agrees(case, "average", offers.average(margins, case.n))
+        return "no test refutes its capabilities"
+
+
+def _margins(case: _Case, frames: int, rng: np.random.Generator) -> Llrs:
+    bits, llr = case.source.sample((frames, case.n), rng)
+    return bit_llrs(llr, transform(bits))
+
+
+def _agrees(case: _Case, method: str, profile: object) -> None:
+    """Refuse a profile whose bounds are false, or whose estimates are far from everything."""
+    if not isinstance(profile, Profile) or profile.n != case.n:
+        raise BreachError(f"{case.label}, `{method}` returns {profile!r}")
+    if not profile.has_figures or not case.profile.has_figures:
+        return
+    if profile.kind != "estimate":
+        for name in FIGURES:
+            own, true = getattr(profile, name), getattr(case.truth, name)
+            _ordered(case, f"`{name}.upper` of `{method}`", own.upper, true.lower, 1)
+            _ordered(case, f"`{name}.lower` of `{method}`", own.lower, true.upper, -1)
+        return
+    gaps = [
+        abs(profile.error.upper - each.error.upper).max() for each in (case.profile, case.truth)
+    ]
+    if min(gaps) > 0.25:
+        raise BreachError(f"{case.label}, `{method}` is far from both `polarize` and the truth")
 
 
 def _loosened(channel: Channel, name: str) -> Channel:

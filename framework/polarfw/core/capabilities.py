@@ -16,6 +16,8 @@ import attrs
 import numpy as np
 
 from polarfw._base.arrays import Array, Floats, Llrs
+from polarfw._base.errors import InputError, brief
+from polarfw._params.parameters import name_of
 from polarfw.core import released_members
 from polarfw.core.declarations import Capabilities, Form, Search, capability
 from polarfw.core.profile import Profile
@@ -269,4 +271,12 @@ def at_rate(given: Channel, rate: float) -> Channel:
         1.0
     """
     settle = ChannelCapabilities.of(given).at_rate
-    return given if settle is None else settle(rate)
+    if settle is None:
+        return given
+    settled = settle(rate)
+    if type(settled) is not type(given) and not isinstance(settled, Channel):
+        raise InputError(
+            f"`at_rate` of the channel {name_of(type(given))} returns {brief(repr(settled))}, "
+            "but must return a channel"
+        )
+    return settled
