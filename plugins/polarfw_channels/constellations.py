@@ -85,16 +85,16 @@ class Constellation(Gaussian, abc.ABC):
         packed = places.astype(np.uint8).reshape(self.order, -1).view(f"u{coordinates.shape[1]}")
         axes = packed.take(x).reshape(*x.shape, 1).view(np.uint8)
         if self.fading is None:
-            return self._joined(noisy_levels(levels, axes, self.noise_variance, rng))
+            return self._as_samples(noisy_levels(levels, axes, self.noise_variance, rng))
         gains = self.gains(x.shape, rng)
         gains = gains if coordinates.shape[1] == 2 else abs(gains)
-        noise = self._joined(noisy_levels((0,), np.zeros_like(axes), self.noise_variance, rng))
+        noise = self._as_samples(noisy_levels((0,), np.zeros_like(axes), self.noise_variance, rng))
         return np.stack(
-            [gains * self._joined(noisy_levels(levels, axes, 0, rng)) + noise, gains], -1
+            [gains * self._as_samples(noisy_levels(levels, axes, 0, rng)) + noise, gains], -1
         )
 
     def log_likelihoods(self, y: Array) -> Array:
-        heard, power = self._matched(y)
+        heard, power = self._matched_filter(y)
         points = self._coordinates
         energies = (points**2).sum(axis=1) * (1 if power is None else power[..., None])
         logs = 2 * np.clip(real_outputs(heard), -1e9, 1e9) @ points.T - energies
@@ -115,7 +115,7 @@ class Constellation(Gaussian, abc.ABC):
         axis, members = self._along_one_axis(members)
         if members.shape[2] > 32:
             return None
-        heard, power = self._matched(y)
+        heard, power = self._matched_filter(y)
         return level_llrs(
             heard, axis, power, state, members.transpose(0, 2, 3, 1), self.noise_variance
         )
@@ -126,11 +126,11 @@ class Constellation(Gaussian, abc.ABC):
 
     def degraded(self, size: int) -> Floats:
         """Bins of the output. A gain is rounded down, since noise could be added to make it so."""
-        return _table(self, size, False)
+        return _table(self, size, upgrade=False)
 
     def upgraded(self, size: int) -> Floats:
         """See `point_table`. A gain is rounded up."""
-        return _table(self, size, True)
+        return _table(self, size, upgrade=True)
 
     @property
     def _coordinates(self) -> Floats:
@@ -142,10 +142,10 @@ class Constellation(Gaussian, abc.ABC):
         """The one axis that tells the bit, and the points' coordinates on it; or else all axes."""
         return 0, members
 
-    def _joined(self, axes: Array) -> Array:
+    def _as_samples(self, axes: Array) -> Array:
         return (axes.view(np.complex64) if axes.shape[-1] == 2 else axes)[..., 0]
 
-    def _matched(self, y: Array) -> tuple[Array, Array | None]:
+    def _matched_filter(self, y: Array) -> tuple[Array, Array | None]:
         """The output times the conjugate gain, with a last axis of real parts, and the power."""
         is_plane, power = np.iscomplexobj(self.points), None
         with np.errstate(over="ignore", invalid="ignore"):
@@ -157,7 +157,7 @@ class Constellation(Gaussian, abc.ABC):
 
 
 @functools.lru_cache(4)
-def _table(channel: Constellation, size: int, upgrade: bool) -> Floats:
+def _table(channel: Constellation, size: int, *, upgrade: bool) -> Floats:
     points, variance = channel._coordinates, channel.noise_variance
     plane = points.shape[1] == 2
     if channel.fading is None:
@@ -167,11 +167,14 @@ def _table(channel: Constellation, size: int, upgrade: bool) -> Floats:
         count, outputs = (max(root // 2, 2), root) if plane else (4 * root, 8 * root)
         chances = np.sin(np.linspace(0, np.pi / 2, count + 1)) ** 2
         sizes = np.array([0, *channel.gain_quantiles(chances[1:-1]), np.inf])
-        table = np.hstack([
-            mass * point_table(points, variance / gain**2, outputs, upgrade)
-            if gain else np.full((len(points), 1), mass)
-            for mass, gain in zip(np.diff(chances), sizes[1:] if upgrade else sizes, strict=False)
-        ])  # fmt: skip
+        gains = sizes[1:] if upgrade else sizes[:-1]
+        parts = []
+        for mass, gain in zip(np.diff(chances), gains, strict=True):
+            if gain == 0:  # one output, which tells nothing
+                parts.append(np.full((len(points), 1), mass))
+            else:
+                parts.append(mass * point_table(points, variance / gain**2, outputs, upgrade))
+        table = np.hstack(parts)
     table.flags.writeable = False
     return table
 

@@ -20,7 +20,7 @@ from polarfw.coding import (
 from polarfw.typing import Array, Bits, Llrs
 
 DECIDE = 2
-TRUST = 0.4
+ALPHA = 0.4
 """The factor alpha on the LLRs in the metric. After a wrong bit they are too confident."""
 
 
@@ -71,17 +71,17 @@ class Flip(Component):
         if ok.all():
             return Decision(bits, shortfalls=np.zeros(len(bits)))
         failed, first = np.flatnonzero(~ok), bits.copy()
-        suspects = self._suspects(block.frames(failed), llr[failed], bits[failed])
-        while len(failed) and suspects.size:
+        candidates = self._candidates(block.frames(failed), llr[failed], bits[failed])
+        while len(failed) and candidates.size:
             own, flips = block.frames(failed), np.zeros((len(failed), bits.shape[1]), np.uint8)
-            np.put_along_axis(flips, suspects[:, :1], 1, axis=1)
+            np.put_along_axis(flips, candidates[:, :1], 1, axis=1)
             tried = successive_cancellation(own, llr[failed], exact=exact, flips=flips)
             ok = np.asarray(own.passes(tried))
             bits[failed[ok]] = tried[ok]
-            failed, suspects = failed[~ok], suspects[~ok, 1:]
+            failed, candidates = failed[~ok], candidates[~ok, 1:]
         return Decision(bits, shortfalls=shortfalls(block, bits, first, llr))
 
-    def _suspects(self, block: Block, llr: Llrs, bits: Bits) -> Array:
+    def _candidates(self, block: Block, llr: Llrs, bits: Bits) -> Array:
         """For each frame, the columns to flip, the likeliest first error first."""
         plan, exact = block.plan, self.rule == "exact"
         if plan.systematic:  # the decisions were on the transform's input
@@ -89,6 +89,6 @@ class Flip(Component):
             bits = successive_cancellation(block, llr, exact=exact)
         columns = np.flatnonzero(plan.actions[plan.columns[1]] == DECIDE)
         seen = bit_llrs(llr, inputs_of(block, bits), exact=exact)[:, plan.columns[1][columns]]
-        strength = TRUST * abs(seen).astype(np.float64)
-        surprise = strength + np.log1p(np.exp(-strength)).cumsum(axis=1)
-        return columns[np.argsort(surprise, axis=1, kind="stable")[:, : self.tries]]
+        strength = ALPHA * abs(seen).astype(np.float64)
+        metric = strength + np.log1p(np.exp(-strength)).cumsum(axis=1)
+        return columns[np.argsort(metric, axis=1, kind="stable")[:, : self.tries]]

@@ -46,16 +46,17 @@ class TalVardy(Component):
 
         def side(upgrade: bool) -> Floats:
             mixtures = [Mixture.of(s.upgraded() if upgrade else s.degraded()) for s in sources]
-            closing = _closing(len(kinds), upgrade)
+            closing = _closing_thresholds(len(kinds), upgrade)
             return uneven_figures(mixtures, kinds, self.components, upgrade, *closing)
 
-        return Profile(len(kinds), "bound", lambda: side(False), lambda: side(True))
+        return Profile(len(kinds), "bound", lambda: side(upgrade=False), lambda: side(upgrade=True))
 
     def _side(self, table: Floats, n: int, *, upgrade: bool) -> Floats:
-        return Mixture.of(table).merged_figures(n, self.components, upgrade, *_closing(n, upgrade))
+        good, bad = _closing_thresholds(n, upgrade)
+        return Mixture.of(table).merged_figures(n, self.components, upgrade, good, bad)
 
 
-def _closing(n: int, upgrade: bool) -> tuple[float, float]:
+def _closing_thresholds(n: int, upgrade: bool) -> tuple[float, float]:
     """When a good subtree is closed, and when a bad one.
 
     Error budgets read the good end of the degraded side, and leakage budgets the bad end of the

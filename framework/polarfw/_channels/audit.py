@@ -36,22 +36,28 @@ def table_faults(channel: Channel, sizes: Sequence[int] = (TABLE_SIZE,)) -> dict
             what = f"in telling the inputs {pair[0]} and {pair[1]} apart, the channel errs"
             risks = [_risk(scores, threshold) for scores in (own, *learnt)]
             if (most := min(high for _, high in risks)) < best:
-                rates = _apart("at most {} of the time, and that table {}", most, best)
+                rates = _with_distinct_digits(
+                    "at most {} of the time, and that table {}", most, best
+                )
                 cause = "`upgraded` is worse than the channel"
                 faults.setdefault("upgraded", f"{cause}: {what} {rates}")
             if risks[0][0] > worst:
-                rates = _apart("at least {} of the time, and that table {}", risks[0][0], worst)
+                rates = _with_distinct_digits(
+                    "at least {} of the time, and that table {}", risks[0][0], worst
+                )
                 cause = "`degraded` is better than the channel, or `log_likelihoods` is wrong"
                 faults.setdefault("degraded", f"{cause}: {what} {rates}")
             if best > worst * (1 + 1e-9) + 1e-12:
-                rates = _apart("{} of the time by the one, and {} by the other", best, worst)
+                rates = _with_distinct_digits(
+                    "{} of the time by the one, and {} by the other", best, worst
+                )
                 faults.setdefault("order", f"`upgraded` is worse than `degraded`: {what} {rates}")
     if (order := faults.pop("order", None)) and not faults:
         return dict.fromkeys(("upgraded", "degraded"), order)
     return faults
 
 
-def _apart(text: str, a: float, b: float) -> str:
+def _with_distinct_digits(text: str, a: float, b: float) -> str:
     """The text with two numbers, in enough digits to tell them apart."""
     digits = next((d for d in range(4, 17) if f"{a:.{d}g}" != f"{b:.{d}g}"), 17)
     return text.format(f"{a:.{digits}g}", f"{b:.{digits}g}")
@@ -64,15 +70,17 @@ def _scores(channel: Channel, pair: tuple[int, int], rng: np.random.Generator) -
     from further samples.
     """
     sent = np.repeat(np.array(pair, np.uint8)[:, None], SAMPLES, axis=1)
-    y, lesson = channel.sample(sent, rng), channel.sample(sent, rng)
+    y, training = channel.sample(sent, rng), channel.sample(sent, rng)
     first, second = np.moveaxis(channel.log_likelihoods(y)[..., list(pair)], -1, 0)
     with np.errstate(invalid="ignore"):
         yield np.where(first == second, 0, first - second)
-    for part, taught in zip(_parts(y), _parts(lesson), strict=True):
-        edges = np.unique(taught)
+    for part, examples in zip(_parts(y), _parts(training), strict=True):
+        edges = np.unique(examples)
         if len(edges) > BINS:
-            edges = np.quantile(taught, np.linspace(0, 1, BINS), method="nearest")
-        counts = [np.bincount(edges.searchsorted(row), minlength=BINS + 1) + 0.5 for row in taught]
+            edges = np.quantile(examples, np.linspace(0, 1, BINS), method="nearest")
+        counts = [
+            np.bincount(edges.searchsorted(row), minlength=BINS + 1) + 0.5 for row in examples
+        ]
         yield np.log(counts[0] / counts[1])[edges.searchsorted(part)]
 
 

@@ -41,26 +41,11 @@ class ContinuousChannel(Component, abc.ABC):
 
     @abc.abstractmethod
     def sample(self, x: Array, rng: np.random.Generator) -> Array:
-        """The output for each bit of `x`, shaped (frames, uses), with any further axes.
-
-        Args:
-            x: The input bits, shaped (frames, uses).
-            rng: A NumPy random generator.
-
-        Returns:
-            The outputs.
-        """
+        """The output for each bit of `x`, shaped (frames, uses), with any further axes."""
 
     @abc.abstractmethod
     def llr(self, y: Array) -> Llrs:
-        """ln P(y | 0) / P(y | 1), shaped (frames, uses).
-
-        Args:
-            y: The channel's outputs, as `sample` gives them.
-
-        Returns:
-            The LLRs.
-        """
+        """ln P(y | 0) / P(y | 1), shaped (frames, uses)."""
 
     @abc.abstractmethod
     def llr_cdf(self, values: Floats, bit: int) -> Floats:
@@ -69,9 +54,6 @@ class ContinuousChannel(Component, abc.ABC):
         Args:
             values: Values of the LLR, ascending.
             bit: The input, 0 or 1.
-
-        Returns:
-            A probability for each value.
         """
 
     @declares
@@ -94,9 +76,6 @@ class ContinuousChannel(Component, abc.ABC):
     def degraded(self, size: int) -> Floats:
         """Make a table that is no better than the channel, by sorting the LLR into bins.
 
-        Args:
-            size: About how many columns the table should have, if the output is not finite.
-
         Returns:
             P(bin | input), shaped (2, bins).
         """
@@ -104,9 +83,6 @@ class ContinuousChannel(Component, abc.ABC):
 
     def upgraded(self, size: int) -> Floats:
         """Make a table that is no worse than the channel, by splitting each bin to its edges.
-
-        Args:
-            size: About how many columns the table should have, if the output is not finite.
 
         Returns:
             P(edge | input), shaped (2, edges).

@@ -91,9 +91,6 @@ class FiniteChannel(Component, abc.ABC):
     def columns(self, y: Array) -> Array:
         """Check some outputs.
 
-        Args:
-            y: The channel's outputs, as `sample` gives them.
-
         Returns:
             The table's column for each, as unsigned integers.
         """
@@ -106,9 +103,6 @@ class FiniteChannel(Component, abc.ABC):
 
     def scaled_likelihoods(self, y: Array) -> Llrs:
         """P(y | symbol) over its largest at each use, shaped (symbols, frames, uses).
-
-        Args:
-            y: The channel's outputs, as `sample` gives them.
 
         Returns:
             The likelihoods, in single precision.

@@ -162,9 +162,6 @@ class Qam:
 
         Args:
             n: The number of coded bits.
-
-        Returns:
-            The number of uses.
         """
         return -(-n // self.bits_per_use)
 

@@ -44,10 +44,6 @@ def noisy_levels(levels: ArrayLike, x: Array, variance: float, rng: np.random.Ge
 def real_outputs(y: ArrayLike, *, allow_nan: bool = False) -> Llrs:
     """Check that a channel's outputs are real numbers.
 
-    Args:
-        y: The outputs.
-        allow_nan: Whether NaN may pass.
-
     Returns:
         The outputs, in single precision.
 

@@ -61,7 +61,8 @@ def crc_polynomial(given: int | str) -> int:
         if number in _KNOWN:  # Python and TOML read a bare 0x11021 as a number
             return number
         mend = f"a number is a width, so put a polynomial in quotes, as in '0x{number:X}'"
-        mend += f"; {hint}" if (hint := _lookalike(number)) else ""
+        if hint := _lookalike(number):
+            mend += f"; {hint}"
     elif near := difflib.get_close_matches(f"crc-{key[:40]}", [e.name for e in CATALOGUE], 1, 0.8):
         mend = f"did you mean {near[0]}? Or {mend}"
     raise InputError(f"crc={brief(given)} is not known; {mend}")
@@ -72,8 +73,9 @@ def crc_notes(polynomial: int, given: object = None) -> list[str]:
     width = crc_width(polynomial)
     if polynomial not in _KNOWN and (hint := _lookalike(polynomial)):
         written = given if _key(given).startswith("0x") else f"0x{polynomial:X}"
+        bits = "bits" if width > 1 else "bit"
         return [
-            f"crc={written} has {width} check bit{'s' * (width > 1)}, since its highest "
+            f"crc={written} has {width} check {bits}, since its highest "
             f"bit is read as the top term; {hint}"
         ]
     # A width, or a name as 5G writes it, does not refer to the catalogue.
@@ -111,27 +113,27 @@ def _lookalike(number: int) -> str | None:
     """What a number would mean in the other notations for a polynomial, and how to ask for that."""
     for polynomial in sorted(_KNOWN, key=lambda each: crc_width(each) % 8 != 0):  # bytes first
         name, width = _KNOWN[polynomial], crc_width(polynomial)
-        if form := _readings(number, width).get(polynomial):
+        if form := _other_notations(number, width).get(polynomial):
             return (
                 f"it looks like {name} {form}; for that CRC's {width} check bits, "
                 f"give crc=0x{polynomial:X}"
             )
     width = -(-number.bit_length() // 4) * 4
-    readings = _readings(number, width) if width in (8, 16, 24, 32) else {}
-    options = [f"crc=0x{each:X} if it is written {form}" for each, form in readings.items()]
+    meanings = _other_notations(number, width) if width in (8, 16, 24, 32) else {}
+    options = [f"crc=0x{each:X} if it is written {form}" for each, form in meanings.items()]
     return f"for {width} check bits, give {', or '.join(options)}" if options else None
 
 
-def _readings(number: int, width: int) -> dict[int, str]:
+def _other_notations(number: int, width: int) -> dict[int, str]:
     """The polynomials of that width that the number stands for in the other notations."""
     if number >> width:
         return {}
-    readings = {
+    meanings = {
         1 << width | int(f"{number:0{width}b}"[::-1], 2): "in reversed form",
         2 * number + 1: "in Koopman's form",
         1 << width | number: "without its top term",
     }
-    return {each: form for each, form in readings.items() if each & 1 and each >> width}
+    return {each: form for each, form in meanings.items() if each & 1 and each >> width}
 
 
 def crc_bits(bits: Bits, polynomial: int) -> Bits:

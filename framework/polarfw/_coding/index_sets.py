@@ -63,13 +63,12 @@ def read_set(
             )
         as_mask = size != n
     if as_mask and len(values) != n:
-        fits = len(values) > 0 and not len(values) & (len(values) - 1)
-        raise InputError(
-            f"{what} is a mask of {len(values)} values, but n={n}; "
-            f"give {f'n={len(values)}, or ' * fits}one 0 or 1 for each index"
-            + ", and no header of 0 above them"
-            * (len(values) == n + 1 and not values[0])
-        )
+        mend = "one 0 or 1 for each index"
+        if len(values).bit_count() == 1:  # a power of two
+            mend = f"n={len(values)}, or {mend}"
+        if len(values) == n + 1 and values[0] == 0:
+            mend += ", and no header of 0 above them"
+        raise InputError(f"{what} is a mask of {len(values)} values, but n={n}; give {mend}")
     mask = values == 1 if as_mask else _members(values, n, first, what)
     return mask[bit_reversal(n)] if bit_reversed else mask
 

@@ -12,9 +12,6 @@ from polarfw._base.sizes import check_length
 def bit_reversal(n: int) -> Indices:
     """Each index with its binary digits in reverse. The permutation is its own inverse.
 
-    Args:
-        n: The block length.
-
     Returns:
         The reversed indices, shaped (n,).
 

@@ -16,9 +16,6 @@ def transform(bits: ArrayLike) -> Bits:
     Args:
         bits: Zeros and ones, shaped (frames, n), where n is a power of two.
 
-    Returns:
-        The transform of each row.
-
     Example:
         >>> from polarfw.coding import transform
         >>> transform([[0, 0, 1, 0]])

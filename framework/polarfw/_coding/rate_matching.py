@@ -81,9 +81,6 @@ class RateMatching:
         Args:
             pattern: "puncture", "shorten", either with "-reversed", or "repeat".
             n: The number of channel uses.
-
-        Returns:
-            The rate matching.
         """
         length = 1 << (n - 1).bit_length()
         if length == n:
@@ -153,10 +150,6 @@ class RateMatching:
         A shortened index is rated as of no use to anyone. A polarizer that only ranks keeps its
         order, with the indices of the positions that are not sent put last.
 
-        Args:
-            polarizer: How the indices are rated.
-            source: The bit and its side information.
-
         Returns:
             The profile of `length` indices.
         """
@@ -171,6 +164,7 @@ class RateMatching:
                 f"the polarizer {spec_of(polarizer)} rates only a length that is a power of two; "
                 f"use polarizer=tal-vardy, or n={self.length}"
             )
+        # A position is known (-1), erased (0), or seen that many times.
         looks, kinds = np.unique(self.counts - self.is_shortened, return_inverse=True)
         own = {-1: KNOWN, 0: ERASED, 1: source}
         sources = [own.get(count) or repeated(source, count) for count in looks.tolist()]
@@ -191,18 +185,11 @@ class RateMatching:
 
         Args:
             order: The indices, best first.
-
-        Returns:
-            The new order.
         """
         return order[np.argsort(self.counts[order] == 0, kind="stable")]
 
     def looks(self) -> Mapping[int, int]:
-        """How many positions are sent once, twice, and so on.
-
-        Returns:
-            The number of positions, by the number of times.
-        """
+        """How many positions are sent once, twice, and so on."""
         return {
             k: count for k, count in enumerate(np.bincount(self.counts).tolist()) if k and count
         }
@@ -214,7 +201,8 @@ class RateMatching:
             "repeated": len(self.sent) + len(self._unsent) - self.length,
         }
         listed = " and ".join(f"{count} {word}" for word, count in changes.items() if count)
-        return f"a codeword of {self.length} bits" + f", with {listed}" * bool(listed)
+        text = f"a codeword of {self.length} bits"
+        return f"{text}, with {listed}" if listed else text
 
     @functools.cached_property
     def _unsent(self) -> Array:
@@ -236,10 +224,8 @@ class RateMatching:
 def repeated(source: Source, count: int) -> Source:
     """A uniform bit that is seen through `count` independent uses."""
     return TableSource(
-        *(
-            repeated_table(table, count, up)
-            for table, up in ((source.degraded(), False), (source.upgraded(), True))
-        )
+        repeated_table(source.degraded(), count, upgrade=False),
+        repeated_table(source.upgraded(), count, upgrade=True),
     )
 
 
@@ -248,7 +234,10 @@ def repeated_table(table: Floats, count: int, upgrade: bool) -> Floats:
     if count == 1:
         return table
     half = shrunk(repeated_table(table, count // 2, upgrade), _REPEATED_COLUMNS, upgrade)
-    for other in [half, *[shrunk(table, _REPEATED_COLUMNS, upgrade)] * (count % 2)]:
+    others = [half]
+    if count % 2:
+        others.append(shrunk(table, _REPEATED_COLUMNS, upgrade))
+    for other in others:
         both = 2 * half[:, :, None] * other[:, None]
         half = shrunk(both.reshape(2, -1), 2 * _REPEATED_COLUMNS, upgrade)
     return half

@@ -75,7 +75,7 @@ def read_sequence(
     else:
         rising = ranking in ("worst-first", "highest-best")
     if bit_reversed:  # over the digits of the whole sequence, before any index is left out
-        if len(scores) & (len(scores) - 1):
+        if len(scores).bit_count() > 1:
             raise InputError(
                 f"{name} has {len(scores)} indices, but bit_reversed=true needs a power of two"
             )
@@ -88,7 +88,7 @@ def _without_preamble(columns: Columns, n: int, count_from: int | None, name: st
     """A first number too many: the length, or the 0 that pandas writes as a column's name."""
     values = columns.values
     rest = values[1:]
-    if columns.numbered or len(rest) < max(n, 2) or len(rest) & (len(rest) - 1):
+    if columns.numbered or len(rest) < max(n, 2) or len(rest).bit_count() > 1:
         return values
     if values[0] == 0 and (rest.min(), rest.max()) == (1, len(rest)):
         if count_from is None:
@@ -120,7 +120,7 @@ def _places(values: Floats, count_from: int | None, name: str) -> Floats:
         raise InputError(f"{name} holds {values[wrong][0]:.9g}, which is not an index{scored}")
     if count_from is None:
         count_from = int(values.min() == 1 and values.max() == length)
-        if count_from and length > 1 and not length & (length + 1):
+        if count_from and length > 1 and (length + 1).bit_count() == 1:
             raise InputError(
                 f"{name} holds 1 to {length}: either it counts from 0 and has lost the row of "
                 f"index 0, or it counts from 1 and lacks {length + 1}; restore the row, "
@@ -155,24 +155,27 @@ def _fixed_direction(listing: Listing, columns: Columns, values: Floats) -> Rank
 def _check_is_order(places: Floats, width: int, name: str) -> None:
     """Refuse a list that is far more like a polar order when it is read in another way."""
     length = len(places)
-    if length & (length - 1) or not (faults := _faults(places)):
+    if length.bit_count() > 1 or not (violations := _fewest_violations(places)):
         return
     order = np.argsort(places)
-    if 3 * _faults(order) < faults:
+    if 3 * _fewest_violations(order) < violations:
         rising = order[0] < order[-1]
         raise InputError(
             f"{name} could list the indices in order, but looks more like the rank of each index; "
             f"add ranking={'highest' if rising else 'lowest'}-best for ranks, "
             f"or ranking={'worst' if rising else 'best'}-first for indices"
         )
-    if length % width == 0 and 3 * _faults(np.argsort(order.reshape(-1, width).T, None)) < faults:
+    if length % width != 0:
+        return
+    down_columns = np.argsort(order.reshape(-1, width).T, None)
+    if 3 * _fewest_violations(down_columns) < violations:
         raise InputError(
             f"{name} could run along its rows, but looks as if it ran down its columns; write it "
             "as one column, or for rows add ranking=worst-first or ranking=best-first"
         )
 
 
-def _faults(scores: Array) -> int:
+def _fewest_violations(scores: Array) -> int:
     """The violations of the likeliest reading: in either direction, bit-reversed or not."""
     turned = scores[bit_reversal(len(scores))]
     return min(order_violations(sign * each) for each in (scores, turned) for sign in (1, -1))

@@ -90,9 +90,6 @@ def capacity_limits(rates: Mapping[str, float], **channels: Channel) -> Limits:
         channels: Each receiver's channel. If an input is not binary, there are no curves, and
             there is a capacity only where an upper bound confirms it.
 
-    Returns:
-        The limits.
-
     Example:
         >>> import polarfw
         >>> from polarfw.information import capacity_limits
@@ -138,15 +135,15 @@ def secrecy_capacity(bob: Channel, eve: Channel) -> BestInput:
     """
     from scipy.optimize import minimize
 
-    heard, overheard = information_curve(bob), information_curve(eve)
+    at_bob, at_eve = information_curve(bob), information_curve(eve)
 
     def rate(point: ArrayLike) -> float:
         p1, low, high = np.asarray(point)
         q = [(1 - p1) * low + p1 * high, low, high]
-        return float((heard(q) - overheard(q)) @ [1, p1 - 1, -p1])
+        return float((at_bob(q) - at_eve(q)) @ [1, p1 - 1, -p1])
 
     grid = _grid()
-    values = heard(grid) - overheard(grid)
+    values = at_bob(grid) - at_eve(grid)
     hull = _lower_hull(grid, values)
     gaps = values - np.interp(grid, grid[hull], values[hull])
     peak = int(np.argmax(gaps >= gaps.max() - 1e-12))
@@ -194,7 +191,8 @@ def compare(first: Channel, second: Channel) -> dict[str, bool]:
         >>> compare(polarfw.channel("bsc:0.05"), polarfw.channel("bsc:0.2"))
         {'degraded': True, 'less_noisy': True, 'more_capable': True}
     """
-    better, worse = _table(first.upgraded(TABLE_SIZE), False), _table(second.degraded(TABLE_SIZE))
+    better = _table(first.upgraded(TABLE_SIZE), shrink=False)
+    worse = _table(second.degraded(TABLE_SIZE))
     # Blackwell: each test of 0 against 1 is at least as good. The corners are enough to try.
     alarms, hits = _operating_points(better)
     other_alarms, other_hits = _operating_points(worse)
@@ -216,7 +214,7 @@ def compare(first: Channel, second: Channel) -> dict[str, bool]:
     }
 
 
-def _table(table: Floats, shrink: bool = True) -> Floats:
+def _table(table: Floats, *, shrink: bool = True) -> Floats:
     """Two rows without empty columns. A very wide table has similar columns joined."""
     if len(table) != 2:
         raise InputError(

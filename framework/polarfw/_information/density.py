@@ -45,15 +45,7 @@ class Density:
 
     @classmethod
     def of(cls, source: Source, n: int) -> Density:
-        """Compute the law for n uses of one source.
-
-        Args:
-            source: The bit and its side information.
-            n: The number of uses.
-
-        Returns:
-            The law.
-        """
+        """Compute the law for n uses of one source."""
         return cls.of_tables([(source.upgraded(), n, 1)])
 
     @classmethod
@@ -63,19 +55,18 @@ class Density:
         Args:
             tables: For each kind, its table P(input, side), its number of uses, and a factor on its
                 density.
-
-        Returns:
-            The law.
         """
         parts, top, error, uses = [], 0.0, 0.0, 0
         for table, count, factor in tables:
-            letter, masses = _letter(table.reshape(len(table), -1))
+            letter, masses = _density_of_one_use(table.reshape(len(table), -1))
             letter = factor * np.maximum(letter, letter.max() - 40)
             start, step = float(letter.min()), max(float(np.ptp(letter)), 1e-9) / (_POINTS - 2)
             grid = _Grid(start, step, _spread((letter - start) / step, masses))
             for power in range(count.bit_length()):
-                grid = grid.plus(grid) if power else grid
-                parts += [grid] * (count >> power & 1)
+                if power > 0:
+                    grid = grid.plus(grid)  # the law for 2^power uses
+                if count >> power & 1:
+                    parts.append(grid)
             # Each convolution adds up the relative errors, which start at that of the table's sums.
             error += count * (1e-12 + 3e-16 * len(letter))
             top, uses = top + count * float(letter.max()), uses + count
@@ -101,9 +92,6 @@ class Density:
         Args:
             leakage: The budget, in bits.
             most: The most bits to try.
-
-        Returns:
-            The number of bits.
         """
         return bisect.bisect_left(range(most), True, key=lambda bits: self.excess(bits) <= leakage)
 
@@ -138,7 +126,7 @@ class _Grid:
         )
 
 
-def _letter(table: Floats) -> tuple[Floats, Floats]:
+def _density_of_one_use(table: Floats) -> tuple[Floats, Floats]:
     """The values and masses of one use's information density."""
     bit, side = np.nonzero(table > 1e-300)
     masses = table[bit, side]

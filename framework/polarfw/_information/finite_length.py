@@ -32,9 +32,6 @@ def decodable_bits(
         fer: The frame error rate.
         given: Variables that both the sender and the receiver know.
 
-    Returns:
-        The number of bits.
-
     Example:
         >>> import polarfw
         >>> from polarfw.information import decodable_bits
@@ -55,9 +52,6 @@ def hiding_bits(law: Law, names: Names, side: Names, n: int, leakage: float) -> 
         side: What the eavesdropper has: at most one output, and any variables.
         n: The number of uses.
         leakage: The bits that she may learn.
-
-    Returns:
-        The number of bits.
 
     Example:
         >>> import polarfw
@@ -83,9 +77,6 @@ def random_coding_bits(heard: Source, overheard: Source, n: int, fer: float, lea
         n: The block length.
         fer: The budget for the frame error rate.
         leakage: The budget for the leakage, in bits.
-
-    Returns:
-        The number of bits.
 
     Example:
         >>> import polarfw
@@ -140,4 +131,6 @@ def _normal_approximation(
         mean, variance = mean + own, variance + float(masses @ (letter - own) ** 2)
     deviation = math.sqrt(n * variance)
     backoff = deviation * ndtri(np.clip(fer, 1e-300, 0.5)) + math.log2(n) / 2
-    return max(int(min(n * mean + backoff * (deviation > 1e-6), most) + 1e-9), 0)
+    if deviation <= 1e-6:  # every block carries its mean
+        backoff = 0.0
+    return max(int(min(n * mean + backoff, most) + 1e-9), 0)

@@ -22,7 +22,9 @@ from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Polarizer
 
 T = TypeVar("T")
-_TAKERS = ". The schemes polar, compound, wiretap and wiretap-hashed take any constellation"
+_CONSTELLATION_HINT = (
+    ". The schemes polar, compound, wiretap and wiretap-hashed take any constellation"
+)
 
 
 @attrs.frozen(eq=False)
@@ -46,6 +48,8 @@ class Law:
     """The joint law of one channel use: the variables that are drawn, and the outputs that follow.
 
     Start from `Law()`. Each of `draw`, `prefix` and `observe` returns a new law with one more part.
+    In its methods, `names` is one variable's name or several. `given` names what is known: any
+    variables, and at most one channel output.
 
     Args:
         variables: The variables so far, by name.
@@ -74,9 +78,6 @@ class Law:
                 `given`.
             given: The variables that it depends on.
 
-        Returns:
-            The new law.
-
         Example:
             >>> import polarfw
             >>> law = (
@@ -98,7 +99,7 @@ class Law:
         if not (rows >= 0).all() or not np.allclose(rows.sum(axis=-1), 1, rtol=0, atol=1e-9):
             raise InputError(f"the table of {name} must hold probabilities, each row summing to 1")
         variable = Variable(parents, rows.reshape(shape))
-        return type(self)({**self.variables, self._new(name): variable}, self.outputs)
+        return type(self)({**self.variables, self._unused(name): variable}, self.outputs)
 
     def prefix(self, name: str, channel: Channel | None, given: Names) -> Self:
         """Add what a sender makes of some variables through a finite channel, or unchanged.
@@ -107,9 +108,6 @@ class Law:
             name: The new variable's name.
             channel: A channel with a finite table, or None for no change.
             given: The variables that enter it.
-
-        Returns:
-            The new law.
         """
         if channel is None:
             return self.draw(name, np.eye(math.prod(self.sizes(given))), given)
@@ -130,47 +128,30 @@ class Law:
             name: The output's name, which is usually its receiver's.
             channel: The channel.
             inputs: The variables that enter the channel.
-
-        Returns:
-            The new law.
         """
         sizes, taken = self.sizes(inputs), tuple(channel.inputs)
-        # A table has one row for each tuple of inputs, and so fits any split of its rows.
         is_constellation = ChannelCapabilities.of(channel).natural_order is not None
-        splits = 1 in map(len, (sizes, taken)) and not is_constellation
-        if sizes != taken and not (math.prod(sizes) == math.prod(taken) and splits):
+        # A table has one row for each tuple of inputs, and so fits any split of its rows.
+        can_split = (len(sizes) == 1 or len(taken) == 1) and not is_constellation
+        if sizes != taken and not (math.prod(sizes) == math.prod(taken) and can_split):
+            hint = _CONSTELLATION_HINT if len(taken) == 1 and taken[0] > 2 else ""
             raise InputError(
-                f"{name}={brief(spec_of(channel))} takes {_inputs(taken)}, but this scheme sends "
-                f"{_inputs(sizes)}; give a channel, or a table, with {math.prod(sizes)} rows"
-                + _TAKERS
-                * (len(taken) == 1 and taken[0] > 2)
+                f"{name}={brief(spec_of(channel))} takes {_inputs_text(taken)}, "
+                f"but this scheme sends {_inputs_text(sizes)}; "
+                f"give a channel, or a table, with {math.prod(sizes)} rows{hint}"
             )
         output = Output(channel, as_names(inputs))
-        return type(self)(self.variables, {**self.outputs, self._new(name): output})
+        return type(self)(self.variables, {**self.outputs, self._unused(name): output})
 
     def sizes(self, names: Names) -> tuple[int, ...]:
-        """The size of each variable's alphabet.
-
-        Args:
-            names: One variable's name, or several.
-
-        Returns:
-            A number for each name.
-        """
+        """The size of each variable's alphabet."""
         for name in as_names(names):
             if name not in self.variables:
                 raise unknown("variable", name, self.variables)
         return tuple(self.variables[name].table.shape[-1] for name in as_names(names))
 
     def joint(self, names: Names) -> Floats:
-        """The joint table of finite variables, with an axis for each name, even a repeated one.
-
-        Args:
-            names: One variable's name, or several.
-
-        Returns:
-            The probabilities.
-        """
+        """The joint table of finite variables, with an axis for each name, even a repeated one."""
         axis = {name: place for place, name in enumerate(self.variables)}
         operands: list[Any] = [np.ones(()), []]
         for name, variable in self.variables.items():
@@ -203,15 +184,7 @@ class Law:
         return total
 
     def weights(self, names: Names, given: Names = ()) -> tuple[Floats, Channel | None]:
-        """P(state of `names`, state of the variables given, channel symbol), and that channel.
-
-        Args:
-            names: One variable's name, or several.
-            given: The names of what is known: any variables, and at most one channel output.
-
-        Returns:
-            The table, and the channel of the output that is given, or None.
-        """
+        """P(state of `names`, state of the variables given, channel symbol), and that channel."""
         heard = [name for name in as_names(given) if name in self.outputs]
         known = [name for name in as_names(given) if name not in self.outputs]
         if len(heard) > 1:
@@ -239,10 +212,6 @@ class Law:
     def source(self, name: str, given: Names = ()) -> LetterSource:
         """A binary variable, with other variables and at most one output as side information.
 
-        Args:
-            name: The variable.
-            given: The names of what is known: any variables, and at most one channel output.
-
         Returns:
             A `Source`, for a polarizer.
         """
@@ -257,12 +226,6 @@ class Law:
     def profile(self, name: str, given: Names, n: int, polarizer: Polarizer) -> Profile:
         """Rate the indices of a variable. The result is kept.
 
-        Args:
-            name: A binary variable.
-            given: The names of what is known: any variables, and at most one channel output.
-            n: The block length.
-            polarizer: How the indices are rated.
-
         Returns:
             The profile of `source(name, given)`.
         """
@@ -271,15 +234,7 @@ class Law:
         return self.memo(key, lambda: polarizer.polarize(self.source(name, given), n))
 
     def entropy(self, names: Names, given: Names = ()) -> float:
-        """H(names | given) in bits. A continuous output is binned, to about 1e-6.
-
-        Args:
-            names: One variable's name, or several.
-            given: The names of what is known: any variables, and at most one channel output.
-
-        Returns:
-            The entropy.
-        """
+        """H(names | given) in bits. A continuous output is binned, to about 1e-6."""
 
         def compute() -> float:
             table, channel = self.weights(names, given)
@@ -292,29 +247,12 @@ class Law:
         return self.memo(("entropy", as_names(names), as_names(given)), compute)
 
     def information(self, names: Names, about: Names, given: Names = ()) -> float:
-        """Compute the mutual information I(names; about | given).
-
-        Args:
-            names: One variable's name, or several.
-            about: Other variables, or a channel output.
-            given: The names of what is known: any variables, and at most one channel output.
-
-        Returns:
-            The information, in bits.
-        """
+        """Compute the mutual information I(names; about | given), in bits."""
         both = (*as_names(about), *as_names(given))
         return max(round(self.entropy(names, given) - self.entropy(names, both), 13), 0.0) + 0.0
 
     def memo(self, key: Hashable, make: Callable[[], T]) -> T:
-        """`make()`, kept for as long as the law is.
-
-        Args:
-            key: What the value is kept under.
-            make: A function that computes it.
-
-        Returns:
-            The value.
-        """
+        """`make()`, kept for as long as the law is."""
         if key not in self._memo:
             self._memo[key] = make()
         return cast(T, self._memo[key])
@@ -331,7 +269,7 @@ class Law:
         tables = (joint_table(weights, channel, upgraded=side) for side in sides)
         return max(sum(entropy(t) - entropy(t.sum(axis=0)) for t in tables) / len(sides), 0.0)
 
-    def _new(self, name: str) -> str:
+    def _unused(self, name: str) -> str:
         if name in self.variables or name in self.outputs:
             raise InputError(f"the law already has {name!r}; give each variable its own name")
         return name
@@ -343,7 +281,7 @@ def entropy(probabilities: Floats) -> float:
     return float(-(positive * np.log2(positive)).sum())
 
 
-def _inputs(sizes: tuple[int, ...]) -> str:
+def _inputs_text(sizes: tuple[int, ...]) -> str:
     if set(sizes) == {2}:
         return "one binary input" if len(sizes) == 1 else f"{len(sizes)} binary inputs"
     return f"an input of {' x '.join(map(str, sizes))} values"

@@ -13,10 +13,6 @@ from polarfw.core.protocols import Channel
 def level_names(name: str, channel: Channel) -> tuple[str, ...]:
     """The coded variables that make up the input of a channel with one sender.
 
-    Args:
-        name: The name of the input.
-        channel: The channel.
-
     Returns:
         `name` itself for a binary input, and otherwise a name for each level, in decoding order.
 
@@ -42,9 +38,6 @@ def input_law(name: str, channel: Channel, p1: float = 0.5) -> Law:
         name: The name of the input.
         channel: The channel.
         p1: The chance of a 1, for a binary input.
-
-    Returns:
-        The law of the levels and the input.
 
     Example:
         >>> import polarfw

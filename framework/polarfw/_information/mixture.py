@@ -44,9 +44,6 @@ class Mixture(NamedTuple):
 
         Args:
             table: P(bit, side information), shaped (2, columns).
-
-        Returns:
-            The mixture.
         """
         zero, one = table[:, table.sum(axis=0) > 0]
         weight = zero + one
@@ -84,17 +81,14 @@ class Mixture(NamedTuple):
     def erasure_figures(self, n: int) -> Floats:
         """The exact figures where `is_erasure`. A guess is right half the time.
 
-        Args:
-            n: The block length.
-
         Returns:
             The figures, shaped (3, n).
         """
         erased = np.array([self.weight[self.d == 0].sum()])
         kept = np.array([self.weight[self.d != 0].sum()])
-        floor = FLOOR * bool(erased[0] and kept[0])
+        floor = FLOOR if erased[0] and kept[0] else 0.0
         while len(erased) < n:
-            # Whichever of the two is smaller has the digits.
+            # The smaller of the two is the more precise, so derive the other from it.
             erased, kept = np.where(erased < kept, [erased, 1 - erased], [1 - kept, kept])
             erased, kept = (
                 np.stack([erased * (1 + kept), erased * erased], axis=1).ravel(),

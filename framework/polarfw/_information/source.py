@@ -47,7 +47,7 @@ class TupleSource:
 
     def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> tuple[Bits, Heard]:
         """Independent tuples, and the channel's output for each."""
-        tuples, symbols = np.divmod(_cells(self.weights, shape, rng), self.weights.shape[2])
+        tuples, symbols = np.divmod(_draw_cells(self.weights, shape, rng), self.weights.shape[2])
         return tuples.astype(np.uint8), Heard(self.channel.sample(symbols, rng))
 
     def weights_of(self, heard: Heard) -> Llrs:
@@ -55,7 +55,7 @@ class TupleSource:
         likelihoods, rows = heard.likelihoods(self.channel), self.weights[:, 0] / self.weights.max()
         if np.array_equal(rows, np.eye(len(likelihoods))):
             return likelihoods
-        return np.stack([_mixed(likelihoods, row[None], None) for row in rows])
+        return np.stack([_weighted_sum(likelihoods, row[None], None) for row in rows])
 
 
 @attrs.frozen(eq=False)
@@ -93,7 +93,7 @@ class LetterSource:
 
     def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> tuple[Bits, Llrs]:
         _, states, symbols = self.weights.shape
-        cell = _cells(self.weights, shape, rng)
+        cell = _draw_cells(self.weights, shape, rng)
         heard = Heard(self.channel.sample(cell % symbols, rng)) if self.channel else None
         bits = (cell >= states * symbols).view(np.uint8)
         return bits, self.llr(shape, heard, cell // symbols % states)
@@ -113,7 +113,7 @@ class LetterSource:
                 wide = weights.shape[1] * table.shape[1] > 255
                 columns = state.astype(np.uint32 if wide else np.uint8) * table.shape[1] + columns
             with np.errstate(divide="ignore"):
-                return lookup(llr_of(*np.log(self._through(table))), columns)
+                return lookup(llr_of(*np.log(self._joint_table(table))), columns)
         offers = ChannelCapabilities.of(channel)
         if offers.level_llr is not None and not heard.soft:
             found = offers.level_llr(heard.values, weights, state)
@@ -125,13 +125,13 @@ class LetterSource:
             prior = np.float32(_log_ratio(weights[0, 0, 0], weights[1, 0, 1]))
             return np.clip(llr, -1e30, 1e30) + prior if prior else llr
         likelihoods = heard.likelihoods(channel)
-        return log_odds(*(_mixed(likelihoods, rows, state) for rows in weights))
+        return log_odds(*(_weighted_sum(likelihoods, rows, state) for rows in weights))
 
     def is_proportional(self, heard: Heard) -> bool:
         """Whether what was heard is itself a positive multiple of the bit's LLR."""
         return holds_llrs(heard, self.channel) and self.weights.tolist() == [[[0.5, 0]], [[0, 0.5]]]
 
-    def _through(self, table: Floats) -> Floats:
+    def _joint_table(self, table: Floats) -> Floats:
         return np.asarray(np.einsum("vga,ay->vgy", self.weights, table)).reshape(2, -1)
 
 
@@ -165,7 +165,7 @@ class TableSource:
 
     def sample(self, shape: tuple[int, int], rng: np.random.Generator) -> tuple[Bits, Llrs]:
         """As `Source.sample`."""
-        bits, sides = np.divmod(_cells(self.worse, shape, rng), self.worse.shape[1])
+        bits, sides = np.divmod(_draw_cells(self.worse, shape, rng), self.worse.shape[1])
         with np.errstate(divide="ignore"):
             return bits.astype(np.uint8), llr_of(*np.log(self.worse))[sides]
 
@@ -205,12 +205,12 @@ def holds_llrs(heard: Heard, channel: Channel | None) -> bool:
     return channel is not None and ChannelCapabilities.of(channel).output_is_scaled_llr
 
 
-def _cells(table: Floats, shape: tuple[int, int], rng: np.random.Generator) -> Array:
+def _draw_cells(table: Floats, shape: tuple[int, int], rng: np.random.Generator) -> Array:
     draws = uniform_words(noise_seed(rng), shape)
     return pick(table.reshape(1, -1), np.zeros(shape, np.uint8), draws).astype(np.uint32)
 
 
-def _mixed(likelihoods: Llrs, rows: Floats, state: Array | None) -> Llrs:
+def _weighted_sum(likelihoods: Llrs, rows: Floats, state: Array | None) -> Llrs:
     """The sum over symbols a of rows[state, a] times a's likelihood."""
     total = np.zeros(likelihoods.shape[1:], np.float32)
     for own, column in zip(likelihoods, rows.T, strict=True):

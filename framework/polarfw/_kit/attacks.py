@@ -28,64 +28,67 @@ PATTERNS = 32
 
 def check_leakage(code: Code) -> str:
     """No eavesdropper may read its messages, or learn more than the code's figure says."""
-    spies = [party for party in code.receivers.values() if party.eavesdrops]
-    reports = [_attack(code, spy) for spy in spies]
+    eavesdroppers = [party for party in code.receivers.values() if party.eavesdrops]
+    reports = [_attack(code, eve) for eve in eavesdroppers]
     parts = code.independent_parts()
-    if spies and all(has_leakage_probe(part) for part in parts):
+    if eavesdroppers and all(has_leakage_probe(part) for part in parts):
         for contradiction in of_leakage(code, leakages(code, None, 1, None)):
             raise BreachError(contradiction.message)
     return "; ".join(reports) or "there is no eavesdropper"
 
 
-def _attack(code: Code, spy: Receiver) -> str:
-    if not (bits := sum(code.messages[name].bits for name in spy.messages)):
-        return f"{spy.name} has nothing to learn"
+def _attack(code: Code, eve: Receiver) -> str:
+    if not (bits := sum(code.messages[name].bits for name in eve.messages)):
+        return f"{eve.name} has nothing to learn"
     frames = min(max(MOST_USES // code.channel_uses, 64), FRAMES)
-    lesson, trial = (Exchange.of(code, seed, frames, alike=True) for seed in (4, 5))
-    truth, found, whole = trial.joined(spy, trial.messages), {}, 0.0
-    for how, guess in _guesses(lesson, trial, spy):
+    training, trial = (Exchange.of(code, seed, frames, alike=True) for seed in (4, 5))
+    truth, found, whole = trial.joined(eve, trial.messages), {}, 0.0
+    for how, guess in _guesses(training, trial, eve):
         whole = max(whole, float((guess == truth).all(axis=1).mean()))
         if whole > 0.5 + 2.0**-bits / 2:
-            raise BreachError(f"{spy.name} reads the message in {whole:.0%} of the frames, {how}")
+            raise BreachError(f"{eve.name} reads the message in {whole:.0%} of the frames, {how}")
         found[how] = _least_information(guess == truth)
-    found["from XORs of its output"] = _linear_leak(trial, spy)
-    found["from a signal that too few random bits hide"] = _repeat_leak(code, spy, frames)
+    found["from XORs of its output"] = _linear_leak(trial, eve)
+    found["from a signal that too few random bits hide"] = _repeat_leak(code, eve, frames)
     how = max(found, key=found.__getitem__)
-    figure = code.figures.leakage.get(spy.name)
-    learns = f"{spy.name} learns at least {found[how]:.4g} of its {bits} message bits, {how}"
+    figure = code.figures.leakage.get(eve.name)
+    learns = f"{eve.name} learns at least {found[how]:.4g} of its {bits} message bits, {how}"
     if figure is not None and found[how] > 1.1 * figure.value + 0.25:
         raise BreachError(f"{learns}, but the figure is {figure.value:.3g} ({figure.kind})")
     if found[how] > 0.9 * bits:
         raise BreachError(learns)
     if figure is None:
-        return f"no figure is claimed for {spy.name}, whose best attack reads {whole:.0%} of frames"
+        return f"no figure is claimed for {eve.name}, whose best attack reads {whole:.0%} of frames"
     if figure.value > 0.9 * bits:
-        raise BreachError(f"by its own figure, {spy.name} may read all {bits} message bits")
-    return f"no attack by {spy.name} refutes the figure of {figure.value:.3g} bits"
+        raise BreachError(f"by its own figure, {eve.name} may read all {bits} message bits")
+    return f"no attack by {eve.name} refutes the figure of {figure.value:.3g} bits"
 
 
-def _guesses(lesson: Exchange, trial: Exchange, spy: Receiver) -> Iterator[tuple[str, Bits]]:
+def _guesses(training: Exchange, trial: Exchange, eve: Receiver) -> Iterator[tuple[str, Bits]]:
     code = trial.code
-    decoded = trial.decode(spy, trial.output(spy))
-    yield "with its own decoder", trial.joined(spy, code.scored(decoded, trial.state))
+    decoded = trial.decode(eve, trial.output(eve))
+    yield "with its own decoder", trial.joined(eve, code.scored(decoded, trial.state))
 
-    keys = {k: key * np.uint8(k in code.keys_of(spy)) for k, key in trial.keys.items()}
-    state = view_of(trial.state, spy.name, spy.hears)
+    keys = {
+        name: key if name in code.keys_of(eve) else np.zeros_like(key)
+        for name, key in trial.keys.items()
+    }
+    state = view_of(trial.state, eve.name, eve.hears)
     for party in code.receivers.values():
-        if not party.eavesdrops and set(party.messages) & set(spy.messages):
+        if not party.eavesdrops and set(party.messages) & set(eve.messages):
             for listen in (trial.output, trial.soft):
                 with contextlib.suppress(Exception):  # another's decoder need not fit this output
-                    if (heard := listen(spy)) is not None:
+                    if (heard := listen(eve)) is not None:
                         own = {k: keys[k] for k in keys if k in code.keys_of(party)}
                         stolen = trial.decode(party, heard, keys=own, state=state)
-                        guess = trial.joined(spy, {**decoded, **stolen})
+                        guess = trial.joined(eve, {**decoded, **stolen})
                         yield f"with the decoder of {party.name}", guess
 
     # Each message bit is guessed from the one bit of the output that agreed with it best.
-    taught = lesson.joined(spy, lesson.messages)[:, :MOST_COLUMNS]
-    best, agreement = _closest(taught, _features(lesson.heard[spy.hears]))
-    guess = np.zeros_like(trial.joined(spy, trial.messages))
-    guess[:, : len(best)] = _features(trial.heard[spy.hears])[:, best] ^ (agreement < 0)
+    training_bits = training.joined(eve, training.messages)[:, :MOST_COLUMNS]
+    best, agreement = _closest(training_bits, _features(training.heard[eve.hears]))
+    guess = np.zeros_like(trial.joined(eve, trial.messages))
+    guess[:, : len(best)] = _features(trial.heard[eve.hears])[:, best] ^ (agreement < 0)
     yield "from single bits of its output", guess
 
 
@@ -124,16 +127,16 @@ def _least_information(right: Mask) -> float:
     return float((1 - (entr(sure) + entr(1 - sure)) / np.log(2)).sum())
 
 
-def _repeat_leak(code: Code, spy: Receiver, frames: int) -> float:
+def _repeat_leak(code: Code, eve: Receiver, frames: int) -> float:
     """Send each message twice. What one output tells of the other signal, it tells of the message.
 
-    Half of the pairs teach a score. The rest measure how well it picks each output's partner from
+    Half of the pairs train a score. The rest measure how well it picks each output's partner from
     all the signals, which bounds the information from below (InfoNCE) by up to log2 of their count.
     """
     from scipy.special import logsumexp
 
-    done, half = Exchange.of(code, 3, 2 * frames, alike=True, twice=spy.messages), frames // 2
-    x, y = _features(done.sent, 2 * FRAMES)[::2], _features(done.heard[spy.hears])[1::2]
+    done, half = Exchange.of(code, 3, 2 * frames, alike=True, twice=eve.messages), frames // 2
+    x, y = _features(done.sent, 2 * FRAMES)[::2], _features(done.heard[eve.hears])[1::2]
     best, agreement = _closest(x[:half], y[:half])
     kept = abs(agreement) * half**0.5 > 5
     xs, ys = (np.array([1 - each, each], np.float32) for each in (x[:, kept], y[:, best[kept]]))
@@ -144,31 +147,31 @@ def _repeat_leak(code: Code, spy: Receiver, frames: int) -> float:
     return float(gains.mean() - 7 * gains.std() / len(gains) ** 0.5)
 
 
-def _unerased(trial: Exchange, spy: Receiver) -> Mask | None:
+def _unerased(trial: Exchange, eve: Receiver) -> Mask | None:
     """The uses that show their bit, if the eavesdropper sees the one signal through erasures."""
     (signal, *others), soft = trial.sent.values(), None
     with contextlib.suppress(InputError):  # `channel_of` need not fit a code's own channels
-        soft = trial.soft(spy)
+        soft = trial.soft(eve)
     if others or soft is None or soft.values.shape != np.shape(signal) or soft.values.all():
         return None
     shown = soft.values != 0
     return shown if (soft.values == np.where(signal, -np.inf, np.inf))[shown].all() else None
 
 
-def _linear_leak(trial: Exchange, spy: Receiver) -> float:
+def _linear_leak(trial: Exchange, eve: Receiver) -> float:
     """How many independent XORs of message bits always equal XORs of the output's bits.
 
     Under erasures that count is taken on the bits that a pattern leaves. The least of several
     counts bounds their mean (Markov).
     """
-    code, shown = trial.code, _unerased(trial, spy)
+    code, shown = trial.code, _unerased(trial, eve)
 
     def seen(each: Exchange) -> Bits:
         if shown is None:
-            return _features(each.heard[spy.hears])
+            return _features(each.heard[eve.hears])
         return np.hstack([*each.sent.values()]).astype(np.uint8)[:, :MOST_COLUMNS]
 
-    bits = min(sum(code.messages[name].bits for name in spy.messages), MOST_COLUMNS // 2)
+    bits = min(sum(code.messages[name].bits for name in eve.messages), MOST_COLUMNS // 2)
     width = seen(trial).shape[1]
     frames = width + bits + 64  # so that chance makes no such equation
     if frames * code.channel_uses > 16 * MOST_USES:
@@ -177,7 +180,7 @@ def _linear_leak(trial: Exchange, spy: Receiver) -> float:
     for first in range(0, frames, size):
         each = Exchange.of(code, 6 + first, min(size, frames - first), alike=True)
         ones = np.ones((each.public.frames, 1), np.uint8)
-        row = np.hstack([ones, seen(each), each.joined(spy, each.messages)[:, :bits]])
+        row = np.hstack([ones, seen(each), each.joined(eve, each.messages)[:, :bits]])
         rows.append(np.packbits(row, axis=1, bitorder="little"))
     least, matrix = bits, np.concatenate(rows)
     for kept in np.ones((1, width), np.bool_) if shown is None else shown[:PATTERNS, :width]:

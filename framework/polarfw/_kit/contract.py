@@ -47,9 +47,6 @@ def check_scheme(scheme: str | type[Scheme], /, **parameters: object) -> list[Ou
         parameters: The scheme's parameters, as `polarfw show` lists them. A channel may be a spec,
             such as "bsc:0.1".
 
-    Returns:
-        An outcome for each check.
-
     Example:
         >>> from polarfw.testing import check_scheme
         >>> all(outcome.passed for outcome in check_scheme("polar", n=64))

@@ -57,12 +57,12 @@ class _Trial:
         return self._noiseless([{"n": n, "k": k, "channel": c} for (n, k), c in cases])
 
     def repeats(self) -> str:
-        for done in self._exchanges(64, n=64, k=24, channel="awgn:ebn0=1"):
-            llr = np.float32(2) * done.heard["bob"]
+        for exchange in self._exchanges(64, n=64, k=24, channel="awgn:ebn0=1"):
+            llr = np.float32(2) * exchange.heard["bob"]
             with contextlib.suppress(InputError):
                 first, second = (
-                    self._right(done, given := llr.copy()),
-                    self._right(done, llr.copy()),
+                    self._right_frames(exchange, given := llr.copy()),
+                    self._right_frames(exchange, llr.copy()),
                 )
                 if not same(given, llr):
                     raise BreachError("it changes the caller's LLRs")
@@ -82,9 +82,11 @@ class _Trial:
         if "joint" in claimed:
             size = max(offers.list_sizes)
             own = specs.decoder(f"scl:{size},rule={offers.rule}")
-            for done in self._exchanges(256, n=64, k=24, channel="awgn:ebn0=1"):
+            for exchange in self._exchanges(256, n=64, k=24, channel="awgn:ebn0=1"):
                 with contextlib.suppress(InputError):
-                    if (self._right(done) != _Trial(own)._right(done)).mean() > 0.15:
+                    if (
+                        self._right_frames(exchange) != _Trial(own)._right_frames(exchange)
+                    ).mean() > 0.15:
                         raise BreachError(f'it lists "joint", but decides unlike a list of {size}')
         return f"it follows {' and '.join(reports) or 'only plain'} codes"
 
@@ -95,11 +97,11 @@ class _Trial:
             return "no bound is claimed"
         tried = 0
         for n, k, channel, frames in NOISY:
-            for done in self._exchanges(frames, n=n, k=k, channel=channel):
+            for exchange in self._exchanges(frames, n=n, k=k, channel=channel):
                 with contextlib.suppress(InputError):
                     own, exact = (
-                        self._right(done),
-                        _Trial(specs.decoder(defaults.DECODER))._right(done),
+                        self._right_frames(exchange),
+                        _Trial(specs.decoder(defaults.DECODER))._right_frames(exchange),
                     )
                     tried += 1
                     if errs_more(own, exact):
@@ -115,38 +117,40 @@ class _Trial:
     def shortcuts(self) -> str:
         refuse_ignored(DecoderCapabilities, self.decoder, ("first_pass",))
         offers = DecoderCapabilities.of(self.decoder)
-        for done in self._exchanges(1024, n=64, k=24, channel="awgn:ebn0=1"):
+        for exchange in self._exchanges(1024, n=64, k=24, channel="awgn:ebn0=1"):
             with contextlib.suppress(InputError):
                 if offers.first_pass is not None:
-                    self._check_first_pass(done, *offers.first_pass)
-                if offers.takes_raw is not None and offers.takes_raw(Heard(done.heard["bob"])):
-                    self._check_any_scale(done)
+                    self._check_first_pass(exchange, *offers.first_pass)
+                if offers.takes_raw is not None and offers.takes_raw(Heard(exchange.heard["bob"])):
+                    self._check_any_scale(exchange)
         if offers.with_list is not None:
             sizes = DecoderCapabilities.of(offers.with_list(2, False)).list_sizes
             if max(sizes) != 2:
                 raise BreachError(f"for a list of 2, `with_list` gives the lists {sizes}")
         return "no test refutes its other capabilities"
 
-    def _check_first_pass(self, done: Exchange, exact: bool, step: float | None) -> None:
+    def _check_first_pass(self, exchange: Exchange, exact: bool, step: float | None) -> None:
         rule = "exact" if exact else "minsum"
         spec = f"sc:rule={rule}" if step is None else f"sc:rule={rule},bits=8,step={step}"
-        lost = _Trial(specs.decoder(spec))._right(done) & ~self._right(done)
+        lost = _Trial(specs.decoder(spec))._right_frames(exchange) & ~self._right_frames(exchange)
         if lost.sum() > 1:  # rounding may break a near tie the other way
             raise BreachError(
                 f"it claims `first_pass`, but gets {lost.sum()} frames wrong that {spec} gets right"
             )
 
-    def _check_any_scale(self, done: Exchange) -> None:
-        y = done.heard["bob"]
-        if (self._right(done, y / 16) != self._right(done, y * 16)).sum() > 1:
+    def _check_any_scale(self, exchange: Exchange) -> None:
+        y = exchange.heard["bob"]
+        if (self._right_frames(exchange, y / 16) != self._right_frames(exchange, y * 16)).sum() > 1:
             raise BreachError("`takes_raw` is true of BPSK samples, but their scale matters to it")
 
     def _noiseless(self, cases: list[dict[str, object]]) -> str:
         tried, refusal = 0, ""
         for case in cases:
-            for done, scale in itertools.product(self._exchanges(5, **case), (1, 30, np.inf)):
+            for exchange, scale in itertools.product(self._exchanges(5, **case), (1, 30, np.inf)):
                 try:
-                    right = self._right(done, np.where(done.sent["x"], -scale, scale))
+                    right = self._right_frames(
+                        exchange, np.where(exchange.sent["x"], -scale, scale)
+                    )
                 except InputError as error:
                     if "must return a Decision" in str(error):
                         raise BreachError(error) from None
@@ -169,11 +173,13 @@ class _Trial:
                 code = design(defaults.PLAIN_SCHEME, crc=crc, **parameters)
                 yield Exchange.of(code, 1, frames)
 
-    def _right(self, done: Exchange, llr: Array | None = None) -> Mask:
-        bob = done.code.receivers["bob"]
-        heard = done.output(bob) if llr is None else Heard(np.asarray(llr, np.float32), soft=True)
-        decoded = done.decode(bob, heard, decoder=self.decoder)
-        right = (decoded["w"] == done.messages["w"]).all(axis=1)
+    def _right_frames(self, exchange: Exchange, llr: Array | None = None) -> Mask:
+        bob = exchange.code.receivers["bob"]
+        heard = (
+            exchange.output(bob) if llr is None else Heard(np.asarray(llr, np.float32), soft=True)
+        )
+        decoded = exchange.decode(bob, heard, decoder=self.decoder)
+        right = (decoded["w"] == exchange.messages["w"]).all(axis=1)
         return np.asarray(right if decoded.ok is None else right & decoded.ok)  # the CRC's bits too
 
 

@@ -52,13 +52,15 @@ def attempt(name: str, check: Callable[[], str], mend: str) -> Outcome:
             warnings.simplefilter("ignore", IgnoredMemberWarning)
             return Outcome(name, True, check())
     except BreachError as error:
-        cause, mend, *_ = (*error.args, mend)
+        cause = error.args[0]
+        if len(error.args) > 1:
+            mend = error.args[1]
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
         if isinstance(error, DesignError):
             mend = "give defaults, or NAME=VALUE, that a code can meet"
         elif place := origin(error):
-            mend = f"see {place}" + f", and {mend}" * isinstance(error, InputError)
+            mend = f"see {place}, and {mend}" if isinstance(error, InputError) else f"see {place}"
     return Outcome(name, False, f"{brief(cause, 300)}. To mend: {mend}.")
 
 

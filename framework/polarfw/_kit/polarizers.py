@@ -129,8 +129,8 @@ class _Trial:
         for case in claims:
             for name in FIGURES:
                 own, true = getattr(case.profile, name), getattr(case.truth, name)
-                _ordered(case, f"`{name}.upper`", own.upper, true.lower, 1)
-                _ordered(case, f"`{name}.lower`", own.lower, true.upper, -1)
+                _check_bound(case, f"`{name}.upper`", own.upper, true.lower, 1)
+                _check_bound(case, f"`{name}.lower`", own.lower, true.upper, -1)
                 if case.profile.kind == "exact" and not np.allclose(own.lower, own.upper):
                     raise BreachError(f"{case.label}, the two sides of an exact `{name}` differ")
         return f"its bounds hold in {len(claims)} cases" if claims else "no bound is claimed"
@@ -147,10 +147,12 @@ class _Trial:
             with contextlib.suppress(InputError):
                 if offers.polarize_each is not None:
                     kinds = np.zeros(case.n, np.intp)
-                    _agrees(case, "polarize_each", offers.polarize_each([case.source], kinds))
+                    _check_profile(
+                        case, "polarize_each", offers.polarize_each([case.source], kinds)
+                    )
                 if offers.average is not None:
                     margins = functools.partial(_margins, case)
-                    _agrees(case, "average", offers.average(margins, case.n))
+                    _check_profile(case, "average", offers.average(margins, case.n))
         return "no test refutes its capabilities"
 
 
@@ -159,7 +161,7 @@ def _margins(case: _Case, frames: int, rng: np.random.Generator) -> Llrs:
     return bit_llrs(llr, transform(bits))
 
 
-def _agrees(case: _Case, method: str, profile: object) -> None:
+def _check_profile(case: _Case, method: str, profile: object) -> None:
     """Refuse a profile whose bounds are false, or whose estimates are far from everything."""
     if not isinstance(profile, Profile) or profile.n != case.n:
         raise BreachError(f"{case.label}, `{method}` returns {profile!r}")
@@ -168,8 +170,8 @@ def _agrees(case: _Case, method: str, profile: object) -> None:
     if profile.kind != "estimate":
         for name in FIGURES:
             own, true = getattr(profile, name), getattr(case.truth, name)
-            _ordered(case, f"`{name}.upper` of `{method}`", own.upper, true.lower, 1)
-            _ordered(case, f"`{name}.lower` of `{method}`", own.lower, true.upper, -1)
+            _check_bound(case, f"`{name}.upper` of `{method}`", own.upper, true.lower, 1)
+            _check_bound(case, f"`{name}.lower` of `{method}`", own.lower, true.upper, -1)
         return
     gaps = [
         abs(profile.error.upper - each.error.upper).max() for each in (case.profile, case.truth)
@@ -186,7 +188,7 @@ def _loosened(channel: Channel, name: str) -> Channel:
     return cast(Channel, types.SimpleNamespace(**members))
 
 
-def _ordered(case: _Case, what: str, own: Floats, true: Floats, sign: int) -> None:
+def _check_bound(case: _Case, what: str, own: Floats, true: Floats, sign: int) -> None:
     if (wrong := sign * (true - own) - 1e-6 * true - 1e-13).max() > 0:
         index = int(wrong.argmax())
         raise BreachError(

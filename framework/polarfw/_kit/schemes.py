@@ -62,12 +62,12 @@ class _Trial:
         return "each block's sets are disjoint and cover it"
 
     def shapes(self) -> str:
-        done = Exchange.of(self.code, 1, 16)
+        exchange = Exchange.of(self.code, 1, 16)
         for name, party in self.code.receivers.items():
-            if not isinstance(decoded := done.decode(party, done.output(party)), Mapping):
+            if not isinstance(decoded := exchange.decode(party, exchange.output(party)), Mapping):
                 raise BreachError(f"for {name}, `receive` returns a bare {type(decoded).__name__}")
-            found = {k: np.shape(w) for k, w in self.code.scored(decoded, done.state).items()}
-            wanted = {k: done.messages[k].shape for k in party.messages}
+            found = {k: np.shape(w) for k, w in self.code.scored(decoded, exchange.state).items()}
+            wanted = {k: exchange.messages[k].shape for k in party.messages}
             if not wanted.items() <= found.items():
                 raise BreachError(f"{name} wants the messages {wanted}, but gets {found}")
         return "the signals and the decoded messages have their names and shapes"
@@ -132,43 +132,46 @@ class _Trial:
     def own_output(self) -> str:
         """Another process, which never saw the encoder run, must decode alike."""
         code, fresh = self.code, pickle.dumps(self.code)
-        done = Exchange.of(code, 3, 16)
+        exchange = Exchange.of(code, 3, 16)
         Exchange.of(code, 4, 16)  # whatever the code keeps of these frames is now wrong
-        first = done.public.first_frame
+        first = exchange.public.first_frame
         for name, party in code.receivers.items():
-            own = {k: key for k, key in done.keys.items() if k in code.keys_of(party)}
-            view, y = view_of(done.state, name, party.hears), done.heard[party.hears]
+            own = {k: key for k, key in exchange.keys.items() if k in code.keys_of(party)}
+            view, y = view_of(exchange.state, name, party.hears), exchange.heard[party.hears]
             there = self.worker.submit(_decode, fresh, name, y, first, own, view).result()
-            if not same(there, done.decode(party, done.output(party))):
+            if not same(there, exchange.decode(party, exchange.output(party))):
                 raise BreachError(f"{name} decodes differently where the encoder has not run")
         return "each receiver decodes alike in another process"
 
     def own_state(self) -> str:
         """A party with no entry is handed the whole state, and must then make no use of it."""
-        code, done = self.code, Exchange.of(self.code, 3, 16)
-        if not isinstance(done.state, Mapping):
-            return "there is no state" if done.state is None else "all parties share one state"
+        code, exchange = self.code, Exchange.of(self.code, 3, 16)
+        if not isinstance(exchange.state, Mapping):
+            return "there is no state" if exchange.state is None else "all parties share one state"
 
         def send(state: State) -> object:
             private = Private(16, np.random.default_rng(0))
-            return code.send(done.messages, done.keys, done.public, private, state)
+            return code.send(exchange.messages, exchange.keys, exchange.public, private, state)
 
-        if code.sender not in done.state and _depends(send, done.state):
+        if code.sender not in exchange.state and _depends(send, exchange.state):
             raise BreachError(
-                f"the sender {code.sender!r} has no entry in {list(done.state)}, and reads those"
+                f"the sender {code.sender!r} has no entry in {list(exchange.state)}, "
+                "and reads those"
             )
         for name, party in code.receivers.items():
-            receive = functools.partial(done.decode, party, done.output(party))
-            if not {name, party.hears} & done.state.keys() and _depends(receive, done.state):
-                raise BreachError(f"{name} has no entry in {list(done.state)}, and reads those")
+            receive = functools.partial(exchange.decode, party, exchange.output(party))
+            if not {name, party.hears} & exchange.state.keys() and _depends(
+                receive, exchange.state
+            ):
+                raise BreachError(f"{name} has no entry in {list(exchange.state)}, and reads those")
         return "each party uses only its own entry"
 
     def soft_input(self) -> str:
         reports = set()
         for part in self.code.independent_parts():
-            done = Exchange.of(part, 3, min(max((1 << 20) // part.channel_uses, 32), 4096))
+            exchange = Exchange.of(part, 3, min(max((1 << 20) // part.channel_uses, 32), 4096))
             reports |= {
-                _soft(done, each) for each in part.receivers.values() if not each.eavesdrops
+                _soft(exchange, each) for each in part.receivers.values() if not each.eavesdrops
             }
         return "; ".join(sorted(reports))
 
@@ -189,13 +192,13 @@ def _depends(work: Callable[..., object], state: State) -> bool:
         return True
 
 
-def _soft(done: Exchange, party: Receiver) -> str:
-    if (soft := done.soft(party)) is None:
+def _soft(exchange: Exchange, party: Receiver) -> str:
+    if (soft := exchange.soft(party)) is None:
         return "not tried, since `channel_of` names no channel to take LLRs from"
 
     def right(heard: Heard) -> Mask:
-        decoded = done.joined(party, done.decode(party, heard))
-        return np.asarray((decoded == done.joined(party, done.messages)).all(axis=1))
+        decoded = exchange.joined(party, exchange.decode(party, heard))
+        return np.asarray((decoded == exchange.joined(party, exchange.messages)).all(axis=1))
 
     try:
         own = right(soft)  # first, so that it can use nothing that `decode` left behind
@@ -203,7 +206,7 @@ def _soft(done: Exchange, party: Receiver) -> str:
         if "LLR" in str(error) and "shape" not in str(error):
             return "the code says that it takes no LLRs"
         raise BreachError(f"`decode_llr` takes LLRs for the channel's output ({error})") from None
-    usual = right(done.output(party))
+    usual = right(exchange.output(party))
     if (lost := (usual & ~own).sum()) > 2 + usual.sum() / 10 or errs_more(own, usual):
         raise BreachError(
             f"from the true LLRs, {party.name} loses {lost} of the {usual.sum()} frames that "

@@ -119,10 +119,8 @@ def test_a_fit_does_not_resize_a_decoder_that_merely_has_a_size():
         def __attrs_post_init__(self):
             assert self.size == "large"
 
-    plain, odd = (
-        polarfw.fit("polar", n=32, fer=0.1, crc=6, channel="bsc:0.02", decoder=each, workers=1)
-        for each in (Plain(), Odd())
-    )
+    scheme = polarfw.scheme("polar", n=32, fer=0.1, crc=6, channel="bsc:0.02")
+    plain, odd = (polarfw.fit(scheme, each, workers=1) for each in (Plain(), Odd()))
     assert odd.sets == plain.sets
 
 
