@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from polarfw._base.errors import Changes, DesignError
 from polarfw._design.advice import Ladder, as_typed, find_changes, offer
 from polarfw._design.layered import LayeredScheme
-from polarfw.core.protocols import Polarizer
+from polarfw.core.capabilities import PolarizerCapabilities
 from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 LONGEST_TRIAL = 1 << 16
@@ -31,7 +31,7 @@ def refusal_with_advice(
     readings = [reading for party in scheme.receivers() for reading in party.readings]
     layers = len({layer for reading in readings for layer in reading.layers})
     tables = JOINT_TABLES if any(len(reading.layers) > 1 for reading in readings) else 0
-    effort = _effort(scheme.polarizer)
+    effort = PolarizerCapabilities.of(scheme.polarizer).effort
     if scheme.n.bit_count() != 1:
         effort *= ANY_LENGTH
     lengths = _affordable_lengths(scheme.n, lambda n: layers * (n * effort + tables))
@@ -82,9 +82,3 @@ def _affordable_lengths(n: int, work: Callable[[int], float]) -> list[int]:
             lengths = lengths[:-1]
         options.append(lengths)
     return max(options, key=lambda lengths: max(lengths, default=0))
-
-
-def _effort(polarizer: Polarizer) -> float:
-    """The work for one index: it grows with a polarizer's components, or with its frames."""
-    components, frames = getattr(polarizer, "components", 16), getattr(polarizer, "frames", 0)
-    return max(1, (components / 16) ** 2, frames / 250)
