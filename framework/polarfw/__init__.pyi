@@ -16,7 +16,7 @@ from ._design.api import design, instruction_set, limits, polarize, scheme
 from ._design.budgeted import BudgetScheme
 from ._design.layered import LayeredScheme
 from ._design.saved import load
-from ._engine.reading import Single
+from ._engine.steps import Single
 from ._experiments.campaign import simulate
 from ._fitting.k_alone import fit_k
 from ._fitting.search import FitInterrupted, fit

@@ -34,8 +34,12 @@ RENAMED: dict[str, str] = {
     # polarfw.channels
     "polarfw.channels.Component.settle": "polarfw.channels.Component.set_defaults",
     # polarfw.coding
+    "polarfw.coding.LayeredCode.routes": "polarfw.coding.LayeredCode.schedules",
+    "polarfw.coding.Plan": "polarfw.coding.BlockPlan",
+    "polarfw.coding.confirmed": "polarfw.coding.crc_verified",
     # polarfw.information
     # polarfw.multiuser
+    "polarfw.multiuser.Reading": "polarfw.multiuser.DecodingStep",
     # polarfw.sets
     "polarfw.sets.Cells": "polarfw.sets.SecrecyClasses",
     "polarfw.sets.Freedom": "polarfw.sets.UniformBitCost",

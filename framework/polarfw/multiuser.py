@@ -1,4 +1,4 @@
-"""Laws, receivers and joint readings of several users."""
+"""Laws, receivers and joint decoding of several users."""
 
 from polarfw._design.users import (
     confidential_bits,
@@ -8,9 +8,12 @@ from polarfw._design.users import (
 )
 from polarfw._engine.joint.monotone import Monotone
 from polarfw._engine.joint.ordered import Ordered
-from polarfw._engine.reading import Levels, Reading, View, level_reading
+from polarfw._engine.steps import DecodingStep, Levels, View, level_reading
+
+Reading = DecodingStep  # released name
 
 __all__ = [
+    "DecodingStep",
     "Levels",
     "Monotone",
     "Ordered",

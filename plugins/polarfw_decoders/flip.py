@@ -9,9 +9,9 @@ from polarfw import InputError, declares, param
 from polarfw.channels import Component
 from polarfw.coding import (
     Block,
+    BlockPlan,
     Decision,
     DecoderCapabilities,
-    Plan,
     bit_llrs,
     inputs_of,
     shortfalls,
@@ -85,7 +85,7 @@ class Flip(Component):
         """For each frame, the columns to flip, the likeliest first error first."""
         plan, exact = block.plan, self.rule == "exact"
         if plan.systematic:  # the decisions were on the transform's input
-            block = attrs.evolve(block, plan=Plan(plan.actions))
+            block = attrs.evolve(block, plan=BlockPlan(plan.actions))
             bits = successive_cancellation(block, llr, exact=exact)
         columns = np.flatnonzero(plan.actions[plan.columns[1]] == DECIDE)
         seen = bit_llrs(llr, inputs_of(block, bits), exact=exact)[:, plan.columns[1][columns]]

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from polarfw import Decoder
-from polarfw.coding import Block, Plan, run_decoder, toeplitz_hash, transform
+from polarfw.coding import Block, BlockPlan, run_decoder, toeplitz_hash, transform
 from polarfw.sets import RateMatching
 from polarfw.typing import Array, Bits, Llrs, Mask
 from polarfw_keys.tag import packed, tag_columns, tag_of
@@ -84,13 +84,15 @@ class Reconciler:
             if self.check and len(group):
                 checks = tag_columns(seeds[rows][0], self.check)[np.isin(self.kept, unknown)]
                 targets = packed(tags[rows] ^ self.tags(group, seeds[rows]))
-                block = Block(Plan(plan.actions, checks=checks), block.known, syndromes=targets)
+                block = Block(
+                    BlockPlan(plan.actions, checks=checks), block.known, syndromes=targets
+                )
             group[:] = block.merged(run_decoder(decoder, block, soft).bits)
         return np.asarray((self.tags(words, seeds) == tags).all(axis=1))
 
     @functools.cached_property
-    def _plans(self) -> list[Plan]:
-        return [Plan.deciding(self._unknown(last)) for last in range(len(self.rounds))]
+    def _plans(self) -> list[BlockPlan]:
+        return [BlockPlan.deciding(self._unknown(last)) for last in range(len(self.rounds))]
 
     def _unknown(self, last: int) -> Mask:
         unknown = ~self.matching.is_shortened

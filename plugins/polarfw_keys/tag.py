@@ -22,7 +22,7 @@ def tag_of(seeds: Bits, kept: Bits, check: int) -> Bits:
 
 
 def tag_columns(seed: Bits, check: int) -> Array:
-    """What each kept bit adds to the first bits of the tag, as a `Plan` takes its checks."""
+    """What each kept bit adds to the first bits of the tag, as a `BlockPlan` takes its checks."""
     head, columns = len(seed) + 1 - check, np.zeros(len(seed) + 1, np.uint32)
     for row in range(min(check, LIST_CHECK_BITS)):
         columns[:head] |= seed[row : row + head][::-1].astype(np.uint32) << row

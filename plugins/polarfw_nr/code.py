@@ -11,16 +11,16 @@ from polarfw import Channel, Polarizer, Receiver, Role
 from polarfw.channels import at_rate
 from polarfw.coding import (
     Block,
+    BlockPlan,
     Decoded,
     Figure,
     Figures,
     Heard,
     Message,
-    Plan,
     Private,
     Public,
     Reception,
-    confirmed,
+    crc_verified,
     inputs_of,
     list_decoding,
     precoder_of,
@@ -39,7 +39,7 @@ RNTI_BITS = 16
 RNTI_MARGIN = 12.0
 """The largest shortfall of a trusted word from the same payload under another RNTI.
 
-It is below the margin of `confirmed`, since few paths are such messages.
+It is below the margin of `crc_verified`, since few paths are such messages.
 docs/proofs/margins.md derives it."""
 RNTI_PATHS = 8
 """The list size of the search for another RNTI."""
@@ -73,13 +73,15 @@ class NrCode(polarfw.Code):
         powers = 1 << np.arange(width, dtype=np.uint32)
         checks = np.append(rows @ powers, powers)[self._order]
         precoder = precoder_of(chain, chain.blocks[0])
-        self._plan = Plan(Plan.deciding(self._unfrozen).actions, checks=checks, precoder=precoder)
+        self._plan = BlockPlan(
+            BlockPlan.deciding(self._unfrozen).actions, checks=checks, precoder=precoder
+        )
         self._syndrome = crc_mask @ powers
-        self._rnti_plan: Plan | None = None
+        self._rnti_plan: BlockPlan | None = None
         if sizes["link"] == "downlink":
             masked = np.zeros(code_block.length, np.bool_)
             masked[self._unfrozen] = self._order >= code_block.size - RNTI_BITS
-            self._rnti_plan = Plan.deciding(masked)
+            self._rnti_plan = BlockPlan.deciding(masked)
         message = Message(sizes["k"], limit=self._law.information("x", "bob"))
         super().__init__(scheme, {"x": chain}, sizes["n"], {"w": message}, [Receiver("bob", "w")])
 
@@ -119,7 +121,9 @@ class NrCode(polarfw.Code):
         llr = llr[:, : self._segments * code_block.sent].reshape(-1, code_block.sent)
         block = Block(self._plan, syndromes=np.full(len(llr), self._syndrome, np.uint32))
         decision = run_decoder(reception.decoder, block, self.matching.spread(llr))
-        ok = np.asarray(confirmed(block, decision, Heard(llr, True), self.channel, self.matching))
+        ok = np.asarray(
+            crc_verified(block, decision, Heard(llr, True), self.channel, self.matching)
+        )
         unlikely = np.asarray(decision.shortfalls) > RNTI_MARGIN
         rows = (ok & unlikely).nonzero()[0]
         if self._rnti_plan is not None and len(rows):
@@ -129,7 +133,7 @@ class NrCode(polarfw.Code):
         passed = ok.reshape(frames, self._segments).all(axis=1)
         return Decoded({"w": found[:, self._fillers :]}, np.asarray(passed))
 
-    def _for_another_rnti(self, plan: Plan, bits: Bits, llr: Llrs) -> Mask:
+    def _for_another_rnti(self, plan: BlockPlan, bits: Bits, llr: Llrs) -> Mask:
         """Which frames are far likelier to hold their payload under another RNTI."""
         known, masked = plan.columns
         inputs, llr = Block(self._plan).merged(bits), self.matching.spread(llr)

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from polarfw import Decoder
-from polarfw.coding import Block, DecoderCapabilities, Plan, bit_llrs, run_decoder, transform
+from polarfw.coding import Block, BlockPlan, DecoderCapabilities, bit_llrs, run_decoder, transform
 from polarfw.typing import Array, Bits, Llrs, Mask
 
 
@@ -30,8 +30,8 @@ class Codebook:
     def __init__(self, sets: list[Mask], patterns: list[Bits]) -> None:
         self.sets, self.patterns = sets, patterns
         self.sizes = np.array([int(mask.sum()) for mask in sets])
-        self.n, self._plans = len(sets[0]), [Plan.deciding(mask) for mask in sets]
-        self._unfrozen_block = Block(Plan.deciding(np.ones(self.n, np.bool_)))
+        self.n, self._plans = len(sets[0]), [BlockPlan.deciding(mask) for mask in sets]
+        self._unfrozen_block = Block(BlockPlan.deciding(np.ones(self.n, np.bool_)))
 
     def inputs(self, message: Bits, choice: Choice) -> Bits:
         """Each frame's n input bits. Only the first bits of a padded message are sent."""

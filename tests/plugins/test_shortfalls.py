@@ -12,8 +12,8 @@ from polarfw import Role
 from polarfw.channels import Component
 from polarfw.coding import (
     Block,
+    BlockPlan,
     Decision,
-    Plan,
     list_decision,
     list_decoding,
     precoder_of,
@@ -167,7 +167,7 @@ def test_several_users_refuse_a_clear_word_with_a_wrong_crc(decoder, scheme, set
 def test_a_full_list_s_shortfalls_are_those_of_enumeration(exact, rng):
     unfrozen = np.array([bin(index).count("1") >= 4 for index in range(32)])
     checks = np.uint32([1, 2, 3, 1, 2, 3])
-    block = Block(Plan(Plan.deciding(unfrozen).actions, checks=checks))
+    block = Block(BlockPlan(BlockPlan.deciding(unfrozen).actions, checks=checks))
     words = np.array(list(itertools.product((0, 1), repeat=6)), np.uint8)
     signs = 1 - 2.0 * twins.transform(block.merged(words))
     llr = np.float32(noisy(signs[rng.integers(64, size=200)], -4, rng))

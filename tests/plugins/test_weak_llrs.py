@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import polarfw
-from polarfw.coding import Block, Plan
+from polarfw.coding import Block, BlockPlan
 from reference import twins
 from reference.trials import inputs
 
@@ -32,7 +32,7 @@ def test_any_set_is_decoded_at_any_scale(order, rate, size, systematic, seed):
     sizes, unknown = magnitudes(rng, n), rng.random(n) < rate
     u = rng.integers(0, 2, sizes.shape, np.uint8)
     x = twins.transform(u)
-    block = Block(Plan(np.where(unknown, 2, 1), systematic), u[:, ~unknown])
+    block = Block(BlockPlan(np.where(unknown, 2, 1), systematic), u[:, ~unknown])
     for spec in (*DECODERS, "bp", "bp:rule=minsum", f"scl:{min(size, (1 << 16) // n)}"):
         found = polarfw.decoder(spec).decode(block, np.float32(sizes * (1 - 2.0 * x))).bits
         assert np.array_equal(found, (x if systematic else u)[:, unknown]), spec

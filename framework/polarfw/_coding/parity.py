@@ -42,7 +42,7 @@ def convolution_taps(given: int | str) -> str:
 
 
 def precoder_of(chain: Chain, block: Partition) -> Precoder | None:
-    """What adds a block's earlier bits to its later ones, for a `Plan`; None if nothing does.
+    """What adds a block's earlier bits to its later ones, for a `BlockPlan`; None if nothing does.
 
     Args:
         chain: The chain, which may have a convolution.

@@ -18,7 +18,7 @@ from polarfw._design.shaping import checked_chain, shortened_chain, without_smal
 from polarfw._engine.consistency import check_matching, patterns_for
 from polarfw._engine.layered import LayeredCode
 from polarfw._engine.uniform_bit_cost import usual_divergence
-from polarfw._engine.wrapped import WrappedCode
+from polarfw._engine.wrapped import WrappedCode, has_own_encoder
 from polarfw._params.parameters import param
 from polarfw.core import specs
 from polarfw.core.capabilities import PolarizerCapabilities
@@ -203,7 +203,9 @@ class BudgetScheme(LayeredScheme):
     def _check_proof(self, code: Code) -> None:
         if all(figure.kind != "estimate" for figure in code.figures.fer.values()):
             return
-        if any(chain.count(Role.ARGMAX) for chain in code.sets.values()):
+        if has_own_encoder(code):
+            reason, advice = "the scheme has its own encoder", "drop proved"
+        elif any(chain.count(Role.ARGMAX) for chain in code.sets.values()):
             reason, advice = "its shaped bits are not sampled", "use shaping=sample"
         elif self._polarizer_only_estimates():
             reason, advice = "its polarizer only estimates", "use polarizer=tal-vardy"

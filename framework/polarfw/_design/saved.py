@@ -8,6 +8,7 @@ from typing import Literal
 import attrs
 
 from polarfw._base.errors import InputError, PolarError, brief
+from polarfw._engine.wrapped import has_own_encoder
 from polarfw._io.records import read_record, structure
 from polarfw._io.text import PathLike
 from polarfw._params.parameters import Record
@@ -79,10 +80,16 @@ def load_as(path: PathLike, cls: type[Scheme] | None) -> Code:
         code: Code = scheme.build({k: _chain(k, chain) for k, chain in saved.sets.items()})
     except PolarError as error:
         raise InputError(f"{path}: {error}") from None
-    if record.get("digest") == digest_of(record):
+    if record.get("digest") == digest_of(record) and not _has_stale_bounds(saved, code):
         code.figures = Figures(_with_decoder(saved), saved.leakage, tuple(saved.notes))
     code.file_budget = saved.file
     return code
+
+
+def _has_stale_bounds(saved: _SavedCode, code: Code) -> bool:
+    """Whether the file claims a proof, though the scheme has since gained its own encoder."""
+    figures = (*saved.fer.values(), *saved.leakage.values())
+    return has_own_encoder(code) and any(figure.kind != "estimate" for figure in figures)
 
 
 def _with_decoder(saved: _SavedCode) -> dict[str, Figure]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from polarfw._engine.reading import Single
+from polarfw._engine.steps import Single
 from polarfw._information.finite_length import decodable_bits, hiding_bits
 from polarfw._information.law import Law
 from polarfw.core.parties import Receiver

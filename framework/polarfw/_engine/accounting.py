@@ -84,7 +84,7 @@ class Accounting:
         """The sum of capacities over the counted positions, and those, in the better direction."""
         options = []
         for backward in (False, True):
-            masks = counted({name: self.layouts[name] for name in attacked}, backward)
+            masks = counted_positions({name: self.layouts[name] for name in attacked}, backward)
             total = 0.0
             for name, mask in masks.items():
                 layout = self.layouts[name]
@@ -158,14 +158,16 @@ def bent_errors(ideal: float, divergence: float) -> float:
     That is the root q of e ln(e / q) + q - e = divergence ln 2, approached from above.
     """
     low, high, nats = min(ideal, 1.0), 1.0, divergence * math.log(2)
-    for _ in range(1100 if ideal + nats < 1e-15 else 100):
+    # A tiny root takes more halvings: 1100 of them reach the least double.
+    halvings = 1100 if ideal + nats < 1e-15 else 100
+    for _ in range(halvings):
         q = (low + high) / 2
         gap = q - ideal + (ideal * math.log(ideal / q) if ideal else 0)
         low, high = (low, q) if gap >= nats else (q, high)
     return min(high * (1 + 1e-7), 1.0)
 
 
-def counted(layouts: Mapping[str, FrameLayout], backward: bool) -> dict[str, Mask]:
+def counted_positions(layouts: Mapping[str, FrameLayout], backward: bool) -> dict[str, Mask]:
     """The positions, in each layer under attack, whose capacities bound the leakage.
 
     A secret random bit hides only in the last block, in this direction, that holds it. Every
@@ -177,8 +179,8 @@ def counted(layouts: Mapping[str, FrameLayout], backward: bool) -> dict[str, Mas
     masks = {}
     for name, layout in layouts.items():
         secret, keyed = layout.where(Role.PRIVATE, Role.KEY, Role.DRAWN), layout.keyed()
-        secret &= not layout.precoded
-        keyed &= not layout.precoded
+        if layout.precoded:
+            secret[:] = keyed[:] = False
         mask = masks[name] = np.zeros(layout.size, np.bool_)
         for block in layout.order(not backward):
             span = layout.span(block)

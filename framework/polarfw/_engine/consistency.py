@@ -11,7 +11,7 @@ from polarfw._coding.rate_matching import PATTERNS, Pattern, RateMatching
 from polarfw._engine.joint.monotone import Monotone
 from polarfw._engine.joint.ordered import Ordered
 from polarfw._engine.layout import FrameLayout
-from polarfw._engine.reading import Levels, Single
+from polarfw._engine.steps import Levels, Single
 from polarfw._information.law import Law
 from polarfw.core.parties import Heard, Receiver
 from polarfw.core.protocols import Channel
@@ -22,9 +22,11 @@ def check_layers(
     layouts: Mapping[str, FrameLayout],
     receivers: Collection[Receiver],
     messages: Collection[str],
-    shape: tuple[int, int | None],
+    *,
+    n: int,
+    blocks: int | None,
 ) -> None:
-    """The sets must be those that the scheme reads, of its (n, blocks), with its messages."""
+    """The sets must be those that the scheme reads, of its n and any blocks, with its messages."""
     read = {name for r in receivers for reading in r.readings for name in reading.layers}
     if read != set(layouts):
         raise InputError(
@@ -32,7 +34,9 @@ def check_layers(
             "or other users need a new design"
         )
     shapes = {(layout.n, layout.blocks) for layout in layouts.values()}
-    if shapes != {(shape[0], shape[1] or min(shapes)[1])}:
+    if not blocks:
+        blocks = min(shapes)[1]
+    if shapes != {(n, blocks)}:
         raise InputError(f"the sets have (n, blocks) of {sorted(shapes)}, unlike the scheme")
     genies = sum(len(layout.genies) for layout in layouts.values())
     if genies > 1 or (genies and any(receiver.eavesdrops for receiver in receivers)):
@@ -47,12 +51,15 @@ def check_layers(
 
 
 def check_matching(matching: RateMatching, receivers: Collection[Receiver], uniform: bool) -> None:
-    """The readings must be able to follow the pattern."""
-    if matching.name and matching.name not in (allowed := patterns_for(receivers, uniform)):
+    """The decoding steps must be able to follow the pattern."""
+    if not matching.name:
+        return
+    allowed = patterns_for(receivers, uniform)
+    if matching.name not in allowed:
+        mend = f"choose from {', '.join(allowed)}" if allowed else "give n a power of two"
         raise InputError(
             f"matching={matching.name} does not suit this code: repetition needs one uniform "
-            "codeword, and users that are decoded jointly need whole bases; "
-            + (f"choose from {', '.join(allowed)}" if allowed else "give n a power of two")
+            f"codeword, and users that are decoded jointly need whole bases; {mend}"
         )
 
 
@@ -60,16 +67,19 @@ def patterns_for(receivers: Collection[Receiver], uniform: bool) -> tuple[Patter
     """The patterns of rate matching that these receivers can follow."""
     readings = [reading for party in receivers for reading in party.readings]
     if all(isinstance(each, Single | Levels) for each in readings):
-        alone = uniform and len({name for each in readings for name in each.layers}) == 1
-        return PATTERNS[not alone :]
-    known = all(isinstance(each, Single | Monotone | Ordered) for each in readings)
-    return PATTERNS[-1:] if known else ()
+        layers = {name for each in readings for name in each.layers}
+        if uniform and len(layers) == 1:
+            return PATTERNS
+        return tuple(pattern for pattern in PATTERNS if pattern != "repeat")
+    if all(isinstance(each, Single | Monotone | Ordered) for each in readings):
+        return ("puncture-reversed",)
+    return ()
 
 
 def check_receiver(
     layouts: Mapping[str, FrameLayout], party: Receiver, keys: Collection[str]
 ) -> None:
-    """A receiver's readings must be ones that the proofs in docs/proofs/ cover."""
+    """A receiver's steps must be ones that the proofs in docs/proofs/ cover."""
     decoded: set[str] = set()
     for place, reading in enumerate(party.readings, 1):
         if missing := set(reading.given) - decoded:
@@ -99,7 +109,7 @@ def check_heard(law: Law, output: str, uses: int, heard: Heard) -> None:
         symbols = math.prod(channel.inputs)
         allowed = [(uses,), (uses, 2)] if symbols == 2 else [(uses, symbols)]
     else:
-        axes, real, signed = law.memo(("output", output), lambda: _probe(channel))
+        axes, real, signed = law.memo(("output", output), lambda: _output_form(channel))
         if real:
             numbers(heard.values, heard.label)
         if signed:
@@ -110,7 +120,7 @@ def check_heard(law: Law, output: str, uses: int, heard: Heard) -> None:
         raise InputError(f"{heard.label} has shape {shape}, but must be (frames, {wanted})")
 
 
-def _probe(channel: Channel) -> tuple[tuple[int, ...], bool, bool]:
+def _output_form(channel: Channel) -> tuple[tuple[int, ...], bool, bool]:
     """The axes of one output, whether it is real, and whether it can be negative."""
     symbols = np.arange(min(math.prod(channel.inputs), 256), dtype=np.uint8)
     y = channel.sample(np.tile(symbols, (1, 16)), np.random.default_rng(0))

@@ -8,7 +8,7 @@ from polarfw._base.arrays import Array, Bits, Llrs, as_llrs
 from polarfw._base.errors import InputError
 from polarfw._engine.shortfalls import binary_shortfalls, shortfalls
 from polarfw._params.parameters import spec_of
-from polarfw.core.block import Block, Decision
+from polarfw.core.block import Block, BlockPlan, Decision
 from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.protocols import Decoder
 from polarfw_kernels import list_decode, propagate_beliefs
@@ -21,8 +21,6 @@ def run_decoder(decoder: Decoder, block: Block, llr: Llrs) -> Decision:
     """Run a decoder, and check that it can follow the block and that it keeps to its protocol.
 
     Args:
-        decoder: The decoder.
-        block: The block, with its known bits.
         llr: The LLRs, shaped (frames, n).
 
     Returns:
@@ -31,18 +29,13 @@ def run_decoder(decoder: Decoder, block: Block, llr: Llrs) -> Decision:
     Example:
         >>> import polarfw
         >>> from polarfw.coding import Block, run_decoder
-        >>> block = Block(polarfw.coding.Plan.deciding([False, True]))  # a repetition code
+        >>> block = Block(polarfw.coding.BlockPlan.deciding([False, True]))  # a repetition code
         >>> run_decoder(polarfw.decoder("sc"), block, [[1, -2]]).bits
         array([[1]], dtype=uint8)
     """
     plan = block.plan
-    for kind, needed, code in (
-        ("systematic", plan.systematic, "systematic code"),
-        ("shaped", plan.shapes, "shaped code"),
-        ("parity", plan.precoder is not None, "code with parity bits, such as a PAC code"),
-    ):
-        if needed and kind not in DecoderCapabilities.of(decoder).handles:
-            raise InputError(f"the decoder {spec_of(decoder)} takes no {code}; use sc or scl")
+    if feature := unhandled_feature(decoder, plan):
+        raise InputError(f"the decoder {spec_of(decoder)} takes no {feature}; use sc or scl")
     answer, shape = decoder.decode(block, llr), (len(llr), len(plan.columns[1]))
     if not isinstance(answer, Decision) or np.shape(answer.bits) != shape:
         raise InputError(
@@ -59,11 +52,24 @@ def run_decoder(decoder: Decoder, block: Block, llr: Llrs) -> Decision:
     return Decision(answer.bits, shortfalls=shortfalls(block, answer.bits, plain, llr))
 
 
+def unhandled_feature(decoder: Decoder, plan: BlockPlan) -> str | None:
+    """The kind of code that a block has and a decoder cannot follow, if there is one."""
+    if not (plan.systematic or plan.shapes or plan.precoder is not None):
+        return None  # Every decoder follows a plain code, and reading its capabilities takes time.
+    handles = DecoderCapabilities.of(decoder).handles
+    if plan.systematic and "systematic" not in handles:
+        return "systematic code"
+    if plan.shapes and "shaped" not in handles:
+        return "shaped code"
+    if plan.precoder is not None and "parity" not in handles:
+        return "code with parity bits, such as a PAC code"
+    return None
+
+
 def inputs_of(block: Block, bits: Bits) -> Bits:
     """Rebuild the transform's input from a decoder's bits.
 
     Args:
-        block: The block, with its known bits.
         bits: The decoder's bits, with a column for each index that is not known.
 
     Returns:
@@ -73,7 +79,7 @@ def inputs_of(block: Block, bits: Bits) -> Bits:
         >>> import numpy as np
         >>> import polarfw
         >>> from polarfw.coding import Block, inputs_of
-        >>> block = Block(polarfw.coding.Plan.deciding([False, True]))
+        >>> block = Block(polarfw.coding.BlockPlan.deciding([False, True]))
         >>> inputs_of(block, np.array([[1]], np.uint8))
         array([[0, 1]], dtype=uint8)
     """
@@ -104,7 +110,7 @@ def successive_cancellation(
     Example:
         >>> import polarfw
         >>> from polarfw.coding import Block, successive_cancellation
-        >>> block = Block(polarfw.coding.Plan.deciding([False, True]))  # a repetition code
+        >>> block = Block(polarfw.coding.BlockPlan.deciding([False, True]))  # a repetition code
         >>> successive_cancellation(block, [[1, -2]], flips=[[1]])
         array([[0]], dtype=uint8)
     """
@@ -121,7 +127,6 @@ def list_decoding(block: Block, llr: Llrs, size: int, *, exact: bool = True) -> 
     """Keep the likeliest paths, and return the best that passes the CRC, or else the best.
 
     Args:
-        block: The block, with its known bits.
         llr: The LLRs, shaped (frames, n).
         size: The number of paths, up to 4096.
         exact: Whether to use the exact check rule, or else min-sum.
@@ -132,51 +137,56 @@ def list_decoding(block: Block, llr: Llrs, size: int, *, exact: bool = True) -> 
     Example:
         >>> import polarfw
         >>> from polarfw.coding import Block, list_decoding
-        >>> block = Block(polarfw.coding.Plan.deciding([False, True]))  # a repetition code
+        >>> block = Block(polarfw.coding.BlockPlan.deciding([False, True]))  # a repetition code
         >>> list_decoding(block, [[1, -2]], 2)
         array([[1]], dtype=uint8)
     """
-    return _listed(block, llr, size, exact)[0]
+    return _decode_list(block, llr, size, exact)[0]
 
 
 def list_decision(block: Block, llr: Llrs, size: int, *, exact: bool = True) -> Decision:
     """Decode as `list_decoding` does, and say how far each word falls short of the best path.
 
     Args:
-        block: The block, with its known bits.
         llr: The LLRs, shaped (frames, n).
         size: The number of paths, up to 4096.
         exact: Whether to use the exact check rule, or else min-sum.
 
-    Returns:
-        The bits, with their shortfalls.
-
     Example:
         >>> import numpy as np
-        >>> from polarfw.coding import Block, Plan, list_decision
-        >>> block = Block(Plan([1, 2], checks=np.uint32([1])))  # only the word 00 passes
+        >>> from polarfw.coding import Block, BlockPlan, list_decision
+        >>> block = Block(BlockPlan([1, 2], checks=np.uint32([1])))  # only the word 00 passes
         >>> list_decision(block, np.float32([[1, 4], [1, -np.inf]]), 2).shortfalls
         array([ 0., inf])
     """
-    bits, gaps = _listed(block, llr, size, exact)
+    bits, gaps = _decode_list(block, llr, size, exact)
     if block.plan.checks is None:
         return Decision(bits)
     return Decision(bits, shortfalls=binary_shortfalls(block, bits, llr, gaps))
 
 
-def _listed(block: Block, llr: Llrs, size: int, exact: bool) -> tuple[Bits, Array]:
+def _decode_list(block: Block, llr: Llrs, size: int, exact: bool) -> tuple[Bits, Array]:
     """The chosen words, and by how much their metrics exceed those of the best paths."""
     plan, frames = block.plan, len(llr)
     step = 16 * max(_CALL_CELLS // (16 * max(size, 1) * len(plan.actions)), 1)
     if frames > step:
         spans, llr = np.split(np.arange(frames), range(step, frames, step)), np.asarray(llr)
-        parts = [_listed(block.frames(rows), llr[rows], size, exact) for rows in spans]
+        parts = [_decode_list(block.frames(rows), llr[rows], size, exact) for rows in spans]
         return np.vstack([part[0] for part in parts]), np.hstack([part[1] for part in parts])
     gaps = np.empty(frames, np.float32)
     bits = list_decode(
-        plan.schedule, size, llr, block.known, block.prior, block.dither, exact=exact,
-        systematic=plan.systematic, checks=plan.checks, targets=block.syndromes, shortfalls=gaps,
-    )  # fmt: skip
+        plan.schedule,
+        size,
+        llr,
+        known=block.known,
+        prior=block.prior,
+        dither=block.dither,
+        exact=exact,
+        systematic=plan.systematic,
+        checks=plan.checks,
+        targets=block.syndromes,
+        shortfalls=gaps,
+    )
     return bits, gaps
 
 
@@ -195,7 +205,7 @@ def belief_propagation(block: Block, llr: Llrs, iterations: int, *, exact: bool 
     Example:
         >>> import polarfw
         >>> from polarfw.coding import Block, belief_propagation
-        >>> block = Block(polarfw.coding.Plan.deciding([False, True]))  # a repetition code
+        >>> block = Block(polarfw.coding.BlockPlan.deciding([False, True]))  # a repetition code
         >>> belief_propagation(block, [[1, -2]], 10)
         array([[1]], dtype=uint8)
     """

@@ -8,7 +8,7 @@ import numpy as np
 from polarfw._base.arrays import Array, Floats, Llrs, Mask
 from polarfw._channels.joint_tables import TABLE_SIZE
 from polarfw._engine.layout import FrameLayout
-from polarfw._engine.reading import Reading, View
+from polarfw._engine.steps import DecodingStep, View
 from polarfw._information.law import Law
 from polarfw.core.roles import Role
 from polarfw_kernels import genie_margins
@@ -55,7 +55,7 @@ def erasure_outcomes(
 
 
 def log_loss_gains(
-    attack: Reading,
+    attack: DecodingStep,
     whole: View,
     layouts: Mapping[str, FrameLayout],
     masks: Mapping[str, Mask],

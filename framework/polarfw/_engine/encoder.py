@@ -1,15 +1,15 @@
-"""The one encoder: it fills each index by its role."""
+"""The standard encoder: it fills each index by its role."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from polarfw._base.arrays import Array, Bits, Llrs
+from polarfw._base.arrays import Array, Bits, Indices, Llrs
 from polarfw._base.errors import InputError
 from polarfw._coding.crc import crc_bits
 from polarfw._engine.frame_bits import FrameBits
 from polarfw._engine.layout import FrameLayout
-from polarfw.core.block import Plan
+from polarfw.core.block import BlockPlan
 from polarfw.core.chain import Partition
 from polarfw.core.randomness import Private, Public
 from polarfw.core.roles import Role
@@ -28,14 +28,15 @@ class ChainEncoder:
         self.layout = layout
         distinct = set(layout.chain.blocks) if layout.shaped else set()
         self._shapers = {partition: _Shaper(partition) for partition in distinct}
-        self._checked = [
-            [
-                np.flatnonzero(block.where(role)).astype(np.int32) + np.int32(place * layout.n)
-                for role in (Role.MESSAGE, Role.CHECK)
-            ]
-            for place, block in enumerate(layout.chain.blocks if layout.chain.crc else ())
-            if block.where(Role.CHECK).any()
-        ]
+        self._crc_positions: list[tuple[Indices, Indices]] = []
+        """For each block with a CRC, the positions of its message bits and of its check bits."""
+        if layout.chain.crc is not None:
+            for place, block in enumerate(layout.chain.blocks):
+                start = np.int32(place * layout.n)
+                payload = np.flatnonzero(block.where(Role.MESSAGE)).astype(np.int32)
+                check = np.flatnonzero(block.where(Role.CHECK)).astype(np.int32)
+                if len(check):
+                    self._crc_positions.append((payload + start, check + start))
 
     def encode(
         self,
@@ -63,7 +64,7 @@ class ChainEncoder:
         if len(layout.private):
             frame.origins.write(layout.private, private.bits(len(layout.private)))
         if (crc := layout.chain.crc) is not None:
-            for payload, check in self._checked:
+            for payload, check in self._crc_positions:
                 frame.origins.write(check, crc_bits(frame.origins.read(payload), crc))
         if layout.shaped:
             if prior is None:
@@ -81,7 +82,9 @@ class _Shaper:
         drawn = partition.where(Role.DRAWN)
         sampled = partition.where(Role.SAMPLED, Role.DRAWN)
         argmax = partition.where(Role.ARGMAX)
-        self.plan = Plan(np.select([sampled, argmax], [Action.SAMPLE, Action.ARGMAX], Action.KNOWN))
+        self.plan = BlockPlan(
+            np.select([sampled, argmax], [Action.SAMPLE, Action.ARGMAX], Action.KNOWN)
+        )
         self.known = np.flatnonzero(~sampled & ~argmax).astype(np.int32)
         self.shaped = np.flatnonzero(sampled | argmax).astype(np.int32)
         self.private = drawn[sampled]
@@ -92,6 +95,7 @@ class _Shaper:
         secret = int(self.private.sum())
         dither = public_dither(public, block, len(self.private) - secret)
         if secret:
+            # Put the public and the private draws in the order of their indices.
             both = np.concatenate([dither, private.words(secret)], axis=1)
             dither = both.take(np.argsort(np.argsort(self.private, kind="stable")), axis=1)
         start = np.int32(block * len(self.plan.actions))

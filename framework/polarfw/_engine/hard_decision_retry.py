@@ -5,8 +5,7 @@ a joint receiver forms. But a word that has a likeliest symbol at every use is t
 however weak the evidence.
 """
 
-from collections.abc import Callable, Mapping
-from typing import TypeAlias
+from collections.abc import Callable
 
 import attrs
 import numpy as np
@@ -19,19 +18,42 @@ from polarfw._information.law import Law
 from polarfw.core import specs
 from polarfw.core.parties import Decoded, Reception
 
-Findings: TypeAlias = tuple[Mapping[str, FrameBits], Mask | None]
-"""Each layer that a receiver has read, and `ok` for each frame."""
+
+@attrs.define(eq=False)
+class DecodedLayers:
+    """The bits of each layer that a receiver has decoded."""
+
+    bits: dict[str, FrameBits]
+    ok: Mask | None = None
+    """Whether each frame passed all its CRCs, or None if there is none."""
+
+    def messages(self, reception: Reception) -> Decoded:
+        """The receiver's messages. One that spans layers is joined from its parts."""
+        messages = {}
+        for name in reception.receiver.messages:
+            parts = [
+                frame.message(name) for frame in self.bits.values() if name in frame.layout.messages
+            ]
+            if len(parts) == 1:
+                messages[name] = parts[0]
+            else:
+                no_bits = np.empty((reception.public.frames, 0), np.uint8)
+                messages[name] = np.hstack([no_bits, *parts])
+        return Decoded(messages, self.ok)
 
 
 def with_hard_decisions(
-    law: Law, matching: RateMatching, reception: Reception, read: Callable[[Reception], Findings]
+    law: Law,
+    matching: RateMatching,
+    reception: Reception,
+    decode: Callable[[Reception], DecodedLayers],
 ) -> Decoded:
-    """The messages that `read` finds, or where it misses such a word, those of that word."""
-    found, ok = read(reception)
-    decoded, heard = _decoded(reception, found, ok), reception.heard
+    """The messages that `decode` finds, or where it misses such a word, those of that word."""
+    first = decode(reception)
+    decoded, heard, ok = first.messages(reception), reception.heard, first.ok
     if not heard.soft:
         return decoded
-    layers, output = tuple(found), reception.receiver.hears
+    layers, output = tuple(first.bits), reception.receiver.hears
     symbols = law.memo(("symbols", layers, output), lambda: _symbols(law, layers, output))
     if not len(symbols):
         return decoded
@@ -41,14 +63,15 @@ def with_hard_decisions(
     else:
         likeliest = logs == logs.max(axis=2, keepdims=True)
 
-    def agrees(bits: Mapping[str, FrameBits]) -> Mask:
-        words = {name: matching.gather(bits[name].codewords()) for name in layers}
+    def is_likeliest_everywhere(found: DecodedLayers) -> Mask:
+        words = {name: matching.gather(found.bits[name].codewords()) for name in layers}
         sent = symbols[np.asarray(law.state(layers, words))]
         fits = np.take_along_axis(likeliest, sent[..., None], 2)[..., 0] & (sent >= 0)
         return np.asarray(fits.all(axis=1))
 
-    missed = ~agrees(found)
-    if ok is not None:  # such a word can fall short of one that the prior favours
+    missed = ~is_likeliest_everywhere(first)
+    if ok is not None:
+        # Such a word may have been refused for falling short of one that the prior favours.
         missed |= ~ok
     if not missed.any():
         return decoded
@@ -58,13 +81,13 @@ def with_hard_decisions(
         hard = np.where(likeliest, np.float32(0), np.float32(-np.inf))
     # This only tests whether the hard decisions are a codeword, for which SC is enough.
     heard, plainest = attrs.evolve(heard, values=hard), specs.decoder(defaults.DECODER)
-    reception = attrs.evolve(reception, heard=heard, decoder=plainest)
-    found, passed = read(reception)
-    better, second = missed & agrees(found), _decoded(reception, found, passed)
-    if ok is not None and passed is not None:
-        better &= passed
+    second = decode(attrs.evolve(reception, heard=heard, decoder=plainest))
+    better, retried = missed & is_likeliest_everywhere(second), second.messages(reception)
+    if ok is not None and second.ok is not None:
+        better &= second.ok
         ok = ok | better
-    return Decoded({k: np.where(better[:, None], second[k], decoded[k]) for k in decoded}, ok)
+    chosen = {name: np.where(better[:, None], retried[name], decoded[name]) for name in decoded}
+    return Decoded(chosen, ok)
 
 
 def _symbols(law: Law, layers: tuple[str, ...], output: str) -> Array:
@@ -76,12 +99,3 @@ def _symbols(law: Law, layers: tuple[str, ...], output: str) -> Array:
     if np.count_nonzero(weights, axis=1).max() > 1 or weights.tolist() == [[0.5, 0], [0, 0.5]]:
         return np.empty(0, np.intp)
     return np.where(weights.any(axis=1), weights.argmax(axis=1), -1)
-
-
-def _decoded(reception: Reception, found: Mapping[str, FrameBits], ok: Mask | None) -> Decoded:
-    decoded = {}
-    for name in reception.receiver.messages:
-        parts = [frame.message(name) for frame in found.values() if name in frame.layout.messages]
-        none = np.empty((reception.public.frames, 0), np.uint8)
-        decoded[name] = parts[0] if len(parts) == 1 else np.hstack([none, *parts])
-    return Decoded(decoded, ok)

@@ -1,49 +1,65 @@
-"""The code of any scheme that a joint law, chains and readings describe."""
+"""The code of any scheme that a joint law, chains and decoding steps describe."""
 
 from __future__ import annotations
 
 import functools
+import weakref
 from collections.abc import Collection, Iterable, Mapping
-from typing import cast
 
-import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
 from polarfw._base import defaults
-from polarfw._base.arrays import Array, Bits, Floats, Llrs, as_bits, as_symbols, check_shape
+from polarfw._base.arrays import Array, Bits, Floats, Llrs, as_bits
 from polarfw._base.errors import InputError, unknown
 from polarfw._coding.crc import crc_notes
-from polarfw._engine.accounting import Accounting, Decisions
-from polarfw._engine.blueprint import Blueprint
-from polarfw._engine.consistency import check_heard, check_layers, check_matching, check_receiver
+from polarfw._engine.accounting import Decisions
+from polarfw._engine.assessment import accounting_of, leakage_figure, leakage_notes, message_notes
+from polarfw._engine.consistency import check_layers, check_matching, check_receiver
 from polarfw._engine.eavesdropping import erasure_outcomes, log_loss_gains
 from polarfw._engine.encoder import ChainEncoder
-from polarfw._engine.fast_llr_path import QuickCalls, is_usual
-from polarfw._engine.hard_decision_retry import Findings, with_hard_decisions
-from polarfw._engine.layers import GENIE, Layers
+from polarfw._engine.frame_plan import FramePlan
+from polarfw._engine.law_scheme import LawScheme
+from polarfw._engine.layers import GENIE, Layers, message_of
 from polarfw._engine.layout import FrameLayout
+from polarfw._engine.own_parts import (
+    as_estimate,
+    check_encoder,
+    check_measurable,
+    own_encoder_note,
+    own_partitions,
+)
+from polarfw._engine.planning import plan_step
 from polarfw._engine.probes import Draw, Exposure
-from polarfw._engine.reading import Reading, View
-from polarfw._engine.receiving import read_layers
-from polarfw._engine.schedule import ChainSchedule
-from polarfw.core.block import Block
+from polarfw._engine.receivers import (
+    DecodingMethod,
+    PreparedReceiver,
+    StepPlans,
+    StepReceiver,
+    prepare_receiver,
+)
+from polarfw._engine.steps import DecodingStep, View
+from polarfw._engine.transmission import channel_outputs, checked_signals
+from polarfw.core import specs
 from polarfw.core.chain import Sets
-from polarfw.core.code import Code, Scheme
+from polarfw.core.code import Code
 from polarfw.core.figures import Figures
 from polarfw.core.parties import (
     Arrays,
     Decoded,
     Heard,
-    Message,
     Outputs,
     Receiver,
     Reception,
     State,
 )
 from polarfw.core.profile import Profile
-from polarfw.core.protocols import Channel, Decoder
+from polarfw.core.protocols import Channel, Decoder, Encoder
 from polarfw.core.randomness import Private, Public
+
+_FLOAT = np.dtype(np.float32)
+_MOST_PREPARED = 64
+"""The most prepared receivers that a code keeps, since each keeps its decoder alive."""
 
 
 class LayeredCode(Code):
@@ -58,6 +74,10 @@ class LayeredCode(Code):
         receivers: In place of the scheme's, for a code inside a `WrappedCode`. They may want
             further messages, which the scheme's users never see.
 
+    Attributes:
+        partitions: For each layer, the `SetPartition` of each block, from `own_partition`.
+        encoders: The `Encoder` of each layer, from `own_encoder`.
+
     Example:
         >>> import polarfw
         >>> from polarfw.coding import LayeredCode
@@ -66,10 +86,10 @@ class LayeredCode(Code):
         (True, ['v', 'x'], ['x'])
     """
 
-    scheme: Blueprint  # type: ignore[assignment]
+    scheme: LawScheme
 
     def __init__(
-        self, scheme: Blueprint, sets: Sets, *, receivers: Iterable[Receiver] | None = None
+        self, scheme: LawScheme, sets: Sets, *, receivers: Iterable[Receiver] | None = None
     ) -> None:
         self.law = scheme.joint_law
         self.matching = matching = scheme.rate_matching
@@ -77,75 +97,75 @@ class LayeredCode(Code):
             name: FrameLayout(chain, matching.is_shortened if chain.n == matching.length else None)
             for name, chain in sets.items()
         }
-        self.encoders = {name: ChainEncoder(layout) for name, layout in self.layouts.items()}
-        self._schedules: dict[object, dict[str, ChainSchedule]] = {}
-        self._plain_blocks: dict[str, Block | None] = {}
-        self._quick = QuickCalls()
+        self.partitions = {
+            name: own_partitions(name, chain, scheme.own_partition) for name, chain in sets.items()
+        }
+        self._standard = {name: ChainEncoder(layout) for name, layout in self.layouts.items()}
+        self.encoders: dict[str, Encoder] = {
+            name: scheme.own_encoder(name, self.partitions[name], standard)
+            for name, standard in self._standard.items()
+        }
+        for name in self.own_encoder_layers:
+            check_encoder(name, self.encoders[name])
+        self._plans: dict[object, dict[str, FramePlan]] = {}
+        self._prepared: dict[tuple[str, str | int], PreparedReceiver] = {}
         parties = tuple(scheme.receivers() if receivers is None else receivers)
         limits: dict[str, float | None] = {**scheme.asymptotic_rates()}
         if receivers is not None:
             limits = {name: limits.get(name) for party in parties for name in party.messages}
-        shape = matching.length, scheme.capabilities().blocks
-        check_layers(self.layouts, parties, limits, shape)
-        check_matching(matching, parties, not matching.name or all(map(scheme.is_uniform, sets)))
-        layouts = list(self.layouts.values())
-        messages = {
-            name: Message(
-                sum(len(layout.messages.get(name, ())) for layout in layouts),
-                sum(layout.key_bits(name) for layout in layouts),
-                limit,
-                sum(len(layout.genies.get(name, ())) for layout in layouts),
-            )
-            for name, limit in limits.items()
-        }
-        super().__init__(
-            cast(Scheme, scheme), sets, scheme.n * layouts[0].blocks, messages, parties
-        )
+        blocks = scheme.capabilities().blocks
+        check_layers(self.layouts, parties, limits, n=matching.length, blocks=blocks)
+        if matching.name:
+            check_matching(matching, parties, uniform=all(map(scheme.is_uniform, sets)))
+        messages = {name: message_of(self.layouts, name, limit) for name, limit in limits.items()}
+        uses = scheme.n * next(iter(self.layouts.values())).blocks
+        super().__init__(scheme, sets, uses, messages, parties)
         for party in parties:
             check_receiver(self.layouts, party, self.keys_of(party))
 
+    @property
+    def own_encoder_layers(self) -> tuple[str, ...]:
+        """The layers whose encoder is the scheme's own. With any, no figure is a bound."""
+        return tuple(
+            name for name, encoder in self.encoders.items() if encoder is not self._standard[name]
+        )
+
     def assess(self) -> Figures:
-        errors, accounting, leakage, notes = self.assess_errors(), self._accounting(), {}, []
+        errors, accounting = self.assess_errors(), accounting_of(self.scheme, self.layouts)
+        leakage, notes = {}, []
         for name, party in self.receivers.items():
             if not party.eavesdrops:
                 continue
-            attacked = self.profiles(party, party.readings[-1])
             bits = sum(self.messages[message].bits for message in party.messages)
-            figure = accounting.leakage(party, attacked, bits)
-            if figure.value >= min(1, bits / 10) or self.scheme.brackets_leakage:
-                least = accounting.least_leakage(party, attacked, bits, self._decisions(party))
-                figure = attrs.evolve(figure, lower=min(least, figure.value))
-            if figure.value >= 1 or figure.value >= bits / 10 > 0:
-                span = f"at least {figure.lower:.4g} and " if figure.lower else ""
-                notes.append(
-                    f"this code is not secret: {name} learns {span}up to {figure.value:.4g} "
-                    f"of its {bits} message bits ({figure.kind})"
-                )
-            leakage[name] = figure
+            figure = leakage_figure(
+                accounting,
+                party,
+                self.profiles(party, party.readings[-1]),
+                bits=bits,
+                side_decisions=self._decisions,
+                always_bracket=self.scheme.brackets_leakage,
+            )
+            leakage[name] = as_estimate(figure) if self.own_encoder_layers else figure
+            notes += leakage_notes(name, leakage[name], bits)
         remarks = self.scheme.remarks(Figures(errors.fer, leakage))
         return Figures(errors.fer, leakage, (*notes, *errors.notes, *remarks))
 
     def assess_errors(self) -> Figures:
-        """The figures without the leakage, for a code around this one that has its own.
-
-        Returns:
-            The error figures and their warnings.
-        """
-        accounting, notes = self._accounting(), []
+        """The figures without the leakage, for a code around this one that has its own."""
+        accounting = accounting_of(self.scheme, self.layouts)
         fer = {
             name: accounting.frame_errors(party, self._decisions(party))
             for name, party in self.receivers.items()
             if not party.eavesdrops
         }
-        for name, message in self.messages.items():
-            if message.bits == 0:
-                notes.append(f"message {name} has no bits; a larger n or budget may give some")
-            elif message.key_bits >= message.bits:
-                notes.append(f"message {name} uses as much key as a one-time pad; try a larger n")
+        notes = message_notes(self.messages)
         if any(figure.kind == "estimate" and figure.value < 1 for figure in fer.values()):
             notes += accounting.doubts()
         for polynomial in sorted({chain.crc for chain in self.sets.values() if chain.crc}):
             notes += crc_notes(polynomial, getattr(self.scheme, "crc", None))
+        if self.own_encoder_layers:
+            fer = {name: as_estimate(figure) for name, figure in fer.items()}
+            notes.append(own_encoder_note(self.own_encoder_layers))
         return Figures(fer, notes=tuple(notes))
 
     def send(
@@ -170,17 +190,7 @@ class LayeredCode(Code):
         public: Public,
         private: Private,
     ) -> dict[str, Array]:
-        """Every variable of the law that a sender with these messages can make, use by use.
-
-        Args:
-            messages: Each message's bits by name, shaped (frames, bits).
-            keys: The pre-shared key bits of each message that has some, shaped (frames, key bits).
-            public: The random bits that every party knows.
-            private: The random bits that only the sender knows.
-
-        Returns:
-            Each variable's values, shaped (frames, uses).
-        """
+        """Each variable of the law that these messages let a sender make, as (frames, uses)."""
         return self.variables_and_words(messages, keys, public, private)[0]
 
     def variables_and_words(
@@ -190,18 +200,11 @@ class LayeredCode(Code):
         public: Public,
         private: Private,
     ) -> tuple[dict[str, Array], dict[str, Bits]]:
-        """`variables`, and each layer's whole codeword, with the positions that are not sent.
+        """`variables`, and each layer's whole codeword, shaped (frames, length * blocks).
 
-        Args:
-            messages: Each message's bits by name, shaped (frames, bits).
-            keys: The pre-shared key bits of each message that has some, shaped (frames, key bits).
-            public: The random bits that every party knows.
-            private: The random bits that only the sender knows.
-
-        Returns:
-            The variables, and the codewords shaped (frames, length * blocks).
+        The codewords include the positions that rate matching does not send.
         """
-        return self._layers.made(messages, keys, public, private)
+        return self._layers.encode(self.encoders, messages, keys, public, private)
 
     def codewords(
         self,
@@ -210,37 +213,15 @@ class LayeredCode(Code):
         public: Public,
         private: Private,
     ) -> list[Bits]:
-        """The layers alone.
-
-        Args:
-            messages: Each message's bits by name, shaped (frames, bits).
-            keys: The pre-shared key bits of each message that has some, shaped (frames, key bits).
-            public: The random bits that every party knows.
-            private: The random bits that only the sender knows.
-
-        Returns:
-            What is sent of each layer, shaped (frames, uses).
-        """
+        """What is sent of each layer, shaped (frames, uses)."""
         values = self.variables(messages, keys, public, private)
         return [values[name] for name in self.layouts]
 
     def apply_channels(
         self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
     ) -> Outputs:
-        checked: dict[str, Array] = {}
-        frames = None
-        for name in self.signals:
-            if name not in signals:
-                raise InputError(
-                    f"the signal {name!r} is missing; the channel needs {self.signals}"
-                )
-            check_shape(signals[name], f"signal {name!r}", self.channel_uses, frames)
-            checked[name] = as_symbols(signals[name], f"signal {name!r}", *self.law.sizes(name))
-            frames = len(checked[name])
-        heard: Outputs = {
-            name: output.channel.sample(np.asarray(self.law.state(output.inputs, checked)), rng)
-            for name, output in self.law.outputs.items()
-        }
+        checked = checked_signals(self.law, signals, self.signals, self.channel_uses)
+        heard = channel_outputs(self.law, checked, rng)
         for receiver in self.receivers.values():
             if GENIE in signals and any(self.messages[m].genie_bits for m in receiver.messages):
                 heard[receiver.hears] = {"y": heard[receiver.hears], GENIE: signals[GENIE]}
@@ -259,34 +240,49 @@ class LayeredCode(Code):
         state: State = None,
         decoder: str | Decoder = defaults.DECODER,
     ) -> Decoded:
-        usual = key is None and is_usual(receiver, llr, first_frame, decoder)
-        if usual and (found := self._quick.decode(receiver, llr, decoder)) is not None:
-            return found
-        found = super().decode_llr(
+        # Arguments of just these types need no conversion, so a receiver may take them as they are.
+        if (
+            type(llr) is np.ndarray
+            and llr.dtype == _FLOAT
+            and type(receiver) is str
+            and type(decoder) is str
+            and type(first_frame) is int
+            and 0 <= first_frame < 1 << 64
+            and key is None
+        ):
+            prepared = self._prepared.get((receiver, decoder))
+            if prepared is None:
+                prepared = self._prepared_receiver(self._party(receiver), decoder)
+            if (decoded := prepared.decode_bare_llrs(llr)) is not None:
+                return decoded
+        return super().decode_llr(
             receiver, llr, first_frame=first_frame, key=key, state=state, decoder=decoder
         )
-        is_own = usual and type(self).receive is LayeredCode.receive
-        if is_own and (block := self._plain_blocks[receiver]):
-            party = self.receivers[receiver]
-            self._quick.learn(
-                party, decoder, block, self.law.source(min(self.layouts), party.hears)
-            )
-        return found
 
     def receive(self, reception: Reception) -> Decoded:
-        party = reception.receiver
-        if party.name not in self._plain_blocks:
-            self._plain_blocks[party.name] = self._plain_block(party)
-        if (block := self._plain_blocks[party.name]) is None:
-            read = functools.partial(self._read, told={})
-            return with_hard_decisions(self.law, self.matching, reception, read)
-        check_heard(self.law, party.hears, self.channel_uses, reception.heard)
-        (layer,), view = self.layouts, self.view(party, reception.heard, {})
-        decisions = party.readings[0].decide(view, {layer: block}, reception.decoder)
-        return Decoded({party.messages[0]: decisions[layer].bits})
+        return self._prepared_receiver(reception.receiver, reception.decoder).receive(reception)
+
+    def decoding_method(
+        self, receiver: str, decoder: str | Decoder = defaults.DECODER
+    ) -> DecodingMethod:
+        """The way in which a receiver is prepared for a decoder. All ways decide alike.
+
+        Returns:
+            "steps", which serves any code; "block", where the decoder's answer for one block is
+            the message; or "kernel", which is "block" except that `decode_llr` gives an array of
+            float32 straight to the kernel of SC.
+
+        Example:
+            >>> import polarfw
+            >>> code = polarfw.design("polar", n=64, k=16)
+            >>> code.decoding_method("bob"), code.decoding_method("bob", "scl:8")
+            ('kernel', 'block')
+        """
+        return self._prepared_receiver(self._party(receiver), decoder).method
 
     def erasures(self, receiver: Receiver) -> Exposure | None:
-        if any(layout.shaped for layout in self.layouts.values()):
+        # Neither a shaped code nor a scheme's own encoder need be linear.
+        if self.own_encoder_layers or any(layout.shaped for layout in self.layouts.values()):
             return None
         given = receiver.readings[-1].given
         found = erasure_outcomes(self.law, tuple(self.layouts), receiver.hears, given)
@@ -294,11 +290,13 @@ class LayeredCode(Code):
 
     def leakage_samples(self, receiver: Receiver, draw: Draw) -> Floats:
         """As `LeakageProbe.leakage_samples`."""
+        check_measurable(self.own_encoder_layers)
         frames, attack = len(next(iter(draw.messages.values()))), receiver.readings[-1]
         public, private = self.public(draw.first_frame, frames), Private(frames, draw.rng)
         values, words = self.variables_and_words(draw.messages, draw.keys, public, private)
         heard = Heard(self.carry(values, draw.rng, None)[receiver.hears])
-        masks = self._accounting().leakage_terms(self.profiles(receiver, attack))[1]
+        accounting = accounting_of(self.scheme, self.layouts)
+        _, masks = accounting.leakage_terms(self.profiles(receiver, attack))
         priors = {name: self.prior(name, values, frames) for name in masks}
         view = self.view(receiver, heard, words)
         return log_loss_gains(attack, view, self.layouts, masks, priors)
@@ -341,7 +339,10 @@ class LayeredCode(Code):
                 raise unknown("message", name, self.messages)
             width = self.messages[name].bits
             given[name] = as_bits(bits, f"message {name!r}", width, reception.public.frames)
-        found = self._read(reception, given)[0]
+        party = reception.receiver
+        plans, channel = self._step_plans(party, given), self.channel_of(party)
+        steps = StepReceiver(self._layers, reception.decoder, plans, channel, told=given)
+        found = steps.decode_layers(reception).bits
         return {name: self.matching.gather(frame.codewords()) for name, frame in found.items()}
 
     @functools.cached_property
@@ -353,13 +354,7 @@ class LayeredCode(Code):
     def prior(self, layer: str, values: Mapping[str, Array], frames: int) -> Llrs | None:
         """The LLRs that shape a layer, given the values of its parents; None if it needs none.
 
-        Args:
-            layer: The layer's name.
-            values: The values of the variables that it is drawn from, each shaped (frames, uses).
-            frames: The number of frames.
-
-        Returns:
-            The LLRs, shaped (frames, length * blocks), or None.
+        The values are shaped (frames, uses), and the LLRs (frames, length * blocks).
         """
         if not self.layouts[layer].shaped and self.scheme.is_uniform(layer):
             return None
@@ -369,40 +364,23 @@ class LayeredCode(Code):
         return self.matching.spread(llr)
 
     def view(self, receiver: Receiver, heard: Heard, words: Mapping[str, Bits]) -> View:
-        """What a receiver has, with these whole codewords.
-
-        Args:
-            receiver: The receiver.
-            heard: Its channel output.
-            words: The codewords that it knows.
-
-        Returns:
-            The view, for a `Reading`.
-        """
+        """What a receiver has that hears `heard`, and knows the whole codewords `words`."""
         matching = None if self.matching.is_plain else self.matching
         return View(self.law, receiver.hears, heard, words, matching)
 
     def expected_errors(self) -> float:
-        """The wrong decisions in a frame, were each corrected at once. It ranks poor codes too.
+        """The mean number of wrong decisions in a frame, were each corrected at once.
 
-        Returns:
-            Their mean number, summed over the intended receivers.
+        It is summed over the intended receivers. Unlike an error rate, it ranks poor codes too.
         """
         intended = (party for party in self.receivers.values() if not party.eavesdrops)
         decisions = (each for party in intended for each in self._decisions(party))
         return sum(float(counts @ profile.error.upper) for counts, profile in decisions)
 
-    def profiles(self, receiver: Receiver, reading: Reading) -> dict[str, Profile]:
-        """The profile of each layer in one of a receiver's readings.
+    def profiles(self, receiver: Receiver, reading: DecodingStep) -> dict[str, Profile]:
+        """The profile of each layer in one of a receiver's steps.
 
         A polarizer that only ranks has no figures, so those are then Tal and Vardy's.
-
-        Args:
-            receiver: The receiver.
-            reading: One of its steps.
-
-        Returns:
-            A profile for each layer of that step.
         """
         found = self.scheme.profiles(receiver.hears, reading)
         if all(profile.has_figures for profile in found.values()):
@@ -411,78 +389,81 @@ class LayeredCode(Code):
 
     def schedules(
         self, receiver: Receiver, place: int, told: Collection[str] = ()
-    ) -> dict[str, ChainSchedule]:
-        """Work out which bits a receiver knows, decides or recomputes in one of its steps.
+    ) -> dict[str, FramePlan]:
+        """Which bits of each layer a receiver knows, decides or recomputes in one of its steps.
 
-        Args:
-            receiver: The receiver.
-            place: The number of the step among its readings, from 0.
-            told: The messages that it is given.
-
-        Returns:
-            A schedule for each layer of that step.
+        `place` numbers the step from 0, and `told` names the messages that the receiver is given.
         """
         key = (receiver.name, place, frozenset(told))
-        if key not in self._schedules:
-            reading = receiver.readings[place]
-            earlier = {layer for before in receiver.readings[:place] for layer in before.layers}
-            attack = receiver.eavesdrops and place == len(receiver.readings) - 1
-            free = attack and any(self.layouts[layer].linked for layer in reading.layers)
-            keys = self.keys_of(receiver)
-            options = [
-                {
-                    name: ChainSchedule(
-                        self.layouts[name],
-                        backward,
-                        keys,
-                        self._layers.has_prior(name, earlier),
-                        told,
-                    )
-                    for name in reading.layers
-                }
-                for backward in ((False, True) if free else (receiver.backward,))
-            ]
-            if len(options) > 1:
-                # Take the way that leaves less to guess.
-                doubt = {
-                    k: 1 - p.capacity.upper for k, p in self.profiles(receiver, reading).items()
-                }
-                options.sort(key=lambda way: sum(way[k].decided @ doubt[k] for k in way))
-            self._schedules[key] = options[0]
-        return self._schedules[key]
+        if key not in self._plans:
+            self._plans[key] = plan_step(
+                self._layers,
+                receiver,
+                place,
+                keys=self.keys_of(receiver),
+                told=told,
+                profiles_of=self.profiles,
+            )
+        return self._plans[key]
 
-    routes = schedules
+    def _party(self, name: str) -> Receiver:
+        if not isinstance(name, str) or name not in self.receivers:
+            raise unknown("receiver", name, self.receivers)
+        return self.receivers[name]
 
-    @property
+    def _step_plans(self, party: Receiver, told: Collection[str] = ()) -> StepPlans:
+        return [self.schedules(party, place, told) for place in range(len(party.readings))]
+
+    def _prepared_receiver(self, party: Receiver, decoder: str | Decoder) -> PreparedReceiver:
+        # A decoder need not be hashable. Its receiver keeps it alive, so its id stays its own.
+        key = party.name, decoder if isinstance(decoder, str) else id(decoder)
+        prepared = self._prepared.get(key)
+        if prepared is None:
+            if len(self._prepared) >= _MOST_PREPARED:
+                self._prepared.clear()
+            # A decoder that is given as an object, and a subclass's own methods, see every batch.
+            may_skip = isinstance(decoder, str) and not self._overrides_receiving()
+            prepared = self._prepared[key] = prepare_receiver(
+                self._layers,
+                party,
+                specs.decoder(decoder),
+                plans=self._step_plans(party),
+                channel=self.channel_of(party),
+                may_skip_receive=may_skip,
+            )
+        return prepared
+
+    def _overrides_receiving(self) -> bool:
+        """Whether a subclass has its own form of a method that a batch passes to be decoded."""
+        subclasses = set(type(self).__mro__) - set(LayeredCode.__mro__)
+        return any(vars(each).keys() & {"reception", "receive", "view"} for each in subclasses)
+
+    @functools.cached_property
     def _layers(self) -> Layers:
-        """Not kept: it refers to the code, which would then wait for the garbage collector."""
-        return Layers(self.law, self.matching, self.encoders, self.layouts, self.prior)
-
-    def _accounting(self) -> Accounting:
-        scheme, layouts = self.scheme, self.layouts
-        bit_costs = {name: scheme.uniform_bit_cost(name) for name in layouts}
-        uneven = [name for name in layouts if layouts[name].shaped or not scheme.is_uniform(name)]
-        priors = {name: scheme.prior_profile(name) for name in uneven}
-        return Accounting(self.law, layouts, bit_costs, priors, not uneven, scheme.proves_errors)
+        # A strong reference would make a cycle, and a large code wait for the garbage collector.
+        code = weakref.proxy(self)
+        return Layers(
+            law=self.law,
+            matching=self.matching,
+            layouts=self.layouts,
+            standard_encoders=self._standard,
+            prior=lambda layer, values, frames: code.prior(layer, values, frames),
+            view=lambda party, heard, words: code.view(party, heard, words),
+        )
 
     def _decisions(self, receiver: Receiver) -> Decisions:
-        """An eavesdropper's last reading is its attack; the earlier ones are side information."""
+        """An eavesdropper's last step is its attack; the earlier ones are side information."""
+        steps = receiver.readings[:-1] if receiver.eavesdrops else receiver.readings
         return [
-            (schedule.decided, self.profiles(receiver, reading)[name])
-            for place, reading in enumerate(
-                receiver.readings[: -1 if receiver.eavesdrops else None]
-            )
-            for name, schedule in self.schedules(receiver, place).items()
+            (plan.decided, self.profiles(receiver, step)[name])
+            for place, step in enumerate(steps)
+            for name, plan in self.schedules(receiver, place).items()
         ]
 
-    def _plain_block(self, receiver: Receiver) -> Block | None:
-        if not len(self.layouts) == len(receiver.readings) == len(receiver.messages) == 1:
-            return None
-        (schedule,) = self.schedules(receiver, 0).values()
-        return schedule.plain_block(receiver.messages[0])
+    # Released names, listed in polarfw._released.
 
-    def _read(self, reception: Reception, told: Mapping[str, Bits]) -> Findings:
-        party = reception.receiver
-        check_heard(self.law, party.hears, self.channel_uses, reception.heard)
-        steps = [self.schedules(party, place, told) for place in range(len(party.readings))]
-        return read_layers(self._layers, reception, steps, self.channel_of(party), told)
+    def routes(
+        self, receiver: Receiver, place: int, told: Collection[str] = ()
+    ) -> dict[str, FramePlan]:
+        """The released name of `schedules`."""
+        return self.schedules(receiver, place, told)

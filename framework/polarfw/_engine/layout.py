@@ -53,7 +53,11 @@ class FrameLayout:
         self.encodes_backward = shaped_links == {True}
 
         def named(kind: str) -> dict[str, Indices]:
-            return {n: np.sort(np.concatenate(p)) for (k, n), p in found.items() if k == kind}
+            return {
+                name: np.sort(np.concatenate(parts))
+                for (its_kind, name), parts in found.items()
+                if its_kind == kind
+            }
 
         self.messages, self.keys = named(Role.MESSAGE), named(Role.KEY)
         self.key_masks, self.genies = named("key mask"), named("genie")
@@ -94,7 +98,8 @@ class FrameLayout:
 
     def order(self, backward: bool) -> range:
         """The blocks, in one direction."""
-        return range(self.blocks)[:: -1 if backward else 1]
+        forward = range(self.blocks)
+        return forward[::-1] if backward else forward
 
     def key_bits(self, message: str) -> int:
         """A message's key fills its key sets first, and then its masks."""

@@ -84,19 +84,12 @@ class LeakageProbe(Protocol):
     def leakage_samples(self, receiver: Receiver, draw: Draw) -> Floats:
         """Take samples whose mean is an upper estimate of the leakage.
 
-        Args:
-            receiver: The eavesdropper.
-            draw: The random inputs of a batch of frames.
-
         Returns:
             A sample for each frame, in bits.
         """
 
     def erasures(self, receiver: Receiver) -> Exposure | None:
         """What an eavesdropper sees, if that is erasures of a code that is linear over GF(2).
-
-        Args:
-            receiver: The eavesdropper.
 
         Returns:
             What she sees, or None for any other channel or code.

@@ -36,7 +36,6 @@ def shortfalls(block: Block, bits: Bits, rivals: Bits, llr: Llrs) -> Floats:
     """Find ln P(y | rival) / P(y | word), from LLRs whose scale may be wrong.
 
     Args:
-        block: The block, with its known bits.
         bits: A decoder's bits, with a column for each index that is not known.
         rivals: The bits of another word for each frame.
         llr: The LLRs, shaped (frames, n).
@@ -47,8 +46,8 @@ def shortfalls(block: Block, bits: Bits, rivals: Bits, llr: Llrs) -> Floats:
 
     Example:
         >>> import numpy as np
-        >>> from polarfw.coding import Block, Plan, shortfalls
-        >>> block = Block(Plan.deciding([False, True]))  # a repetition code
+        >>> from polarfw.coding import Block, BlockPlan, shortfalls
+        >>> block = Block(BlockPlan.deciding([False, True]))  # a repetition code
         >>> llr = np.float32([[1, 2], [-np.inf, 2]])
         >>> shortfalls(block, np.uint8([[0], [0]]), np.uint8([[1], [1]]), llr)
         array([ 0., inf])

@@ -9,6 +9,8 @@ import attrs
 import numpy as np
 
 from polarfw._base.arrays import Array, Bits, Seed
+from polarfw._engine.layered import LayeredCode
+from polarfw._engine.own_parts import as_estimate
 from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figures
 from polarfw.core.parties import Decoded, Message, Outputs, Receiver, Reception, State
@@ -57,8 +59,6 @@ class WrappedCode(Code):
 
         Args:
             messages: Each message's bits by name, shaped (frames, bits).
-            public: The random bits that every party knows.
-            private: The random bits that only the sender knows.
 
         Returns:
             The inner code's messages by name, each shaped (frames, bits).
@@ -70,23 +70,16 @@ class WrappedCode(Code):
 
         Args:
             decoded: What the inner receiver decoded.
-            reception: All that the receiver has.
 
         Returns:
             The receiver's messages by name. A `Decoded` also replaces the flags `ok`.
         """
 
     def assess(self) -> Figures:
-        """The inner code's figures, as estimates: its proofs may need uniform messages.
-
-        Returns:
-            The figures.
-        """
+        """The inner code's figures, as estimates: its proofs may need uniform messages."""
         inner = self.inner.figures
-        fer, leakage = (
-            {name: attrs.evolve(each, kind="estimate", lower=None) for name, each in own.items()}
-            for own in (inner.fer, inner.leakage)
-        )
+        fer = {name: as_estimate(figure) for name, figure in inner.fer.items()}
+        leakage = {name: as_estimate(figure) for name, figure in inner.leakage.items()}
         return Figures(fer, leakage, inner.notes)
 
     def send(
@@ -115,3 +108,19 @@ class WrappedCode(Code):
 
     def draw_state(self, frames: int, rng: Seed = None) -> Mapping[str, State] | None:
         return self.inner.draw_state(frames, rng)
+
+
+def layered_parts(code: Code) -> list[LayeredCode]:
+    """The layered codes that a code is, wraps or joins."""
+    found = []
+    for part in code.independent_parts():
+        if isinstance(part, WrappedCode):
+            found += layered_parts(part.inner)
+        elif isinstance(part, LayeredCode):
+            found.append(part)
+    return found
+
+
+def has_own_encoder(code: Code) -> bool:
+    """Whether any layer within a code is made by its scheme's own encoder."""
+    return any(part.own_encoder_layers for part in layered_parts(code))

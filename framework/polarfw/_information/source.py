@@ -129,7 +129,12 @@ class LetterSource:
 
     def is_proportional(self, heard: Heard) -> bool:
         """Whether what was heard is itself a positive multiple of the bit's LLR."""
-        return holds_llrs(heard, self.channel) and self.weights.tolist() == [[[0.5, 0]], [[0, 0.5]]]
+        return holds_llrs(heard, self.channel) and self.is_uniform_input
+
+    @functools.cached_property
+    def is_uniform_input(self) -> bool:
+        """Whether the bit is uniform, and is itself the channel's input."""
+        return bool(self.weights.tolist() == [[[0.5, 0]], [[0, 0.5]]])
 
     def _joint_table(self, table: Floats) -> Floats:
         return np.asarray(np.einsum("vga,ay->vgy", self.weights, table)).reshape(2, -1)

@@ -12,6 +12,7 @@ import numpy as np
 from polarfw._base.arrays import Array, Bits, Mask
 from polarfw._base.errors import InputError
 from polarfw._engine.probes import has_leakage_probe
+from polarfw._engine.wrapped import has_own_encoder
 from polarfw._kit.exchange import Exchange
 from polarfw._kit.outcomes import CHANCE, BreachError
 from polarfw._simulation.contradictions import of_leakage
@@ -31,7 +32,11 @@ def check_leakage(code: Code) -> str:
     eavesdroppers = [party for party in code.receivers.values() if party.eavesdrops]
     reports = [_attack(code, eve) for eve in eavesdroppers]
     parts = code.independent_parts()
-    if eavesdroppers and all(has_leakage_probe(part) for part in parts):
+    if (
+        eavesdroppers
+        and all(has_leakage_probe(part) for part in parts)
+        and not has_own_encoder(code)
+    ):
         for contradiction in of_leakage(code, leakages(code, None, 1, None)):
             raise BreachError(contradiction.message)
     return "; ".join(reports) or "there is no eavesdropper"

@@ -18,6 +18,7 @@ from polarfw._experiments.campaign import simulate
 from polarfw._kit.attacks import check_leakage
 from polarfw._kit.exchange import Exchange
 from polarfw._kit.outcomes import BreachError, Outcome, attempt_all, errs_more, same
+from polarfw._kit.own_parts import own_part_outcomes
 from polarfw._simulation.batches import batch_frames
 from polarfw.core.chain import Chain
 from polarfw.core.code import Code, Scheme
@@ -44,7 +45,10 @@ _MENDS = {
 def scheme_outcomes(scheme: Scheme) -> list[Outcome]:
     """Design a code, and try each part of the contract on it."""
     with concurrent.futures.ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as worker:
-        return attempt_all(_Trial(scheme, worker), _MENDS)
+        trial = _Trial(scheme, worker)
+        outcomes = attempt_all(trial, _MENDS)
+    has_code = outcomes[0].passed
+    return outcomes + own_part_outcomes(trial.code) if has_code else outcomes
 
 
 @attrs.frozen

@@ -10,13 +10,13 @@ import bisect
 import math
 
 from polarfw._coding.rate_matching import repeated_table
-from polarfw._engine.blueprint import Blueprint
+from polarfw._engine.law_scheme import LawScheme
 from polarfw._information.density import Density
 from polarfw.core.budget import LEAKAGE
 
 
 def eve_density(
-    scheme: Blueprint, layers: tuple[str, ...], side: tuple[str, ...], blocks: int
+    scheme: LawScheme, layers: tuple[str, ...], side: tuple[str, ...], blocks: int
 ) -> Density:
     """The density of some layers in a frame, for an eavesdropper with this side information."""
     law, looks = scheme.joint_law, scheme.rate_matching.looks()

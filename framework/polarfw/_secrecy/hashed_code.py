@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import cast
 
 import attrs
 import numpy as np
 
 from polarfw._base.arrays import Bits, Floats
 from polarfw._base.errors import InputError
-from polarfw._engine.blueprint import Blueprint
+from polarfw._engine.law_scheme import LawScheme
 from polarfw._engine.layered import LayeredCode
+from polarfw._engine.own_parts import check_measurable
 from polarfw._engine.probes import Draw, Exposure
 from polarfw._engine.wrapped import WrappedCode
 from polarfw._information.density import Density
 from polarfw._secrecy.hash_bound import best_slack, eve_density, leakage_bound
 from polarfw.core.chain import Sets
-from polarfw.core.code import Scheme
 from polarfw.core.figures import Figure, Figures
 from polarfw.core.parties import Decoded, Heard, Receiver, Reception
+from polarfw.core.profile import Kind
 from polarfw.core.randomness import Private, Public
 from polarfw.core.roles import Role
 from polarfw_kernels import toeplitz
@@ -35,7 +35,7 @@ def noise_of(message: str) -> str:
     return "r" if message == "w" else f"r:{message}"
 
 
-def _checked_noises(scheme: Blueprint, sets: Sets, noises: set[str]) -> set[str]:
+def _checked_noises(scheme: LawScheme, sets: Sets, noises: set[str]) -> set[str]:
     """Which of these inner messages the sets carry. Sets that the proof misses are refused."""
     used, shortened = set(), scheme.rate_matching.is_shortened
     for layer, chain in sets.items():
@@ -71,9 +71,9 @@ class HashedCode(WrappedCode):
     """
 
     inner: LayeredCode
-    scheme: Blueprint  # type: ignore[assignment]
+    scheme: LawScheme
 
-    def __init__(self, scheme: Blueprint, sets: Sets) -> None:
+    def __init__(self, scheme: LawScheme, sets: Sets) -> None:
         parties = tuple(scheme.receivers())
         names = list(scheme.asymptotic_rates())
         used = _checked_noises(scheme, sets, {noise_of(name) for name in names})
@@ -83,9 +83,7 @@ class HashedCode(WrappedCode):
             return attrs.evolve(party, messages=(*own, *party.messages))
 
         inner = LayeredCode(scheme, sets, receivers=map(with_noises, parties))
-        super().__init__(
-            cast(Scheme, scheme), inner, {name: inner.messages[name] for name in names}, parties
-        )
+        super().__init__(scheme, inner, {name: inner.messages[name] for name in names}, parties)
         self.noise = {k: inner.messages[noise_of(k)].bits for k in names if noise_of(k) in used}
         """The number of random bits behind each message that has any."""
         owned = {name: {name, noise_of(name)} for name in names}
@@ -115,6 +113,7 @@ class HashedCode(WrappedCode):
         return own
 
     def assess(self) -> Figures:
+        kind: Kind = "estimate" if self.inner.own_encoder_layers else "bound"
         leakage = {}
         for party in (party for party in self.receivers.values() if party.eavesdrops):
             bounds = (
@@ -122,7 +121,7 @@ class HashedCode(WrappedCode):
                 for k in party.messages
                 if k in self.noise
             )
-            leakage[party.name] = Figure(sum(bounds), "bound")
+            leakage[party.name] = Figure(sum(bounds), kind)
         inner = self.inner.assess_errors()
         remarks = self.scheme.remarks(Figures(inner.fer, leakage))
         return Figures(inner.fer, leakage, (*inner.notes, *remarks))
@@ -146,6 +145,7 @@ class HashedCode(WrappedCode):
         Returns:
             A sample for each frame, in bits.
         """
+        check_measurable(self.inner.own_encoder_layers)
         frames, inner = len(next(iter(draw.messages.values()))), self.inner
         public, private = self.public(draw.first_frame, frames), Private(frames, draw.rng)
         wrapped = self.wrap(draw.messages, public, private)

@@ -14,8 +14,8 @@ from polarfw._base.arrays import Array, Bits
 from polarfw._channels.finite import FiniteChannel
 from polarfw._channels.noise import noise_seed
 from polarfw._engine.layered import LayeredCode
-from polarfw._engine.reading import Levels, Single
-from polarfw.core.block import Block, Plan
+from polarfw._engine.steps import Levels, Single
+from polarfw.core.block import Block, BlockPlan
 from polarfw.core.capabilities import ChannelCapabilities, DecoderCapabilities
 from polarfw.core.code import Code
 from polarfw.core.parties import Heard
@@ -33,6 +33,8 @@ def can_screen(code: Code, decoder: Decoder) -> bool:
     if not isinstance(code, LayeredCode) or first_pass is None:
         return False
     if any(getattr(type(code), step) is not getattr(LayeredCode, step) for step in _STEPS):
+        return False
+    if code.own_encoder_layers:  # The screen draws its codewords without an encoder.
         return False
     party, *others = code.receivers.values()
     if others or party.eavesdrops or [type(r) for r in party.readings] not in ([Single], [Levels]):
@@ -72,7 +74,7 @@ class Screening:
         (self._party,) = code.receivers.values()
         self._code, self._decoder, self._reading = code, decoder, self._party.readings[0]
         self._channel, layers = code.channel_of(self._party), self._reading.layers
-        self._plans: dict[str, Plan] = {
+        self._plans: dict[str, BlockPlan] = {
             name: schedule.steps[0].plan
             for name, schedule in code.schedules(self._party, 0).items()
         }

@@ -18,7 +18,7 @@ def _actions(given: ArrayLike) -> Bits:
 
 
 @attrs.frozen(eq=False, slots=False)
-class Plan:
+class BlockPlan:
     """How each index of a block gets its value. It is prepared once, and serves every batch.
 
     `actions` has a number for each index: 1 where it is known, 2 where it is to be decided, and
@@ -32,8 +32,8 @@ class Plan:
         precoder: With parity bits, the result of `precoder_of`.
 
     Example:
-        >>> from polarfw.coding import Plan
-        >>> Plan([1, 1, 2, 2]).columns
+        >>> from polarfw.coding import BlockPlan
+        >>> BlockPlan([1, 1, 2, 2]).columns
         (array([0, 1], dtype=int32), array([2, 3], dtype=int32))
     """
 
@@ -43,11 +43,13 @@ class Plan:
     """With a CRC, a uint32 for each of those bits. A valid word's XOR to the block's syndrome."""
     precoder: Precoder | None = None
     """With parity bits, `apply` makes the transform's input of the bits known and decided."""
-    _derived: dict[tuple[int, int, bool], Plan] = attrs.field(init=False, factory=dict, repr=False)
+    _derived: dict[tuple[int, int, bool], BlockPlan] = attrs.field(
+        init=False, factory=dict, repr=False
+    )
     __repr__ = short_repr
 
     @classmethod
-    def deciding(cls, unknown: Mask) -> Plan:
+    def deciding(cls, unknown: Mask) -> BlockPlan:
         """The plan of a plain polar code, from the mask of its information indices, shaped (n,)."""
         return cls(np.where(unknown, Action.DECIDE, Action.KNOWN))
 
@@ -55,13 +57,13 @@ class Plan:
         """How many indices before `stop` have this action."""
         return int(np.count_nonzero(self.actions[:stop] == action))
 
-    def derived(self, start: int, stop: int, *, alone: bool) -> Plan:
+    def derived(self, start: int, stop: int, *, alone: bool) -> BlockPlan:
         """The plan for a range of indices: as a block `alone`, or with all the others known."""
         if (start, stop, alone) not in self._derived:
             actions = np.full(len(self.actions), Action.KNOWN, np.uint8)
             actions[start:stop] = self.actions[start:stop]
-            whole = Plan(actions, precoder=self.precoder)
-            self._derived[start, stop, alone] = Plan(actions[start:stop]) if alone else whole
+            whole = BlockPlan(actions, precoder=self.precoder)
+            self._derived[start, stop, alone] = BlockPlan(actions[start:stop]) if alone else whole
         return self._derived[start, stop, alone]
 
     @functools.cached_property
@@ -97,13 +99,13 @@ class Block:
 
     Example:
         >>> import numpy as np
-        >>> from polarfw.coding import Block, Plan
-        >>> block = Block(Plan.deciding([False, True]), known=np.uint8([[1]]))
+        >>> from polarfw.coding import Block, BlockPlan
+        >>> block = Block(BlockPlan.deciding([False, True]), known=np.uint8([[1]]))
         >>> block.merged(np.uint8([[0]]))
         array([[1, 0]], dtype=uint8)
     """
 
-    plan: Plan
+    plan: BlockPlan
     known: Bits | None = None
     prior: Llrs | None = None
     dither: Array | None = None
@@ -172,9 +174,9 @@ class Decision:
     Example:
         >>> import numpy as np
         >>> import polarfw
-        >>> from polarfw.coding import Block, Plan
+        >>> from polarfw.coding import Block, BlockPlan
         >>> polarfw.decoder("sc").decode(
-        ...     Block(Plan.deciding([False, True])), np.float32([[1, -2]])
+        ...     Block(BlockPlan.deciding([False, True])), np.float32([[1, -2]])
         ... ).bits
         array([[1]], dtype=uint8)
     """

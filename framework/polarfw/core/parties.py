@@ -72,7 +72,7 @@ class Receiver:
     Args:
         name: What `decode` and the results call it.
         messages: The messages that it tries for.
-        readings: For a layered code, a `Reading` for each step in which it decodes variables.
+        readings: For a layered code, a `DecodingStep` for each step in which it decodes variables.
         hears: The channel output that it has; by default the one of its name.
         eavesdrops: Whether the messages are meant to be secret from it.
         backward: Whether it reads a chain from the last block. An attack takes the better way.

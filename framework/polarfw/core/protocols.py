@@ -208,8 +208,8 @@ class Decoder(TakesDecoderSpec, Protocol):
     Example:
         >>> import numpy as np
         >>> import polarfw
-        >>> from polarfw.coding import Block, Plan
-        >>> block = Block(Plan.deciding([False, False, False, True]))  # a repetition code
+        >>> from polarfw.coding import Block, BlockPlan
+        >>> block = Block(BlockPlan.deciding([False, False, False, True]))  # a repetition code
         >>> polarfw.decoder("scl:2").decode(block, np.float32([[1, -1, -2, 0.5]])).bits
         array([[1]], dtype=uint8)
     """

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import polarfw
-from polarfw._engine.reading import View
+from polarfw._engine.steps import View
 from polarfw.multiuser import Monotone, Ordered
 from reference import enumeration, twins
 

@@ -1,4 +1,4 @@
-"""A list that runs through several users' blocks, in the order of a joint reading.
+"""A list that runs through several users' blocks, in the order of a joint step.
 
 Each *stage* of the order decides a range of one user's bits. A path's metric is the same sum
 along any order, by the chain rule, so the list carries over from one stage to the next.
@@ -12,8 +12,8 @@ import numpy as np
 
 from polarfw._base.arrays import Array, Bits, Llrs
 from polarfw._base.errors import InputError
-from polarfw._engine.reading import View
 from polarfw._engine.shortfalls import codewords, joint_shortfalls
+from polarfw._engine.steps import View
 from polarfw._params.parameters import spec_of
 from polarfw.core import specs
 from polarfw.core.block import Block, Decision
@@ -60,9 +60,18 @@ class Paths:
         """Decide the next bits of a user, and return them. `list_stage` has the arguments."""
         self.contested |= self._near
         bits, self.origins, self._metrics = list_stage(
-            block.plan.schedule, self.size, self._metrics, soft, block.known, block.prior,
-            block.dither, exact=self.exact, span=span, first=first, split=split,
-        )  # fmt: skip
+            block.plan.schedule,
+            self.size,
+            self._metrics,
+            soft,
+            known=block.known,
+            prior=block.prior,
+            dither=block.dither,
+            exact=self.exact,
+            span=span,
+            first=first,
+            split=split,
+        )
         self.found = {user: own[self.origins] for user, own in self.found.items()}
         self.found[name] = np.hstack([self.found.get(name, bits[:, :0]), bits])
         return bits
@@ -93,7 +102,7 @@ def decide_jointly(
     successive: Callable[[View, Blocks, Decoder], dict[str, Bits]],
     listed: Callable[[View, Blocks, Paths], None],
 ) -> dict[str, Decision]:
-    """Run a reading's two forms as a decoder asks: `successive` for one path, and else `listed`."""
+    """Run a step's two forms as a decoder asks: `successive` for one path, and else `listed`."""
     offers = DecoderCapabilities.of(decoder)
     sizes, rule = offers.joint_list_sizes, offers.rule
     frames, n = view.shape
@@ -115,15 +124,18 @@ def decide_jointly(
         if size == 1:
             plain = decoder if len(sizes) == 1 else specs.decoder(f"sc:rule={rule}")
             found = successive(view, blocks, plain)
-        step = max(_USUAL_CELLS // (list_width(size) * n), 1)
-        for start in range(0, len(rows) * (size > 1), step):
-            some = rows[start : start + step]
-            paths = Paths(len(some), size, rule == "exact")
-            own = attrs.evolve(view, heard=Heard(view.heard.values[some], view.heard.soft))
-            listed(own, {k: block.frames(some[paths.frames]) for k, block in blocks.items()}, paths)
-            for name, bits in paths.best().items():
-                found[name][some] = bits
-            gaps[some], contested[some] = paths.gaps, paths.contested
+        else:
+            step = max(_USUAL_CELLS // (list_width(size) * n), 1)
+            for start in range(0, len(rows), step):
+                some = rows[start : start + step]
+                paths = Paths(len(some), size, rule == "exact")
+                own = attrs.evolve(view, heard=Heard(view.heard.values[some], view.heard.soft))
+                listed(
+                    own, {k: block.frames(some[paths.frames]) for k, block in blocks.items()}, paths
+                )
+                for name, bits in paths.best().items():
+                    found[name][some] = bits
+                gaps[some], contested[some] = paths.gaps, paths.contested
         if size != sizes[-1]:
             passed = (block.passes(found[name]) for name, block in blocks.items())
             rows = np.flatnonzero(~np.all([ok for ok in passed if ok is not None], axis=0))

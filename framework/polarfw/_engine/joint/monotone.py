@@ -1,4 +1,4 @@
-"""Reading two users along the monotone chain (U1[:split], U2, U1[split:])."""
+"""Decoding two users along the monotone chain (U1[:split], U2, U1[split:])."""
 
 from __future__ import annotations
 
@@ -14,11 +14,11 @@ from polarfw._base.arrays import Array, Bits, Floats, Llrs
 from polarfw._engine.decoding import inputs_of, run_decoder
 from polarfw._engine.joint.bases import Base
 from polarfw._engine.joint.lists import Blocks, Paths, decide_jointly
-from polarfw._engine.reading import View
+from polarfw._engine.steps import View
 from polarfw._information.law import Law
 from polarfw._information.source import TupleSource, polarize_samples
 from polarfw.core import specs
-from polarfw.core.block import Block, Decision, Plan
+from polarfw.core.block import Block, BlockPlan, Decision
 from polarfw.core.capabilities import DecoderCapabilities, PolarizerCapabilities
 from polarfw.core.parties import Heard
 from polarfw.core.profile import Profile
@@ -31,7 +31,7 @@ SAMPLED_BASE = 32
 
 @attrs.frozen
 class Monotone:
-    """A `Reading` of two users: user 1's first bits, all of user 2's, and then the rest.
+    """A `DecodingStep` of two users: user 1's first bits, all of user 2's, and then the rest.
 
     It takes O(n log n) time for any split. User 1's bit-channels always have bounds. User 2's have
     tight ones only at the `proved_splits`. Elsewhere they are sampled, for an estimate.
@@ -62,7 +62,6 @@ class Monotone:
         """Find the splits at which both users' bit-channels have tables, and so tight bounds.
 
         Args:
-            law: The joint law of one channel use.
             output: The name of the receiver's channel output in the law.
 
         Returns:
@@ -77,7 +76,6 @@ class Monotone:
         """Each user's rate, by (34) of Wei and Ulukus.
 
         Args:
-            law: The joint law of one channel use.
             output: The name of the receiver's channel output in the law.
 
         Returns:
@@ -102,7 +100,7 @@ class Monotone:
         return np.maximum([own, law.information(self.layers, output) - own], 0)
 
     def profiles(self, law: Law, output: str, n: int, polarizer: Polarizer) -> dict[str, Profile]:
-        """As `Reading.profiles`."""
+        """As `DecodingStep.profiles`."""
         first, second = self.layers
         spans = [((output,), 0, self.split), ((output, second), self.split, n)]
         parts = [law.profile(first, g, n, polarizer).part(a, b) for g, a, b in spans if a < b]
@@ -111,7 +109,7 @@ class Monotone:
     def decide(
         self, view: View, blocks: Mapping[str, Block], decoder: Decoder
     ) -> dict[str, Decision]:
-        """As `Reading.decide`."""
+        """As `DecodingStep.decide`."""
         if self.split not in (0, self.n):
             return decide_jointly(view, blocks, decoder, self._successive, self._listed)
         first, second = self.layers if self.split else self.layers[::-1]
@@ -121,7 +119,7 @@ class Monotone:
         return {first: early, second: late}
 
     def margins(self, view: View, codewords: Mapping[str, Bits]) -> dict[str, Llrs]:
-        """As `Reading.margins`."""
+        """As `DecodingStep.margins`."""
         first, second = self.layers
         view = attrs.evolve(view, known=codewords)
         early, late = (genie_margins(view.llr(first, g), codewords[first]) for g in ((), (second,)))
@@ -139,9 +137,15 @@ class Monotone:
         early = run_decoder(decoder, head, view.llr(first, ())).bits
         exact = DecoderCapabilities.of(decoder).rule == "exact"
         middle = pair_successive(
-            two.plan.schedule, view.weights(self.layers), self._head_word(head, early), split,
-            two.known, two.prior, two.dither, exact=exact,
-        )  # fmt: skip
+            two.plan.schedule,
+            view.weights(self.layers),
+            first=self._head_word(head, early),
+            split=split,
+            known=two.known,
+            prior=two.prior,
+            dither=two.dither,
+            exact=exact,
+        )
         view = attrs.evolve(view, known={second: transform(inputs_of(two, middle))})
         tail = one.after(head.merged(early)[:, :split])
         late = run_decoder(decoder, tail, view.llr(first, (second,))).bits
@@ -204,7 +208,7 @@ def _sample(letter: TupleSource, n: int, split: int, frames: int, rng: np.random
 def _second_margins(weights: Llrs, first: Array, second: Array, split: int) -> Llrs:
     inputs = transform(first)
     inputs[:, split:] = 0
-    schedule = Plan.deciding(np.zeros(first.shape[1], np.bool_)).schedule
+    schedule = BlockPlan.deciding(np.zeros(first.shape[1], np.bool_)).schedule
     return pair_successive(
         schedule, weights, transform(inputs), split, transform(second), margins=True
     )

@@ -1,4 +1,4 @@
-"""Reading several users through a polarization base, in any order of its bits."""
+"""Decoding several users through a polarization base, in any order of its bits."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from polarfw._base.errors import InputError
 from polarfw._engine.decoding import inputs_of, run_decoder
 from polarfw._engine.joint.bases import Base
 from polarfw._engine.joint.lists import Blocks, Paths, decide_jointly
-from polarfw._engine.reading import View
+from polarfw._engine.steps import View
 from polarfw._information.law import Law
 from polarfw.core.block import Block, Decision
 from polarfw.core.capabilities import DecoderCapabilities
@@ -23,7 +23,7 @@ from polarfw_kernels import genie_margins, transform
 
 @attrs.frozen
 class Ordered:
-    """A `Reading` of several users, whose decisions take turns in a given order.
+    """A `DecodingStep` of several users, whose decisions take turns in a given order.
 
     Each user's block is cut into L equal parts, and each part is decoded as a code of its own. L is
     the length of the *base*.
@@ -66,7 +66,6 @@ class Ordered:
         """The base that this order belongs to.
 
         Args:
-            law: The joint law of one channel use.
             output: The name of the receiver's channel output in the law.
 
         Returns:
@@ -78,7 +77,6 @@ class Ordered:
         """Each user's asymptotic rate with uniform inputs. They sum to the channel's sum rate.
 
         Args:
-            law: The joint law of one channel use.
             output: The name of the receiver's channel output in the law.
 
         Returns:
@@ -88,7 +86,7 @@ class Ordered:
         return rates * law.information(self.layers, output) / max(rates.sum(), 1e-300)
 
     def profiles(self, law: Law, output: str, n: int, polarizer: Polarizer) -> dict[str, Profile]:
-        """As `Reading.profiles`."""
+        """As `DecodingStep.profiles`."""
         base, length = self.base(law, output), self.length
         parts = [
             base.profile(bit, self.order[: self.order.index(bit)], n // length, polarizer)
@@ -102,16 +100,7 @@ class Ordered:
     def decide(
         self, view: View, blocks: Mapping[str, Block], decoder: Decoder
     ) -> dict[str, Decision]:
-        """As `Reading.decide`. With a CRC, one list runs through all the parts.
-
-        Args:
-            view: What the receiver has for one block.
-            blocks: The block of each variable.
-            decoder: The decoder.
-
-        Returns:
-            A decision for each variable.
-        """
+        """As `DecodingStep.decide`. With a CRC, one list runs through all the parts."""
         plans = [block.plan for block in blocks.values()]
         if self.length > 1 and any(plan.shapes or plan.precoder is not None for plan in plans):
             raise InputError("a base longer than 1 takes no shaped or parity bits")
@@ -133,7 +122,7 @@ class Ordered:
         return {name: Decision(bits) for name, bits in found.items()}
 
     def margins(self, view: View, codewords: Mapping[str, Bits]) -> dict[str, Llrs]:
-        """As `Reading.margins`."""
+        """As `DecodingStep.margins`."""
         base, length = self.base(view.law, view.output), self.length
         weights = view.weights(self.layers)
         known = np.zeros(weights.shape[1:], np.uint8)

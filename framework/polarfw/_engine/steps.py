@@ -76,9 +76,6 @@ class View:
     def weights(self, layers: tuple[str, ...]) -> Llrs:
         """P(the layers' bits, output) up to a factor, shaped (tuples, frames, positions).
 
-        Args:
-            layers: The variables.
-
         Returns:
             The probabilities. A tuple's number has the first variable as its highest bit.
         """
@@ -90,7 +87,7 @@ class View:
         return spread
 
 
-class Reading(Protocol):
+class DecodingStep(Protocol):
     """One step of a receiver: an order in which to decide the bits of one or more coded variables.
 
     `Single`, `Levels`, `Monotone` and `Ordered` follow this protocol.
@@ -110,40 +107,24 @@ class Reading(Protocol):
 
     @property
     def given(self) -> tuple[str, ...]:
-        """The variables used as side information. Earlier readings supply them."""
+        """The variables used as side information. Earlier steps supply them."""
 
     def profiles(self, law: Law, output: str, n: int, polarizer: Polarizer) -> dict[str, Profile]:
         """Rate each variable's bits, given the output and all the bits before them in this order.
 
         Args:
-            law: The joint law of one channel use.
             output: The name of the receiver's channel output in the law.
-            n: The block length.
-            polarizer: How the indices are rated.
-
-        Returns:
-            A profile for each variable.
         """
 
     def decide(
         self, view: View, blocks: Mapping[str, Block], decoder: Decoder
     ) -> dict[str, Decision]:
-        """Decode one block of each variable.
-
-        Args:
-            view: What the receiver has for one block.
-            blocks: The block of each variable.
-            decoder: The decoder.
-
-        Returns:
-            A decision for each variable.
-        """
+        """Decode one block of each variable."""
 
     def margins(self, view: View, codewords: Mapping[str, Bits]) -> dict[str, Llrs]:
         """Find each bit's LLR given the true earlier bits, positive where it is right.
 
         Args:
-            view: What the receiver has for one block.
             codewords: The true codeword of each variable, shaped (frames, n).
 
         Returns:
@@ -153,11 +134,11 @@ class Reading(Protocol):
 
 @attrs.frozen
 class Single:
-    """A `Reading` of one coded variable. Whatever else is sent counts as noise.
+    """A `DecodingStep` of one coded variable. Whatever else is sent counts as noise.
 
     Args:
         layer: The variable to decode.
-        given: Variables that are known, from earlier readings.
+        given: Variables that are known, from earlier steps.
 
     Example:
         >>> import polarfw
@@ -173,13 +154,13 @@ class Single:
         return (self.layer,)
 
     def profiles(self, law: Law, output: str, n: int, polarizer: Polarizer) -> dict[str, Profile]:
-        """As `Reading.profiles`."""
+        """As `DecodingStep.profiles`."""
         return {self.layer: law.profile(self.layer, (output, *self.given), n, polarizer)}
 
     def decide(
         self, view: View, blocks: Mapping[str, Block], decoder: Decoder
     ) -> dict[str, Decision]:
-        """As `Reading.decide`."""
+        """As `DecodingStep.decide`."""
         takes_raw = DecoderCapabilities.of(decoder).takes_raw
         raw = (
             view.matching is None
@@ -191,14 +172,14 @@ class Single:
         return {self.layer: run_decoder(decoder, blocks[self.layer], llr)}
 
     def margins(self, view: View, codewords: Mapping[str, Bits]) -> dict[str, Llrs]:
-        """As `Reading.margins`."""
+        """As `DecodingStep.margins`."""
         llr = view.llr(self.layer, self.given)
         return {self.layer: genie_margins(llr, codewords[self.layer])}
 
 
 @attrs.frozen
 class Levels:
-    """A `Reading` of several variables, each given those before it: multistage decoding.
+    """A `DecodingStep` of several variables, each given those before it: multistage decoding.
 
     Args:
         layers: The variables, in order.
@@ -214,17 +195,17 @@ class Levels:
 
     @property
     def stages(self) -> list[Single]:
-        """The reading of each variable."""
+        """The step of each variable."""
         return [Single(name, self.layers[:place]) for place, name in enumerate(self.layers)]
 
     def profiles(self, law: Law, output: str, n: int, polarizer: Polarizer) -> dict[str, Profile]:
-        """As `Reading.profiles`."""
+        """As `DecodingStep.profiles`."""
         return {s.layer: s.profiles(law, output, n, polarizer)[s.layer] for s in self.stages}
 
     def decide(
         self, view: View, blocks: Mapping[str, Block], decoder: Decoder
     ) -> dict[str, Decision]:
-        """As `Reading.decide`."""
+        """As `DecodingStep.decide`."""
         found: dict[str, Decision] = {}
         for stage in self.stages:
             if stage.given:
@@ -234,17 +215,13 @@ class Levels:
         return found
 
     def margins(self, view: View, codewords: Mapping[str, Bits]) -> dict[str, Llrs]:
-        """As `Reading.margins`."""
+        """As `DecodingStep.margins`."""
         view = attrs.evolve(view, known=codewords)
         return {s.layer: s.margins(view, codewords)[s.layer] for s in self.stages}
 
 
 def level_reading(name: str, channel: Channel) -> Single | Levels:
-    """Make the reading of a channel's one input: of the bit itself, or of each of its levels.
-
-    Args:
-        name: The name of the input.
-        channel: The channel.
+    """Make the decoding step of a channel's one input: of the bit itself, or of each of its levels.
 
     Returns:
         A `Single` for a binary input, and else `Levels`.

@@ -14,14 +14,14 @@ from polarfw._channels.finite import FiniteChannel
 from polarfw._coding.rate_matching import RateMatching
 from polarfw._engine.shortfalls import MARGIN
 from polarfw._information.source import holds_llrs
-from polarfw.core.block import Block, Decision, Plan
+from polarfw.core.block import Block, BlockPlan, Decision
 from polarfw.core.capabilities import ChannelCapabilities
 from polarfw.core.parties import Heard
 from polarfw.core.protocols import Channel
 from polarfw_kernels import Action
 
 
-def confirmed(
+def crc_verified(
     block: Block,
     bits: Bits | Decision,
     heard: Heard,
@@ -44,14 +44,15 @@ def confirmed(
     Example:
         >>> import numpy as np
         >>> import polarfw
-        >>> from polarfw.coding import Block, Heard, Plan, confirmed
-        >>> block = Block(Plan([2, 2], checks=np.uint32([1, 1])))  # a parity check
+        >>> from polarfw.coding import Block, Heard, BlockPlan, crc_verified
+        >>> block = Block(BlockPlan([2, 2], checks=np.uint32([1, 1])))  # a parity check
         >>> heard = Heard(np.float32([[2, 3], [0, 0]]), soft=True)
-        >>> confirmed(block, np.zeros((2, 2), np.uint8), heard, polarfw.channel("bsc:0.1"))
+        >>> crc_verified(block, np.zeros((2, 2), np.uint8), heard, polarfw.channel("bsc:0.1"))
         array([ True, False])
     """
     decision = bits if isinstance(bits, Decision) else Decision(bits)
-    ok = block.passes(bits := decision.bits)
+    bits = decision.bits
+    ok = block.passes(bits)
     if ok is None:
         return None
     if decision.shortfalls is not None:
@@ -65,7 +66,8 @@ def confirmed(
     check_bits = int(np.bitwise_or.reduce(np.asarray(block.plan.checks))).bit_length()
     ok[rows] &= bits[rows].any(axis=1) & (_open_guesses(block.plan, erased) < check_bits)
     if signed:  # Hard bits, taken for soft values, look like the all-zero word with erasures.
-        rows = np.flatnonzero(ok & _only_bits(heard.values[:, :16]))  # a glance clears most frames
+        # Test the first 16 values before all of them: that rules out most frames.
+        rows = np.flatnonzero(ok & _only_bits(heard.values[:, :16]))
         ok[rows] = ~(_only_bits(heard.values[rows]) & silent[rows].any(axis=1))
     return ok
 
@@ -94,9 +96,12 @@ def _silent_uses(heard: Heard, channel: Channel) -> Mask:
     return np.asarray(np.all([first == other for other in others], axis=0))
 
 
-def _guessed_frames(plan: Plan, silent: Mask) -> tuple[Array, Mask]:
+def _guessed_frames(plan: BlockPlan, silent: Mask) -> tuple[Array, Mask]:
     """The frames in which silence leaves a bit to a guess, and their indices whose LLR is 0."""
-    half = (n := silent.shape[1]) // 2
+    # At each step of the transform, a pair's first LLR is 0 if either one was, and its second if
+    # both were. Steps across 8 indices or more work on whole bytes, and the last three on bits.
+    n = silent.shape[1]
+    half = n // 2
     erased: Array = np.packbits(silent, axis=1).T.copy()  # eight indices a byte, and frames last
     while half >= 8:
         first, second = erased.reshape(-1, 2, half // 8 * len(silent)).swapaxes(0, 1)
@@ -111,7 +116,7 @@ def _guessed_frames(plan: Plan, silent: Mask) -> tuple[Array, Mask]:
     return rows, np.unpackbits(erased.T[rows], axis=1, count=n).view(np.bool_)
 
 
-def _open_guesses(plan: Plan, erased: Mask) -> Array:
+def _open_guesses(plan: BlockPlan, erased: Mask) -> Array:
     """The fewest guesses that stay open. Each later known bit that was heard can settle one."""
     steps = np.where(plan.actions == Action.DECIDE, erased, erased.view(np.int8) - 1)
     return np.asarray(steps[:, ::-1].cumsum(axis=1, dtype=np.int32).max(axis=1))

@@ -1,4 +1,4 @@
-"""A receiver's schedule for a chain: what it knows, decides and recomputes in each block."""
+"""A receiver's plan for a frame: what it knows, decides and recomputes in each block."""
 
 from collections.abc import Collection
 
@@ -10,18 +10,18 @@ from polarfw._coding.crc import parity_checks
 from polarfw._engine.encoder import public_dither
 from polarfw._engine.frame_bits import FrameBits
 from polarfw._engine.layout import FrameLayout
-from polarfw.core.block import Block, Plan
+from polarfw.core.block import Block, BlockPlan
 from polarfw.core.randomness import Public
 from polarfw.core.roles import Role
 from polarfw_kernels import Action, syndromes
 
 
 @attrs.frozen(eq=False)
-class BlockStep:
-    """One block of a schedule."""
+class PlannedBlock:
+    """One block of a `FramePlan`."""
 
     block: int
-    plan: Plan
+    plan: BlockPlan
     known: Indices | None
     """The known positions, or None if all of them are zeros."""
     found: Indices
@@ -64,8 +64,8 @@ class BlockStep:
             frame.write(self.found[self.useful], bits[:, self.useful])
 
 
-class ChainSchedule:
-    """The steps of a receiver that holds some keys and genie bits, and may be told some messages.
+class FramePlan:
+    """The plan of a receiver that holds some keys and genie bits, and may be told some messages.
 
     `prior_known` says for each block whether the receiver has the prior that shaped it.
     Where it has not, it decides the shaped bits from the channel like any others.
@@ -74,54 +74,48 @@ class ChainSchedule:
     def __init__(
         self,
         layout: FrameLayout,
+        *,
         backward: bool,
         keys: Collection[str],
         prior_known: Mask,
         told: Collection[str] = (),
     ) -> None:
-        have = layout.where(Role.PUBLIC, Role.FIXED, Role.PARITY)
-        opaque = np.zeros(layout.size, np.bool_)
-        for name, positions in (*layout.keys.items(), *layout.genies.items()):
-            have[positions] = name in keys
-        for name, positions in layout.messages.items():
-            have[positions] = name in told
-        for name, positions in layout.key_masks.items():
-            opaque[positions] = name not in keys
-        zero, argmax, sampled = map(layout.where, (Role.FIXED, Role.ARGMAX, Role.SAMPLED))
-        zero |= layout.where(Role.PARITY)
-        zero[layout.public_mask] = False
         self.layout, self.backward = layout, backward
-        self.steps: list[BlockStep] = []
+        self.steps: list[PlannedBlock] = []
         self.decided = np.zeros(layout.n)
         """In how many blocks each index is decided from the channel."""
-        plans: dict[object, Plan] = {}
+        known_origins = _known_at_start(layout, keys, told)
+        under_unknown_key = np.zeros(layout.size, np.bool_)
+        for name, positions in layout.key_masks.items():
+            under_unknown_key[positions] = name not in keys
+        argmax, sampled = layout.where(Role.ARGMAX), layout.where(Role.SAMPLED)
+        zero = layout.where(Role.FIXED, Role.PARITY)
+        zero[layout.public_mask] = False
+        shared_plans: dict[object, BlockPlan] = {}
         for block in layout.order(backward):
             span, start = layout.span(block), np.int32(block * layout.n)
-            origins = layout.origin[span]
-            known = have[origins] & ~opaque[span]
+            origins, readable = layout.origin[span], ~under_unknown_key[span]
+            known = known_origins[origins] & readable
+            known_origins[origins[readable]] = True
             actions = np.full(layout.n, Action.DECIDE, np.uint8)
             if prior_known[block]:
-                actions[argmax[span]], actions[sampled[span]] = Action.ARGMAX, Action.SAMPLE
+                actions[argmax[span]] = Action.ARGMAX
+                actions[sampled[span]] = Action.SAMPLE
             actions[known] = Action.KNOWN
-            have[origins[~opaque[span]]] = True
             self.decided += actions == Action.DECIDE
-            useful = ~opaque[span][~known]
-            partition, checks, folded = layout.chain.blocks[block], None, None
-            if layout.chain.crc is not None:
-                payload = partition.where(Role.MESSAGE)
-                columns = parity_checks(payload, partition.where(Role.CHECK), layout.chain.crc)
-                checks, given = columns[~known], np.flatnonzero(known & payload).astype(np.int32)
-                folded = (given + start, columns[given]) if len(given) else None
-            plan = Plan(actions, layout.chain.systematic, checks, layout.precoders[partition])
-            step = BlockStep(
-                block,
-                plans.setdefault((actions.tobytes(), partition), plan),
-                None if zero[span][known].all() else np.flatnonzero(known).astype(np.int32) + start,
-                np.flatnonzero(~known).astype(np.int32) + start,
-                None if useful.all() else useful,
-                int(sampled[span].sum()),
-                np.flatnonzero(actions[sampled[span]] == Action.SAMPLE),
-                folded,
+            partition = layout.chain.blocks[block]
+            checks, folded = _crc_checks(layout, block, known)
+            plan = BlockPlan(actions, layout.chain.systematic, checks, layout.precoders[partition])
+            useful = readable[~known]
+            step = PlannedBlock(
+                block=block,
+                plan=shared_plans.setdefault((actions.tobytes(), partition), plan),
+                known=None if zero[span][known].all() else _indices(known) + start,
+                found=_indices(~known) + start,
+                useful=None if useful.all() else useful,
+                dithers=int(sampled[span].sum()),
+                resampled=np.flatnonzero(actions[sampled[span]] == Action.SAMPLE),
+                folded=folded,
             )
             self.steps.append(step)
 
@@ -136,3 +130,32 @@ class ChainSchedule:
             return None
         whole = np.array_equal(step.found, layout.messages.get(message, ()))
         return Block(step.plan) if whole else None
+
+
+def _known_at_start(layout: FrameLayout, keys: Collection[str], told: Collection[str]) -> Mask:
+    """The origins whose bits a receiver has before it decodes anything."""
+    known = layout.where(Role.PUBLIC, Role.FIXED, Role.PARITY)
+    for name, positions in (*layout.keys.items(), *layout.genies.items()):
+        known[positions] = name in keys
+    for name, positions in layout.messages.items():
+        known[positions] = name in told
+    return known
+
+
+def _crc_checks(
+    layout: FrameLayout, block: int, known: Mask
+) -> tuple[Array | None, tuple[Indices, Array] | None]:
+    """The checks of a block's CRC on its unknown bits, and `PlannedBlock.folded` for the known."""
+    if layout.chain.crc is None:
+        return None, None
+    partition = layout.chain.blocks[block]
+    payload = partition.where(Role.MESSAGE)
+    columns = parity_checks(payload, partition.where(Role.CHECK), layout.chain.crc)
+    given = _indices(known & payload)
+    if not len(given):
+        return columns[~known], None
+    return columns[~known], (given + np.int32(block * layout.n), columns[given])
+
+
+def _indices(mask: Mask) -> Indices:
+    return np.flatnonzero(mask).astype(np.int32)
