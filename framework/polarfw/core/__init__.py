@@ -2,12 +2,13 @@
 
 Read it in this order:
 
-    protocols          Channel, Polarizer, SetPartition, Encoder and Decoder
-    code               Scheme, a family of codes with parameters; and Code, which sends and receives
-    usual_parameters   the parameters of a scheme that have a meaning by their names
+    protocols            Channel, Polarizer, SetPartition, Encoder and Decoder
+    code                 Scheme, a family of codes; and Code, which sends and receives
+    scheme_capabilities  what else polarfw reads of a scheme
 
 Those exchange the values of `roles`, `chain`, `profile`, `block`, `parties`, `randomness`,
-`figures` and `limits`. `inputs` checks what users pass to a code, and `specs` reads specs.
+`budget`, `cost_scale`, `figures` and `limits`. `inputs` checks what users pass to a code, and
+`specs` reads specs.
 `records`, `reports` and `notebooks` write a code's record as a file, as tables and as HTML.
 
 The core builds on parameters and plugin hooks (`_params`), files (`_io`) and errors (`_base`), and
