@@ -162,7 +162,7 @@ class LayeredCode(Code):
         if any(figure.kind == "estimate" and figure.value < 1 for figure in fer.values()):
             notes += accounting.doubts()
         for polynomial in sorted({chain.crc for chain in self.sets.values() if chain.crc}):
-            notes += crc_notes(polynomial, getattr(self.scheme, "crc", None))
+            notes += crc_notes(polynomial, self.scheme.capabilities().crc)
         if self.own_encoder_layers:
             fer = {name: as_estimate(figure) for name, figure in fer.items()}
             notes.append(own_encoder_note(self.own_encoder_layers))

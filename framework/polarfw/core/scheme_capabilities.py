@@ -24,10 +24,10 @@ def _length_alone(n: int) -> Changes:
 class SchemeCapabilities:
     """What fits, advice, time sharing and the design for a file know of a scheme.
 
-    `Scheme.capabilities` fills it from the parameters `n`, `blocks`, `fer`, `leakage`, `k`, `p1`,
-    `shaping` and `divergence`, and from `polynomial`, `proves_errors` and `rate_matching`, which
-    the base classes define. A scheme in which one of these means something else overrides that
-    method. Besides, a fit tries to set `crc` and `convolution`, and goes on if it is refused.
+    `Scheme.capabilities` fills it from the parameters `n`, `blocks`, `fer`, `leakage`, `k`, `crc`,
+    `p1`, `shaping` and `divergence`, and from `polynomial`, `proves_errors` and `rate_matching`,
+    which the base classes define. A scheme in which one of these means something else overrides
+    that method. Besides, a fit tries to set `crc` and `convolution`, and goes on if it is refused.
 
     Example:
         >>> import polarfw
@@ -48,6 +48,8 @@ class SchemeCapabilities:
     k: int | None = None
     k_counts_message_indices: bool = False
     """Whether `k` is the number of a block's message indices, so that sets can be stated by it."""
+    crc: int | str | None = None
+    """Its CRC as the user gave it: a width, a name or a polynomial."""
     crc_polynomial: int | None = None
     divergence: float | None = None
     """The bits by which a shaped block may leave its law, if the user has set them."""
@@ -91,6 +93,7 @@ def usual_capabilities(scheme: object) -> SchemeCapabilities:
         takes_fer="fer" in parameters,
         takes_k="k" in parameters,
         k=_member(scheme, "k", int),
+        crc=_member(scheme, "crc", int) or _member(scheme, "crc", str),
         crc_polynomial=_member(scheme, "polynomial", int),
         divergence=_number(scheme, "divergence"),
         shapes_by_argmax=_member(scheme, "shaping", str) == "argmax",
