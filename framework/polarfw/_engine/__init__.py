@@ -1,1 +1,1 @@
-"""The encoder, the receivers' schedules, and the figures that follow from the sets."""
+"""The standard encoder, the receivers, and the figures that follow from the sets."""
