@@ -3,6 +3,7 @@
 Read it in this order:
 
     protocols            Channel, Polarizer, SetPartition, Encoder and Decoder
+    capabilities         what a channel, a polarizer or a decoder may offer besides
     code                 Scheme, a family of codes; and Code, which sends and receives
     scheme_capabilities  what else polarfw reads of a scheme
 
