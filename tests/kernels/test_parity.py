@@ -28,6 +28,7 @@ def test_precoding_is_its_matrix(simd, rng, n):
     assert np.array_equal(precoder.apply(v), v.astype(int) @ matrix % 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [2, 16, 128])
 @pytest.mark.parametrize("share", [0.1, 0.5, 0.95])
 def test_successive_cancellation_follows_the_parities(simd, rng, n, share):
@@ -44,6 +45,7 @@ def test_successive_cancellation_follows_the_parities(simd, rng, n, share):
     assert np.array_equal(listed, v[:, unknown])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "k"), [(4, 2), (16, 3), (32, 4), (64, 5), (256, 7), (128, 9), (128, 12)]
 )

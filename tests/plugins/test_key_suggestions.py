@@ -91,6 +91,7 @@ def test_a_suggestion_is_unsafe_no_more_often_than_stated(rng, cells, p1, rise, 
     assert misses <= 0.3 * 40
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("p1", "rise", "fall"), [(0.15, 0.01, 0.1), (0.55, 0.06, 0.01)])
 def test_the_suggested_decoder_meets_its_figure_on_the_true_source(rng, p1, rise, fall):
     """The counts are as unlucky as the confidence allows: the truth is two deviations noisier."""

@@ -180,6 +180,7 @@ def test_sets_in_sweeps_experiments_and_parts(cli):
     assert polarfw.load("c.json").messages["w"].bits == 14
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["set.pc", "set.csv"])
 def test_any_exported_set_reads_back(cli, rng, name):
     small = [(n, np.flatnonzero(m >> np.arange(n) & 1)) for n in (1, 2, 4) for m in range(1 << n)]

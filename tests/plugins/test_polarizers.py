@@ -24,6 +24,7 @@ def test_published_profiles():
     assert polarfw.polarize("bsc:0.11", n=8).error.upper == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "count"), [(1024, 278), (4096, 1316), (65536, 25913)])
 def test_decodable_indices_of_the_bsc(n, count):
     assert polarfw.polarize("bsc:0.11", n).decodable(1e-3).sum() == pytest.approx(count, rel=0.005)

@@ -550,6 +550,7 @@ def test_limits_and_unknown_formats_are_named(read, monkeypatch):
         read(xxd(reading()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["raw", "xxd", "windows", "bits in a column", "xxd -i"])
 def test_memory_is_in_proportion_to_the_file(read, form):
     content = CERTAIN[form](reading(size=1 << 14))

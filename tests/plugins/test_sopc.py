@@ -31,6 +31,7 @@ def test_the_papers_tables(cli):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("snr", "gain", "expected"),
     [

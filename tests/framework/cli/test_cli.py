@@ -48,6 +48,7 @@ def test_a_sweep_designs_anew_unless_the_code_is_saved(cli):
     assert kept[0]["fer"]["bob"]["value"] < 1e-3 < kept[1]["fer"]["bob"]["value"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "words"),
     [

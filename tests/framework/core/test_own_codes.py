@@ -77,6 +77,7 @@ class DoubledScheme(Polar):
         return Doubled(self, inner, {"w": Message(inner.messages["w"].bits // 2)})
 
 
+@pytest.mark.slow
 def test_a_code_around_a_code_maps_messages_and_claims_no_bound_of_its_own(rng):
     code = polarfw.design(DoubledScheme, n=64, k=32, channel="bsc:0.06")
     w = rng.integers(0, 2, (500, 16))

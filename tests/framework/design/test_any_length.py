@@ -114,6 +114,7 @@ def test_a_longer_block_keeps_the_rate(scheme, n):
     assert polarfw.design(scheme, n=n).rate("w") > 0.97 * polarfw.design(scheme, n=1024).rate("w")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("polarizer", ["gaussian", "monte-carlo:2000", "beta", "tal-vardy"])
 @pytest.mark.parametrize("k", [1, 90, 200])
 def test_every_polarizer_serves_a_size(polarizer, k):

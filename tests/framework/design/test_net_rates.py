@@ -7,6 +7,7 @@ import polarfw
 KEYED = {"bob": "bsc:0.02", "eve": "bec:0.4", "start": "key", "leakage": 1, "fer": 0.01, "n": 256}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "parameters", "cost"),
     [

@@ -65,6 +65,7 @@ def test_the_sizes_that_a_proof_leaves():
     assert code.rate("w1") + code.rate("w2") >= 1.3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "words"),
     [

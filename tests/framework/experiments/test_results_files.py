@@ -72,6 +72,7 @@ def test_every_cut_of_a_last_line_is_passed_over_and_told(cli, saved):
     assert "line 2 is cut short" in cli("export r.jsonl --out t.csv").err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("labels", [("left", "right"), ("", "")])
 def test_equal_series_are_both_kept(cli, tmp_path, labels):
     series = "".join(f'[[series]]\nlabel = "{label}"\n' for label in labels)

@@ -53,6 +53,7 @@ def test_a_fit_keeps_what_the_user_set_and_repeats_itself():
     assert first.scheme.k == first.messages["w"].bits
 
 
+@pytest.mark.slow
 def test_a_fit_is_never_smaller_than_a_proved_design():
     scheme = polarfw.scheme("time-sharing", n=128, fer=0.05)
     code = polarfw.fit(scheme, "sc")

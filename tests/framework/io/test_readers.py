@@ -179,6 +179,7 @@ PIECES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", READERS)
 @settings(max_examples=150)
 @given(st.integers(0, 2**32), st.sampled_from(PIECES), st.sampled_from([0, 1, 4, 10**6]))

@@ -43,7 +43,8 @@ def installed(folder, gain=1, version="1.0", newline="\n"):
     (info / "entry_points.txt").write_text("[polarfw]\nhiss = hiss\n")
     (folder / "hiss.py").write_text(PLUGIN, newline=newline)
     (folder / "hiss_gain.py").write_text(f"GAIN = {gain}\n")
-    return {**os.environ, "PYTHONPATH": str(folder)}
+    paths = [str(folder), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(paths)}
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from polarfw._simulation.screening import can_screen
 PLAIN = {"n": 128, "k": 64, "channel": "awgn:ebn0=2"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "decoder"),
     [

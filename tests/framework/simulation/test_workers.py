@@ -53,6 +53,7 @@ def start(python):
     return lambda case: python("-W", "error", "-c", SCRIPT, case, **pipes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("case", "forks"), [("plain", True), ("threaded", False)])
 def test_forked_workers_give_the_same_counts_and_threads_prevent_them(start, case, forks):
     out, err = start(case).communicate(timeout=120)

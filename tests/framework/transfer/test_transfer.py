@@ -110,6 +110,7 @@ def test_bare_samples_decode_by_the_label_in_any_layout(cli, rng):
     assert Path("out.bin").read_bytes() == data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "words"),
     [
