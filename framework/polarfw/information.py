@@ -15,12 +15,13 @@ from polarfw._information.finite_length import (
     with_benchmark,
 )
 from polarfw._information.symbol_capacity import symbol_secrecy_capacity
-from polarfw._secrecy.hash_bound import leakage_bound, noise_needed
+from polarfw._secrecy.hash_bound import HashBounds, leakage_bound, noise_needed
 from polarfw.core.limits import Curve
 
 __all__ = [
     "Curve",
     "Density",
+    "HashBounds",
     "capacity",
     "capacity_limits",
     "compare",

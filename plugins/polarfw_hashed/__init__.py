@@ -21,6 +21,7 @@ from polarfw.information import (
 from polarfw.multiuser import level_reading
 from polarfw.sets import (
     Pattern,
+    SchemeCapabilities,
     checked_chain,
     choose_hashed_sets,
     convolution_taps,
@@ -49,13 +50,20 @@ class WiretapHashed(polarfw.BudgetScheme):
     eve: Channel = param("bsc:0.2", "the channel to eve")
     fer: float | None = param(None, "frame error budget; 0.001 unless k is given", low=0, high=1)
     k: int | None = param(None, "a block's bits, random and secret, in place of fer", low=0)
-    leakage: float = param(0.01, "budget in bits a frame", low=0)
+    leakage: float | None = param(
+        None, "budget in bits a frame; 0.01 unless advantage is given", low=0
+    )
+    advantage: float | None = param(
+        None, "budget for telling two messages apart, such as 2^-64", low=0, high=1
+    )
     crc: int | str | None = param(None, "a CRC beside the k bits: a width, a name or a polynomial")
     polarizer: Polarizer = param("tal-vardy", "how Bob's indices are rated")
     convolution: int | str | None = param(None, "the taps of a PAC code, such as 1011011")
     blocks: int = param(1, "blocks in a frame, which share one hash", low=1)
 
     def validate(self) -> None:
+        if self.leakage is None and self.advantage is None:
+            self.set_defaults(leakage=0.01)
         if self.convolution is not None:
             convolution_taps(self.convolution)
         if self.k is not None and self.fer is not None:
@@ -75,6 +83,9 @@ class WiretapHashed(polarfw.BudgetScheme):
         if self.blocks == 1:
             del values["blocks"]
         return values
+
+    def capabilities(self) -> SchemeCapabilities:
+        return attrs.evolve(super().capabilities(), proves_advantage=True)
 
     def law(self) -> polarfw.Law:
         return input_law("x", self.bob).observe("bob", self.bob, "x").observe("eve", self.eve, "x")
@@ -116,7 +127,7 @@ class WiretapHashed(polarfw.BudgetScheme):
 
         def benchmark(n: int) -> int:
             bits = decodable_bits(law, levels, "bob", n, self.fer or 1e-3)
-            return max(bits - hiding_bits(law, levels, "eve", n, self.leakage), 0)
+            return max(bits - hiding_bits(law, levels, "eve", n, self.capabilities().budget), 0)
 
         if len(levels) == 1:
             best: float | None = secrecy_capacity(self.bob, self.eve).capacity

@@ -13,7 +13,7 @@ import numpy as np
 import polarfw
 from polarfw import DesignError, InputError, SecrecyScheme, param
 from polarfw.information import Curve, with_benchmark
-from polarfw.sets import CostScale, find_changes, offer
+from polarfw.sets import CostScale, SchemeCapabilities, find_changes, offer
 from polarfw.typing import Record
 from polarfw_timesharing.code import SharedCode
 from polarfw_timesharing.silence import design_part
@@ -37,7 +37,12 @@ class TimeSharing(polarfw.Scheme):
     parts: tuple[Record, ...] = param(CORNERS, "the schemes; by default two MAC corners")
     n: int = param(1024, "the most channel uses a block, all parts together")
     fer: float = param(1e-3, "budget for the frame error rates of all parts", low=0, high=1)
-    leakage: float = param(0.01, "budget in bits a frame, for each eavesdropper", low=0)
+    leakage: float | None = param(
+        None, "budget in bits a frame, for each eavesdropper; 0.01 unless advantage is given", low=0
+    )
+    advantage: float | None = param(
+        None, "for hashed parts, a budget for telling two messages apart", low=0, high=1
+    )
 
     @classmethod
     def create(cls, values: Mapping[str, object]) -> Self:
@@ -61,6 +66,13 @@ class TimeSharing(polarfw.Scheme):
         if len({"n" in part for part in parts}) > 1:
             raise InputError("only some parts have an n; give it to all of them, or to none")
         self.set_defaults(parts=tuple(parts))
+        has_advantage = self.advantage is not None or all(p.get("advantage") for p in parts)
+        if self.leakage is None and not has_advantage:
+            self.set_defaults(leakage=0.01)
+
+    def capabilities(self) -> SchemeCapabilities:
+        proved = all(_scheme(part, {}).capabilities().proves_advantage for part in self.parts)
+        return attrs.evolve(super().capabilities(), proves_advantage=proved)
 
     def design(self) -> polarfw.Code:
         return self._designed(None)
@@ -234,7 +246,8 @@ def _scheme(part: Record, defaults: Record) -> polarfw.Scheme:
     """A part's scheme, with those of the defaults that it takes and does not set."""
     values = {name: value for name, value in part.items() if name not in ("scheme", "share")}
     usual = polarfw.scheme(part["scheme"])
-    accepted = set(usual.parameters())
+    # A part that cannot bound the advantage must refuse that budget, not go without it.
+    accepted = {*usual.parameters(), "advantage"}
     if "k" in part and usual.capabilities().takes_k:  # k and fer both set the message's size
         accepted.discard("fer")
     inherited = {name: value for name, value in defaults.items() if name in accepted}

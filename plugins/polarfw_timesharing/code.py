@@ -46,7 +46,7 @@ class SharedCode(Code):
         super().__init__(scheme, sets, uses, messages, tuple(first.receivers.values()))
 
     def assess(self) -> Figures:
-        """Error rates add by the union bound, and leakages because the pieces are independent."""
+        """Error rates add by the union bound, and the rest because the pieces are independent."""
         figures = [piece.figures for piece in self.pieces]
         return Figures(
             _summed([error_figures(piece) for piece in self.pieces], 1),
@@ -54,6 +54,7 @@ class SharedCode(Code):
             tuple(
                 f"piece {k}: {note}" for k, p in enumerate(self.pieces) for note in self._notes(p)
             ),
+            advantage=_summed([each.advantage for each in figures], 1),
         )
 
     def send(
@@ -145,6 +146,7 @@ def _summed(parts: Sequence[Mapping[str, Figure]], most: float) -> dict[str, Fig
             min(sum(part[name].value for part in parts), most),
             weakest([part[name].kind for part in parts]),
             sum(part[name].lower or 0 for part in parts) or None,
+            note=next(filter(None, (part[name].note for part in parts)), None),
         )
         for name in parts[0]
         if all(name in part for part in parts)

@@ -90,7 +90,7 @@ class Wiretap(polarfw.SecrecyScheme):
     def limits(self) -> polarfw.Limits:
         law, levels, uses = self.joint_law, tuple(self.layers()), self.n * self.blocks
         bits = decodable_bits(law, levels, "bob", uses, self.fer)
-        bits -= hiding_bits(law, levels, "eve", uses, self.leakage)
+        bits -= hiding_bits(law, levels, "eve", uses, self.capabilities().budget)
         if self.bob.inputs == (2,):
             return with_benchmark(self._binary_limits(), uses, bits)
         best = symbol_secrecy_capacity(self.bob, self.eve)

@@ -21,3 +21,5 @@ TABLE_CHANNEL = "table"
 
 PLAIN_SCHEME = "polar"
 """The scheme of one message over one channel, at any length."""
+HASHED_SCHEME = "wiretap-hashed"
+"""The scheme to name where another has no bound on the advantage."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import decimal
 import inspect
 import json
+import math
 
 from polarfw._base.errors import brief
 
@@ -22,6 +23,23 @@ def rounded(value: float, rounding: str = decimal.ROUND_CEILING, digits: int = 3
     return float(decimal.Context(digits, rounding).create_decimal(repr(float(value))))
 
 
+def power_text(value: float) -> str:
+    """A small chance as a power of two, such as 2^-64.3. A bound stays true: it is rounded up."""
+    if not 0 < value < 2**-7:
+        return f"{rounded(value):.3g}"
+    tenths = math.ceil(10 * math.log2(value))
+    if math.exp2(tenths / 10) < value:
+        tenths += 1
+    return f"2^{tenths / 10:g}"
+
+
+def exact_power(value: object) -> str | None:
+    """A tiny power of two as a user would type it, such as 2^-64; or None for any other value."""
+    if isinstance(value, float) and 0 < value <= 2**-16 and math.frexp(value)[0] == 0.5:
+        return f"2^{math.frexp(value)[1] - 1}"
+    return None
+
+
 def printable(text: str) -> str:
     """Text with its control characters spelt out, so that a terminal only shows it."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
@@ -34,6 +52,6 @@ def summary_of(cls: type) -> str:
 
 def shown(value: object, width: int = 60) -> str:
     """A parameter's value as a user would type it."""
-    return brief(
+    return exact_power(value) or brief(
         value if isinstance(value, str) else json.dumps(value, separators=(",", ":")), width
     )

@@ -10,6 +10,7 @@ from typing import TypeVar
 import attrs
 
 from polarfw._base.errors import Changes, DesignError, InputError
+from polarfw._base.wording import exact_power
 from polarfw._design.layered import LayeredScheme
 from polarfw.core.code import Scheme
 
@@ -92,10 +93,13 @@ def offer(found: Iterable[Changes]) -> str:
 
 def as_typed(changes: Changes) -> str:
     """Some changes as the words of a command line."""
-    return " ".join(
-        f"{name}={value:.10g}" if isinstance(value, float) else f"{name}={value}"
-        for name, value in changes.items()
-    )
+    return " ".join(f"{name}={_typed(value)}" for name, value in changes.items())
+
+
+def _typed(value: object) -> str:
+    if isinstance(value, float):
+        return exact_power(value) or f"{value:.10g}"
+    return str(value)
 
 
 def changed(scheme: S, changes: Changes) -> S:

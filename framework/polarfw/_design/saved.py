@@ -50,6 +50,7 @@ class _SavedCode:
     sets: dict[str, _SavedChain]
     fer: dict[str, Figure] = attrs.Factory(dict)
     leakage: dict[str, Figure] = attrs.Factory(dict)
+    advantage: dict[str, Figure] = attrs.Factory(dict)
     notes: list[str] = attrs.Factory(list)
     file: FileBudget | None = None
 
@@ -81,14 +82,19 @@ def load_as(path: PathLike, cls: type[Scheme] | None) -> Code:
     except PolarError as error:
         raise InputError(f"{path}: {error}") from None
     if record.get("digest") == digest_of(record) and not _has_stale_bounds(saved, code):
-        code.figures = Figures(_with_decoder(saved), saved.leakage, tuple(saved.notes))
+        advantage = saved.advantage
+        if not advantage and scheme.capabilities().proves_advantage:  # saved without that figure
+            advantage = code.assess().advantage
+        code.figures = Figures(
+            _with_decoder(saved), saved.leakage, tuple(saved.notes), advantage=advantage
+        )
     code.file_budget = saved.file
     return code
 
 
 def _has_stale_bounds(saved: _SavedCode, code: Code) -> bool:
     """Whether the file claims a proof, though the scheme has since gained its own encoder."""
-    figures = (*saved.fer.values(), *saved.leakage.values())
+    figures = (*saved.fer.values(), *saved.leakage.values(), *saved.advantage.values())
     return has_own_encoder(code) and any(figure.kind != "estimate" for figure in figures)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from polarfw._engine.steps import Single
 from polarfw._information.finite_length import decodable_bits, hiding_bits
 from polarfw._information.law import Law
+from polarfw.core.budget import Budget
 from polarfw.core.parties import Receiver
 from polarfw.core.protocols import Channel
 
@@ -61,14 +62,14 @@ def mutual_eavesdroppers(backward: bool = False) -> list[Receiver]:
     return [*own.values(), *attacks]
 
 
-def confidential_bits(law: Law, uses: int, fer: float, leakage: float) -> dict[str, int]:
+def confidential_bits(law: Law, uses: int, fer: float, leakage: float | Budget) -> dict[str, int]:
     """Estimate the bits of a random code for the two `mutual_eavesdroppers`.
 
     Args:
         law: The law of v1, v2 and the outputs rx1 and rx2.
         uses: The channel uses of a frame.
         fer: The two receivers' error rates, summed.
-        leakage: The bits that each may learn of the other's message.
+        leakage: The bits that each may learn of the other's message, or a `Budget`.
 
     Returns:
         The bits in a frame, by message.

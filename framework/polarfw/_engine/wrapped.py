@@ -80,7 +80,8 @@ class WrappedCode(Code):
         inner = self.inner.figures
         fer = {name: as_estimate(figure) for name, figure in inner.fer.items()}
         leakage = {name: as_estimate(figure) for name, figure in inner.leakage.items()}
-        return Figures(fer, leakage, inner.notes)
+        advantage = {name: as_estimate(figure) for name, figure in inner.advantage.items()}
+        return Figures(fer, leakage, inner.notes, advantage=advantage)
 
     def send(
         self,

@@ -14,6 +14,9 @@ import numpy as np
 from polarfw._base.arrays import Floats
 from polarfw._information.density import Density
 from polarfw._information.law import Law
+from polarfw._information.renyi import RenyiInformation
+from polarfw._information.renyi_bounds import noise_for_advantage
+from polarfw.core.budget import ADVANTAGE, LEAKAGE, Budget
 from polarfw.core.limits import Limits
 from polarfw.core.parties import Names, as_names
 from polarfw.core.protocols import Source
@@ -43,7 +46,7 @@ def decodable_bits(
     return _normal_approximation(letters, n, fer, n * law.entropy(names, given))
 
 
-def hiding_bits(law: Law, names: Names, side: Names, n: int, leakage: float) -> int:
+def hiding_bits(law: Law, names: Names, side: Names, n: int, leakage: float | Budget) -> int:
     """The random bits with which a random code hides its variables from some side information.
 
     Args:
@@ -51,7 +54,7 @@ def hiding_bits(law: Law, names: Names, side: Names, n: int, leakage: float) -> 
         names: The variables to hide.
         side: What the eavesdropper has: at most one output, and any variables.
         n: The number of uses.
-        leakage: The bits that she may learn.
+        leakage: The bits that she may learn, or a `Budget` in any measures of secrecy.
 
     Example:
         >>> import polarfw
@@ -60,9 +63,14 @@ def hiding_bits(law: Law, names: Names, side: Names, n: int, leakage: float) -> 
         >>> hiding_bits(law, "x", "z", 1024, 0.01)
         360
     """
-    letters = law.letters(names, side, upgraded=True)
-    density = Density.of_tables((table, n, factor) for table, factor in letters)
-    return density.hidden_by(leakage, math.ceil(n * math.log2(math.prod(law.sizes(names)))))
+    limits = leakage.secrecy if isinstance(leakage, Budget) else {LEAKAGE: leakage}
+    tables = [(table, n, factor) for table, factor in law.letters(names, side, upgraded=True)]
+    most, bits = math.ceil(n * math.log2(math.prod(law.sizes(names)))), 0
+    if LEAKAGE in limits:
+        bits = Density.of_tables(tables).hidden_by(limits[LEAKAGE], most)
+    if ADVANTAGE in limits:
+        bits = max(bits, noise_for_advantage(RenyiInformation(tables), limits[ADVANTAGE], most))
+    return bits
 
 
 def random_coding_bits(heard: Source, overheard: Source, n: int, fer: float, leakage: float) -> int:

@@ -14,8 +14,8 @@ from polarfw._engine.layered import LayeredCode
 from polarfw._engine.own_parts import check_measurable
 from polarfw._engine.probes import Draw, Exposure
 from polarfw._engine.wrapped import WrappedCode
-from polarfw._information.density import Density
-from polarfw._secrecy.hash_bound import best_slack, eve_density, leakage_bound
+from polarfw._secrecy.hash_bound import HashBounds, best_slack, eve_bounds
+from polarfw.core.budget import ADVANTAGE
 from polarfw.core.chain import Sets
 from polarfw.core.figures import Figure, Figures
 from polarfw.core.parties import Decoded, Heard, Receiver, Reception
@@ -28,6 +28,7 @@ _UNIFORM = {(Role.PUBLIC, None)} | {
     (role, "public") for role in (Role.MESSAGE, Role.CHECK, Role.PARITY)
 }
 """The roles and masks of sets whose bits public randomness makes uniform."""
+_SEED_NOTE = "holds only with a public seed"
 
 
 def noise_of(message: str) -> str:
@@ -56,7 +57,7 @@ class HashedCode(WrappedCode):
     """Sends each message W as (R, W xor T R), over a layered code for the receivers alone.
 
     R is private random bits, and T a public Toeplitz matrix that is fresh for each frame. The
-    leakage figure is a bound, so sets or a law that its proof does not cover are refused.
+    leakage and the advantage are bounds, so sets or a law that the proofs miss are refused.
 
     Args:
         scheme: A `LayeredScheme` whose layers are uniform and independent.
@@ -114,17 +115,21 @@ class HashedCode(WrappedCode):
 
     def assess(self) -> Figures:
         kind: Kind = "estimate" if self.inner.own_encoder_layers else "bound"
-        leakage = {}
+        # With a budget for the advantage, no frame is sent without a seed.
+        note = None if ADVANTAGE in self.scheme.capabilities().budget.secrecy else _SEED_NOTE
+        leakage, advantage = {}, {}
         for party in (party for party in self.receivers.values() if party.eavesdrops):
-            bounds = (
-                min(leakage_bound(self._density(party, k), self.noise[k]), self.messages[k].bits)
-                for k in party.messages
-                if k in self.noise
-            )
-            leakage[party.name] = Figure(sum(bounds), kind)
+            leaked = gained = 0.0
+            for name in party.messages:
+                if name in self.noise and (bits := self.messages[name].bits):
+                    bounds = self._bounds(party, name)
+                    leaked += min(bounds.leakage(self.noise[name]), bits)
+                    gained += bounds.advantage(self.noise[name])
+            leakage[party.name] = Figure(leaked, kind)
+            advantage[party.name] = Figure(min(gained, 1), kind, note=note)
         inner = self.inner.assess_errors()
-        remarks = self.scheme.remarks(Figures(inner.fer, leakage))
-        return Figures(inner.fer, leakage, (*inner.notes, *remarks))
+        figures = Figures(inner.fer, leakage, advantage=advantage)
+        return attrs.evolve(figures, notes=(*inner.notes, *self.scheme.remarks(figures)))
 
     def erasures(self, receiver: Receiver) -> Exposure | None:
         def words(
@@ -158,7 +163,7 @@ class HashedCode(WrappedCode):
                 llr, known = view.llr(layer, known), (*known, layer)
                 losses = np.logaddexp(0, np.where(words[layer], llr, -llr)) / np.log(2)
                 density += (1 - losses) @ ~inner.layouts[layer].shortened
-            t = best_slack(self._density(receiver, name), self.noise[name])
+            t = best_slack(self._bounds(receiver, name).density, self.noise[name])
             total += np.logaddexp2(0, density - self.noise[name] + t) + 2**-t / np.log(2)
         return total
 
@@ -166,9 +171,9 @@ class HashedCode(WrappedCode):
         """The layers that the proof hands to the eavesdropper of a message: all the others."""
         return tuple(layer for layer in self.sets if layer not in self._layers[message])
 
-    def _density(self, party: Receiver, message: str) -> Density:
+    def _bounds(self, party: Receiver, message: str) -> HashBounds:
         side = (party.hears, *self._granted(message))
-        return eve_density(
+        return eve_bounds(
             self.scheme, self._layers[message], side, self.channel_uses // self.scheme.n
         )
 

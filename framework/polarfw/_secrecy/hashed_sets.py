@@ -11,7 +11,7 @@ from polarfw._base.arrays import Array
 from polarfw._base.errors import DesignError
 from polarfw._design.layered import LayeredScheme
 from polarfw._design.shaping import level_indices, message_sets
-from polarfw._secrecy.hash_bound import NOISE_NEEDED, eve_density
+from polarfw._secrecy.hash_bound import NOISE_NEEDED, eve_bounds
 from polarfw._secrecy.hashed_code import noise_of
 from polarfw._secrecy.index_classes import receiver_profiles
 from polarfw.core.budget import LEAKAGE, Budget
@@ -110,15 +110,15 @@ def _noise_within(
         for message in attacked:
             carriers = tuple(name for name in layers if layers[name] == message)
             known = (party.hears, *(name for name in layers if name not in carriers))
-            density = eve_density(scheme, carriers, known, blocks)
+            bounds = eve_bounds(scheme, carriers, known, blocks)
             most = scheme.n * blocks * len(carriers)
             frame = (carriers, known, scheme.rate_matching.name, most, blocks)
             for measure, share in budget.shared_among(len(attacked)).secrecy.items():
                 needed = scheme.joint_law.memo(
                     ("noise", frame, measure.name, share),
-                    functools.partial(NOISE_NEEDED[measure], density, share, most),
+                    functools.partial(NOISE_NEEDED[measure], bounds, share, most),
                 )
-                if needed > most and budget.secrecy[measure] < LEAST_BUDGET:
+                if needed > most and measure is LEAKAGE and budget.secrecy[measure] < LEAST_BUDGET:
                     raise DesignError(
                         f"no noise proves {measure.name}={budget.secrecy[measure]:g} at this n",
                         advice=f"give {LEAST_BUDGET:g} or more",

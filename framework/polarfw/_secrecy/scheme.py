@@ -9,6 +9,7 @@ from typing import ClassVar, Literal, Self
 
 import attrs
 
+from polarfw._base import defaults
 from polarfw._base.errors import Changes, DesignError, InputError
 from polarfw._coding.parity import convolution_taps
 from polarfw._design.advice import as_typed
@@ -19,6 +20,7 @@ from polarfw._secrecy.hashed_code import HashedCode
 from polarfw._secrecy.hashed_sets import choose_hashed_sets
 from polarfw._secrecy.refusals import refusal_with_advice
 from polarfw._secrecy.rules import ChainRules, net_bits
+from polarfw.core.budget import PROVES_ADVANTAGE, USUAL_LEAKAGE
 from polarfw.core.chain import Sets
 from polarfw.core.code import Code
 from polarfw.core.cost_scale import CostScale
@@ -52,7 +54,15 @@ class SecrecyScheme(BudgetScheme):
 
     n: int = param(4096, "channel uses of a block")
     fer: float = param(1e-3, "budget for the receivers' frame error rates, summed", low=0, high=1)
-    leakage: float = param(0.01, "budget in bits a frame, for each eavesdropper", low=0)
+    leakage: float | None = param(
+        None, "budget in bits a frame, for each eavesdropper; 0.01 unless advantage is given", low=0
+    )
+    advantage: float | None = param(
+        None,
+        "under rule=hash, a budget for telling two messages apart, such as 2^-64",
+        low=0,
+        high=1,
+    )
     blocks: int = param(1, "blocks chained in a frame", low=1)
     start: Literal["public", "key"] = param("public", "what fills the first block's links")
     rule: Literal["budget", "paper", "hash"] = param(
@@ -75,6 +85,13 @@ class SecrecyScheme(BudgetScheme):
     # What it may override.
 
     def validate(self) -> None:
+        if self.advantage is not None and self.rule != "hash":
+            raise InputError(
+                f"the proof of rule={self.rule} bounds the leakage, but not the advantage; "
+                f"use {PROVES_ADVANTAGE}"
+            )
+        if self.leakage is None and self.advantage is None:
+            self.set_defaults(leakage=USUAL_LEAKAGE)
         if self.delta is not None and self.rule != "paper":
             raise InputError("delta is the threshold of rule=paper; add that, or drop delta")
         if self.rule == "hash" and self.start == "key":
@@ -151,6 +168,7 @@ class SecrecyScheme(BudgetScheme):
         return attrs.evolve(
             super().capabilities(),
             k_counts_message_indices=False,
+            proves_advantage=self.rule == "hash",
             lengthened=self.lengthened,
             alternatives=[hashed, chains],
             with_key=with_key,
@@ -174,6 +192,7 @@ class SecrecyScheme(BudgetScheme):
             self._check_uniform()
             sets = choose_hashed_sets(self, self.layers(), silent)
             return {name: convolved_chain(chain, self.convolution) for name, chain in sets.items()}
+        assert self.leakage is not None
         rules = ChainRules(
             scheme=self,
             carried=self.layers(),
@@ -267,6 +286,9 @@ class SecrecyScheme(BudgetScheme):
             fault = "depends on another" if is_uniform_alone else "is not uniform"
             uniform = self.capabilities().uniform_input
             mend = f"{as_typed(uniform)}, or rule=budget" if uniform else "rule=budget"
+            if self.advantage is not None:
+                mend = f"{as_typed(uniform)}, or " if uniform else ""
+                mend += f"{defaults.HASHED_SCHEME}, since no other rule bounds the advantage"
             raise InputError(
                 f"the proof of rule=hash needs uniform, independent codewords, but {name} {fault}; "
                 f"use {mend}"

@@ -9,6 +9,9 @@ from typing import Self
 
 import attrs
 
+from polarfw._base import defaults
+from polarfw._base.errors import InputError
+from polarfw._base.wording import exact_power, power_text
 from polarfw.core.figures import Figure, Figures
 
 
@@ -27,6 +30,8 @@ class SecrecyMeasure:
     """The inverse: what each of so many frames may spend of a total."""
     sensible_budgets: Callable[[int], Sequence[float]] = attrs.field(repr=False)
     """The budgets that advice may offer at a block length, tightest first."""
+    text: Callable[[float], str] = attrs.field(repr=False)
+    """An amount in words, with its unit."""
 
 
 def _round_leakages(n: int) -> list[float]:
@@ -41,10 +46,37 @@ LEAKAGE = SecrecyMeasure(
     over_frames=lambda each, frames: frames * each,
     for_each_frame=lambda total, frames: total / frames,
     sensible_budgets=_round_leakages,
+    text=lambda amount: f"{amount:.4g} bits",
 )
 """The mutual information between a frame's message and what an eavesdropper hears."""
 
-SECRECY_MEASURES = (LEAKAGE,)
+ADVANTAGE = SecrecyMeasure(
+    name="advantage",
+    unit="",
+    figures=lambda figures: figures.advantage,
+    over_frames=lambda each, frames: min(frames * each, 1.0),
+    for_each_frame=lambda total, frames: total / frames,
+    sensible_budgets=lambda n: [2.0**-bits for bits in (256, 192, 128, 96, 80, 64, 48, 40, 32, 20)],
+    text=power_text,
+)
+"""The largest total variation between all that an eavesdropper has under any two messages."""
+
+SECRECY_MEASURES = (LEAKAGE, ADVANTAGE)
+
+USUAL_LEAKAGE = 0.01
+"""The budget in bits a frame where none is given in any measure."""
+LEAST_ADVANTAGE = 2.0**-512
+PROVES_ADVANTAGE = f"{defaults.HASHED_SCHEME}, or rule=hash with a uniform input"
+"""The schemes to name where `advantage` is refused."""
+
+
+def check_advantage(advantage: float | None) -> None:
+    """Refuse a budget that is past the limit."""
+    if advantage is not None and advantage < LEAST_ADVANTAGE:
+        raise InputError(
+            f"advantage={exact_power(advantage) or format(advantage, 'g')} is under the limit of "
+            f"{exact_power(LEAST_ADVANTAGE)}; give one such as 2^-64"
+        )
 
 
 @attrs.frozen
@@ -92,9 +124,9 @@ class Budget:
         for measure, limit in self.secrecy.items():
             for eavesdropper, figure in measure.figures(figures).items():
                 if figure.value > limit:
-                    amount = f"{figure.value:.4g} {measure.unit}".rstrip()
+                    given = exact_power(limit) or f"{limit:g}"
                     warnings.append(
-                        f"the {measure.name} to {eavesdropper} is up to {amount}, "
-                        f"over {measure.name}={limit:g}"
+                        f"the {measure.name} to {eavesdropper} is up to "
+                        f"{measure.text(figure.value)}, over {measure.name}={given}"
                     )
         return warnings

@@ -36,6 +36,7 @@ from polarfw._params.parameters import (
     plain,
 )
 from polarfw.core import specs
+from polarfw.core.budget import ADVANTAGE, PROVES_ADVANTAGE, check_advantage
 from polarfw.core.capabilities import at_rate
 from polarfw.core.chain import Sets, crc_width
 from polarfw.core.cost_scale import CostScale
@@ -58,6 +59,7 @@ from polarfw.core.randomness import Private, Public
 from polarfw.core.records import FORMAT, digest_of, message_record, write_record
 from polarfw.core.scheme_capabilities import (
     SchemeCapabilities,
+    budget_in,
     channel_to,
     frame_shape,
     usual_capabilities,
@@ -92,6 +94,7 @@ class Scheme(Component, abc.ABC):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
+        check_advantage(budget_in(self, ADVANTAGE))
         n, blocks = frame_shape(self)
         if n is None:
             return
@@ -118,11 +121,17 @@ class Scheme(Component, abc.ABC):
     def create(cls, values: Mapping[str, object]) -> Self:
         """An instance from values as users give them. "channel.p" sets one part of `channel`."""
         usual = {field.name: field.default for field in parameter_fields(cls)}
+        if ADVANTAGE.name in values and ADVANTAGE.name not in usual:
+            raise InputError(f"no proof bounds the advantage of {cls.name}; use {PROVES_ADVANTAGE}")
         return create(cls, expand(values, usual))
 
     def parameters(self) -> Record:
         """The parameters as JSON holds them, with specs for channels and the like."""
-        return {name: plain(value) for name, value in parameter_values(self).items()}
+        values = {name: plain(value) for name, value in parameter_values(self).items()}
+        # Stored results are found by a hash of these, which an unused budget must not change.
+        if values.get(ADVANTAGE.name) is None:
+            values.pop(ADVANTAGE.name, None)
+        return values
 
     def capabilities(self) -> SchemeCapabilities:
         """What fits, advice and time sharing know of it. By default its parameters' names tell."""
@@ -450,7 +459,7 @@ class Code(abc.ABC):
 
     @functools.cached_property
     def figures(self) -> Figures:
-        """The error and leakage figures."""
+        """The error rates, the leakage and, for a hashed code, the advantage."""
         return self.assess()
 
     @functools.cached_property
@@ -663,6 +672,8 @@ def _summary(code: Code) -> Record:
         "leakage": {name: figure.record() for name, figure in figures.leakage.items()},
         "notes": list(figures.notes),
     }
+    if figures.advantage:
+        record["advantage"] = {name: each.record() for name, each in figures.advantage.items()}
     crc_widths = {crc_width(chain.crc) for chain in code.sets.values() if chain.crc}
     if len(crc_widths) == 1:
         record["crc_bits"] = crc_widths.pop()

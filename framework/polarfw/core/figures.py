@@ -1,4 +1,4 @@
-"""Error and leakage figures, each with its kind."""
+"""Figures of errors and of secrecy, each with its kind."""
 
 import attrs
 
@@ -9,7 +9,7 @@ from polarfw.core.profile import Kind
 
 @attrs.frozen
 class Figure:
-    """A frame error rate, or a leakage in bits a frame.
+    """A frame error rate, a leakage in bits a frame, or an advantage.
 
     Args:
         value: The figure.
@@ -18,6 +18,7 @@ class Figure:
         lower: A figure from below, of the same kind, where one is known.
         decoder: The decoder that an error rate was measured with. Any other figure is for exact
             SC.
+        note: A condition under which alone the figure holds.
 
     Example:
         >>> import polarfw
@@ -33,6 +34,8 @@ class Figure:
     """A figure from the other side, of the same kind, where one is known."""
     decoder: str | None = None
     """The decoder that an error rate was measured with. Any other figure is exact SC's."""
+    note: str | None = attrs.field(default=None, kw_only=True, repr=False)
+    """A condition under which alone the figure holds."""
 
     def record(self) -> Record:
         """The fields that are set, as JSON holds them."""
@@ -47,6 +50,8 @@ class Figures:
         fer: The frame error rate of each intended receiver.
         leakage: The leakage to each eavesdropper, in bits for a frame.
         notes: The warnings.
+        advantage: For a hashed code, the most that each eavesdropper gains in telling any two
+            messages of a frame apart.
 
     Example:
         >>> from polarfw.coding import Figure, Figures
@@ -57,6 +62,7 @@ class Figures:
     fer: dict[str, Figure] = attrs.Factory(dict)
     leakage: dict[str, Figure] = attrs.Factory(dict)
     notes: tuple[str, ...] = ()
+    advantage: dict[str, Figure] = attrs.field(factory=dict, kw_only=True)
     __repr__ = short_repr
 
 

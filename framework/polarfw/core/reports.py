@@ -3,7 +3,7 @@
 import decimal
 from collections.abc import Iterator, Mapping, Sequence
 
-from polarfw._base.wording import rounded, shown
+from polarfw._base.wording import power_text, rounded, shown
 from polarfw._io.tables import Table
 from polarfw._params.parameters import Record
 
@@ -56,6 +56,11 @@ def figure_tables(record: Record) -> Iterator[Table]:
         for name, figure in record["leakage"].items()
     ]
     yield Table(["eavesdropper", "leakage, bits a frame", "at least", "measured [95%]"], rows)
+    rows = [
+        [name, _advantage_text(figure), figure.get("note", "")]
+        for name, figure in record.get("advantage", {}).items()
+    ]
+    yield Table(["eavesdropper", "advantage, a frame", "note"], rows)
     facts = [name for name, value in run.items() if type(value) is float and name != "seconds"]
     yield Table(["mean of a frame", "value"], [[name, _value_text(run[name])] for name in facts])
 
@@ -138,6 +143,13 @@ def _figure_text(figure: Record | None) -> str:
         return f"{text}, CONTRADICTED" if figure.get("contradicted") else text
     whose = f" for {figure['decoder']}" if "decoder" in figure else ""
     return f"{figure['value']:.3g} {figure['kind']}{whose}"
+
+
+def _advantage_text(figure: Record | None) -> str:
+    if figure is None:
+        return ""
+    text = f"{power_text(figure['value'])} {figure['kind']}"
+    return f"<= {text}" if figure["kind"] == "bound" else text
 
 
 def _lower_text(figure: Record) -> str:

@@ -10,7 +10,7 @@ import attrs
 
 from polarfw._base.errors import Changes
 from polarfw._params.parameters import parameter_fields
-from polarfw.core.budget import SECRECY_MEASURES, Budget
+from polarfw.core.budget import SECRECY_MEASURES, Budget, SecrecyMeasure
 from polarfw.core.protocols import Channel
 
 T = TypeVar("T")
@@ -24,10 +24,11 @@ def _length_alone(n: int) -> Changes:
 class SchemeCapabilities:
     """What fits, advice, time sharing and the design for a file know of a scheme.
 
-    `Scheme.capabilities` fills it from the parameters `n`, `blocks`, `fer`, `leakage`, `k`, `crc`,
-    `p1`, `shaping` and `divergence`, and from `polynomial`, `proves_errors` and `rate_matching`,
-    which the base classes define. A scheme in which one of these means something else overrides
-    that method. Besides, a fit tries to set `crc` and `convolution`, and goes on if it is refused.
+    `Scheme.capabilities` fills it from the parameters `n`, `blocks`, `fer`, `leakage`, `advantage`,
+    `k`, `crc`, `p1`, `shaping` and `divergence`, and from `polynomial`, `proves_errors` and
+    `rate_matching`, which the base classes define. A scheme in which one of these means something
+    else overrides that method. Besides, a fit tries to set `crc` and `convolution`, and goes on if
+    it is refused.
 
     Example:
         >>> import polarfw
@@ -57,6 +58,8 @@ class SchemeCapabilities:
     """Whether shaped bits take their likelier value, and are not drawn."""
     proves_errors: bool = False
     """Whether the user has asked for an error figure that is a bound, which a fit cannot give."""
+    proves_advantage: bool = False
+    """Whether its codes have a figure for the advantage, with or without that budget."""
     rate_matching: str = ""
     """In words, how a codeword is sent in n uses, if n is no power of two."""
 
@@ -81,7 +84,7 @@ class _RateMatching(Protocol):
 def usual_capabilities(scheme: object) -> SchemeCapabilities:
     """The capabilities that follow from the usual names of parameters and members."""
     parameters = {field.name for field in parameter_fields(type(scheme))}
-    limits = {measure: _number(scheme, measure.name) for measure in SECRECY_MEASURES}
+    limits = {measure: budget_in(scheme, measure) for measure in SECRECY_MEASURES}
     secrecy = {measure: limit for measure, limit in limits.items() if limit is not None}
     n, blocks = frame_shape(scheme)
     matching = getattr(scheme, "rate_matching", None)
@@ -101,6 +104,11 @@ def usual_capabilities(scheme: object) -> SchemeCapabilities:
         rate_matching=str(matching) if is_matched else "",
         uniform_input={"p1": 0.5} if "p1" in parameters else {},
     )
+
+
+def budget_in(scheme: object, measure: SecrecyMeasure) -> float | None:
+    """A scheme's budget in one measure of secrecy, if it has one."""
+    return _number(scheme, measure.name)
 
 
 def frame_shape(scheme: object) -> tuple[int | None, int | None]:
