@@ -1,7 +1,8 @@
 """`polarfw encode`, `transmit` and `decode`."""
 
+import contextlib
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import click
@@ -11,13 +12,15 @@ from polarfw._base.errors import InputError, brief
 from polarfw._cli.arguments import named_values
 from polarfw._cli.targets import WHOLE_NUMBER, F
 from polarfw._cli.terminal import print_text, printing_apart_from, progress_bar, warn
-from polarfw._cli.transfers import print_transfer, warn_of_transfer
+from polarfw._cli.transfers import print_raw_secrecy, print_transfer, warn_of_transfer
 from polarfw._design.saved import load
-from polarfw._io.outputs import guarding, is_stdout
-from polarfw._transfer.arguments import Files
+from polarfw._io.outputs import all_or_none, check_apart, guarding, is_stdout, replacing
+from polarfw._io.text import PathLike
+from polarfw._transfer.arguments import Files, by_message, key_files, key_paths, read_seed
 from polarfw._transfer.planning import plan_for_frames
 from polarfw._transfer.receiving import decode_array, decode_file
 from polarfw._transfer.sending import encode_array, encode_file, transmit_file
+from polarfw.core.code import Code
 
 _CODE = click.argument("saved", metavar="CODE.json")
 _SETTINGS = click.argument("settings", nargs=-1, metavar="[CHANNEL=SPEC]...")
@@ -30,6 +33,9 @@ _FIRST_FRAME = click.option(
     type=WHOLE_NUMBER,
     metavar="N",
     help="With --raw, the first row's number.  [default: 0]",
+)
+_PUBLIC_SEED = click.option(
+    "--public-seed", metavar="SEED.bin", help="With --raw, the public seed of the frames."
 )
 
 
@@ -46,6 +52,12 @@ def _out(metavar: str) -> Callable[[F], F]:
 @click.option("--label", metavar="LABEL.json", help="Also write the transfer's public facts here.")
 @_RAW
 @_FIRST_FRAME
+@_PUBLIC_SEED
+@click.option(
+    "--new-public-seed",
+    metavar="SEED.bin",
+    help="With --raw, draw a public seed and write it here.",
+)
 def encode(
     saved: str,
     sources: Sequence[str],
@@ -55,30 +67,39 @@ def encode(
     label: str | None,
     raw: bool,
     first_frame: int | None,
+    public_seed: str | None,
+    new_public_seed: str | None,
 ) -> None:
     """Encode a file, or one for each message."""
-    _check_raw_options(raw, first_frame, {"--pad-to": pad_to, "--label": label})
-    with guarding(out, label), progress_bar("encoding"):
+    seeds = {"--public-seed": public_seed, "--new-public-seed": new_public_seed}
+    _check_raw_options(
+        raw, {"--first-frame": first_frame, **seeds}, {"--pad-to": pad_to, "--label": label}
+    )
+    with guarding(out, label, new_public_seed), progress_bar("encoding"):
         code = load(saved)
         given = _files_by_message(sources) or {}
         keys = _files_by_message(key)
         if raw:
-            frames = encode_array(code, given, out, key=keys, first_frame=first_frame or 0)
+            key_names = list(by_message(code, given, list(code.messages)))
+            kept = key_paths(key_files(code, keys, key_names))
+            with _senders_seed(code, public_seed, new_public_seed, out, kept) as seed:
+                frames = encode_array(
+                    code, given, out, key=keys, first_frame=first_frame or 0, public_seed=seed
+                )
         else:
             frames = encode_file(code, given, out, key=keys, pad_to=pad_to, label=label).frames
     for note in code.figures.notes:
         warn(note)
-    with printing_apart_from(out, label):
+    with printing_apart_from(out, label, new_public_seed):
         print_text(f"{frames} frames of {code.channel_uses} channel uses")
         if not raw:
             plan = plan_for_frames(code, frames)
             print_transfer(code, plan, pad_to)
             warn_of_transfer(code, plan)
         elif code.figures.leakage:
-            print_text(
-                "The leakage bound needs new frame numbers: go on with "
-                f"--first-frame {(first_frame or 0) + frames}."
-            )
+            print_raw_secrecy(has_seed=seed is not None)
+            if keys:
+                print_text(f"Go on in the key with --first-frame {(first_frame or 0) + frames}.")
     if any(party.eavesdrops for party in code.receivers.values()):
         warn(
             "send this signal only once, since an eavesdropper who hears it twice learns far more; "
@@ -127,6 +148,7 @@ def transmit(
 @click.option("--llr", is_flag=True, help="The samples are LLRs, ln P(y|0)/P(y|1).")
 @_RAW
 @_FIRST_FRAME
+@_PUBLIC_SEED
 def decode(
     saved: str,
     signal: str,
@@ -137,16 +159,19 @@ def decode(
     like: str | None,
     raw: bool,
     first_frame: int | None,
+    public_seed: str | None,
     **options: Any,
 ) -> None:
     """Decode and check a file. A damaged one gets exit status 1, and its failed frames."""
-    _check_raw_options(raw, first_frame, {"--label": label, "--like": like})
+    raw_options = {"--first-frame": first_frame, "--public-seed": public_seed}
+    _check_raw_options(raw, raw_options, {"--label": label, "--like": like})
     with guarding(out), progress_bar("decoding"):
         code = load(saved).on(**named_values(settings))
         options["key"] = _files_by_message(key)
         if raw:
+            seed = _given_seed(code, public_seed, "--public-seed SEED.bin, with the sender's file")
             frames, failed = decode_array(
-                code, signal, out, first_frame=first_frame or 0, **options
+                code, signal, out, first_frame=first_frame or 0, public_seed=seed, **options
             )
         else:
             failed = decode_file(code, signal, out, like=like, label=label, **options)
@@ -168,11 +193,42 @@ def _files_by_message(given: Sequence[str]) -> Files | None:
     return named_values(given) or None
 
 
+def _given_seed(code: Code, path: str | None, option: str) -> bytes | None:
+    """The public seed in a user's file. `option` mends the lack of one that the code needs."""
+    if path is not None:
+        return read_seed(code, path)
+    if code.needs_public_seed:
+        raise InputError(
+            "this code was designed with advantage, which holds only with a true public seed; "
+            f"add {option}"
+        )
+    return None
+
+
+@contextlib.contextmanager
+def _senders_seed(
+    code: Code, given: str | None, new: str | None, out: str, inputs: Sequence[PathLike]
+) -> Iterator[bytes | None]:
+    """The public seed of an array. A new one is written with the signal `out`, and after it."""
+    if new is None:
+        yield _given_seed(code, given, "--new-public-seed SEED.bin, and give Bob that file")
+        return
+    if given is not None:
+        raise InputError("--public-seed and --new-public-seed both give the seed; keep one")
+    check_apart(new, *inputs)
+    seed = code.new_public_seed()
+    with all_or_none(out, new):
+        yield seed
+        with replacing(new) as file:
+            file.write(seed)
+
+
 def _check_raw_options(
-    raw: bool, first_frame: int | None, file_options: dict[str, str | None]
+    raw: bool, raw_options: Mapping[str, object], file_options: Mapping[str, object]
 ) -> None:
-    if first_frame is not None and not raw:
-        raise InputError("--first-frame goes with --raw; a file's label numbers its frames")
+    for flag, value in raw_options.items():
+        if value is not None and not raw:
+            raise InputError(f"{flag} goes with --raw; a file's label selects its public bits")
     for flag, value in file_options.items():
         if raw and value is not None:
             raise InputError(f"{flag} is for files, and --raw arrays have no framing; drop one")

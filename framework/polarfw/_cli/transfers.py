@@ -37,6 +37,20 @@ def print_transfer(code: Code, plan: TransferPlan, pad_to: str | None = None) ->
         print_text("That leaves out the file's length, which the frames tell; --pad-to hides it.")
 
 
+def print_raw_secrecy(*, has_seed: bool) -> None:
+    """What the figures of secrecy of a plain array rest on."""
+    if has_seed:
+        print_text(
+            "The public seed must not serve messages that are chosen once it is known. "
+            "If an eavesdropper can choose her channel, send it after the signal."
+        )
+    else:
+        print_text(
+            "The figures of secrecy take a generator's public bits to be random; "
+            "--new-public-seed makes them so."
+        )
+
+
 def warn_of_transfer(code: Code, plan: TransferPlan) -> None:
     """Warn where a file may well fail or leak, with a design that would do."""
     if plan.failure is None:

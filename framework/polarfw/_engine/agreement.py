@@ -97,6 +97,13 @@ class AgreementCode(Code):
         """
         raise InputError(f"a {self.scheme.name} code sends no message; it makes one from a reading")
 
+    def new_public_seed(self) -> NoReturn:
+        """Refused, since only `encode` takes a seed."""
+        raise InputError(
+            f"a {self.scheme.name} code sends no message, and so takes no public seed; "
+            "its public bits are part of what its sender publishes"
+        )
+
 
 def sent_and_wanted(
     code: Code,

@@ -42,7 +42,7 @@ from polarfw._engine.steps import DecodingStep, View
 from polarfw._engine.transmission import channel_outputs, checked_signals
 from polarfw.core import specs
 from polarfw.core.chain import Sets
-from polarfw.core.code import Code
+from polarfw.core.code import Code, seeded_reception
 from polarfw.core.figures import Figures
 from polarfw.core.parties import (
     Arrays,
@@ -236,6 +236,7 @@ class LayeredCode(Code):
         llr: ArrayLike | Arrays,
         *,
         first_frame: int = 0,
+        public_seed: bytes | None = None,
         key: Arrays | None = None,
         state: State = None,
         decoder: str | Decoder = defaults.DECODER,
@@ -249,6 +250,7 @@ class LayeredCode(Code):
             and type(first_frame) is int
             and 0 <= first_frame < 1 << 64
             and key is None
+            and public_seed is None
         ):
             prepared = self._prepared.get((receiver, decoder))
             if prepared is None:
@@ -256,7 +258,13 @@ class LayeredCode(Code):
             if (decoded := prepared.decode_bare_llrs(llr)) is not None:
                 return decoded
         return super().decode_llr(
-            receiver, llr, first_frame=first_frame, key=key, state=state, decoder=decoder
+            receiver,
+            llr,
+            first_frame=first_frame,
+            public_seed=public_seed,
+            key=key,
+            state=state,
+            decoder=decoder,
         )
 
     def receive(self, reception: Reception) -> Decoded:
@@ -308,6 +316,7 @@ class LayeredCode(Code):
         *,
         told: Arrays | None = None,
         first_frame: int = 0,
+        public_seed: bytes | None = None,
         key: Arrays | None = None,
         decoder: str | Decoder = defaults.DECODER,
     ) -> dict[str, Bits]:
@@ -319,6 +328,7 @@ class LayeredCode(Code):
             told: Messages that it is given beforehand, as by the genie of a secrecy proof.
             first_frame: The number of the first frame, which selects the public random bits. Both
                 sides give the same, and advance it by the frames that they have sent.
+            public_seed: The seed that the sender gave to `encode`, if any.
             key: For a code with `start=key`: fresh key bits by message, shaped (frames, key bits).
             decoder: A decoder, or its spec, such as "scl:8".
 
@@ -333,6 +343,7 @@ class LayeredCode(Code):
         """
         heard = Heard.of(y, "the channel output")
         reception = self.reception(receiver, heard, first_frame, key, None, decoder)
+        reception = seeded_reception(self, reception, public_seed)
         given = {}
         for name, bits in (told or {}).items():
             if name not in self.messages:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import abc
+import functools
 from collections.abc import Iterable, Mapping
 
 import attrs
@@ -82,6 +83,10 @@ class WrappedCode(Code):
         leakage = {name: as_estimate(figure) for name, figure in inner.leakage.items()}
         advantage = {name: as_estimate(figure) for name, figure in inner.advantage.items()}
         return Figures(fer, leakage, inner.notes, advantage=advantage)
+
+    @functools.cached_property
+    def needs_public_seed(self) -> bool:
+        return self.inner.needs_public_seed or super().needs_public_seed
 
     def send(
         self,

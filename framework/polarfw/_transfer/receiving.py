@@ -121,6 +121,7 @@ def decode_file(
             file,
             frames=frames,
             label=public_facts,
+            public_seed=None,
             receiver=party.name,
             message=name,
             keys=keys,
@@ -145,6 +146,7 @@ def decode_array(
     key: Files | None,
     decoder: str | Decoder,
     first_frame: int,
+    public_seed: bytes | None,
     llr: bool,
 ) -> tuple[int, list[int]]:
     """Decode an .npy file of samples or LLRs. Returns the frames, and those that failed a CRC."""
@@ -164,6 +166,7 @@ def decode_array(
             file,
             frames=len(file),
             label=label,
+            public_seed=public_seed,
             receiver=party.name,
             message=name,
             keys=keys,
@@ -198,6 +201,7 @@ class _Capture:
     frames: int
     """How many were sent. The file may lack the last."""
     label: Label
+    public_seed: bytes | None
     receiver: str
     message: str
     keys: Mapping[str, Key]
@@ -223,7 +227,14 @@ class _Capture:
         keys = key_rows(self.keys, self.label, start, stop)
         decode = self.code.decode_llr if self.llr else self.code.decode
         try:
-            return decode(self.receiver, samples, first_frame=first, key=keys, decoder=decoder)
+            return decode(
+                self.receiver,
+                samples,
+                first_frame=first,
+                public_seed=self.public_seed,
+                key=keys,
+                decoder=decoder,
+            )
         except InputError as error:
             raise InputError(f"{self.file.path}, from frame {start} on: {error}") from None
 

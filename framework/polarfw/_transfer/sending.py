@@ -139,7 +139,13 @@ def _encoded_batches(
 
 
 def encode_array(
-    code: Code, source: Files, out: PathLike, *, key: Files | None, first_frame: int
+    code: Code,
+    source: Files,
+    out: PathLike,
+    *,
+    key: Files | None,
+    first_frame: int,
+    public_seed: bytes | None,
 ) -> int:
     """Encode an .npy file of bits, or one for each message given. Returns the number of frames."""
     sources = by_message(code, source, list(code.messages))
@@ -166,7 +172,9 @@ def encode_array(
             messages = {name: file.rows(start, stop) for name, file in files.items()}
             try:
                 bits = key_rows(keys, label, start, stop)
-                sent = code.encode(messages, first_frame=first_frame + start, key=bits)
+                sent = code.encode(
+                    messages, first_frame=first_frame + start, public_seed=public_seed, key=bits
+                )
             except InputError as error:
                 names = ", ".join(map(str, sources.values()))
                 raise InputError(f"{names}, from frame {start} on: {error}") from None
@@ -209,7 +217,7 @@ def transmit_file(
     # Encoding no frames gives the names and the shapes of the code's signals.
     no_messages = {name: np.zeros((0, m.bits), np.uint8) for name, m in code.messages.items()}
     no_keys = {name: np.zeros((0, m.key_bits), np.uint8) for name, m in code.messages.items()}
-    blank = code.encode(no_messages, key=no_keys)
+    blank = code.encode(no_messages, public_seed=code.new_public_seed(), key=no_keys)
     with open_array(signal, code.channel_uses) as file:
         label = file.label(code)
         if label is not None:

@@ -32,6 +32,8 @@ class SecrecyMeasure:
     """The budgets that advice may offer at a block length, tightest first."""
     text: Callable[[float], str] = attrs.field(repr=False)
     """An amount in words, with its unit."""
+    needs_seed: bool = False
+    """Whether a code with this budget refuses to encode without a true public seed."""
 
 
 def _round_leakages(n: int) -> list[float]:
@@ -52,6 +54,7 @@ LEAKAGE = SecrecyMeasure(
 
 ADVANTAGE = SecrecyMeasure(
     name="advantage",
+    needs_seed=True,
     unit="",
     figures=lambda figures: figures.advantage,
     over_frames=lambda each, frames: min(frames * each, 1.0),

@@ -55,6 +55,7 @@ from polarfw.core.parties import (
     State,
 )
 from polarfw.core.protocols import Channel, Decoder
+from polarfw.core.public_seeds import SeedLayout
 from polarfw.core.randomness import Private, Public
 from polarfw.core.records import FORMAT, digest_of, message_record, write_record
 from polarfw.core.scheme_capabilities import (
@@ -187,8 +188,9 @@ class Scheme(Component, abc.ABC):
 class Code(abc.ABC):
     """A designed code: a scheme's parameters and its index sets.
 
-    A user calls `encode`, `transmit`, `decode` and `decode_llr`; reads `n`, `k`, `rate`,
-    `figures`, `summary`, `file_budget` and `is_self_contained`; and has `on` and `save`.
+    A user calls `encode`, `transmit`, `decode`, `decode_llr` and `new_public_seed`; reads `n`,
+    `k`, `rate`, `figures`, `summary`, `file_budget`, `is_self_contained` and `needs_public_seed`;
+    and has `on` and `save`.
 
     Most schemes get their code from `LayeredScheme`. An author who writes one by hand:
 
@@ -343,6 +345,7 @@ class Code(abc.ABC):
         messages: Arrays,
         *,
         first_frame: int = 0,
+        public_seed: bytes | None = None,
         key: Arrays | None = None,
         state: State = None,
         rng: Seed = None,
@@ -353,6 +356,8 @@ class Code(abc.ABC):
             messages: Each message's bits by name, shaped (frames, bits).
             first_frame: The number of the first frame, which selects the public random bits. Both
                 sides give the same, and advance it by the frames that they have sent.
+            public_seed: The result of `new_public_seed`, which makes the public bits truly random.
+                A code that was designed with `advantage` needs it.
             key: For a code with `start=key`: key bits by message, shaped (frames, key bits). Never
                 use one twice.
             state: For a channel that changes from frame to frame, the result of `draw_state`.
@@ -373,6 +378,15 @@ class Code(abc.ABC):
         private = Private(frames, None if rng is None else generator(rng))
         keys = checked_keys(key, self.messages, checked, frames)
         public = self.public(first_frame, frames)
+        if public_seed is not None:
+            # A figure of secrecy would rest on the generator for any draw that the seed missed.
+            strict = any(party.eavesdrops for party in self.receivers.values())
+            public = self._seed_layout.seeded(public, public_seed, strict=strict)
+        elif self.needs_public_seed:
+            raise InputError(
+                "this code was designed with advantage, which holds only with a true public seed; "
+                "make one with code.new_public_seed(), and give it to both sides as public_seed"
+            )
         return self.send(checked, keys, public, private, view_of(state, self.sender))
 
     def transmit(self, sent: Arrays, *, state: State = None, rng: Seed = None) -> Outputs:
@@ -406,6 +420,7 @@ class Code(abc.ABC):
         y: ArrayLike | Arrays,
         *,
         first_frame: int = 0,
+        public_seed: bytes | None = None,
         key: Arrays | None = None,
         state: State = None,
         decoder: str | Decoder = defaults.DECODER,
@@ -418,6 +433,7 @@ class Code(abc.ABC):
                 "genie".
             first_frame: The number of the first frame, which selects the public random bits. Both
                 sides give the same, and advance it by the frames that they have sent.
+            public_seed: The seed that the sender gave to `encode`, if any.
             key: For a code with `start=key`: fresh key bits by message, shaped (frames, key bits).
             state: For a channel that changes from frame to frame, the result of `draw_state`.
             decoder: A decoder, or its spec, such as "scl:8".
@@ -432,7 +448,8 @@ class Code(abc.ABC):
             array([[1]], dtype=uint8)
         """
         heard = Heard.of(y, "the channel output")
-        return self._decode(self.reception(receiver, heard, first_frame, key, state, decoder))
+        reception = self.reception(receiver, heard, first_frame, key, state, decoder)
+        return self._decode(seeded_reception(self, reception, public_seed))
 
     def decode_llr(
         self,
@@ -440,6 +457,7 @@ class Code(abc.ABC):
         llr: ArrayLike | Arrays,
         *,
         first_frame: int = 0,
+        public_seed: bytes | None = None,
         key: Arrays | None = None,
         state: State = None,
         decoder: str | Decoder = defaults.DECODER,
@@ -455,7 +473,33 @@ class Code(abc.ABC):
             array([[1]], dtype=uint8)
         """
         heard = Heard.of(llr, "the LLR array", soft=True)
-        return self._decode(self.reception(receiver, heard, first_frame, key, state, decoder))
+        reception = self.reception(receiver, heard, first_frame, key, state, decoder)
+        return self._decode(seeded_reception(self, reception, public_seed))
+
+    def new_public_seed(self) -> bytes:
+        """Random bytes from the operating system, one bit for each public bit of a frame.
+
+        The sender and the receivers give them as `public_seed`, and an eavesdropper may know them.
+        One seed serves any number of frames whose messages were chosen with no knowledge of it.
+        Where the eavesdropper can choose her channel, send the seed after the signal.
+
+        Example:
+            >>> import numpy as np
+            >>> import polarfw
+            >>> code = polarfw.design("wiretap-hashed", n=1024)
+            >>> seed = code.new_public_seed()
+            >>> x = code.encode({"w": np.ones((2, code.k), int)}, public_seed=seed)["x"]
+            >>> len(seed), bool(code.decode("bob", x, public_seed=seed)["w"].all())
+            (166, True)
+        """
+        return self._seed_layout.new_seed()
+
+    @functools.cached_property
+    def needs_public_seed(self) -> bool:
+        """Whether it, or a code within it, has a budget that holds only with a public seed."""
+        if any(measure.needs_seed for measure in self.scheme.capabilities().budget.secrecy):
+            return True
+        return any(part.needs_public_seed for part in self.independent_parts() if part is not self)
 
     @functools.cached_property
     def figures(self) -> Figures:
@@ -590,6 +634,19 @@ class Code(abc.ABC):
                     digest.update(each.role.encode() + each.indices.astype("<i4").tobytes())
         return digest.digest()
 
+    @functools.cached_property
+    def _seed_layout(self) -> SeedLayout:
+        """What `send` draws for one frame of zeros, so that an author has nothing to declare."""
+        sizes = self.messages.items()
+        messages = {name: np.zeros((1, message.bits), np.uint8) for name, message in sizes}
+        keys = {
+            name: np.zeros((1, each.key_bits), np.uint8) for name, each in sizes if each.key_bits
+        }
+        state = view_of(self.draw_state(1, 0), self.sender)
+        layout = SeedLayout()
+        self.send(messages, keys, layout.watching(self.public(0, 1)), Private(1), state)
+        return layout
+
     def _decode(self, reception: Reception) -> Decoded:
         try:
             return self.receive(reception)
@@ -627,6 +684,18 @@ class Code(abc.ABC):
 @runtime_checkable
 class _SamplesLeakage(Protocol):
     def leakage_samples(self, receiver: Receiver, draw: Any) -> Floats: ...
+
+
+def seed_size(code: Code) -> int:
+    """The bytes of a code's public seeds."""
+    return code._seed_layout.size
+
+
+def seeded_reception(code: Code, reception: Reception, seed: bytes | None) -> Reception:
+    """A reception whose public bits have a user's seed, if one is given. It is checked."""
+    if seed is None:
+        return reception
+    return attrs.evolve(reception, public=code._seed_layout.seeded(reception.public, seed))
 
 
 def scheme_on_channels(code: Code, channels: Mapping[str, object]) -> Scheme:

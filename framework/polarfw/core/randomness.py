@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import hashlib
 import os
-from typing import Self
+from typing import Protocol, Self
 
 import attrs
 import numpy as np
@@ -18,17 +18,26 @@ def _derived(seed: bytes, label: str) -> bytes:
     return hashlib.sha256(seed + label.encode()).digest()
 
 
+class TrueBits(Protocol):
+    """What a public seed adds to the generator's streams."""
+
+    def stretch(self, stream: bytes, label: str, count: int) -> Bits:
+        """At most `count` bytes, to be XORed onto the start of each frame's part of a stream."""
+
+
 @attrs.frozen
 class Public:
-    """What every party knows for a batch of frames: a function of the code and frame number.
+    """What every party knows for a batch of frames, from the code, the frame number and any seed.
 
-    Each label names an independent Philox stream, of which each frame owns a fixed stretch.
+    Each label names an independent Philox stream, of which each frame owns a fixed stretch. A
+    public seed has bytes of its own for each stream, which are XORed onto every frame's stretch.
 
     Args:
         seed: Bytes that stand for the code.
         first_frame: The number of the first frame.
         frames: The number of frames.
         one_frame: Whether every row gets the first frame's values.
+        true_bits: The public seed, if the frames have one.
 
     Example:
         >>> import numpy as np
@@ -44,10 +53,17 @@ class Public:
     frames: int
     one_frame: bool = False
     """Give every row the first frame's values, to probe what the other inputs do."""
+    true_bits: TrueBits | None = None
 
     def within(self, label: str) -> Self:
         """An independent source, for the part of a code that `label` names."""
-        return type(self)(_derived(self.seed, label), self.first_frame, self.frames, self.one_frame)
+        return type(self)(
+            _derived(self.seed, label),
+            self.first_frame,
+            self.frames,
+            self.one_frame,
+            self.true_bits,
+        )
 
     def bits(self, label: str, count: int) -> Bits:
         """Uniform bits, shaped (frames, count). The same label gives the same bits."""
@@ -61,11 +77,15 @@ class Public:
         steps = (count + 31) // 32
         if steps == 0:
             return np.empty((self.frames, 0), np.uint8)
-        key = int.from_bytes(_derived(self.seed, label)[:16], "little")
+        name = _derived(self.seed, label)
+        key = int.from_bytes(name[:16], "little")
         stream = np.random.Philox(key=key, counter=self.first_frame * steps)
         rows = 1 if self.one_frame else self.frames
         raw = np.asarray(stream.random_raw(rows * steps * 4), "<u8")
         drawn = raw.view(np.uint8).reshape(rows, 32 * steps)
+        if self.true_bits is not None:
+            stretch = self.true_bits.stretch(name, label, count)
+            drawn[:, : len(stretch)] ^= stretch
         return np.repeat(drawn, self.frames, axis=0) if self.one_frame else drawn
 
 
