@@ -12,7 +12,12 @@ from polarfw._base.errors import InputError, brief
 from polarfw._cli.arguments import named_values
 from polarfw._cli.targets import WHOLE_NUMBER, F
 from polarfw._cli.terminal import print_text, printing_apart_from, progress_bar, warn
-from polarfw._cli.transfers import print_raw_secrecy, print_transfer, warn_of_transfer
+from polarfw._cli.transfers import (
+    print_label_order,
+    print_raw_secrecy,
+    print_transfer,
+    warn_of_transfer,
+)
 from polarfw._design.saved import load
 from polarfw._io.outputs import all_or_none, check_apart, guarding, is_stdout, replacing
 from polarfw._io.text import PathLike
@@ -95,6 +100,7 @@ def encode(
         if not raw:
             plan = plan_for_frames(code, frames)
             print_transfer(code, plan, pad_to)
+            print_label_order(code, label)
             warn_of_transfer(code, plan)
         elif code.figures.leakage:
             print_raw_secrecy(has_seed=seed is not None)

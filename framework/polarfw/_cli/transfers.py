@@ -7,6 +7,7 @@ import shlex
 from polarfw._base.wording import rounded
 from polarfw._cli.terminal import print_text, warn
 from polarfw._design.advice import as_typed
+from polarfw._io.outputs import is_stdout
 from polarfw._params.parameters import parameter_fields, plain
 from polarfw._transfer.budgets import safer_scheme
 from polarfw._transfer.planning import FAILURE, TransferPlan, size_text
@@ -35,6 +36,16 @@ def print_transfer(code: Code, plan: TransferPlan, pad_to: str | None = None) ->
         print_text(f"Of the file's length, the frames tell only that it is at most {pad_to}.")
     elif plan.leakage:
         print_text("That leaves out the file's length, which the frames tell; --pad-to hides it.")
+
+
+def print_label_order(code: Code, label: str | None) -> None:
+    """When a secret file's label may be sent. `label` is its own file, if it has one."""
+    if any(party.eavesdrops for party in code.receivers.values()):
+        name = "The label" if label is None or is_stdout(label) else f"The label, {label},"
+        print_text(
+            f"{name} holds this file's public seed. If an eavesdropper can choose her channel, "
+            "send the label only after the whole signal."
+        )
 
 
 def print_raw_secrecy(*, has_seed: bool) -> None:

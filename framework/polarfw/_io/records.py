@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import functools
 import json
 import math
@@ -139,7 +140,13 @@ def _converter() -> Any:
             raise TypeError
         return value
 
+    def from_base64(value: object, _: object) -> bytes:
+        if type(value) is not str:
+            raise TypeError
+        return base64.b64decode(value, validate=True)
+
     converter = cattrs.Converter()
+    converter.register_structure_hook(bytes, from_base64)
     for kind in (int, float, str, bool):
         converter.register_structure_hook(kind, strict)
     converter.register_structure_hook_func(lambda kind: kind == list[int], integers)

@@ -121,7 +121,6 @@ def decode_file(
             file,
             frames=frames,
             label=public_facts,
-            public_seed=None,
             receiver=party.name,
             message=name,
             keys=keys,
@@ -160,13 +159,12 @@ def decode_array(
     with open_array(signal, code.channel_uses) as file:
         if file.label(code) is not None:
             raise InputError(f"{signal} holds an encoded file, with its framing; drop --raw")
-        label = raw_label(keys, first_frame)
+        label = attrs.evolve(raw_label(keys, first_frame), public_seed=public_seed)
         capture = _Capture(
             code,
             file,
             frames=len(file),
             label=label,
-            public_seed=public_seed,
             receiver=party.name,
             message=name,
             keys=keys,
@@ -201,7 +199,6 @@ class _Capture:
     frames: int
     """How many were sent. The file may lack the last."""
     label: Label
-    public_seed: bytes | None
     receiver: str
     message: str
     keys: Mapping[str, Key]
@@ -213,7 +210,8 @@ class _Capture:
         bits = self.code.messages[self.message].bits
         if self.label.format == 1:
             return FirstFormatSegments(bits, self.frames)
-        return Segments(self.message, bits, self.label.layouts[self.message])
+        name, label = self.message, self.label
+        return Segments(name, bits, label.layouts[name], label.mask_seeds.get(name))
 
     def spend_keys(self) -> None:
         """Record the key bytes that the sender used."""
@@ -231,7 +229,7 @@ class _Capture:
                 self.receiver,
                 samples,
                 first_frame=first,
-                public_seed=self.public_seed,
+                public_seed=self.label.public_seed,
                 key=keys,
                 decoder=decoder,
             )

@@ -7,9 +7,20 @@ from polarfw._base.arrays import Bits, Mask
 from polarfw._coding.crc import crc_bits
 from polarfw._coding.primitives import toeplitz_hash
 from polarfw._transfer.outer import Layout, ceil_div
+from polarfw.core.code import Code
 from polarfw.core.randomness import Public
 
 _CRC32 = 0x104C11DB7
+
+
+def mask_seed_sizes(code: Code) -> dict[str, int]:
+    """The bytes of the seed of each message's mask. A code with no eavesdropper takes none.
+
+    A leakage figure that is for uniform messages holds for a file only through this mask.
+    """
+    if not any(party.eavesdrops for party in code.receivers.values()):
+        return {}
+    return {name: ceil_div(message.bits, 8) for name, message in code.messages.items()}
 
 
 @attrs.frozen
@@ -23,18 +34,27 @@ class Segments:
     message: str
     bits: int
     layout: Layout
+    mask_seed: bytes | None
+    """True random bits, which are XORed onto the mask of every frame."""
 
     def pack(self, rows: Bits, public: Public) -> Bits:
         """The message of some frames, from a row of bytes for each of their segments."""
         body = np.unpackbits(rows, axis=1)
-        masked = np.hstack([body, self._check(body, public)]) ^ self._public_bits("mask", public)
+        masked = np.hstack([body, self._check(body, public)]) ^ self._mask(public)
         return masked.reshape(-1, self.bits)
 
     def unpack(self, bits: Bits, public: Public, first: int) -> tuple[Bits, Mask]:
         """The bytes of the segments from number `first` on, and whether each passed its check."""
-        mask = self._public_bits("mask", public)
+        mask = self._mask(public)
         body, check = np.hsplit(bits.reshape(mask.shape) ^ mask, [8 * self.layout.payload])
         return np.packbits(body, axis=1), np.all(check == self._check(body, public), axis=1)
+
+    def _mask(self, public: Public) -> Bits:
+        mask = self._public_bits("mask", public)
+        if self.mask_seed is not None:
+            seed = np.unpackbits(np.frombuffer(self.mask_seed, np.uint8), count=self.bits)
+            mask ^= np.tile(seed, self.layout.frames)
+        return mask
 
     def _check(self, body: Bits, public: Public) -> Bits:
         return toeplitz_hash(self._public_bits("hash", public)[:, 1:], body)

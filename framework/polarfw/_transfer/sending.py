@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import os
 import secrets
 from collections.abc import Iterator, Mapping
 
@@ -38,10 +39,10 @@ from polarfw._transfer.planning import (
     plan_transfer,
     size_text,
 )
-from polarfw._transfer.segments import Segments
-from polarfw._transfer.signals import Label, array_writer, open_array
+from polarfw._transfer.segments import Segments, mask_seed_sizes
+from polarfw._transfer.signals import MAX_SEED_BYTES, Label, array_writer, open_array
 from polarfw._transfer.streams import StreamReader, seekable
-from polarfw.core.code import Code
+from polarfw.core.code import Code, seed_size
 
 
 def encode_file(
@@ -54,6 +55,9 @@ def encode_file(
     label: PathLike | None = None,
 ) -> Label:
     """Encode a file, or one for each message, into a signal file. Send that signal only once.
+
+    The signal's label has a new public seed. Where an eavesdropper can choose her channel, send
+    the label only after the whole signal.
 
     Args:
         code: The code, which the receiver must have too.
@@ -76,6 +80,7 @@ def encode_file(
         25
     """
     check_carries_files(code)
+    _check_seeds_fit_label(code)
     names = list(code.messages)
     sources = by_message(code, source, names)
     keys = key_files(code, key, names)
@@ -110,14 +115,25 @@ def encode_file(
             code=fingerprint(code),
             frames=plan.frames,
             layouts=plan.layouts,
+            public_seed=code.new_public_seed(),
+            mask_seeds={name: os.urandom(size) for name, size in mask_seed_sizes(code).items()},
         )
+        with array_writer(out, plan.frames, public_facts) as write:
+            for signal in _encoded_batches(code, streams, keys, public_facts):
+                write(signal)
         if label is not None:
             with replacing(label) as file:
                 file.write(public_facts.line())
-        write = stack.enter_context(array_writer(out, plan.frames, public_facts))
-        for signal in _encoded_batches(code, streams, keys, public_facts):
-            write(signal)
     return public_facts
+
+
+def _check_seeds_fit_label(code: Code) -> None:
+    size = seed_size(code) + sum(mask_seed_sizes(code).values())
+    if size > MAX_SEED_BYTES:
+        raise InputError(
+            f"this code's seeds take {size} bytes, and a label holds {MAX_SEED_BYTES}; "
+            "design it with a smaller n or fewer blocks"
+        )
 
 
 def _encoded_batches(
@@ -133,9 +149,13 @@ def _encoded_batches(
         messages = {}
         for name, layout in layouts.items():
             payloads = rows[name].take((stop - start) // layout.frames)
-            messages[name] = Segments(name, code.messages[name].bits, layout).pack(payloads, public)
+            segments = Segments(name, code.messages[name].bits, layout, label.mask_seeds.get(name))
+            messages[name] = segments.pack(payloads, public)
         key_bits = key_rows(keys, label, start, stop)
-        yield _stacked(code.encode(messages, first_frame=first_frame, key=key_bits))
+        sent = code.encode(
+            messages, first_frame=first_frame, public_seed=label.public_seed, key=key_bits
+        )
+        yield _stacked(sent)
 
 
 def encode_array(

@@ -3,7 +3,9 @@
 NumPy ignores that line. The label can also travel in a file of its own.
 """
 
+import base64
 import contextlib
+import functools
 import json
 import math
 import os
@@ -21,10 +23,16 @@ from polarfw._io.outputs import replacing
 from polarfw._io.records import check_format, parse_record, structure
 from polarfw._io.text import PathLike, file_errors, read_text
 from polarfw._transfer.outer import Layout
+from polarfw._transfer.segments import mask_seed_sizes
 from polarfw._transfer.streams import seekable
-from polarfw.core.code import Code
+from polarfw.core.code import Code, seed_size
 
-SIGNAL_FORMAT = 2
+SIGNAL_FORMAT = 3
+MAX_LABEL_BYTES = 256 << 20
+"""A label's seeds have a few bits for each channel use of a frame."""
+MAX_SEED_BYTES = 190 << 20
+"""The most that fits in a label as base64, beside the other fields."""
+_LABEL_START = b'{"format"'
 
 
 @attrs.frozen
@@ -42,15 +50,23 @@ class Label:
     frames: int = 0
     layouts: dict[str, Layout] = attrs.Factory(dict)
     format: int = SIGNAL_FORMAT
+    public_seed: bytes | None = attrs.field(default=None, repr=False)
+    """The code's public seed, from format 3 on."""
+    mask_seeds: dict[str, bytes] = attrs.field(factory=dict, repr=False)
+    """True random bytes for the mask of each message, if the code has an eavesdropper."""
 
     def line(self) -> bytes:
         """The label as JSON."""
-        return f"{json.dumps({'format': self.format, **attrs.asdict(self)})}\n".encode()
+        record = {"format": self.format, **attrs.asdict(self)}
+        if self.public_seed is None:
+            del record["public_seed"], record["mask_seeds"]
+        text = json.dumps(record, default=lambda seed: base64.b64encode(seed).decode())
+        return f"{text}\n".encode()
 
 
 def read_label(path: PathLike, code: Code) -> Label:
     """The label in a file of its own, which must be this code's."""
-    return _parse_label(read_text(path), str(path), code)
+    return _parse_label(read_text(path, MAX_LABEL_BYTES), str(path), code)
 
 
 def _parse_label(text: str, place: str, code: Code) -> Label:
@@ -64,7 +80,20 @@ def _parse_label(text: str, place: str, code: Code) -> Label:
         raise InputError(f"{place} is of another code; give the sender's CODE.json and label")
     if not _numbers_fit(label, code):
         raise InputError(f"{place} is damaged: its numbers do not fit the code")
+    if label.format < 3:
+        return attrs.evolve(label, public_seed=None, mask_seeds={})
+    if not _seeds_fit(label, code):
+        raise InputError(
+            f"{place} is damaged: a seed is missing, or has the wrong length; "
+            "copy the sender's label again"
+        )
     return label
+
+
+def _seeds_fit(label: Label, code: Code) -> bool:
+    if label.public_seed is None or len(label.public_seed) != seed_size(code):
+        return False
+    return {name: len(seed) for name, seed in label.mask_seeds.items()} == mask_seed_sizes(code)
 
 
 def _numbers_fit(label: Label, code: Code) -> bool:
@@ -99,6 +128,8 @@ class ArrayFile:
             values = min(math.prod(self.shape), (size - self._start) // self._dtype.itemsize)
             file.seek(values * self._dtype.itemsize, os.SEEK_CUR)
             rest = file.read(1 << 16)
+            if rest.lstrip().startswith(_LABEL_START):
+                rest += file.read(min(size - file.tell(), MAX_LABEL_BYTES))
         self.is_truncated = values < math.prod(self.shape)
         """Whether the file ends before its array does."""
         self.trailer = "" if self.is_truncated else rest.decode(errors="replace").strip()
@@ -130,7 +161,7 @@ class ArrayFile:
             _parse_label(self.trailer, f"the label in {self.path}", code) if self.trailer else None
         )
 
-    @property
+    @functools.cached_property
     def label_is_partial(self) -> bool:
         """Whether something follows the array that is no whole JSON object."""
         try:

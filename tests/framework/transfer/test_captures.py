@@ -132,5 +132,5 @@ def test_a_torn_label_still_tells_whose_channel_it_was(cli, send):
 
 def test_a_label_whose_format_was_saved_as_text_is_told_so(cli, send):
     np.save("own.npy", send()[2])
-    Path("l.json").write_text(Path("l.json").read_text().replace('"format": 2', '"format": "2"'))
-    assert '"2" in its place' in decode(cli).err
+    Path("l.json").write_text(Path("l.json").read_text().replace('"format": 3', '"format": "3"'))
+    assert '"3" in its place' in decode(cli).err

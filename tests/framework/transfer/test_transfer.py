@@ -171,9 +171,10 @@ def test_padding_hides_the_length_from_signal_and_label(cli, rng):
     for size in (1, 4000):
         assert through(cli, data := rng.bytes(size), "--pad-to 4kB --label l.json").status == 0
         assert Path("out.bin").read_bytes() == data
-        seen.append(
-            (np.load("x.npy").shape, {**json.loads(Path("l.json").read_text()), "first_frame": 0})
-        )
+        label = json.loads(Path("l.json").read_text())
+        random = {"first_frame": 0, "public_seed": len(label["public_seed"])}
+        random["mask_seeds"] = len(label["mask_seeds"]["w"])
+        seen.append((np.load("x.npy").shape, label | random))
     assert seen[0] == seen[1]
     printed = cli("encode code.json in.bin --out x.npy")
     assert "leaves out the file's length" in printed.out
