@@ -10,12 +10,14 @@ from polarfw._information.mixture import Mixture, uneven_figures
 from polarfw._information.source import TableSource
 from polarfw._params.components import Component
 from polarfw.core.capabilities import ChannelCapabilities, PolarizerCapabilities, at_rate
+from polarfw.core.frame_state import FrameState
 from polarfw.core.protocols import Source
 
 __all__ = [
     "ChannelCapabilities",
     "Component",
     "ContinuousChannel",
+    "FrameState",
     "Mixture",
     "PolarizerCapabilities",
     "Qam",

@@ -15,6 +15,7 @@ from polarfw._design.shaping import (
     plain_block,
     with_crc,
 )
+from polarfw._design.state_indices import indices_under_state
 from polarfw._design.two_way import two_way_chain
 from polarfw._engine.uniform_bit_cost import MARGIN, Freedom, UniformBitCost, usual_divergence
 from polarfw._secrecy.chain import SecrecyClasses, secret_chain
@@ -50,6 +51,7 @@ __all__ = [
     "crc_width",
     "find_changes",
     "hashed_sets",
+    "indices_under_state",
     "level_indices",
     "message_sets",
     "noise_sizes",

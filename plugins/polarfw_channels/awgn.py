@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 import attrs
 import numpy as np
 
-from polarfw import InputError, declares, param
+from polarfw import Channel, InputError, declares, param
 from polarfw.channels import ChannelCapabilities, ContinuousChannel, noisy_levels, real_outputs
 from polarfw.typing import Array, Floats, Llrs
 from polarfw_channels.gaussian import Gaussian, normal_masses, with_gains
@@ -69,6 +69,7 @@ class Awgn(Gaussian, ContinuousChannel):
 
     def degraded(self, size: int) -> Floats:
         """Bins of the output."""
+        self._check_independent_uses()
         if self.noise_variance == 0:
             return np.eye(2)
         if self.fading is not None:
@@ -80,6 +81,7 @@ class Awgn(Gaussian, ContinuousChannel):
         """Each bin is split between the BSCs at its two edges, keeping its mean crossover."""
         from scipy.special import expit
 
+        self._check_independent_uses()
         if self.noise_variance == 0:
             return np.eye(2)
         if self.fading is not None:
@@ -93,6 +95,9 @@ class Awgn(Gaussian, ContinuousChannel):
         weight = np.append(mass * inner, 0) + np.insert(mass * (1 - inner), 0, 0)
         return _mirrored(weight * (1 - crossover), weight * crossover)
 
+    def _steady(self, variance: float) -> Channel:
+        return Awgn(variance=variance)
+
     def _output_bins(self, size: int) -> tuple[Floats, Floats, Floats]:
         """Edges on y >= 0, and each bin's mass when +1 and when -1 is sent."""
         sigma = math.sqrt(self.noise_variance)
@@ -102,7 +107,7 @@ class Awgn(Gaussian, ContinuousChannel):
 
 @attrs.frozen(kw_only=True)
 class Rayleigh(Awgn):
-    """BPSK under Rayleigh fading: a fresh gain for each use, known to the receiver alone."""
+    """BPSK under Rayleigh fading: a gain for each use or frame, known to the receiver alone."""
 
     name: ClassVar[str] = "rayleigh"
     example: ClassVar[str] = "esn0=10"
@@ -112,6 +117,9 @@ class Rayleigh(Awgn):
         if self.fading != "rayleigh":
             raise InputError("for another law of the gain, use awgn with fading and k_factor")
         super().validate()
+
+    def _steady(self, variance: float) -> Channel:
+        return Awgn(variance=variance)
 
 
 def _mirrored(right: Floats, wrong: Floats) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from polarfw import InputError, declares, param
+from polarfw import Channel, InputError, declares, param
 from polarfw.channels import (
     ChannelCapabilities,
     level_llrs,
@@ -74,6 +74,7 @@ class Constellation(Gaussian, abc.ABC):
             isinstance(other, Constellation)
             and np.array_equal(self.points, other.points)
             and (self.fading, self.k_factor) == (other.fading, other.k_factor)
+            and "frame" not in (self.coherence, other.coherence)
             and self.noise_variance >= other.noise_variance
         )
 
@@ -126,10 +127,12 @@ class Constellation(Gaussian, abc.ABC):
 
     def degraded(self, size: int) -> Floats:
         """Bins of the output. A gain is rounded down, since noise could be added to make it so."""
+        self._check_independent_uses()
         return _table(self, size, upgrade=False)
 
     def upgraded(self, size: int) -> Floats:
         """See `point_table`. A gain is rounded up."""
+        self._check_independent_uses()
         return _table(self, size, upgrade=True)
 
     @property
@@ -194,6 +197,9 @@ class Pam(Constellation):
     def natural_order(self) -> Array:
         return np.argsort(-self.points)
 
+    def _steady(self, variance: float) -> Channel:
+        return Pam(self.order, variance=variance)
+
 
 @attrs.frozen
 class Psk(Constellation):
@@ -210,6 +216,9 @@ class Psk(Constellation):
     def natural_order(self) -> Array:
         steps = np.arange(self.order)
         return steps ^ steps >> 1
+
+    def _steady(self, variance: float) -> Channel:
+        return Psk(self.order, variance=variance)
 
 
 @attrs.frozen
@@ -228,6 +237,9 @@ class SquareQam(Constellation):
     def natural_order(self) -> Array:
         return np.lexsort(-self._coordinates.T)
 
+    def _steady(self, variance: float) -> Channel:
+        return SquareQam(self.order, variance=variance)
+
     @declares
     def _capabilities(self) -> ChannelCapabilities:
         return ChannelCapabilities(
@@ -241,6 +253,7 @@ class SquareQam(Constellation):
             variance=2 * self.noise_variance,
             fading=self.fading,
             k_factor=self.k_factor,
+            coherence=self.coherence,
         )
         gaps = abs(self._coordinates.T[:, :, None] * math.sqrt(2) - line.points)
         return [(line, inputs) for inputs in gaps.argmin(axis=2)]

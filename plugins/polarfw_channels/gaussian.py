@@ -8,8 +8,9 @@ import attrs
 import numpy as np
 
 from polarfw import Channel, InputError, declares, param
-from polarfw.channels import ChannelCapabilities, Component, complex_normal
+from polarfw.channels import ChannelCapabilities, Component, FrameState, complex_normal
 from polarfw.typing import Array, Floats
+from polarfw_channels.gain_tails import power_above, power_below
 
 
 def normal_masses(edges: Floats) -> Floats:
@@ -25,7 +26,8 @@ def normal_masses(edges: Floats) -> Floats:
 class Gaussian(Component):
     """Signals of unit mean energy in Gaussian noise, perhaps under fading.
 
-    Fading multiplies each use by a fresh gain of unit mean power, which only the receiver knows.
+    Fading multiplies each use by a gain of unit mean power, which only the receiver knows. It is
+    fresh at each use, or with `coherence=frame` in each frame.
     """
 
     example: ClassVar[str]
@@ -40,8 +42,16 @@ class Gaussian(Component):
     k_factor: float | None = param(
         None, "for rician, the steady part's power over the rest's; a ratio", low=0, high=1e4
     )
+    coherence: Literal["use", "frame"] = param("use", "how long a gain lasts: a use, or a frame")
 
     def validate(self) -> None:
+        if self.coherence == "frame" and self.fading is None:
+            raise InputError("coherence=frame says how long a gain lasts; add fading=rayleigh")
+        if self.coherence == "frame" and "_steady" not in vars(type(self)):
+            raise InputError(
+                f"coherence=frame is proved for the built-in channels, and {type(self).__name__} "
+                "may have other gains or noise; drop it"
+            )
         if sum(value is not None for value in (self.ebn0, self.esn0, self.variance)) != 1:
             example = f"{self.name}:{self.example}"
             raise InputError(f"give exactly one of ebn0, esn0 and variance, as in {example}")
@@ -58,7 +68,29 @@ class Gaussian(Component):
     def _capabilities(self) -> ChannelCapabilities:
         # Every subclass is a `Channel`, though this class is not.
         at_rate = cast(Callable[[float], Channel], self.at_rate)
-        return ChannelCapabilities(at_rate=at_rate, remark=self._remark)
+        state = None
+        if self.coherence == "frame":
+            state = FrameState(at_least=self._at_least, at_most=self._at_most)
+        return ChannelCapabilities(at_rate=at_rate, remark=self._remark, frame_state=state)
+
+    def _steady(self, variance: float) -> Channel:
+        """The same signals without fading, in noise of this variance. Each class states its own."""
+        raise NotImplementedError
+
+    def _at_least(self, chance: float) -> Channel:
+        return self._at_power(power_below(self.k_factor or 0, chance))
+
+    def _at_most(self, chance: float) -> Channel:
+        return self._at_power(power_above(self.k_factor or 0, chance))
+
+    def _at_power(self, power: float) -> Channel:
+        """A receiver that divides by its gain has the noise divided by the gain's power."""
+        return self._steady(min(self.noise_variance / power, 1e30))
+
+    def _check_independent_uses(self) -> None:
+        """A table describes one use, and so only a channel whose uses are independent."""
+        if self.coherence == "frame":
+            raise FrameState.refusal(cast(Channel, self))
 
     def at_rate(self, rate: float) -> Self:
         """This channel for a code of that many message bits a use."""
@@ -95,11 +127,13 @@ class Gaussian(Component):
     remark = _remark  # the released name, which a subclass may use for something else
 
     def gains(self, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-        """Complex gains."""
+        """Complex gains, shaped (frames, uses)."""
         steady = self.k_factor or 0
-        return complex_normal(shape, rng, 1 / (1 + steady)) + np.float32(
+        drawn = (*shape[:-1], 1) if self.coherence == "frame" else shape
+        gains = complex_normal(drawn, rng, 1 / (1 + steady)) + np.float32(
             (steady / (1 + steady)) ** 0.5
         )
+        return gains if drawn == shape else gains.repeat(shape[-1], axis=-1)
 
     def gain_quantiles(self, chances: Floats) -> Floats:
         """The sizes of the gain below which it falls with these chances."""

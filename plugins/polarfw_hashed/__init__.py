@@ -44,6 +44,7 @@ class WiretapHashed(polarfw.BudgetScheme):
 
     name: ClassVar[str] = "wiretap-hashed"
     any_length: ClassVar[bool] = True
+    takes_frame_state: ClassVar[bool] = True
 
     n: int = param(4096, "channel uses of a block")
     bob: Channel = param("bsc:0.02", "the channel to bob")
@@ -60,6 +61,9 @@ class WiretapHashed(polarfw.BudgetScheme):
     polarizer: Polarizer = param("tal-vardy", "how Bob's indices are rated")
     convolution: int | str | None = param(None, "the taps of a PAC code, such as 1011011")
     blocks: int = param(1, "blocks in a frame, which share one hash", low=1)
+    outage: float | None = param(
+        None, "under coherence=frame, budget for eve's gain being too high; 0.001", low=0, high=1
+    )
 
     def validate(self) -> None:
         if self.leakage is None and self.advantage is None:
@@ -76,12 +80,16 @@ class WiretapHashed(polarfw.BudgetScheme):
             raise polarfw.InputError(
                 f"k={self.k or 0} does not fit; n={self.n} has room for {room}"
             )
+        if self.capabilities().has_frame_state:
+            self.settle_outage()
 
     def parameters(self) -> Record:
         # Stored results are found by a hash of these, which an unused option must not change.
         values = super().parameters()
         if self.blocks == 1:
             del values["blocks"]
+        if self.outage is None:
+            del values["outage"]
         return values
 
     def capabilities(self) -> SchemeCapabilities:
@@ -123,6 +131,8 @@ class WiretapHashed(polarfw.BudgetScheme):
         return self.capabilities().budget.secrecy_warnings(figures)
 
     def limits(self) -> polarfw.Limits:
+        if self.capabilities().has_frame_state:
+            return self.limits_under_state()
         law, levels, rates = self.joint_law, tuple(self._layers), self.asymptotic_rates()
 
         def benchmark(n: int) -> int:
@@ -153,6 +163,12 @@ class WiretapHashed(polarfw.BudgetScheme):
 
     def _with_advice(self, error: DesignError) -> DesignError:
         if self.asymptotic_rates()["w"] <= 1e-9:
+            if self.capabilities().has_frame_state:
+                return DesignError(
+                    "at the gains that fer and outage allow for, eve's channel is as good as "
+                    "bob's, so no length has a secret bit",
+                    advice="raise fer or outage, or change a channel",
+                )
             return DesignError(
                 "at a uniform input eve's channel is as good as bob's, so no length has a secret "
                 "bit",

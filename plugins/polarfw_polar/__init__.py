@@ -8,7 +8,7 @@ import numpy as np
 
 import polarfw
 from polarfw import Chain, Channel, IndexSet, InputError, Partition, Role, param
-from polarfw.channels import at_rate, input_law, level_names
+from polarfw.channels import ChannelCapabilities, at_rate, input_law, level_names
 from polarfw.information import capacity, capacity_limits, decodable_bits, with_benchmark
 from polarfw.multiuser import level_reading
 from polarfw.sets import (
@@ -19,6 +19,7 @@ from polarfw.sets import (
     convolution_taps,
     convolved_chain,
     crc_width,
+    indices_under_state,
     level_indices,
     message_sets,
     plain_block,
@@ -49,6 +50,7 @@ class Polar(polarfw.BudgetScheme):
         'Multiuser Scenarios", IV-A, after Arikan and after Honda and Yamamoto'
     )
     any_length: ClassVar[bool] = True
+    takes_frame_state: ClassVar[bool] = True
 
     n: int = param(1024, "channel uses of a block")
     channel: Channel = param("bsc:0.11", "the channel to bob")
@@ -101,6 +103,8 @@ class Polar(polarfw.BudgetScheme):
             raise InputError(
                 f"{binary_option} is for a binary input, and this channel has more; drop it"
             )
+        if self.p1 != 0.5 and self._has_state:
+            raise InputError(f"coherence=frame needs a uniform input; drop p1={self.p1}")
         if self.p1 == "optimal":
             self.set_defaults(p1=capacity(self._channel).p1)
         pac = None if self.convolution is None else convolution_taps(self.convolution)
@@ -202,6 +206,11 @@ class Polar(polarfw.BudgetScheme):
         return level_names("x", self.channel)
 
     @property
+    def _has_state(self) -> bool:
+        """Whether the channel has one state for a frame."""
+        return ChannelCapabilities.of(self.channel).frame_state is not None
+
+    @property
     def _channel(self) -> Channel:
         return self.channel if self.k is None else at_rate(self.channel, self.k / self.n)
 
@@ -239,14 +248,19 @@ class Polar(polarfw.BudgetScheme):
         return HintedCode(self, sets, Given(self.own, self.bit_reversed, self.count_from))
 
     def limits(self) -> polarfw.Limits:
+        if self._has_state:
+            return self.limits_under_state()
         limits = capacity_limits(self.asymptotic_rates(), bob=self._channel)
         bits = decodable_bits(self.joint_law, self._levels, "bob", self.n, self.fer or 1e-3)
         return with_benchmark(limits, self.n, bits)
 
     def _multilevel(self) -> polarfw.Sets:
         """The levels share one budget, so the best indices of any level are taken first."""
-        profiles = self.profiles("bob", level_reading("x", self.channel))
-        indices = level_indices(profiles, self.fer, self.k, crc_width(self.polynomial))
+        if self._has_state:
+            indices = indices_under_state(self, self.receivers()[0])
+        else:
+            profiles = self.profiles("bob", level_reading("x", self.channel))
+            indices = level_indices(profiles, self.fer, self.k, crc_width(self.polynomial))
         sets = {}
         for name, own in indices.items():
             chosen = np.isin(np.arange(self._length), own)
@@ -270,6 +284,10 @@ class Polar(polarfw.BudgetScheme):
             order = self.profile("x", "bob").ranking
         else:
             order = self.rate_matching.usable_first(self._order())
+        if self._has_state:
+            given = None if self.sequence is None else order
+            chosen = indices_under_state(self, self.receivers()[0], given)["x"]
+            return np.isin(np.arange(self._length), chosen)
         if self.fer is not None:
             return select_within_budget(self.profile("x", "bob").error.upper, self.fer, order=order)
         return self._first(order)

@@ -251,7 +251,13 @@ def _scheme(part: Record, defaults: Record) -> polarfw.Scheme:
     if "k" in part and usual.capabilities().takes_k:  # k and fer both set the message's size
         accepted.discard("fer")
     inherited = {name: value for name, value in defaults.items() if name in accepted}
-    return polarfw.scheme(part["scheme"], **(inherited | values))
+    scheme = polarfw.scheme(part["scheme"], **(inherited | values))
+    if scheme.capabilities().has_frame_state:
+        raise InputError(
+            "the parts of a frame would share one gain, which the figures of time-sharing do not "
+            f"allow for; drop coherence=frame, or design {scheme.name} by itself"
+        )
+    return scheme
 
 
 @polarfw.hookimpl

@@ -19,7 +19,7 @@ from polarfw.information import (
     with_benchmark,
 )
 from polarfw.multiuser import level_reading
-from polarfw.typing import Floats
+from polarfw.typing import Floats, Record
 
 
 @attrs.frozen(kw_only=True)
@@ -36,6 +36,7 @@ class Wiretap(polarfw.SecrecyScheme):
         'Wei and Ulukus, "Polar Coding for the General Wiretap Channel With Extensions to '
         'Multiuser Scenarios", V'
     )
+    takes_frame_state: ClassVar[bool] = True
 
     bob: Channel = param("bsc:0.02", "the channel to bob")
     eve: Channel = param("bsc:0.2", "the channel to eve")
@@ -44,9 +45,19 @@ class Wiretap(polarfw.SecrecyScheme):
     input: Literal["given", "optimal"] = param(
         "given", "given, or optimal: the p1 and prefix that reach the secrecy capacity"
     )
+    outage: float | None = param(
+        None, "under coherence=frame, budget for eve's gain being too high; 0.001", low=0, high=1
+    )
 
     def validate(self) -> None:
         super().validate()
+        if self.capabilities().has_frame_state:
+            if self.rule != "hash" or self.input == "optimal":
+                raise polarfw.InputError(
+                    "coherence=frame is proved only for a hash and a uniform input; "
+                    "give rule=hash, and leave input as it is"
+                )
+            self.settle_outage()
         if self.input == "optimal":
             if self.p1 != 0.5 or self.prefix is not None:
                 raise polarfw.InputError("input=optimal chooses p1 and prefix; drop them, or it")
@@ -62,6 +73,13 @@ class Wiretap(polarfw.SecrecyScheme):
             prefix = None if best.prefix is None else polarfw.channel(best.prefix)
             # The law becomes part of the code, so that it stays when a channel changes.
             self.set_defaults(input="given", p1=best.p1, prefix=prefix)
+
+    def parameters(self) -> Record:
+        # Stored results are found by a hash of these, which an unused option must not change.
+        values = super().parameters()
+        if self.outage is None:
+            del values["outage"]
+        return values
 
     def law(self) -> polarfw.Law:
         law = input_law("v", self._first_channel, self.p1).prefix("x", self.prefix, "v")
@@ -81,6 +99,11 @@ class Wiretap(polarfw.SecrecyScheme):
     def zero_rate_message(self, message: str) -> str:
         to_bob, to_eve = self._mutual_informations()
         cause = f"eve's channel is as good as bob's ({to_eve:.4f} bits a use to {to_bob:.4f})"
+        if self.capabilities().has_frame_state:
+            return (
+                f"{cause} at the gains that fer and outage allow for; raise those, "
+                "or change a channel"
+            )
         if self.bob.inputs == (2,):
             if (best := secrecy_capacity(self.bob, self.eve).capacity) > 1e-9:
                 return f"{cause} at this input law; input=optimal has a secret rate of {best:.4g}"
@@ -88,6 +111,8 @@ class Wiretap(polarfw.SecrecyScheme):
         return f"{cause}; give bob a better channel, or eve a worse one"
 
     def limits(self) -> polarfw.Limits:
+        if self.capabilities().has_frame_state:
+            return self.limits_under_state()
         law, levels, uses = self.joint_law, tuple(self.layers()), self.n * self.blocks
         bits = decodable_bits(law, levels, "bob", uses, self.fer)
         bits -= hiding_bits(law, levels, "eve", uses, self.capabilities().budget)

@@ -12,6 +12,8 @@ from polarfw._base.errors import InputError, short_repr
 from polarfw._base.sizes import MAX_USERS
 from polarfw._channels.finite import FiniteChannel
 from polarfw._params.parameters import spec_of
+from polarfw.core.capabilities import ChannelCapabilities
+from polarfw.core.frame_state import FrameState
 from polarfw.core.protocols import Channel
 
 
@@ -102,6 +104,9 @@ def product_channel(parts: Sequence[Channel]) -> Channel:
         raise InputError(f"a product has {len(parts)} channels; give from 1 to {MAX_USERS}")
     if len(parts) == 1:
         return parts[0]
+    for part in parts:
+        if ChannelCapabilities.of(part).frame_state is not None:
+            raise FrameState.refusal(part, "a product of channels")
     finite = tuple(part for part in parts if isinstance(part, FiniteChannel))
     return FiniteProduct(finite) if len(finite) == len(parts) else Product(tuple(parts))
 

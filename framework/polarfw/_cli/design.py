@@ -163,6 +163,8 @@ def _design_record(point: Point) -> Record:
             "failure": None if plan.failure is None else plan.failure.record(),
             "leakage": {name: figure.record() for name, figure in plan.leakage.items()},
         }
+        if plan.outage:
+            record["transfer"]["outage"] = {k: each.record() for k, each in plan.outage.items()}
     return record
 
 

@@ -12,11 +12,14 @@ from polarfw._params.parameters import parameter_fields, plain
 from polarfw._transfer.budgets import safer_scheme
 from polarfw._transfer.planning import FAILURE, TransferPlan, size_text
 from polarfw.core.budget import LEAKAGE
+from polarfw.core.capabilities import ChannelCapabilities
 from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figure
 
 WARNED_LEAKAGE = 1.0
 """A file that may leak this many bits gets a warning."""
+WARNED_OUTAGE = 0.01
+"""So does one with this chance of an outage, unless the design was for a file."""
 ADVISED_LEAKAGE = 0.01
 """The budget for a whole file, in bits, that the warning advises."""
 
@@ -32,6 +35,10 @@ def print_transfer(code: Code, plan: TransferPlan, pad_to: str | None = None) ->
         print_text(f"chance that the file fails: {_figure_text(plan.failure)}")
     for name, figure in plan.leakage.items():
         print_text(f"leakage to {name} over all of them: {_figure_text(figure, ' bits')}")
+    for name, figure in plan.outage.items():
+        print_text(f"chance of an outage of {name} in any of them: {_figure_text(figure)}")
+    if plan.failure is not None and _receiver_has_state(code):
+        print_text("The chance of failing holds only if each frame has a fresh gain.")
     if plan.leakage and pad_to is not None:
         print_text(f"Of the file's length, the frames tell only that it is at most {pad_to}.")
     elif plan.leakage:
@@ -72,6 +79,20 @@ def warn_of_transfer(code: Code, plan: TransferPlan) -> None:
         )
     if plan.leakage:
         _warn_of_leakage(code, plan)
+    for name, figure in plan.outage.items():
+        if figure.value > WARNED_OUTAGE and code.file_budget is None:
+            warn(
+                f"the outage adds up: with a chance of up to {rounded(figure.value):g}, {name} "
+                "may read a frame of this file. Design with --size, for which outage is the file's"
+            )
+
+
+def _receiver_has_state(code: Code) -> bool:
+    """Whether an intended receiver's channel has one state for a frame."""
+    if not code.scheme.capabilities().has_frame_state:
+        return False
+    channels = (code.channel_of(party) for party in code.receivers.values() if not party.eavesdrops)
+    return any(ChannelCapabilities.of(each).frame_state is not None for each in channels)
 
 
 def _warn_of_leakage(code: Code, plan: TransferPlan) -> None:

@@ -46,6 +46,22 @@ class LayeredScheme(LawScheme):
         rates = self.asymptotic_rates()
         return Limits(rates, reached_capacity(self.joint_law, tuple(self.receivers()), rates))
 
+    def limits_under_state(self) -> Limits:
+        """The `limits` of a scheme whose channels have one state for a frame.
+
+        They are the rates of very long frames within its budgets for errors and for the outage.
+        """
+        note = (
+            "with one state for a frame, no rate is free of errors and outages. This is the rate "
+            "of very long frames at this input law, within fer (0.001 if unset) and any outage"
+        )
+        return Limits(self.asymptotic_rates(), notes=[note])
+
+    def settle_outage(self) -> None:
+        """From `validate`: check the parameter `outage`, and fill it in where it has a use."""
+        for outage in self.outages().values():
+            self.set_defaults(outage=outage)
+
     def build(self, sets: Sets) -> Code:
         return LayeredCode(self, sets)
 
@@ -72,6 +88,11 @@ class LayeredScheme(LawScheme):
             return cost
         return cost.scaled(self._cost_scale)
 
+    def error_scale(self, output: str) -> float:
+        """The factor that a fit has put on the error probabilities at an output; else 1."""
+        scale = self._cost_scale
+        return 1.0 if scale is None else scale.errors_at.get(output, scale.errors)
+
     def variant(self, **changes: object) -> Self:
         other = super().variant(**changes)
         object.__setattr__(other, "_cost_scale", self._cost_scale)
@@ -86,6 +107,7 @@ class LayeredScheme(LawScheme):
         if scale is self._cost_scale:
             return self
         other = copy.copy(self)
+        object.__setattr__(other, "real_law", self.real_law)
         object.__setattr__(other, "joint_law", self.joint_law)
         object.__setattr__(other, "_cost_scale", scale)
         return other

@@ -52,6 +52,7 @@ class _SavedCode:
     leakage: dict[str, Figure] = attrs.Factory(dict)
     advantage: dict[str, Figure] = attrs.Factory(dict)
     notes: list[str] = attrs.Factory(list)
+    outage: dict[str, Figure] = attrs.Factory(dict)
     file: FileBudget | None = None
 
 
@@ -86,7 +87,11 @@ def load_as(path: PathLike, cls: type[Scheme] | None) -> Code:
         if not advantage and scheme.capabilities().proves_advantage:  # saved without that figure
             advantage = code.assess().advantage
         code.figures = Figures(
-            _with_decoder(saved), saved.leakage, tuple(saved.notes), advantage=advantage
+            _with_decoder(saved),
+            saved.leakage,
+            tuple(saved.notes),
+            advantage=advantage,
+            outage=saved.outage,
         )
     code.file_budget = saved.file
     return code

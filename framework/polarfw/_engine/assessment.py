@@ -4,10 +4,13 @@ from collections.abc import Callable, Mapping
 
 import attrs
 
+from polarfw._base.wording import rounded
 from polarfw._engine.accounting import Accounting, Decisions
 from polarfw._engine.law_scheme import LawScheme
 from polarfw._engine.layout import FrameLayout
-from polarfw.core.figures import Figure
+from polarfw.core.budget import OUTAGE
+from polarfw.core.code import Code
+from polarfw.core.figures import Figure, Figures
 from polarfw.core.parties import Message, Receiver
 from polarfw.core.profile import Profile
 
@@ -55,6 +58,29 @@ def leakage_notes(spy: str, figure: Figure, bits: int) -> list[str]:
         f"this code is not secret: {spy} learns {least}up to {figure.value:.4g} "
         f"of its {bits} message bits ({figure.kind})"
     ]
+
+
+def outage_figures(scheme: LawScheme) -> dict[str, Figure]:
+    """The outage of each eavesdropper whose channel has one state for a frame."""
+    outages = scheme.outages()
+    spies = (party for party in scheme.receivers() if party.eavesdrops and party.hears in outages)
+    return {spy.name: Figure(outages[spy.hears], "bound") for spy in spies}
+
+
+def outage_notes(code: Code, figures: Figures) -> list[str]:
+    """A warning of what each outage adds to the other figures, or that its budget has no use."""
+    if not figures.outage and OUTAGE in code.scheme.capabilities().budget.secrecy:
+        return ["outage has no effect, since no eavesdropper's channel has coherence=frame"]
+    notes = []
+    for spy, outage in figures.outage.items():
+        bits = sum(code.messages[name].bits for name in code.receivers[spy].messages)
+        whole = min(figures.leakage[spy].value + outage.value * bits, bits)
+        notes.append(
+            f"the figures of {spy} hold outside her outage, in which she may read the frame. "
+            f"Counting it, a frame leaks up to {rounded(whole):.3g} bits, and her advantage is "
+            f"up to {rounded(outage.value):.3g} larger"
+        )
+    return notes
 
 
 def message_notes(messages: Mapping[str, Message]) -> list[str]:

@@ -11,16 +11,22 @@ import attrs
 
 from polarfw._base import defaults
 from polarfw._coding.rate_matching import MatchedPolarizer, Pattern, RateMatching
+from polarfw._engine.steady_laws import frame_states, law_at_least, offered_chance, with_channels
 from polarfw._engine.steps import DecodingStep
 from polarfw._engine.uniform_bit_cost import UniformBitCost
 from polarfw._information.law import Law
-from polarfw._params.parameters import param
+from polarfw._params.parameters import name_of, param
+from polarfw.core.budget import OUTAGE
 from polarfw.core.chain import Partition
 from polarfw.core.code import Scheme
 from polarfw.core.figures import Figures
+from polarfw.core.frame_state import USUAL_OUTAGE, FrameState, check_outage, takes_frame_state
 from polarfw.core.parties import Names, Receiver
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Encoder, Polarizer, SetPartition
+
+_USUAL_FER = 1e-3
+"""Stands for the budget of a scheme that is given its size."""
 
 
 @attrs.frozen(kw_only=True)
@@ -87,8 +93,55 @@ class LawScheme(Scheme):
 
     @functools.cached_property
     def joint_law(self) -> Law:
-        """`law()`, made once. It keeps the profiles computed from it."""
+        """`law()`, made once. It keeps the profiles computed from it.
+
+        It is memoryless. Where a channel has one state for a frame, an eavesdropper has her best
+        state outside her outage, and a receiver the one that it misses with the chance `fer`.
+        """
+        law = self.real_law
+        if not (states := frame_states(law)):
+            return law
+        if not takes_frame_state(self):
+            channel = law.outputs[next(iter(states))].channel
+            raise FrameState.refusal(channel, f"the scheme {name_of(type(self))}")
+        fer = self.capabilities().budget.fer
+        missed, outages = offered_chance(_USUAL_FER if fer is None else fer), self.outages()
+        steady = {
+            name: state.at_most(outages[name]) if name in outages else state.at_least(missed)
+            for name, state in states.items()
+        }
+        key = ("steady", missed, tuple(outages.items()))
+        return law.memo(key, lambda: with_channels(law, steady))
+
+    @functools.cached_property
+    def real_law(self) -> Law:
+        """The law that signals pass. It is `joint_law`, unless a channel has a frame's state."""
         return self.law()
+
+    def outages(self) -> dict[str, float]:
+        """The outage at each output that has one state for a frame, and an eavesdropper."""
+        states = frame_states(self.real_law)
+        overheard = [r.hears for r in self.receivers() if r.eavesdrops and r.hears in states]
+        if not overheard:
+            return {}
+        outage = self.capabilities().budget.secrecy.get(OUTAGE, USUAL_OUTAGE)
+        check_outage(outage)
+        return dict.fromkeys(overheard, outage)
+
+    def profiles_at_least(
+        self, output: str, reading: DecodingStep, chance: float
+    ) -> dict[str, Profile]:
+        """`profiles` at the state than which a frame's is worse with this chance."""
+        return self._profiles(law_at_least(self.real_law, output, chance), output, reading)
+
+    def figures_at_least(
+        self, output: str, reading: DecodingStep, chance: float
+    ) -> dict[str, Profile]:
+        """`profiles_at_least`, by the default polarizer if the scheme's only ranks."""
+        found = self.profiles_at_least(output, reading, chance)
+        if all(profile.has_figures for profile in found.values()):
+            return found
+        return self.variant(polarizer=defaults.POLARIZER).profiles_at_least(output, reading, chance)
 
     def profile(self, variable: str, given: Names = ()) -> Profile:
         """Rate the indices of a coded variable, given any variables and at most one output."""
@@ -98,9 +151,7 @@ class LawScheme(Scheme):
 
     def profiles(self, output: str, reading: DecodingStep) -> dict[str, Profile]:
         """Rate the indices of each variable that one step decodes from a channel output."""
-        law, length, polarizer = self.joint_law, self.rate_matching.length, self._matched_polarizer
-        key = (output, repr(reading), self.n, repr(polarizer))
-        return law.memo(key, lambda: reading.profiles(law, output, length, polarizer))
+        return self._profiles(self.joint_law, output, reading)
 
     def prior_profile(self, variable: str) -> Profile:
         """Rate the indices of a variable given only the variables that it is drawn from.
@@ -129,8 +180,15 @@ class LawScheme(Scheme):
     def variant(self, **changes: object) -> Self:
         """This scheme with new parameters that leave its law alone. It reuses the profiles."""
         other = attrs.evolve(self, **changes)  # type: ignore[arg-type]
-        object.__setattr__(other, "joint_law", self.joint_law)
+        object.__setattr__(other, "real_law", self.real_law)
+        if not frame_states(self.real_law):  # or else `joint_law` depends on the budgets
+            object.__setattr__(other, "joint_law", self.joint_law)
         return other
+
+    def _profiles(self, law: Law, output: str, reading: DecodingStep) -> dict[str, Profile]:
+        length, polarizer = self.rate_matching.length, self._matched_polarizer
+        key = (output, repr(reading), self.n, repr(polarizer))
+        return law.memo(key, lambda: reading.profiles(law, output, length, polarizer))
 
     @property
     def _matched_polarizer(self) -> Polarizer:

@@ -13,7 +13,7 @@ from polarfw._base import defaults
 from polarfw._base.arrays import Array, Bits, Floats, Llrs, as_bits
 from polarfw._base.errors import InputError, unknown
 from polarfw._coding.crc import crc_notes
-from polarfw._engine.accounting import Decisions
+from polarfw._engine.accounting import Accounting, Decisions
 from polarfw._engine.assessment import accounting_of, leakage_figure, leakage_notes, message_notes
 from polarfw._engine.consistency import check_layers, check_matching, check_receiver
 from polarfw._engine.eavesdropping import erasure_outcomes, log_loss_gains
@@ -38,12 +38,14 @@ from polarfw._engine.receivers import (
     StepReceiver,
     prepare_receiver,
 )
+from polarfw._engine.state_errors import mean_errors
+from polarfw._engine.steady_laws import frame_states
 from polarfw._engine.steps import DecodingStep, View
 from polarfw._engine.transmission import channel_outputs, checked_signals
 from polarfw.core import specs
 from polarfw.core.chain import Sets
 from polarfw.core.code import Code, seeded_reception
-from polarfw.core.figures import Figures
+from polarfw.core.figures import Figure, Figures
 from polarfw.core.parties import (
     Arrays,
     Decoded,
@@ -53,7 +55,7 @@ from polarfw.core.parties import (
     Reception,
     State,
 )
-from polarfw.core.profile import Profile
+from polarfw.core.profile import Kind, Profile, weakest
 from polarfw.core.protocols import Channel, Decoder, Encoder
 from polarfw.core.randomness import Private, Public
 
@@ -91,7 +93,7 @@ class LayeredCode(Code):
     def __init__(
         self, scheme: LawScheme, sets: Sets, *, receivers: Iterable[Receiver] | None = None
     ) -> None:
-        self.law = scheme.joint_law
+        self.law = scheme.real_law
         self.matching = matching = scheme.rate_matching
         self.layouts = self.wirings = {
             name: FrameLayout(chain, matching.is_shortened if chain.n == matching.length else None)
@@ -145,7 +147,9 @@ class LayeredCode(Code):
                 side_decisions=self._decisions,
                 always_bracket=self.scheme.brackets_leakage,
             )
-            leakage[name] = as_estimate(figure) if self.own_encoder_layers else figure
+            # Only the proof for a hash allows for an eavesdropper with one state for a frame.
+            is_unproved = self.own_encoder_layers or party.hears in frame_states(self.law)
+            leakage[name] = as_estimate(figure) if is_unproved else figure
             notes += leakage_notes(name, leakage[name], bits)
         remarks = self.scheme.remarks(Figures(errors.fer, leakage))
         return Figures(errors.fer, leakage, (*notes, *errors.notes, *remarks))
@@ -154,7 +158,7 @@ class LayeredCode(Code):
         """The figures without the leakage, for a code around this one that has its own."""
         accounting = accounting_of(self.scheme, self.layouts)
         fer = {
-            name: accounting.frame_errors(party, self._decisions(party))
+            name: self._frame_errors(accounting, party)
             for name, party in self.receivers.items()
             if not party.eavesdrops
         }
@@ -291,6 +295,8 @@ class LayeredCode(Code):
     def erasures(self, receiver: Receiver) -> Exposure | None:
         # Neither a shaped code nor a scheme's own encoder need be linear.
         if self.own_encoder_layers or any(layout.shaped for layout in self.layouts.values()):
+            return None
+        if receiver.hears in frame_states(self.law):
             return None
         given = receiver.readings[-1].given
         found = erasure_outcomes(self.law, tuple(self.layouts), receiver.hears, given)
@@ -461,6 +467,25 @@ class LayeredCode(Code):
             prior=lambda layer, values, frames: code.prior(layer, values, frames),
             view=lambda party, heard, words: code.view(party, heard, words),
         )
+
+    def _frame_errors(self, accounting: Accounting, party: Receiver) -> Figure:
+        """The union bound. Under one state for a frame, it is averaged over the states."""
+        if party.hears not in frame_states(self.law):
+            return accounting.frame_errors(party, self._decisions(party))
+        kinds: list[Kind] = ["bound" if accounting.is_ideal else "estimate"]
+
+        def errors_at(chance: float) -> float:
+            decisions = [
+                (plan.decided, self.scheme.figures_at_least(party.hears, step, chance)[name])
+                for place, step in enumerate(party.readings)
+                for name, plan in self.schedules(party, place).items()
+            ]
+            figure = accounting.frame_errors(party, decisions)
+            kinds.append(figure.kind)
+            return figure.value
+
+        value = mean_errors(errors_at) if self.k else 0.0
+        return Figure(value, weakest(kinds))
 
     def _decisions(self, receiver: Receiver) -> Decisions:
         """An eavesdropper's last step is its attack; the earlier ones are side information."""

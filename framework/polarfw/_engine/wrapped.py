@@ -82,7 +82,7 @@ class WrappedCode(Code):
         fer = {name: as_estimate(figure) for name, figure in inner.fer.items()}
         leakage = {name: as_estimate(figure) for name, figure in inner.leakage.items()}
         advantage = {name: as_estimate(figure) for name, figure in inner.advantage.items()}
-        return Figures(fer, leakage, inner.notes, advantage=advantage)
+        return Figures(fer, leakage, inner.notes, advantage=advantage, outage=inner.outage)
 
     @functools.cached_property
     def needs_public_seed(self) -> bool:

@@ -75,7 +75,7 @@ def _realised_limits(code: Code) -> list[str]:
     """The limits at the law that the codewords really have, use by use."""
     if not isinstance(code, LayeredCode) or not isinstance(code.scheme, LayeredScheme):
         return []
-    law, frames = code.law, max((1 << 21) // code.channel_uses, 1)
+    law, frames = code.scheme.joint_law, max((1 << 21) // code.channel_uses, 1)
     first, messages, keys, _, rng = draw(code, 0, 0, frames)
     values = code.variables(messages, keys, code.public(first, frames), Private(frames, rng))
     variables = dict(law.variables)

@@ -58,7 +58,9 @@ def _attack(code: Code, eve: Receiver) -> str:
     how = max(found, key=found.__getitem__)
     figure = code.figures.leakage.get(eve.name)
     learns = f"{eve.name} learns at least {found[how]:.4g} of its {bits} message bits, {how}"
-    if figure is not None and found[how] > 1.1 * figure.value + 0.25:
+    outage = code.figures.outage.get(eve.name)
+    in_outage = 0 if outage is None else outage.value * bits
+    if figure is not None and found[how] > 1.1 * (figure.value + in_outage) + 0.25:
         raise BreachError(f"{learns}, but the figure is {figure.value:.3g} ({figure.kind})")
     if found[how] > 0.9 * bits:
         raise BreachError(learns)

@@ -1,5 +1,6 @@
 """The checks of a channel."""
 
+import contextlib
 import functools
 import itertools
 import math
@@ -9,6 +10,7 @@ import attrs
 import numpy as np
 
 from polarfw._base.arrays import Array, Floats
+from polarfw._base.errors import InputError
 from polarfw._channels.audit import table_faults
 from polarfw._channels.joint_tables import TABLE_SIZE
 from polarfw._kit.channel_claims import check_claims
@@ -19,6 +21,7 @@ from polarfw.core.declarations import IgnoredMemberWarning
 from polarfw.core.protocols import Channel
 
 SHAPE = (64, 2048)
+_STATE_SHAPE = (1024, 512)
 _MENDS = {
     "shapes": "follow the shapes in help(polarfw.Channel)",
     "seeding": "take all randomness from the `rng` argument",
@@ -36,7 +39,26 @@ def channel_outcomes(channel: Channel) -> list[Outcome]:
         return faults
     with warnings.catch_warnings(action="ignore", category=IgnoredMemberWarning):
         settled = at_rate(channel, 0.5)
-    return declaration_faults(ChannelCapabilities, settled) or attempt_all(_Trial(settled), _MENDS)
+    if faults := declaration_faults(ChannelCapabilities, settled):
+        return faults
+    if (state := ChannelCapabilities.of(settled).frame_state) is None:
+        return attempt_all(_Trial(settled), _MENDS)
+    # Only a steady channel is memoryless, and has tables.
+    own = {name: _MENDS[name] for name in ("shapes", "seeding", "likelihoods")}
+    steady = {name: mend for name, mend in _MENDS.items() if name not in own}
+    own["states"] = "make `at_least` and `at_most` follow the states that `sample` draws"
+    return [*attempt_all(_Trial(settled), own), *attempt_all(_Trial(state.at_least(0.5)), steady)]
+
+
+def _doubts(channel: Channel, shape: tuple[int, int]) -> Floats:
+    """For each frame, the mean chance that the likeliest input is wrong."""
+    rng = np.random.default_rng(2)
+    x = rng.integers(0, math.prod(channel.inputs), shape, np.uint8)
+    doubts = []
+    for rows in np.array_split(channel.sample(x, rng), 16):
+        logs = np.asarray(channel.log_likelihoods(rows), np.float64)
+        doubts.append(1 - 1 / np.exp(logs - logs.max(axis=2, keepdims=True)).sum(axis=2))
+    return np.asarray(np.concatenate(doubts).mean(axis=1))
 
 
 @attrs.frozen
@@ -109,6 +131,23 @@ class _Trial:
                 frames, uses = np.minimum(lag, SHAPE - lag)
                 raise BreachError(f"uses {uses} apart, in frames {frames} apart, are dependent")
         return "no test finds that one use depends on another"
+
+    def states(self) -> str:
+        """Few frames may be clearly worse than `at_least`, or better than `at_most`."""
+        state = ChannelCapabilities.of(self.channel).frame_state
+        assert state is not None
+        for table in (self.channel.degraded, self.channel.upgraded):
+            with contextlib.suppress(InputError):
+                table(TABLE_SIZE)
+                raise BreachError("it has a table", "raise `FrameState.refusal` for both tables")
+        doubts = _doubts(self.channel, _STATE_SHAPE)
+        for chance in (0.05, 0.25, 0.5):
+            worst = _doubts(state.at_least(chance), _STATE_SHAPE).max()
+            best = _doubts(state.at_most(chance), _STATE_SHAPE).min()
+            for name, beyond in (("at_least", doubts > worst), ("at_most", doubts < best)):
+                if beyond.mean() > chance + 6 * math.sqrt(chance / len(beyond)):
+                    raise BreachError(f"{beyond.mean():.0%} of frames pass `{name}({chance})`")
+        return "frames pass the steady channels no more often than is said"
 
     def shortcuts(self) -> str:
         refuse_ignored(ChannelCapabilities, self.channel)

@@ -88,5 +88,7 @@ def rows_of(record: Record) -> Iterator[Record]:
             figure = record[field].get(name, {})
             row[f"design_{field}"] = figure.get("value")
             row[f"design_{field}_kind"] = figure.get("kind")
+        if "outage" in record:
+            row["design_outage"] = record["outage"].get(name, {}).get("value")
         # The measured rate is `fer`, so the budget of that name gives way.
         yield {f"{k}_parameter" if k in row else k: v for k, v in common.items()} | row

@@ -9,6 +9,7 @@ import numpy as np
 
 from polarfw._base.arrays import Bits, Floats
 from polarfw._base.errors import InputError
+from polarfw._engine.assessment import outage_figures, outage_notes
 from polarfw._engine.law_scheme import LawScheme
 from polarfw._engine.layered import LayeredCode
 from polarfw._engine.own_parts import check_measurable
@@ -128,8 +129,11 @@ class HashedCode(WrappedCode):
             leakage[party.name] = Figure(leaked, kind)
             advantage[party.name] = Figure(min(gained, 1), kind, note=note)
         inner = self.inner.assess_errors()
-        figures = Figures(inner.fer, leakage, advantage=advantage)
-        return attrs.evolve(figures, notes=(*inner.notes, *self.scheme.remarks(figures)))
+        figures = Figures(
+            inner.fer, leakage, advantage=advantage, outage=outage_figures(self.scheme)
+        )
+        notes = (*inner.notes, *self.scheme.remarks(figures), *outage_notes(self, figures))
+        return attrs.evolve(figures, notes=notes)
 
     def erasures(self, receiver: Receiver) -> Exposure | None:
         def words(

@@ -11,10 +11,12 @@ from polarfw._base.arrays import Array
 from polarfw._base.errors import DesignError
 from polarfw._design.layered import LayeredScheme
 from polarfw._design.shaping import level_indices, message_sets
+from polarfw._design.state_indices import indices_under_state
+from polarfw._engine.steady_laws import frame_states
 from polarfw._secrecy.hash_bound import NOISE_NEEDED, eve_bounds
 from polarfw._secrecy.hashed_code import noise_of
 from polarfw._secrecy.index_classes import receiver_profiles
-from polarfw.core.budget import LEAKAGE, Budget
+from polarfw.core.budget import LEAKAGE, OUTAGE, Budget
 from polarfw.core.chain import Chain, Partition, Sets, crc_width
 from polarfw.core.profile import Profile
 from polarfw.core.roles import IndexSet, Role
@@ -64,6 +66,9 @@ def choose_hashed_sets(
 
 def _inner_indices(scheme: LayeredScheme, readers: Mapping[str, Profile]) -> dict[str, Array]:
     """The indices of each layer that its receiver can decode, best first."""
+    party = next(party for party in scheme.receivers() if not party.eavesdrops)
+    if party.hears in frame_states(scheme.real_law):
+        return indices_under_state(scheme, party)
     own = scheme.capabilities()
     fer = own.budget.shared_among(own.blocks or 1).fer
     # The two ways differ only for an estimated profile, which the second gives a margin, and for
@@ -114,6 +119,8 @@ def _noise_within(
             most = scheme.n * blocks * len(carriers)
             frame = (carriers, known, scheme.rate_matching.name, most, blocks)
             for measure, share in budget.shared_among(len(attacked)).secrecy.items():
+                if measure is OUTAGE:  # no hash lowers it; it has set her channel in the law
+                    continue
                 needed = scheme.joint_law.memo(
                     ("noise", frame, measure.name, share),
                     functools.partial(NOISE_NEEDED[measure], bounds, share, most),

@@ -17,7 +17,9 @@ from polarfw._engine.probes import Exposure
 from polarfw._simulation.batches import batch_frames, draw
 from polarfw._simulation.contradictions import of_leakage
 from polarfw._simulation.counts import Measurement, Method
+from polarfw.core.capabilities import ChannelCapabilities
 from polarfw.core.code import Code
+from polarfw.core.frame_state import FrameState
 from polarfw.core.parties import Receiver
 from polarfw.core.randomness import Private
 from polarfw_kernels import pivot_columns
@@ -33,6 +35,8 @@ def measure_leakage(
     code: Code, *, frames: int | None = None, seed: int = 1, method: Method | None = None
 ) -> dict[str, Measurement]:
     """Measure what each eavesdropper learns from the real encoder's output.
+
+    One whose channel has one state for a frame is measured at her best state outside her outage.
 
     Args:
         code: The code.
@@ -65,7 +69,7 @@ def leakages(
         raise unknown("method", method, ("rank", "log-loss"))
     if frames is not None and (not isinstance(frames, int) or frames < 2):
         raise InputError(f"frames={frames!r} gives no interval; measure at least 2 frames")
-    measured = {}
+    code, measured = _outside_outage(code), {}
     for spy in eavesdroppers(code):
         fault = next(filter(None, (_fault(part, spy) for part in code.independent_parts())), None)
         # Rank takes the erasures from the table, and so would repeat its fault.
@@ -89,6 +93,19 @@ def eavesdroppers(code: Code) -> list[Receiver]:
             f"a {code.scheme.name} code has no eavesdropper that decodes, so no leakage to measure"
         )
     return spies
+
+
+def _outside_outage(code: Code) -> Code:
+    """The code with each eavesdropper at her best state outside her outage, as its figures are."""
+    steady = {}
+    for spy in eavesdroppers(code):
+        channel = code.channel_of(spy)
+        if channel is None or (state := ChannelCapabilities.of(channel).frame_state) is None:
+            continue
+        if spy.name not in code.figures.outage:
+            raise FrameState.refusal(channel, "measuring this code's leakage")
+        steady[spy.hears] = state.at_most(code.figures.outage[spy.name].value)
+    return code.on(**steady)
 
 
 def _fault(code: Code, spy: Receiver) -> str | None:

@@ -14,6 +14,7 @@ from polarfw._base.arrays import Array, Bits
 from polarfw._channels.finite import FiniteChannel
 from polarfw._channels.noise import noise_seed
 from polarfw._engine.layered import LayeredCode
+from polarfw._engine.steady_laws import frame_states
 from polarfw._engine.steps import Levels, Single
 from polarfw.core.block import Block, BlockPlan
 from polarfw.core.capabilities import ChannelCapabilities, DecoderCapabilities
@@ -35,6 +36,8 @@ def can_screen(code: Code, decoder: Decoder) -> bool:
     if any(getattr(type(code), step) is not getattr(LayeredCode, step) for step in _STEPS):
         return False
     if code.own_encoder_layers:  # The screen draws its codewords without an encoder.
+        return False
+    if frame_states(code.law):  # It also takes the uses to be independent.
         return False
     party, *others = code.receivers.values()
     if others or party.eavesdrops or [type(r) for r in party.readings] not in ([Single], [Levels]):

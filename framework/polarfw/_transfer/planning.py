@@ -11,7 +11,7 @@ import attrs
 from polarfw._base.errors import InputError, brief
 from polarfw._base.wording import rounded
 from polarfw._transfer.outer import Layout, ceil_div
-from polarfw.core.budget import LEAKAGE
+from polarfw.core.budget import LEAKAGE, OUTAGE
 from polarfw.core.code import Code
 from polarfw.core.figures import Figure
 from polarfw.core.profile import SAFETY, weakest
@@ -33,6 +33,8 @@ class TransferPlan:
         failure: The chance that an intended receiver misses its file; None with no error figure.
         leakage: The bits that each eavesdropper learns, beyond the number of frames.
         layouts: The outer code's sizes, by message.
+        outage: For each eavesdropper who has one, the chance of an outage in any frame. Her other
+            figures hold if there is none.
 
     Example:
         >>> import polarfw
@@ -46,6 +48,7 @@ class TransferPlan:
     failure: Figure | None
     leakage: dict[str, Figure]
     layouts: dict[str, Layout] = attrs.field(repr=False)
+    outage: dict[str, Figure] = attrs.field(factory=dict, kw_only=True)
 
 
 def plan_transfer(code: Code, size: int | str) -> TransferPlan:
@@ -96,7 +99,11 @@ def plan_for_frames(code: Code, frames: int) -> TransferPlan:
         )
         for name, figure in figures.leakage.items()
     }
-    return TransferPlan(frames, failure, leakage, layouts)
+    outage = {
+        name: Figure(min(OUTAGE.over_frames(figure.value, frames) * SAFETY, 1), figure.kind)
+        for name, figure in figures.outage.items()
+    }
+    return TransferPlan(frames, failure, leakage, layouts, outage=outage)
 
 
 def check_self_contained(code: Code) -> None:

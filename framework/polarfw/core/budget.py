@@ -64,7 +64,18 @@ ADVANTAGE = SecrecyMeasure(
 )
 """The largest total variation between all that an eavesdropper has under any two messages."""
 
-SECRECY_MEASURES = (LEAKAGE, ADVANTAGE)
+OUTAGE = SecrecyMeasure(
+    name="outage",
+    unit="",
+    figures=lambda figures: figures.outage,
+    over_frames=lambda each, frames: min(frames * each, 1.0),
+    for_each_frame=lambda total, frames: total / frames,
+    sensible_budgets=lambda n: (1e-6, 1e-4, 1e-3, 1e-2),
+    text=lambda chance: f"{chance:g}",
+)
+"""The chance that an eavesdropper's state in a frame is too good for the other measures to hold."""
+
+SECRECY_MEASURES = (LEAKAGE, ADVANTAGE, OUTAGE)
 
 USUAL_LEAKAGE = 0.01
 """The budget in bits a frame where none is given in any measure."""

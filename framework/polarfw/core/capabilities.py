@@ -20,6 +20,7 @@ from polarfw._base.errors import InputError, brief
 from polarfw._params.parameters import name_of
 from polarfw.core import released_members
 from polarfw.core.declarations import Capabilities, Form, Search, capability
+from polarfw.core.frame_state import FrameState
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Decoder, Source
 
@@ -75,6 +76,7 @@ _FUNCTION = Form(callable, "a function or a method")
 _POSITIVE = Form(_is_positive, "a positive number")
 _SYMBOLS = Form(_is_integers, "a sequence of input symbols")
 _AXES = Form(_is_axes, "two pairs, each of a channel and its input for every symbol")
+_FRAME_STATE = Form(lambda value: isinstance(value, FrameState), "a FrameState")
 _WORDS = Form(_is_words, f"a tuple of words from {', '.join(HANDLES)}")
 _LIST_SIZES = Form(_is_list_sizes, "a tuple of one or more positive integers")
 _FIRST_PASS = Form(_is_first_pass, "(True, None), (False, None) or (False, a positive step)")
@@ -108,6 +110,7 @@ class ChannelCapabilities(Capabilities):
         coarse_tables: With `entropy_by_level`, an entropy is the mean of those from both tables.
         is_degraded_form_of: `is_degraded_form_of(other)` is true only if some channel turns the
             output of `other` into that of this one.
+        frame_state: A `FrameState`, if its uses share one state for a whole frame.
 
     Example:
         >>> import polarfw
@@ -136,6 +139,7 @@ class ChannelCapabilities(Capabilities):
     is_degraded_form_of: Callable[[Channel], bool] | None = capability(
         None, _FUNCTION, stands_in_for=_TABLES
     )
+    frame_state: FrameState | None = capability(None, _FRAME_STATE)
 
     @classmethod
     def _read(cls, plugin: object) -> tuple[Self, dict[str, str]]:

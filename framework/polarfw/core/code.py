@@ -30,6 +30,7 @@ from polarfw._params.components import Component, convert, create
 from polarfw._params.dotted_names import expand
 from polarfw._params.parameters import (
     Record,
+    name_of,
     parameter_fields,
     parameter_types,
     parameter_values,
@@ -41,6 +42,7 @@ from polarfw.core.capabilities import at_rate
 from polarfw.core.chain import Sets, crc_width
 from polarfw.core.cost_scale import CostScale
 from polarfw.core.figures import Figures, FileBudget
+from polarfw.core.frame_state import FrameState, takes_frame_state
 from polarfw.core.inputs import checked_keys, checked_messages, view_of
 from polarfw.core.limits import Limits
 from polarfw.core.notebooks import code_page
@@ -62,6 +64,7 @@ from polarfw.core.scheme_capabilities import (
     SchemeCapabilities,
     budget_in,
     channel_to,
+    channels_with_state,
     frame_shape,
     usual_capabilities,
 )
@@ -86,6 +89,8 @@ class Scheme(Component, abc.ABC):
     paper: ClassVar[str] = ""
     any_length: ClassVar[bool] = False
     """Whether its `n` may be any number of channel uses, and not only a power of two."""
+    takes_frame_state: ClassVar[bool] = False
+    """Whether its figures allow for a channel with one state for a frame. It is not inherited."""
 
     @classmethod
     def __attrs_init_subclass__(cls) -> None:
@@ -96,6 +101,8 @@ class Scheme(Component, abc.ABC):
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         check_advantage(budget_in(self, ADVANTAGE))
+        if not takes_frame_state(self) and (channels := channels_with_state(self)):
+            raise FrameState.refusal(channels[0], f"the scheme {name_of(type(self))}")
         n, blocks = frame_shape(self)
         if n is None:
             return
@@ -743,6 +750,8 @@ def _summary(code: Code) -> Record:
     }
     if figures.advantage:
         record["advantage"] = {name: each.record() for name, each in figures.advantage.items()}
+    if figures.outage:
+        record["outage"] = {name: figure.record() for name, figure in figures.outage.items()}
     crc_widths = {crc_width(chain.crc) for chain in code.sets.values() if chain.crc}
     if len(crc_widths) == 1:
         record["crc_bits"] = crc_widths.pop()

@@ -52,6 +52,8 @@ class Figures:
         notes: The warnings.
         advantage: For a hashed code, the most that each eavesdropper gains in telling any two
             messages of a frame apart.
+        outage: For each eavesdropper whose channel has one state for a frame, the chance that the
+            state is too good for her other figures. They hold at every other state.
 
     Example:
         >>> from polarfw.coding import Figure, Figures
@@ -63,6 +65,7 @@ class Figures:
     leakage: dict[str, Figure] = attrs.Factory(dict)
     notes: tuple[str, ...] = ()
     advantage: dict[str, Figure] = attrs.field(factory=dict, kw_only=True)
+    outage: dict[str, Figure] = attrs.field(factory=dict, kw_only=True)
     __repr__ = short_repr
 
 

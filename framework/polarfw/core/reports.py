@@ -61,6 +61,8 @@ def figure_tables(record: Record) -> Iterator[Table]:
         for name, figure in record.get("advantage", {}).items()
     ]
     yield Table(["eavesdropper", "advantage, a frame", "note"], rows)
+    rows = [[name, _figure_text(figure)] for name, figure in record.get("outage", {}).items()]
+    yield Table(["eavesdropper", "outage of a frame"], rows)
     facts = [name for name, value in run.items() if type(value) is float and name != "seconds"]
     yield Table(["mean of a frame", "value"], [[name, _value_text(run[name])] for name in facts])
 
@@ -87,7 +89,7 @@ def sweep_table(records: Sequence[Record], columns: Sequence[Record] = ()) -> Ta
         cells = ("" if values.get(name) is None else shown(values[name], 30) for name in names)
         lead = [record["point"]["label"], *cells]
         if "no_code" in record:
-            rows.append([*lead, "no code", "", "", "", *_count_cells(None), ""])
+            rows.append([*lead, "no code", "", "", "", *_count_cells(None), "", ""])
             continue
         lead.append(" ".join(f"{message['rate']:.4f}" for message in record["messages"].values()))
         for name in run.get("receivers", {**record["fer"], **record["leakage"]}):
@@ -97,10 +99,11 @@ def sweep_table(records: Sequence[Record], columns: Sequence[Record] = ()) -> Ta
             )
             counts = _count_cells(run.get("receivers", {}).get(name))
             measured = _measured_text(run.get("leakage", {}).get(name))
-            rows.append([*lead, name, *figures, *counts, measured])
+            outage = _figure_text(record.get("outage", {}).get(name))
+            rows.append([*lead, name, *figures, *counts, measured, outage])
             lead = [""] * len(lead)
     headings = ["series", *names, "rate", "receiver", "design FER", "leakage", *_COUNT_HEADINGS]
-    return Table([*headings, "measured leakage [95%]"], rows)
+    return Table([*headings, "measured leakage [95%]", "outage"], rows)
 
 
 def limits_table(record: Record) -> Table:

@@ -9,8 +9,10 @@ from typing import Protocol, TypeVar, runtime_checkable
 import attrs
 
 from polarfw._base.errors import Changes
-from polarfw._params.parameters import parameter_fields
-from polarfw.core.budget import SECRECY_MEASURES, Budget, SecrecyMeasure
+from polarfw._params.parameters import parameter_fields, parameter_values
+from polarfw.core.budget import OUTAGE, SECRECY_MEASURES, Budget, SecrecyMeasure
+from polarfw.core.capabilities import ChannelCapabilities
+from polarfw.core.frame_state import takes_frame_state
 from polarfw.core.protocols import Channel
 
 T = TypeVar("T")
@@ -62,6 +64,8 @@ class SchemeCapabilities:
     """Whether its codes have a figure for the advantage, with or without that budget."""
     rate_matching: str = ""
     """In words, how a codeword is sent in n uses, if n is no power of two."""
+    has_frame_state: bool = False
+    """Whether one of its channels has one state for a whole frame."""
 
     uniform_input: Changes = attrs.Factory(dict)
     """The changes, as typed, that make its input uniform."""
@@ -85,6 +89,8 @@ def usual_capabilities(scheme: object) -> SchemeCapabilities:
     """The capabilities that follow from the usual names of parameters and members."""
     parameters = {field.name for field in parameter_fields(type(scheme))}
     limits = {measure: budget_in(scheme, measure) for measure in SECRECY_MEASURES}
+    if not takes_frame_state(scheme):  # its `outage` would mean something else
+        del limits[OUTAGE]
     secrecy = {measure: limit for measure, limit in limits.items() if limit is not None}
     n, blocks = frame_shape(scheme)
     matching = getattr(scheme, "rate_matching", None)
@@ -102,6 +108,7 @@ def usual_capabilities(scheme: object) -> SchemeCapabilities:
         shapes_by_argmax=_member(scheme, "shaping", str) == "argmax",
         proves_errors=bool(_member(scheme, "proves_errors", bool)),
         rate_matching=str(matching) if is_matched else "",
+        has_frame_state=bool(channels_with_state(scheme)),
         uniform_input={"p1": 0.5} if "p1" in parameters else {},
     )
 
@@ -114,6 +121,17 @@ def budget_in(scheme: object, measure: SecrecyMeasure) -> float | None:
 def frame_shape(scheme: object) -> tuple[int | None, int | None]:
     """A scheme's `n` and `blocks`, which are checked before anything is computed from them."""
     return _member(scheme, "n", int), _member(scheme, "blocks", int)
+
+
+def channels_with_state(scheme: object) -> list[Channel]:
+    """The channels among a scheme's parameters that have one state for a whole frame."""
+    found = []
+    for value in parameter_values(scheme).values():
+        for item in value if isinstance(value, tuple) else (value,):
+            is_channel = not isinstance(item, int | float | str) and isinstance(item, Channel)
+            if is_channel and ChannelCapabilities.of(item).frame_state is not None:
+                found.append(item)
+    return found
 
 
 def channel_to(scheme: object, output: str) -> Channel | None:
