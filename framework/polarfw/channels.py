@@ -1,5 +1,6 @@
 """For writing channels, polarizers and modulated schemes."""
 
+from polarfw._channels.channel_set import ChannelSet
 from polarfw._channels.continuous import ContinuousChannel
 from polarfw._channels.modulation import Qam, level_llrs, pam_points, psk_points, qam_points
 from polarfw._channels.noise import complex_normal, noisy_levels, real_outputs
@@ -15,6 +16,7 @@ from polarfw.core.protocols import Source
 
 __all__ = [
     "ChannelCapabilities",
+    "ChannelSet",
     "Component",
     "ContinuousChannel",
     "FrameState",

@@ -14,8 +14,9 @@ from polarfw._information.finite_length import (
     random_coding_bits,
     with_benchmark,
 )
+from polarfw._information.set_limits import limits_against_set
 from polarfw._information.symbol_capacity import symbol_secrecy_capacity
-from polarfw._secrecy.hash_bound import HashBounds, leakage_bound, noise_needed
+from polarfw._secrecy.hash_bound import HashBounds, leakage_bound, member_bounds, noise_needed
 from polarfw.core.limits import Curve
 
 __all__ = [
@@ -29,6 +30,8 @@ __all__ = [
     "hiding_bits",
     "information_curve",
     "leakage_bound",
+    "limits_against_set",
+    "member_bounds",
     "noise_needed",
     "random_coding_bits",
     "secrecy_capacity",

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import polarfw
-from polarfw.channels import product_channel
+from polarfw.channels import ChannelSet, product_channel
 from polarfw_channels.adder import Adder
 from polarfw_channels.awgn import Awgn, Rayleigh
 from polarfw_channels.constellations import Pam, Psk, SquareQam
@@ -12,7 +12,7 @@ from polarfw_channels.finite import Bec, Bsc, Table, Z
 
 @polarfw.hookimpl
 def polarfw_channels() -> list[type]:
-    return [Bsc, Bec, Z, Awgn, Rayleigh, Pam, SquareQam, Psk, Adder, Table]
+    return [Bsc, Bec, Z, Awgn, Rayleigh, Pam, SquareQam, Psk, Adder, Table, ChannelSet]
 
 
 @polarfw.hookimpl

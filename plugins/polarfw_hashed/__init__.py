@@ -14,6 +14,7 @@ from polarfw.information import (
     Density,
     decodable_bits,
     hiding_bits,
+    limits_against_set,
     secrecy_capacity,
     symbol_secrecy_capacity,
     with_benchmark,
@@ -48,7 +49,7 @@ class WiretapHashed(polarfw.BudgetScheme):
 
     n: int = param(4096, "channel uses of a block")
     bob: Channel = param("bsc:0.02", "the channel to bob")
-    eve: Channel = param("bsc:0.2", "the channel to eve")
+    eve: Channel = param("bsc:0.2", "the channel to eve, or a set: any:...", takes_set=True)
     fer: float | None = param(None, "frame error budget; 0.001 unless k is given", low=0, high=1)
     k: int | None = param(None, "a block's bits, random and secret, in place of fer", low=0)
     leakage: float | None = param(
@@ -134,6 +135,8 @@ class WiretapHashed(polarfw.BudgetScheme):
         if self.capabilities().has_frame_state:
             return self.limits_under_state()
         law, levels, rates = self.joint_law, tuple(self._layers), self.asymptotic_rates()
+        if law.channel_sets:
+            return limits_against_set(law, levels, self.n * self.blocks, self.capabilities().budget)
 
         def benchmark(n: int) -> int:
             bits = decodable_bits(law, levels, "bob", n, self.fer or 1e-3)

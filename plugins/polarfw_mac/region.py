@@ -33,6 +33,10 @@ class Region:
         def bound(users: list[int]) -> float:
             own = [layers[user] for user in users]
             to_bob = law.information(own, "bob", [name for name in layers if name not in own])
+            if eavesdropper in law.channel_sets:
+                # Each user must hide from its own worst member, which may cost more than any one.
+                apart = sum(law.information(name, eavesdropper) for name in own)
+                return to_bob - max(apart, law.information(own, eavesdropper))
             return to_bob - (law.information(own, eavesdropper) if eavesdropper else 0)
 
         return cls(len(layers), bound)

@@ -32,7 +32,11 @@ class MacWiretap(polarfw.SecrecyScheme):
     paper: ClassVar[str] = f"{PAPER}, VI"
 
     bob: Channel = param("adder:variance=0.1", "the channel from (x1, x2) to bob")
-    eve: Channel = param("adder:variance=4", "the channel from (x1, x2) to eve")
+    eve: Channel = param(
+        "adder:variance=4",
+        "the channel from (x1, x2) to eve; under rule=hash also a list: any:[...]",
+        takes_set=True,
+    )
     split: int | None = param(None, "user 1's bits that bob decides before user 2's; n/2 if unset")
     eve_split: int | None = param(None, "the same in eve's chain; near split if unset")
     rates: tuple[float, ...] | None = param(None, "the asymptotic rates to aim at", low=0, high=99)
@@ -142,7 +146,9 @@ class MacWiretap(polarfw.SecrecyScheme):
 
     def _eve_splits(self) -> list[int]:
         chain = chain_at(0, self.n)
-        return [each * self.n // chain.n for each in chain.proved_splits(self.joint_law, "eve")]
+        # A set of channels needs rule=hash, whose figures do not depend on her split.
+        law = self.joint_law.members("eve")[0]
+        return [each * self.n // chain.n for each in chain.proved_splits(law, "eve")]
 
     def _points(self) -> dict[tuple[int, int], Floats]:
         return {

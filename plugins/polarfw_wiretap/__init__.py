@@ -7,13 +7,14 @@ import numpy as np
 
 import polarfw
 from polarfw import Channel, Receiver, param
-from polarfw.channels import input_law, level_names
+from polarfw.channels import ChannelSet, input_law, level_names
 from polarfw.information import (
     Curve,
     compare,
     decodable_bits,
     hiding_bits,
     information_curve,
+    limits_against_set,
     secrecy_capacity,
     symbol_secrecy_capacity,
     with_benchmark,
@@ -39,7 +40,9 @@ class Wiretap(polarfw.SecrecyScheme):
     takes_frame_state: ClassVar[bool] = True
 
     bob: Channel = param("bsc:0.02", "the channel to bob")
-    eve: Channel = param("bsc:0.2", "the channel to eve")
+    eve: Channel = param(
+        "bsc:0.2", "the channel to eve; under rule=hash also a set: any:...", takes_set=True
+    )
     p1: float = param(0.5, "P(V=1)", low=0, high=1)
     prefix: Channel | None = param(None, "a channel from V to X, applied by the sender")
     input: Literal["given", "optimal"] = param(
@@ -61,6 +64,10 @@ class Wiretap(polarfw.SecrecyScheme):
         if self.input == "optimal":
             if self.p1 != 0.5 or self.prefix is not None:
                 raise polarfw.InputError("input=optimal chooses p1 and prefix; drop them, or it")
+            if isinstance(self.eve, ChannelSet):
+                raise polarfw.InputError(
+                    "input=optimal is found for one channel to eve, and this is a set; drop it"
+                )
             self.law()  # refuses, by name, a channel whose inputs do not fit
             if self.bob.inputs != (2,):
                 raise polarfw.InputError("input=optimal is for a binary input; drop it")
@@ -104,6 +111,8 @@ class Wiretap(polarfw.SecrecyScheme):
                 f"{cause} at the gains that fer and outage allow for; raise those, "
                 "or change a channel"
             )
+        if isinstance(self.eve, ChannelSet):
+            return f"for a member of her set, {cause}; narrow the set, or change bob"
         if self.bob.inputs == (2,):
             if (best := secrecy_capacity(self.bob, self.eve).capacity) > 1e-9:
                 return f"{cause} at this input law; input=optimal has a secret rate of {best:.4g}"
@@ -114,6 +123,8 @@ class Wiretap(polarfw.SecrecyScheme):
         if self.capabilities().has_frame_state:
             return self.limits_under_state()
         law, levels, uses = self.joint_law, tuple(self.layers()), self.n * self.blocks
+        if law.channel_sets:
+            return limits_against_set(law, levels, uses, self.capabilities().budget)
         bits = decodable_bits(law, levels, "bob", uses, self.fer)
         bits -= hiding_bits(law, levels, "eve", uses, self.capabilities().budget)
         if self.bob.inputs == (2,):

@@ -18,6 +18,10 @@ REFERENCE_POLARIZER = "tal-vardy:48"
 
 TABLE_CHANNEL = "table"
 """The channel that a bare transition table makes."""
+SYMMETRIC_CHANNEL = "bsc"
+"""The member of a class of channels that is simulated, where none is named."""
+ERASURE_CHANNEL = "bec"
+"""The other named member of a class of channels."""
 
 PLAIN_SCHEME = "polar"
 """The scheme of one message over one channel, at any length."""

@@ -10,6 +10,7 @@ import numpy as np
 from polarfw._base.arrays import Array, Floats, as_symbols
 from polarfw._base.errors import InputError, short_repr
 from polarfw._base.sizes import MAX_USERS
+from polarfw._channels.channel_set import ChannelSet
 from polarfw._channels.finite import FiniteChannel
 from polarfw._params.parameters import spec_of
 from polarfw.core.capabilities import ChannelCapabilities
@@ -102,6 +103,9 @@ def product_channel(parts: Sequence[Channel]) -> Channel:
     """
     if not 1 <= len(parts) <= MAX_USERS:
         raise InputError(f"a product has {len(parts)} channels; give from 1 to {MAX_USERS}")
+    for part in parts:
+        if isinstance(part, ChannelSet):
+            raise part.refusal()
     if len(parts) == 1:
         return parts[0]
     for part in parts:

@@ -9,6 +9,7 @@ import click
 
 from polarfw._base import defaults
 from polarfw._base.errors import InputError, brief
+from polarfw._channels.channel_set import simulated_members
 from polarfw._cli.arguments import named_values
 from polarfw._cli.targets import WHOLE_NUMBER, F
 from polarfw._cli.terminal import print_text, printing_apart_from, progress_bar, warn
@@ -21,11 +22,19 @@ from polarfw._cli.transfers import (
 from polarfw._design.saved import load
 from polarfw._io.outputs import all_or_none, check_apart, guarding, is_stdout, replacing
 from polarfw._io.text import PathLike
-from polarfw._transfer.arguments import Files, by_message, key_files, key_paths, read_seed
+from polarfw._transfer.arguments import (
+    Files,
+    by_message,
+    key_files,
+    key_paths,
+    read_seed,
+    receiver_and_message,
+)
 from polarfw._transfer.planning import plan_for_frames
 from polarfw._transfer.receiving import decode_array, decode_file
 from polarfw._transfer.sending import encode_array, encode_file, transmit_file
 from polarfw.core.code import Code
+from polarfw.core.reports import simulated_text
 
 _CODE = click.argument("saved", metavar="CODE.json")
 _SETTINGS = click.argument("settings", nargs=-1, metavar="[CHANNEL=SPEC]...")
@@ -132,6 +141,10 @@ def transmit(
     with guarding(out), progress_bar("transmitting"):
         code = load(saved).on(**named_values(settings))
         transmit_file(code, signal, out, receiver=receiver, rng=seed)
+    party, _ = receiver_and_message(code, receiver)
+    if member := simulated_members(code).get(party.hears):
+        with printing_apart_from(out):
+            print_text(simulated_text({party.hears: member}))
 
 
 @click.command()

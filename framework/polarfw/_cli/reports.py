@@ -5,6 +5,7 @@ from typing import Any
 
 from polarfw._cli.terminal import print_table, print_text
 from polarfw._engine.agreement import AgreementCode
+from polarfw._experiments.experiment import place_text
 from polarfw._params.parameters import Record
 from polarfw._records.curves import Gap
 from polarfw._records.headings import heading_of
@@ -17,6 +18,7 @@ from polarfw.core.reports import (
     message_table,
     run_text,
     settings_text,
+    simulated_text,
     sweep_table,
 )
 
@@ -35,6 +37,12 @@ def print_sweep(records: Sequence[Record]) -> None:
         if text := _scheme_text(values):
             print_text(f"{label}: {text}" if label else text, indent="  ")
     print_table(*sweep_table(records, heading.columns))
+    for record in records:
+        if members := record.get("run", {}).get("simulated"):
+            place = place_text(record)
+            print_text(
+                f"At {place}: {simulated_text(members)}" if place else simulated_text(members)
+            )
 
 
 def _scheme_text(values: Record) -> str:

@@ -75,6 +75,8 @@ class LayeredCode(Code):
         sets: The chain of each layer.
         receivers: In place of the scheme's, for a code inside a `WrappedCode`. They may want
             further messages, which the scheme's users never see.
+        simulate_sets: For a code inside one whose proof covers a set of channels. Its `law` then
+            has the set's simulated member. Otherwise a set is refused.
 
     Attributes:
         partitions: For each layer, the `SetPartition` of each block, from `own_partition`.
@@ -91,9 +93,18 @@ class LayeredCode(Code):
     scheme: LawScheme
 
     def __init__(
-        self, scheme: LawScheme, sets: Sets, *, receivers: Iterable[Receiver] | None = None
+        self,
+        scheme: LawScheme,
+        sets: Sets,
+        *,
+        receivers: Iterable[Receiver] | None = None,
+        simulate_sets: bool = False,
     ) -> None:
         self.law = scheme.real_law
+        if simulate_sets:
+            self.law = self.law.as_simulated()
+        for channels in self.law.channel_sets.values():
+            raise channels.refusal()
         self.matching = matching = scheme.rate_matching
         self.layouts = self.wirings = {
             name: FrameLayout(chain, matching.is_shortened if chain.n == matching.length else None)

@@ -5,6 +5,7 @@ Polyanskiy, Poor and Verdú, "Channel Coding Rate in the Finite Blocklength Regi
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Mapping
 
@@ -12,11 +13,17 @@ import attrs
 import numpy as np
 
 from polarfw._base.arrays import Floats
+from polarfw._channels.channel_set import worst_in_class
 from polarfw._information.density import Density
 from polarfw._information.law import Law
 from polarfw._information.renyi import RenyiInformation
-from polarfw._information.renyi_bounds import noise_for_advantage
-from polarfw.core.budget import ADVANTAGE, LEAKAGE, Budget
+from polarfw._information.renyi_bounds import (
+    fewest_bits,
+    noise_for_advantage,
+    renyi_advantage,
+    renyi_leakage,
+)
+from polarfw.core.budget import ADVANTAGE, LEAKAGE, Budget, SecrecyMeasure
 from polarfw.core.limits import Limits
 from polarfw.core.parties import Names, as_names
 from polarfw.core.protocols import Source
@@ -64,6 +71,10 @@ def hiding_bits(law: Law, names: Names, side: Names, n: int, leakage: float | Bu
         360
     """
     limits = leakage.secrecy if isinstance(leakage, Budget) else {LEAKAGE: leakage}
+    if (capacity := law.class_capacity(side)) is not None:
+        return _hiding_bits_for_class(capacity, n, limits)
+    if (members := law.members(side))[0] is not law:
+        return max(hiding_bits(member, names, side, n, leakage) for member in members)
     tables = [(table, n, factor) for table, factor in law.letters(names, side, upgraded=True)]
     most, bits = math.ceil(n * math.log2(math.prod(law.sizes(names)))), 0
     if LEAKAGE in limits:
@@ -121,6 +132,18 @@ def with_benchmark(limits: Limits, uses: int, bits: int | Mapping[str, int]) -> 
     total = sum(each.values()) if isinstance(bits, Mapping) else max(bits, 0)
     fact = {"bits": total, "rate": total / uses, **(each if len(each) > 1 else {})}
     return attrs.evolve(limits, facts={"random_coding": fact, **limits.facts})
+
+
+def _hiding_bits_for_class(capacity: float, n: int, limits: Mapping[SecrecyMeasure, float]) -> int:
+    """Only the Rényi forms hold for a whole class of channels."""
+    information = RenyiInformation([(worst_in_class(capacity), n, 1)])
+    forms = {LEAKAGE: renyi_leakage, ADVANTAGE: renyi_advantage}
+    needed = (
+        fewest_bits(functools.partial(form, information), limits[measure], 1, n)
+        for measure, form in forms.items()
+        if measure in limits
+    )
+    return min(max(needed, default=0), n)
 
 
 def _normal_approximation(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, Self, TypeVar, cast
 
 import attrs
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from polarfw._base.arrays import Array, Floats
 from polarfw._base.errors import InputError, brief, short_repr, unknown
 from polarfw._base.sizes import MAX_ALPHABET
+from polarfw._channels.channel_set import ChannelSet
 from polarfw._channels.joint_tables import TABLE_SIZE, joint_table, letter_tables
 from polarfw._information.source import LetterSource
 from polarfw._params.parameters import spec_of
@@ -126,9 +127,11 @@ class Law:
 
         Args:
             name: The output's name, which is usually its receiver's.
-            channel: The channel.
+            channel: The channel. Of a `ChannelSet`, a law gives only `information` and `members`.
             inputs: The variables that enter the channel.
         """
+        if isinstance(channel, ChannelSet):
+            self._check_set(name, channel, inputs)
         sizes, taken = self.sizes(inputs), tuple(channel.inputs)
         is_constellation = ChannelCapabilities.of(channel).natural_order is not None
         # A table has one row for each tuple of inputs, and so fits any split of its rows.
@@ -142,6 +145,39 @@ class Law:
             )
         output = Output(channel, as_names(inputs))
         return type(self)(self.variables, {**self.outputs, self._unused(name): output})
+
+    @property
+    def channel_sets(self) -> dict[str, ChannelSet]:
+        """The channel of each output that has a set of them."""
+        channels = {name: output.channel for name, output in self.outputs.items()}
+        return {name: each for name, each in channels.items() if isinstance(each, ChannelSet)}
+
+    def class_capacity(self, given: Names) -> float | None:
+        """The capacity of the class of channels at an output among `given`, if it has a class."""
+        sets = self.channel_sets
+        return next((sets[name].capacity for name in as_names(given) if name in sets), None)
+
+    def members(self, given: Names) -> Sequence[Self]:
+        """A law for each named member of the set at an output among `given`; or this law alone.
+
+        A class has more members than these, so a bound for it must use `class_capacity`.
+
+        Example:
+            >>> import polarfw
+            >>> law = polarfw.scheme("wiretap-hashed", eve="any:[bec:0.5,bec:0.75]").joint_law
+            >>> [each.information("x", "eve") for each in law.members("eve")]
+            [0.5, 0.25]
+        """
+        output = next((name for name in as_names(given) if name in self.channel_sets), None)
+        if output is None:
+            return [self]
+        channels = self.channel_sets[output].named_members
+        return self.memo(("members", output), lambda: [self._with({output: c}) for c in channels])
+
+    def as_simulated(self) -> Self:
+        """The law with the simulated member in place of each set of channels."""
+        channels = {name: each.simulated for name, each in self.channel_sets.items()}
+        return self.memo("simulated", lambda: self._with(channels)) if channels else self
 
     def sizes(self, names: Names) -> tuple[int, ...]:
         """The size of each variable's alphabet."""
@@ -190,6 +226,8 @@ class Law:
         if len(heard) > 1:
             raise InputError(f"{heard} are outputs of different channels; give at most one")
         output = self.outputs[heard[0]] if heard else None
+        if output and isinstance(output.channel, ChannelSet):
+            raise output.channel.refusal()
         table = self.joint([*as_names(names), *known, *(output.inputs if output else ())])
         shape = math.prod(self.sizes(names)), math.prod(self.sizes(known)), -1
         return table.reshape(shape), output.channel if output else None
@@ -247,7 +285,12 @@ class Law:
         return self.memo(("entropy", as_names(names), as_names(given)), compute)
 
     def information(self, names: Names, about: Names, given: Names = ()) -> float:
-        """Compute the mutual information I(names; about | given), in bits."""
+        """Compute the mutual information I(names; about | given), in bits.
+
+        About the output of a set of channels, it is the largest over the members.
+        """
+        if self.channel_sets.keys() & set(as_names(about)):
+            return max(law.information(names, about, given) for law in self.members(about))
         both = (*as_names(about), *as_names(given))
         return max(round(self.entropy(names, given) - self.entropy(names, both), 13), 0.0) + 0.0
 
@@ -268,6 +311,33 @@ class Law:
         sides = [False, True] if ChannelCapabilities.of(channel).coarse_tables else [False]
         tables = (joint_table(weights, channel, upgraded=side) for side in sides)
         return max(sum(entropy(t) - entropy(t.sum(axis=0)) for t in tables) / len(sides), 0.0)
+
+    def _with(self, channels: Mapping[str, Channel]) -> Self:
+        changed = {name: Output(each, self.outputs[name].inputs) for name, each in channels.items()}
+        return type(self)(self.variables, {**self.outputs, **changed})
+
+    def _check_set(self, name: str, channels: ChannelSet, inputs: Names) -> None:
+        """Refuse a member that does not fit, or a class that does not get one uniform bit."""
+        if channels.capacity is None:
+            for member in channels.members:
+                self.observe(name, member, inputs)
+            return
+        whole = self.joint(list(self.variables))
+        if self.sizes(inputs) != (2,):
+            fault, mend = (
+                f"this scheme sends {_inputs_text(self.sizes(inputs))}",
+                "one binary input",
+            )
+        elif np.count_nonzero(whole) > 2:
+            fault, mend = "this one passes a prefix", "no prefix"
+        elif (self.joint(inputs) != 0.5).any():
+            fault, mend = "this one is shaped or biased", "p1=0.5"
+        else:
+            return
+        raise InputError(
+            f"{name}={brief(channels.spec)} is a class of channels, which is proved only for one "
+            f"uniform bit as the input, but {fault}; use {mend}, or list the channels as any:[A,B]"
+        )
 
     def _unused(self, name: str) -> str:
         if name in self.variables or name in self.outputs:

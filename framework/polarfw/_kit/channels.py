@@ -12,6 +12,7 @@ import numpy as np
 from polarfw._base.arrays import Array, Floats
 from polarfw._base.errors import InputError
 from polarfw._channels.audit import table_faults
+from polarfw._channels.channel_set import ChannelSet
 from polarfw._channels.joint_tables import TABLE_SIZE
 from polarfw._kit.channel_claims import check_claims
 from polarfw._kit.declarations import declaration_faults, refuse_ignored
@@ -35,6 +36,8 @@ _MENDS = {
 
 def channel_outcomes(channel: Channel) -> list[Outcome]:
     """Test what a channel says of itself against what it samples."""
+    if isinstance(channel, ChannelSet):
+        return [outcome for each in channel.named_members for outcome in channel_outcomes(each)]
     if faults := declaration_faults(ChannelCapabilities, channel):
         return faults
     with warnings.catch_warnings(action="ignore", category=IgnoredMemberWarning):

@@ -7,7 +7,8 @@ import typing
 import attrs
 
 from polarfw._base.errors import InputError, brief
-from polarfw._params.parameters import name_of, parameter_fields, parameter_types
+from polarfw._params.kinds import SetOfChannels
+from polarfw._params.parameters import name_of, parameter_fields, parameter_types, spec_of
 from polarfw._params.spec_members import spec_syntax
 from polarfw._params.values import MismatchError, SpecReader, coerce, split_list, without_decibels
 
@@ -48,6 +49,8 @@ def checked_value(cls: type, name: str, value: object, read_spec: SpecReader) ->
         raise InputError(f"{name}: {error}") from None
     low, high = field.metadata.get("low"), field.metadata.get("high")
     for item in result if isinstance(result, tuple) else (result,):
+        if isinstance(item, SetOfChannels) and not field.metadata.get("takes_set"):
+            raise InputError(f"{name}={brief(spec_of(item))} {item.ONLY_FOR_EVE}")
         if not isinstance(item, int | float):
             continue
         if (low is not None and item < low) or (high is not None and item > high):

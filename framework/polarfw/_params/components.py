@@ -14,10 +14,11 @@ from polarfw._base import defaults
 from polarfw._base.errors import InputError, brief, unknown
 from polarfw._base.sizes import MAX_USERS
 from polarfw._params.arguments import check_class, checked_value, parse_arguments
-from polarfw._params.kinds import KINDS
+from polarfw._params.kinds import KINDS, SetOfChannels
 from polarfw._params.parameters import name_of, parameter_fields
 from polarfw._params.registry import registry
 from polarfw._params.spec_members import spec_syntax
+from polarfw._params.values import split_list
 
 T = TypeVar("T")
 
@@ -97,7 +98,7 @@ def from_spec(kind: str, spec: object) -> object:
         return from_single_spec(kind, spec)
     if isinstance(spec, np.ndarray | list | tuple) or str(spec).lstrip().startswith("["):
         return registry().find(kind, defaults.TABLE_CHANNEL)(spec)
-    if isinstance(spec, str) and PRODUCT_SIGN.search(spec):
+    if isinstance(spec, str) and is_product(spec):
         return _product_channel(PRODUCT_SIGN.split(spec))
     return from_single_spec(kind, spec)
 
@@ -118,9 +119,28 @@ def from_single_spec(kind: str, spec: object) -> object:
         raise InputError(f"in {brief(spec)}, {error}") from None
 
 
+def is_product(spec: str) -> bool:
+    """Whether a spec is `A+B`. A plus among the members of a set belongs to one of them."""
+    if not PRODUCT_SIGN.search(spec):
+        return False
+    if not _names_set(spec):
+        return True
+    return bool(PRODUCT_SIGN.search(re.sub(r"\[.*\]", "", split_list(spec)[0])))
+
+
+def _names_set(spec: str) -> bool:
+    entry = registry().entries["channel"].get(spec.partition(":")[0].strip().lower())
+    return entry is not None and issubclass(entry.cls, SetOfChannels)
+
+
 def _product_channel(specs: list[str]) -> object:
     if len(specs) > MAX_USERS:
         raise InputError(f"{len(specs)} inputs are past the limit of {MAX_USERS} users")
+    if any(map(_names_set, specs)):
+        raise InputError(
+            "a set of channels cannot be a part of a product, which needs one table; "
+            "list the products, as in any:[bsc:0.2+bec:0.6,bec:0.6+bsc:0.2]"
+        )
     parts = [from_single_spec("channel", spec) for spec in specs]
     if (join := registry().product_channel) is None:
         raise InputError("A+B needs the plugin of built-in channels; see `polarfw list`")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from polarfw._base.errors import InputError, brief, unknown
 from polarfw._params.arguments import parse_arguments
-from polarfw._params.components import PRODUCT_SIGN, create
+from polarfw._params.components import create, is_product
 from polarfw._params.kinds import KINDS
 from polarfw._params.parameters import parameter_fields, parameter_values, plain
 from polarfw._params.registry import registry
@@ -16,7 +16,7 @@ def amend(spec: object, changes: Mapping[str, object], likely: str = "channel") 
 
     Its name is first looked for among those of the `likely` kind.
     """
-    if isinstance(spec, str) and not PRODUCT_SIGN.search(spec):
+    if isinstance(spec, str) and not is_product(spec):
         name, _, arguments = spec.strip().partition(":")
         name = name.strip().lower()
         kind = next((k for k in (likely, *KINDS) if name in registry().entries[k]), likely)

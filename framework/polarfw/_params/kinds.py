@@ -4,7 +4,7 @@ The core's `Channel`, `Polarizer` and `Decoder` each derive from a mark. That is
 with one of those annotations is known to take a spec, in a layer that cannot import them.
 """
 
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 KINDS = {
     "scheme": ("create", "design", "build", "limits"),
@@ -25,6 +25,16 @@ class TakesPolarizerSpec(Protocol):
 
 class TakesDecoderSpec(Protocol):
     """Marks an annotation whose parameters take a decoder's spec."""
+
+
+class SetOfChannels:
+    """Marks what a channel's spec names if that is a set. A parameter must ask to take one."""
+
+    __slots__ = ()
+    ONLY_FOR_EVE: ClassVar[str] = (
+        "is a set of channels, and one channel is needed here. Only the proof of a hashed code "
+        "or a key covers a set, as its eve; give one channel"
+    )
 
 
 _MARKS: dict[type, str] = {

@@ -24,11 +24,13 @@ def param(
     *,
     low: float | None = None,
     high: float | None = None,
+    takes_set: bool = False,
 ) -> Any:
     """Declare a parameter: its default, its line in `polarfw show`, and its closed range.
 
     Values are converted to the field's annotated type, so a default may be a spec. Without a
-    default, users must give a value.
+    default, users must give a value. A channel's parameter refuses a `ChannelSet` unless it has
+    `takes_set`.
 
     Example:
         >>> import attrs
@@ -40,7 +42,8 @@ def param(
         >>> Noisy("1/4").p
         0.25
     """
-    return attrs.field(default=default, metadata={"doc": doc, "low": low, "high": high})
+    metadata = {"doc": doc, "low": low, "high": high, "takes_set": takes_set}
+    return attrs.field(default=default, metadata=metadata)
 
 
 def parameter_fields(cls: type) -> tuple[Field, ...]:

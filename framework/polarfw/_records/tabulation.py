@@ -75,6 +75,7 @@ def rows_of(record: Record) -> Iterator[Record]:
         return
     if "eve_decoder" in (run := record["run"]):
         common["eve_decoder"] = run["eve_decoder"]
+    common |= {f"{name}_simulated": spec for name, spec in run.get("simulated", {}).items()}
     common["channel_uses"] = record["channel_uses"]
     for name, message in record["messages"].items():
         common |= {f"{name}.{field}": message[field] for field in ("bits", "rate", "limit")}

@@ -9,12 +9,14 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 from polarfw._base.arrays import Floats
+from polarfw._channels.channel_set import worst_in_class
 from polarfw._coding.rate_matching import repeated_table
 from polarfw._engine.law_scheme import LawScheme
 from polarfw._information.density import Density
+from polarfw._information.law import Law
 from polarfw._information.renyi import RenyiInformation
 from polarfw._information.renyi_bounds import (
     advantage_bound,
@@ -23,7 +25,8 @@ from polarfw._information.renyi_bounds import (
     renyi_advantage,
     renyi_leakage,
 )
-from polarfw.core.budget import ADVANTAGE, LEAKAGE
+from polarfw.core.budget import ADVANTAGE, LEAKAGE, SecrecyMeasure
+from polarfw.core.parties import Names, as_names
 
 
 class HashBounds:
@@ -90,21 +93,55 @@ NOISE_NEEDED = {LEAKAGE: HashBounds.noise_for_leakage, ADVANTAGE: HashBounds.noi
 """For each measure of secrecy that a hash can meet, the fewest random bits that meet a budget."""
 
 
-def eve_bounds(
-    scheme: LawScheme, layers: tuple[str, ...], side: tuple[str, ...], blocks: int
-) -> HashBounds:
-    """The bounds for some layers in a frame, against an eavesdropper with this side information."""
-    law, looks = scheme.joint_law, scheme.rate_matching.looks()
+def member_bounds(
+    law: Law, names: Names, side: Names, looks: Mapping[int, int]
+) -> Sequence[HashBounds]:
+    """The bounds against an eavesdropper, of which the largest holds.
 
-    def make() -> HashBounds:
-        # Rate matching sends `count` bits of a block `times` times each.
+    A list of channels has one for each member. A single channel, or a class, has one in all.
+
+    Args:
+        law: The law of one use.
+        names: The variables to hide.
+        side: What the eavesdropper has: at most one output, and any variables.
+        looks: How many of a frame's symbols are sent once, twice, and so on.
+
+    Example:
+        >>> import polarfw
+        >>> from polarfw.information import member_bounds
+        >>> law = polarfw.scheme("wiretap-hashed", eve="any:[bsc:0.2,bec:0.6]").joint_law
+        >>> members = member_bounds(law, "x", "eve", {1: 4096})
+        >>> [each.noise_for_advantage(2**-64, 4096) for each in members]
+        [1653, 1932]
+    """
+
+    def for_one_channel(member: Law) -> HashBounds:
         return HashBounds(
-            (repeated_table(table.reshape(len(table), -1), times, True), count * blocks, factor)
-            for table, factor in law.letters(layers, side, upgraded=True)
+            (repeated_table(table.reshape(len(table), -1), times, True), count, factor)
+            for table, factor in member.letters(names, side, upgraded=True)
             for times, count in looks.items()
         )
 
-    return law.memo(("hash bounds", layers, side, tuple(looks.items()), blocks), make)
+    def make() -> list[HashBounds]:
+        if (capacity := law.class_capacity(side)) is None:
+            return [for_one_channel(member) for member in law.members(side)]
+        # Repeated bits share the information of all the uses.
+        bits, uses = sum(looks.values()), sum(times * count for times, count in looks.items())
+        return [HashBounds([(worst_in_class(capacity * uses / bits), bits, 1)], renyi_only=True)]
+
+    return law.memo(("hash bounds", as_names(names), as_names(side), tuple(looks.items())), make)
+
+
+def frame_looks(scheme: LawScheme, blocks: int) -> dict[int, int]:
+    """How many bits of a frame rate matching sends once, twice, and so on."""
+    return {times: count * blocks for times, count in scheme.rate_matching.looks().items()}
+
+
+def noise_against(
+    members: Sequence[HashBounds], measure: SecrecyMeasure, budget: float, most: int
+) -> int:
+    """The fewest random bits that meet a budget against every member, or else `most` + 1."""
+    return max(NOISE_NEEDED[measure](each, budget, most) for each in members)
 
 
 def best_slack(density: Density, noise: float) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -15,7 +15,8 @@ from polarfw._engine.layered import LayeredCode
 from polarfw._engine.own_parts import check_measurable
 from polarfw._engine.probes import Draw, Exposure
 from polarfw._engine.wrapped import WrappedCode
-from polarfw._secrecy.hash_bound import HashBounds, best_slack, eve_bounds
+from polarfw._information.law import Law
+from polarfw._secrecy.hash_bound import HashBounds, best_slack, frame_looks, member_bounds
 from polarfw.core.budget import ADVANTAGE
 from polarfw.core.chain import Sets
 from polarfw.core.figures import Figure, Figures
@@ -84,7 +85,7 @@ class HashedCode(WrappedCode):
             own = [noise_of(name) for name in party.messages if noise_of(name) in used]
             return attrs.evolve(party, messages=(*own, *party.messages))
 
-        inner = LayeredCode(scheme, sets, receivers=map(with_noises, parties))
+        inner = LayeredCode(scheme, sets, receivers=map(with_noises, parties), simulate_sets=True)
         super().__init__(scheme, inner, {name: inner.messages[name] for name in names}, parties)
         self.noise = {k: inner.messages[noise_of(k)].bits for k in names if noise_of(k) in used}
         """The number of random bits behind each message that has any."""
@@ -120,12 +121,7 @@ class HashedCode(WrappedCode):
         note = None if ADVANTAGE in self.scheme.capabilities().budget.secrecy else _SEED_NOTE
         leakage, advantage = {}, {}
         for party in (party for party in self.receivers.values() if party.eavesdrops):
-            leaked = gained = 0.0
-            for name in party.messages:
-                if name in self.noise and (bits := self.messages[name].bits):
-                    bounds = self._bounds(party, name)
-                    leaked += min(bounds.leakage(self.noise[name]), bits)
-                    gained += bounds.advantage(self.noise[name])
+            leaked, gained = self._secrecy(party)
             leakage[party.name] = Figure(leaked, kind)
             advantage[party.name] = Figure(min(gained, 1), kind, note=note)
         inner = self.inner.assess_errors()
@@ -167,19 +163,40 @@ class HashedCode(WrappedCode):
                 llr, known = view.llr(layer, known), (*known, layer)
                 losses = np.logaddexp(0, np.where(words[layer], llr, -llr)) / np.log(2)
                 density += (1 - losses) @ ~inner.layouts[layer].shortened
-            t = best_slack(self._bounds(receiver, name).density, self.noise[name])
+            if self.scheme.joint_law.class_capacity(receiver.hears) is not None:
+                # This is the mean that the Rényi form bounds. It has no slack.
+                total += np.logaddexp2(0, density - self.noise[name])
+                continue
+            # Of a list of channels, only the simulated member is sampled.
+            law = self.scheme.joint_law.as_simulated()
+            (bounds,) = self._bounds(law, receiver, name)
+            t = best_slack(bounds.density, self.noise[name])
             total += np.logaddexp2(0, density - self.noise[name] + t) + 2**-t / np.log(2)
         return total
+
+    def _secrecy(self, party: Receiver) -> tuple[float, float]:
+        """An eavesdropper's leakage and advantage, each the largest over her channels."""
+        terms = [
+            [
+                (min(each.leakage(noise), self.messages[name].bits), each.advantage(noise))
+                for each in self._bounds(self.scheme.joint_law, party, name)
+            ]
+            for name in party.messages
+            if (noise := self.noise.get(name)) and self.messages[name].bits
+        ]
+        if not terms:
+            return 0.0, 0.0
+        leaked, gained = np.sum(terms, axis=0).max(axis=0)
+        return float(leaked), float(gained)
 
     def _granted(self, message: str) -> tuple[str, ...]:
         """The layers that the proof hands to the eavesdropper of a message: all the others."""
         return tuple(layer for layer in self.sets if layer not in self._layers[message])
 
-    def _bounds(self, party: Receiver, message: str) -> HashBounds:
+    def _bounds(self, law: Law, party: Receiver, message: str) -> Sequence[HashBounds]:
         side = (party.hears, *self._granted(message))
-        return eve_bounds(
-            self.scheme, self._layers[message], side, self.channel_uses // self.scheme.n
-        )
+        looks = frame_looks(self.scheme, self.channel_uses // self.scheme.n)
+        return member_bounds(law, self._layers[message], side, looks)
 
     def _hash(self, message: str, noise: Bits, public: Public) -> Bits:
         label = "toeplitz" if message == "w" else f"toeplitz {message}"

@@ -13,7 +13,7 @@ from polarfw._design.layered import LayeredScheme
 from polarfw._design.shaping import level_indices, message_sets
 from polarfw._design.state_indices import indices_under_state
 from polarfw._engine.steady_laws import frame_states
-from polarfw._secrecy.hash_bound import NOISE_NEEDED, eve_bounds
+from polarfw._secrecy.hash_bound import frame_looks, member_bounds, noise_against
 from polarfw._secrecy.hashed_code import noise_of
 from polarfw._secrecy.index_classes import receiver_profiles
 from polarfw.core.budget import LEAKAGE, OUTAGE, Budget
@@ -115,7 +115,7 @@ def _noise_within(
         for message in attacked:
             carriers = tuple(name for name in layers if layers[name] == message)
             known = (party.hears, *(name for name in layers if name not in carriers))
-            bounds = eve_bounds(scheme, carriers, known, blocks)
+            bounds = member_bounds(scheme.joint_law, carriers, known, frame_looks(scheme, blocks))
             most = scheme.n * blocks * len(carriers)
             frame = (carriers, known, scheme.rate_matching.name, most, blocks)
             for measure, share in budget.shared_among(len(attacked)).secrecy.items():
@@ -123,7 +123,7 @@ def _noise_within(
                     continue
                 needed = scheme.joint_law.memo(
                     ("noise", frame, measure.name, share),
-                    functools.partial(NOISE_NEEDED[measure], bounds, share, most),
+                    functools.partial(noise_against, bounds, measure, share, most),
                 )
                 if needed > most and measure is LEAKAGE and budget.secrecy[measure] < LEAST_BUDGET:
                     raise DesignError(

@@ -10,12 +10,13 @@ from typing import ClassVar, Literal, Self
 import attrs
 
 from polarfw._base import defaults
-from polarfw._base.errors import Changes, DesignError, InputError
+from polarfw._base.errors import Changes, DesignError, InputError, brief
+from polarfw._channels.channel_set import ChannelSet
 from polarfw._coding.parity import convolution_taps
 from polarfw._design.advice import as_typed
 from polarfw._design.budgeted import NO_RATE, BudgetScheme, spent_rate, total_rate
 from polarfw._design.shaping import convolved_chain
-from polarfw._params.parameters import param
+from polarfw._params.parameters import param, parameter_values
 from polarfw._secrecy.hashed_code import HashedCode
 from polarfw._secrecy.hashed_sets import choose_hashed_sets
 from polarfw._secrecy.refusals import refusal_with_advice
@@ -100,6 +101,13 @@ class SecrecyScheme(BudgetScheme):
             convolution_taps(self.convolution)
             if self.rule != "hash":
                 raise InputError("only the proof of rule=hash covers a convolution; add that rule")
+        for name, value in parameter_values(self).items():
+            if isinstance(value, ChannelSet) and self.rule != "hash":
+                raise InputError(
+                    f"{name}={brief(value.spec)} is a set of channels, but rule={self.rule} hides "
+                    "the message on the indices that one channel cannot read; use rule=hash, "
+                    "or give one channel"
+                )
         if self.shaping is None:
             self.set_defaults(
                 shaping="argmax" if self.rule == "paper" and not self.proved else "sample"

@@ -8,6 +8,7 @@ import attrs
 
 from polarfw._base import defaults
 from polarfw._base.errors import short_repr
+from polarfw._channels.channel_set import simulated_members
 from polarfw._engine.agreement import AgreementCode
 from polarfw._params.components import Component
 from polarfw._params.parameters import Record, name_of, param
@@ -156,6 +157,9 @@ class Result:
         }
         if any(party.eavesdrops for party in self.code.receivers.values()):
             record["run"]["eve_decoder"] = credited(self.code, self.eve_decoder, eavesdrops=True)
+        overheard = any(party.eavesdrops for party in self.code.receivers.values())
+        if overheard and (simulated := simulated_members(self.code)):
+            record["run"]["simulated"] = simulated
         record["run"].update(self.facts)
         record["run"]["contradictions"] = [attrs.asdict(each) for each in self.contradictions]
         for each in self.contradictions:

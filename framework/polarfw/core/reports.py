@@ -72,10 +72,16 @@ def run_text(run: Record) -> str:
     decoders = run["decoder"]
     if run.get("eve_decoder", decoders) != decoders:
         decoders = f"{decoders} (eavesdroppers: {run['eve_decoder']})"
+    members = f"; {simulated_text(run['simulated'])}" if "simulated" in run else ""
     return (
         f"{run['frames']} frames in {run['seconds']:.1f} s; decoder {decoders}, "
-        f"seed {run['seed']}, stopped by {run['stop']}"
+        f"seed {run['seed']}, stopped by {run['stop']}{members}"
     )
+
+
+def simulated_text(members: Mapping[str, str]) -> str:
+    """Which member stood for each set of channels."""
+    return "; ".join(f"{name} simulated as {spec}, of her set" for name, spec in members.items())
 
 
 def sweep_table(records: Sequence[Record], columns: Sequence[Record] = ()) -> Table:
