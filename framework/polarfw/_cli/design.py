@@ -27,7 +27,7 @@ from polarfw._io.suffixes import check_suffix
 from polarfw._params.parameters import Record
 from polarfw._plots.sets import plot_sets
 from polarfw._transfer.budgets import designed_for_file
-from polarfw._transfer.planning import plan_transfer, size_text
+from polarfw._transfer.planning import TransferPlan, plan_transfer, size_text
 from polarfw.core.code import Code
 
 
@@ -43,7 +43,9 @@ from polarfw.core.code import Code
     "--workers", type=WHOLE_NUMBER, metavar="N", help="Its workers.  [default: one for each core]"
 )
 @click.option(
-    "--size", metavar="SIZE", help="Make fer and leakage the budgets of such a file: 5MB."
+    "--size",
+    metavar="SIZE",
+    help="Make the budgets those of such a file: 5MB. With advantage and no n, choose n too.",
 )
 def design(
     target: str,
@@ -145,7 +147,7 @@ def _sized_and_fitted(point: Point, size: str | None, fitter: Fitter | None) -> 
     """The point with the code that --size and --fit ask for; with neither, the point itself."""
     if size is not None:
         with progress_bar(f"designing for {size}"):
-            code = designed_for_file(point.scheme, size, fitter)
+            code = designed_for_file(point.scheme, size, fitter, keep_n="n" in point.given)
     elif fitter is not None:
         code = fitter(point.scheme)
     else:
@@ -162,10 +164,20 @@ def _design_record(point: Point) -> Record:
             "frames": plan.frames,
             "failure": None if plan.failure is None else plan.failure.record(),
             "leakage": {name: figure.record() for name, figure in plan.leakage.items()},
+            "rate": _net_rate(point.code, budget.size, plan),
         }
+        if plan.advantage:
+            record["transfer"]["advantage"] = {
+                name: figure.record() for name, figure in plan.advantage.items()
+            }
         if plan.outage:
             record["transfer"]["outage"] = {k: each.record() for k, each in plan.outage.items()}
     return record
+
+
+def _net_rate(code: Code, size: int, plan: TransferPlan) -> float:
+    """The bits of one file for each channel use of its signal, parity and padding included."""
+    return 8 * size / (plan.frames * code.channel_uses)
 
 
 def _print_whole_file(code: Code, size: int) -> None:
@@ -173,6 +185,7 @@ def _print_whole_file(code: Code, size: int) -> None:
     print_text()
     print_text(f"A file of {size_text(size)} takes {plan.frames} frames.", bold=True)
     print_text("The budgets and figures above are for one frame. These are for the whole file:")
+    print_text(f"net rate, in the file's bits a channel use: {_net_rate(code, size, plan):.4f}")
     print_transfer(code, plan)
 
 

@@ -11,7 +11,7 @@ from polarfw._io.outputs import is_stdout
 from polarfw._params.parameters import parameter_fields, plain
 from polarfw._transfer.budgets import safer_scheme
 from polarfw._transfer.planning import FAILURE, TransferPlan, size_text
-from polarfw.core.budget import LEAKAGE
+from polarfw.core.budget import ADVANTAGE, LEAKAGE
 from polarfw.core.capabilities import ChannelCapabilities
 from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figure
@@ -35,6 +35,9 @@ def print_transfer(code: Code, plan: TransferPlan, pad_to: str | None = None) ->
         print_text(f"chance that the file fails: {_figure_text(plan.failure)}")
     for name, figure in plan.leakage.items():
         print_text(f"leakage to {name} over all of them: {_figure_text(figure, ' bits')}")
+    for name, figure in plan.advantage.items():
+        amount = ADVANTAGE.text(figure.value)
+        print_text(f"advantage of {name} over all of them: {amount} ({figure.kind})")
     for name, figure in plan.outage.items():
         print_text(f"chance of an outage of {name} in any of them: {_figure_text(figure)}")
     if plan.failure is not None and _receiver_has_state(code):
@@ -107,8 +110,9 @@ def _warn_of_leakage(code: Code, plan: TransferPlan) -> None:
     goal = min(budget, ADVISED_LEAKAGE) if budget else ADVISED_LEAKAGE
     most = rounded(goal / plan.frames, decimal.ROUND_FLOOR, 2)
     advice = f"For {goal:g} bit in all, a frame may leak about {most:g}, which takes a larger n"
-    has_budget = LEAKAGE in code.scheme.capabilities().budget.secrecy
-    if has_budget and (safer := safer_scheme(code.scheme, size, {LEAKAGE: goal})):
+    # In the advised command, the scheme's other budgets are the whole file's too.
+    limits = code.scheme.capabilities().budget.secrecy
+    if LEAKAGE in limits and (safer := safer_scheme(code.scheme, size, {**limits, LEAKAGE: goal})):
         changes = as_typed({**safer.changes, "leakage": safer.frame_budget.secrecy[LEAKAGE]})
         advice = (
             f"With {changes} for each frame, it stays within {goal:g} bit. "

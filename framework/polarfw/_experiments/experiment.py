@@ -58,6 +58,8 @@ class Point:
     saved: Code | None = None
     eve_decoder: Decoder | None = None
     """The eavesdroppers' decoder, where one was asked for."""
+    given: frozenset[str] = frozenset()
+    """The names of the parameters that were set or swept."""
     __repr__ = short_repr
 
     @functools.cached_property
@@ -226,7 +228,7 @@ class Experiment:
             if isinstance(scheme, LayeredScheme) and check_length is not None:
                 check_length(scheme.rate_matching.length)
         swept = {key: without_unit(value) for key, value in swept.items()}
-        return Point(series.label, swept, scheme, decoder, saved, eve_decoder)
+        return Point(series.label, swept, scheme, decoder, saved, eve_decoder, frozenset(values))
 
 
 def _setting(point: Point) -> tuple[object, ...]:

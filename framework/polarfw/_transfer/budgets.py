@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 import decimal
+import functools
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from polarfw._base.errors import Changes, DesignError, InputError
 from polarfw._base.wording import rounded
 from polarfw._design.advice import as_typed, changed, find_changes
+from polarfw._transfer.frame_lengths import (
+    LONGEST_FITTED_FRAME,
+    LONGEST_FRAME,
+    at_best_length,
+    has_default_length,
+)
 from polarfw._transfer.planning import FAILURE, file_size, plan_transfer, size_text
-from polarfw.core.budget import LEAKAGE, Budget, SecrecyMeasure
+from polarfw.core.budget import ADVANTAGE, LEAST_ADVANTAGE, Budget, SecrecyMeasure
 from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import FileBudget
 from polarfw.core.profile import SAFETY
@@ -37,15 +44,18 @@ class SaferScheme(NamedTuple):
     frame_budget: Budget
 
 
-def design_for_file(scheme: Scheme, size: int | str) -> Code:
-    """Design a code for which `fer` and `leakage` are the budgets of a whole file.
+def design_for_file(scheme: Scheme, size: int | str, *, keep_n: bool = False) -> Code:
+    """Design a code whose budgets, such as `fer` and `advantage`, are those of a whole file.
+
+    If the scheme has `advantage`, no `k`, and its default `n`, this chooses `n` too.
 
     Args:
         scheme: The scheme, from `polarfw.scheme`.
         size: The largest file, in bytes or as text such as "5MB". A larger one will be refused.
+        keep_n: Whether to keep `n` even if it is the default.
 
     Returns:
-        The code that needs the fewest frames. Its own parameters are the budgets of one frame.
+        The code that needs the fewest channel uses. Its own parameters are one frame's budgets.
 
     Example:
         >>> import polarfw
@@ -53,21 +63,31 @@ def design_for_file(scheme: Scheme, size: int | str) -> Code:
         >>> code = design_for_file(polarfw.scheme("wiretap-hashed", leakage=0.01), "5MB")
         >>> plan_transfer(code, "5MB").leakage["eve"].value <= 0.01
         True
+        >>> code = design_for_file(polarfw.scheme("wiretap-hashed", advantage=2**-64), "1kB")
+        >>> code.n, plan_transfer(code, "1kB").advantage["eve"].value <= 2**-64
+        (4096, True)
     """
-    return designed_for_file(scheme, size, None)
+    return designed_for_file(scheme, size, None, keep_n=keep_n or not has_default_length(scheme))
 
 
 def designed_for_file(
-    scheme: Scheme, size: int | str, refit: Callable[[Scheme], Code] | None
+    scheme: Scheme, size: int | str, refit: Callable[[Scheme], Code] | None, *, keep_n: bool
 ) -> Code:
     """`design_for_file`. `refit` then designs again at the budgets found for a frame."""
     size, own = file_size(size, "size"), scheme.capabilities()
     if not own.takes_fer and not own.budget.secrecy:
         raise InputError(f"{scheme.name} has no budget that a file's size could set; drop the size")
+    # A given k is a size for the given n.
+    chooses_n = ADVANTAGE in own.budget.secrecy and not keep_n and own.n and own.k is None
+    design = functools.partial(_fewest_frames, size=size, budget=own.budget)
     try:
-        code = _fewest_frames(scheme, size, own.budget)
+        if chooses_n:
+            longest = LONGEST_FRAME if refit is None else LONGEST_FITTED_FRAME
+            code = at_best_length(scheme, size, design, longest)
+        else:
+            code = design(scheme)
     except DesignError as error:
-        raise _refusal(scheme, size, error) from None
+        raise _refusal(scheme, size, error, has_tried_lengths=bool(chooses_n)) from None
     return code if refit is None else _for_file(code.scheme, size, own.budget, refit).code
 
 
@@ -120,9 +140,13 @@ def _fewest_frames(scheme: Scheme, size: int, budget: Budget) -> Code:
     return best.code
 
 
-def _refusal(scheme: Scheme, size: int, error: DesignError) -> DesignError:
+def _refusal(
+    scheme: Scheme, size: int, error: DesignError, *, has_tried_lengths: bool
+) -> DesignError:
     """The scheme's own advice is for one frame, and need not hold for the file."""
     cause = f"no code meets these budgets over {size_text(size)}: in one frame, {error.cause}"
+    if has_tried_lengths:
+        return DesignError(cause, advice="Loosen a budget, change a channel, or give a larger n.")
     secrecy = scheme.capabilities().budget.secrecy
     safer = safer_scheme(scheme, size, secrecy, LONGEST_TRIAL // 4) if secrecy else None
     if safer is None or not safer.changes:
@@ -147,7 +171,7 @@ def _for_file(
         if budget.secrecy and (turn > 0 or refit is None):
             scheme = changed(scheme, _frame_secrecy(budget, frames))
         code = scheme.design() if refit is None else refit(scheme)
-        code.file_budget = FileBudget(size, fer, budget.secrecy.get(LEAKAGE))
+        code.file_budget = FileBudget(size, fer, **Budget(secrecy=budget.secrecy).parameters())
         for name, message in code.messages.items():
             if not message.bits:
                 raise DesignError(f"message {name} has no bits", advice="try a larger n")
@@ -167,10 +191,16 @@ def _for_file(
 
 def _frame_secrecy(budget: Budget, frames: int) -> Changes:
     """A frame's share of each limit, rounded down to two digits with a little to spare."""
-    return {
+    shares = {
         measure.name: rounded(share / 1.0001, decimal.ROUND_FLOOR, 2)
         for measure, share in budget.shared_among(frames).secrecy.items()
     }
+    if shares.get(ADVANTAGE.name, 1) < LEAST_ADVANTAGE:
+        raise InputError(
+            f"advantage={ADVANTAGE.text(budget.secrecy[ADVANTAGE])} leaves each frame "
+            f"less than the limit of {ADVANTAGE.text(LEAST_ADVANTAGE)}; give a larger one"
+        )
+    return shares
 
 
 def _excess(code: Code, frames: int, budget: Budget) -> str | None:

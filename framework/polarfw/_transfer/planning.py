@@ -1,4 +1,4 @@
-"""What a whole file takes and risks under a code: its frames, its failure and its leakage."""
+"""What a whole file takes and risks under a code: its frames, its failure and its secrecy."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ import attrs
 from polarfw._base.errors import InputError, brief
 from polarfw._base.wording import rounded
 from polarfw._transfer.outer import Layout, ceil_div
-from polarfw.core.budget import LEAKAGE, OUTAGE
+from polarfw.core.budget import ADVANTAGE, LEAKAGE, OUTAGE, SecrecyMeasure
 from polarfw.core.code import Code
-from polarfw.core.figures import Figure
+from polarfw.core.figures import Figure, Figures
 from polarfw.core.profile import SAFETY, weakest
 
 FAILURE = 1e-6
@@ -33,6 +33,8 @@ class TransferPlan:
         failure: The chance that an intended receiver misses its file; None with no error figure.
         leakage: The bits that each eavesdropper learns, beyond the number of frames.
         layouts: The outer code's sizes, by message.
+        advantage: For a hashed code, the most that each eavesdropper gains in telling apart any two
+            files that take these frames.
         outage: For each eavesdropper who has one, the chance of an outage in any frame. Her other
             figures hold if there is none.
 
@@ -48,6 +50,7 @@ class TransferPlan:
     failure: Figure | None
     leakage: dict[str, Figure]
     layouts: dict[str, Layout] = attrs.field(repr=False)
+    advantage: dict[str, Figure] = attrs.field(factory=dict, kw_only=True)
     outage: dict[str, Figure] = attrs.field(factory=dict, kw_only=True)
 
 
@@ -99,11 +102,25 @@ def plan_for_frames(code: Code, frames: int) -> TransferPlan:
         )
         for name, figure in figures.leakage.items()
     }
-    outage = {
-        name: Figure(min(OUTAGE.over_frames(figure.value, frames) * SAFETY, 1), figure.kind)
-        for name, figure in figures.outage.items()
+    return TransferPlan(
+        frames,
+        failure,
+        leakage,
+        layouts,
+        advantage=_chances_over(ADVANTAGE, figures, frames),
+        outage=_chances_over(OUTAGE, figures, frames),
+    )
+
+
+def _chances_over(measure: SecrecyMeasure, figures: Figures, frames: int) -> dict[str, Figure]:
+    """A chance over all the frames. A file has a public seed, so a note that asks for one goes."""
+    return {
+        name: Figure(
+            min(measure.over_frames(figure.value, frames) * SAFETY, 1),
+            weakest(["bound", figure.kind]),
+        )
+        for name, figure in measure.figures(figures).items()
     }
-    return TransferPlan(frames, failure, leakage, layouts, outage=outage)
 
 
 def check_self_contained(code: Code) -> None:

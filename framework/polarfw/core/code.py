@@ -756,7 +756,7 @@ def _summary(code: Code) -> Record:
     if len(crc_widths) == 1:
         record["crc_bits"] = crc_widths.pop()
     if code.file_budget:
-        record["file"] = attrs.asdict(code.file_budget)
+        record["file"] = code.file_budget.record()
     return record
 
 

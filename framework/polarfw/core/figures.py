@@ -76,3 +76,11 @@ class FileBudget:
     size: int
     fer: float
     leakage: float | None = None
+    advantage: float | None = None
+    outage: float | None = None
+
+    def record(self) -> Record:
+        """The fields that are set, and always `leakage`, as JSON holds them."""
+        return attrs.asdict(
+            self, filter=lambda field, value: value is not None or field.name == "leakage"
+        )

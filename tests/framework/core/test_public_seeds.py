@@ -133,6 +133,23 @@ def test_a_wrong_seed_is_refused(seed, words):
             decode("bob", y, public_seed=seed)
 
 
+def test_a_code_with_a_budget_of_advantage_encodes_only_with_a_seed(cli):
+    code = polarfw.design("wiretap-hashed", **SMALL, advantage=2**-10)
+    part = {"scheme": "wiretap-hashed", **SMALL, "advantage": 2**-10}
+    wrapped = Scrambled(polarfw.scheme("polar"), code, code.messages)
+    for each in (code, wrapped, polarfw.design("time-sharing", parts=[part])):
+        with pytest.raises(polarfw.InputError, match="new_public_seed"):
+            each.encode(zeros(each))
+        assert each.encode(zeros(each), public_seed=each.new_public_seed())["x"].shape == (1, 64)
+    assert polarfw.simulate(code, frames=16, seed=1, workers=1).errors == 0
+    code.save("code.json")
+    np.save("w.npy", zeros(code)["w"])
+    assert "--new-public-seed" in cli("encode code.json w.npy --raw --out x.npy").refusal
+    cli("encode code.json w.npy --raw --out x.npy --new-public-seed s.bin")
+    assert cli("transmit code.json x.npy --out y.npy").status == 0
+    assert "add --public-seed" in cli("decode code.json y.npy --raw --out back.npy").refusal
+
+
 def test_a_secret_frame_cannot_draw_past_its_seed():
     code = Padded(lambda messages: 16 + 8 * int(messages["w"].any()))
     with pytest.raises(polarfw.InputError, match="3 public bytes under the label 'pad'"):
