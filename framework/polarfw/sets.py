@@ -24,7 +24,6 @@ from polarfw.core.budget import Budget
 from polarfw.core.chain import crc_width
 from polarfw.core.cost_scale import CostScale
 from polarfw.core.profile import select_within_budget
-from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 Cells = SecrecyClasses  # released name
 within = select_within_budget  # released name
@@ -38,7 +37,6 @@ __all__ = [
     "Pattern",
     "Ranking",
     "RateMatching",
-    "SchemeCapabilities",
     "SecrecyClasses",
     "UniformBitCost",
     "bit_reversal",

@@ -22,7 +22,6 @@ from polarfw.information import (
 from polarfw.multiuser import level_reading
 from polarfw.sets import (
     Pattern,
-    SchemeCapabilities,
     checked_chain,
     choose_hashed_sets,
     convolution_taps,
@@ -93,7 +92,7 @@ class WiretapHashed(polarfw.BudgetScheme):
             del values["outage"]
         return values
 
-    def capabilities(self) -> SchemeCapabilities:
+    def capabilities(self) -> polarfw.SchemeCapabilities:
         return attrs.evolve(super().capabilities(), proves_advantage=True)
 
     def law(self) -> polarfw.Law:

@@ -13,7 +13,7 @@ import numpy as np
 import polarfw
 from polarfw import DesignError, InputError, SecrecyScheme, param
 from polarfw.information import Curve, with_benchmark
-from polarfw.sets import CostScale, SchemeCapabilities, find_changes, offer
+from polarfw.sets import CostScale, find_changes, offer
 from polarfw.typing import Record
 from polarfw_timesharing.code import SharedCode
 from polarfw_timesharing.silence import design_part
@@ -69,10 +69,6 @@ class TimeSharing(polarfw.Scheme):
         has_advantage = self.advantage is not None or all(p.get("advantage") for p in parts)
         if self.leakage is None and not has_advantage:
             self.set_defaults(leakage=0.01)
-
-    def capabilities(self) -> SchemeCapabilities:
-        proved = all(_scheme(part, {}).capabilities().proves_advantage for part in self.parts)
-        return attrs.evolve(super().capabilities(), proves_advantage=proved)
 
     def design(self) -> polarfw.Code:
         return self._designed(None)
@@ -153,7 +149,11 @@ class TimeSharing(polarfw.Scheme):
     def _budgeted(self, pieces: Iterable[tuple[Record, int]]) -> list[polarfw.Scheme]:
         lengths = list(pieces)
         budgets = self.capabilities().budget.shared_among(len(lengths)).parameters()
-        return [_scheme(part, {"n": n, **budgets}) for part, n in lengths]
+        schemes = [_scheme(part, {"n": n, **budgets}) for part, n in lengths]
+        for each in schemes:
+            if self.advantage is not None and "advantage" not in each.parameters():
+                raise InputError(f"a part {each.name} has advantage=none; drop that, or advantage")
+        return schemes
 
     def _benchmarked(self, limits: polarfw.Limits) -> polarfw.Limits:
         """The limits, with the sum of the pieces' benchmarks, if each has one."""

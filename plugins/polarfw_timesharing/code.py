@@ -48,7 +48,7 @@ class SharedCode(Code):
     def assess(self) -> Figures:
         """Error rates add by the union bound, and the rest because the pieces are independent."""
         figures = [piece.figures for piece in self.pieces]
-        return Figures(
+        summed = Figures(
             _summed([error_figures(piece) for piece in self.pieces], 1),
             _summed([each.leakage for each in figures], np.inf),
             tuple(
@@ -56,6 +56,10 @@ class SharedCode(Code):
             ),
             advantage=_summed([each.advantage for each in figures], 1),
         )
+        # A part with a budget of its own can take the sum over the budget of the whole.
+        limits = self.scheme.capabilities().budget
+        warnings = limits.secrecy_warnings(Figures(advantage=summed.advantage))
+        return attrs.evolve(summed, notes=(*summed.notes, *warnings))
 
     def send(
         self,

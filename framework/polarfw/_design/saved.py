@@ -84,7 +84,8 @@ def load_as(path: PathLike, cls: type[Scheme] | None) -> Code:
         raise InputError(f"{path}: {error}") from None
     if record.get("digest") == digest_of(record) and not _has_stale_bounds(saved, code):
         advantage = saved.advantage
-        if not advantage and scheme.capabilities().proves_advantage:  # saved without that figure
+        parts = (part.scheme.capabilities() for part in code.independent_parts())
+        if not advantage and all(each.proves_advantage for each in parts):  # saved without it
             advantage = code.assess().advantage
         code.figures = Figures(
             _with_decoder(saved),

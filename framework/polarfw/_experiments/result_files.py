@@ -72,6 +72,7 @@ class _Line:
     leakage: dict[str, Figure]
     run: _Run
     point: _Place
+    advantage: dict[str, Figure] = attrs.Factory(dict)
 
 
 class _Points:

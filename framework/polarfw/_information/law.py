@@ -23,6 +23,8 @@ from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Polarizer
 
 T = TypeVar("T")
+_DRAWS = 2.0**31
+"""The equally likely values from which the kernel `pick` draws a variable."""
 _CONSTELLATION_HINT = (
     ". The schemes polar, compound, wiretap and wiretap-hashed take any constellation"
 )
@@ -178,6 +180,21 @@ class Law:
         """The law with the simulated member in place of each set of channels."""
         channels = {name: each.simulated for name, each in self.channel_sets.items()}
         return self.memo("simulated", lambda: self._with(channels)) if channels else self
+
+    def as_drawn(self) -> Self:
+        """This law with each variable's probabilities rounded as a sender draws them.
+
+        Example:
+            >>> import polarfw
+            >>> polarfw.Law().draw("x", [1e-12, 1 - 1e-12]).as_drawn().joint("x").tolist()
+            [0.0, 1.0]
+        """
+        variables = {}
+        for name, variable in self.variables.items():
+            sums = variable.table.cumsum(axis=-1)
+            edges = np.rint(sums / sums[..., -1:] * _DRAWS) / _DRAWS
+            variables[name] = Variable(variable.parents, np.diff(edges, axis=-1, prepend=0))
+        return type(self)(variables, self.outputs)
 
     def sizes(self, names: Names) -> tuple[int, ...]:
         """The size of each variable's alphabet."""

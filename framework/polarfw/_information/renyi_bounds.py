@@ -93,7 +93,8 @@ def _power(exponent: float) -> float:
 
 def _halves(tail: Tail, t: float) -> Floats:
     """2^-|i - t| / 2, which is psi below t, and 1 - psi above."""
-    return np.exp2(-np.minimum(np.abs(tail.values - t), -_LEAST_EXPONENT) - 1)
+    distances = np.minimum(np.abs(tail.values - t), -_LEAST_EXPONENT)
+    return np.asarray(np.exp2(-distances - 1), np.float64)
 
 
 def _best_threshold(tail: Tail, noise: float) -> float:

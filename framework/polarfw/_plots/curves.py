@@ -65,7 +65,7 @@ class Axis:
         if not all(isinstance(value, int | float) for value in values) or len(set(values)) < 2:
             return cls(label, value_words(values), logarithmic=False)
         wide = min(values) > 0 and max(values) >= 8 * min(values)
-        return cls(label, None, logarithmic=wide and x in ("n", "fer", "leakage"))
+        return cls(label, None, logarithmic=wide and x in ("n", "fer", "leakage", "advantage"))
 
     def place(self, value: Any) -> float:
         """The x coordinate of a value."""

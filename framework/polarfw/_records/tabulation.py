@@ -85,7 +85,9 @@ def rows_of(record: Record) -> Iterator[Record]:
         for rate in ("fer", "ber"):
             row[rate] = counts[rate]
             row[f"{rate}_low"], row[f"{rate}_high"] = counts[f"{rate}_interval"]
-        for field in ("fer", "leakage"):
+        for field in ("fer", "leakage", "advantage"):
+            if field not in record:
+                continue
             figure = record[field].get(name, {})
             row[f"design_{field}"] = figure.get("value")
             row[f"design_{field}_kind"] = figure.get("kind")

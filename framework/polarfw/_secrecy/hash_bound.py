@@ -118,7 +118,7 @@ def member_bounds(
     def for_one_channel(member: Law) -> HashBounds:
         return HashBounds(
             (repeated_table(table.reshape(len(table), -1), times, True), count, factor)
-            for table, factor in member.letters(names, side, upgraded=True)
+            for table, factor in member.as_drawn().letters(names, side, upgraded=True)
             for times, count in looks.items()
         )
 

@@ -17,7 +17,6 @@ from polarfw._engine.probes import Draw, Exposure
 from polarfw._engine.wrapped import WrappedCode
 from polarfw._information.law import Law
 from polarfw._secrecy.hash_bound import HashBounds, best_slack, frame_looks, member_bounds
-from polarfw.core.budget import ADVANTAGE
 from polarfw.core.chain import Sets
 from polarfw.core.figures import Figure, Figures
 from polarfw.core.parties import Decoded, Heard, Receiver, Reception
@@ -117,8 +116,7 @@ class HashedCode(WrappedCode):
 
     def assess(self) -> Figures:
         kind: Kind = "estimate" if self.inner.own_encoder_layers else "bound"
-        # With a budget for the advantage, no frame is sent without a seed.
-        note = None if ADVANTAGE in self.scheme.capabilities().budget.secrecy else _SEED_NOTE
+        note = None if self.needs_public_seed else _SEED_NOTE
         leakage, advantage = {}, {}
         for party in (party for party in self.receivers.values() if party.eavesdrops):
             leaked, gained = self._secrecy(party)

@@ -38,7 +38,7 @@ def message_table(record: Record) -> Table:
 
 
 def figure_tables(record: Record) -> Iterator[Table]:
-    """A record's error and leakage figures, beside whatever was measured."""
+    """A record's figures, beside whatever was measured."""
     run = record.get("run", {})
     rows = []
     for name in run.get("receivers", record["fer"]):
@@ -95,21 +95,22 @@ def sweep_table(records: Sequence[Record], columns: Sequence[Record] = ()) -> Ta
         cells = ("" if values.get(name) is None else shown(values[name], 30) for name in names)
         lead = [record["point"]["label"], *cells]
         if "no_code" in record:
-            rows.append([*lead, "no code", "", "", "", *_count_cells(None), "", ""])
+            rows.append([*lead, "no code", "", "", "", "", *_count_cells(None), "", ""])
             continue
         lead.append(" ".join(f"{message['rate']:.4f}" for message in record["messages"].values()))
         for name in run.get("receivers", {**record["fer"], **record["leakage"]}):
             figures = (
                 _figure_text(record["fer"].get(name)),
                 _figure_text(record["leakage"].get(name)),
+                _advantage_text(record.get("advantage", {}).get(name)),
             )
             counts = _count_cells(run.get("receivers", {}).get(name))
             measured = _measured_text(run.get("leakage", {}).get(name))
             outage = _figure_text(record.get("outage", {}).get(name))
             rows.append([*lead, name, *figures, *counts, measured, outage])
             lead = [""] * len(lead)
-    headings = ["series", *names, "rate", "receiver", "design FER", "leakage", *_COUNT_HEADINGS]
-    return Table([*headings, "measured leakage [95%]", "outage"], rows)
+    headings = ["series", *names, "rate", "receiver", "design FER", "leakage", "advantage"]
+    return Table([*headings, *_COUNT_HEADINGS, "measured leakage [95%]", "outage"], rows)
 
 
 def limits_table(record: Record) -> Table:

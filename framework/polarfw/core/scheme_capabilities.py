@@ -61,7 +61,10 @@ class SchemeCapabilities:
     proves_errors: bool = False
     """Whether the user has asked for an error figure that is a bound, which a fit cannot give."""
     proves_advantage: bool = False
-    """Whether its codes have a figure for the advantage, with or without that budget."""
+    """Whether its codes have a figure for the advantage, with or without that budget.
+
+    Of a code that only joins others, ask the schemes of its `independent_parts`.
+    """
     rate_matching: str = ""
     """In words, how a codeword is sent in n uses, if n is no power of two."""
     has_frame_state: bool = False
