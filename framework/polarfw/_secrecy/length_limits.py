@@ -1,0 +1,120 @@
+"""`converse` and `achievable`: the bounds on the best wiretap code of a given length."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+import numpy as np
+
+from polarfw._base.arrays import Floats
+from polarfw._channels.finite import checked_table
+from polarfw._information.achievable import reliable_bits
+from polarfw._information.converse import most_bits_at_advantage, most_bits_at_leakage, ratio_law
+from polarfw._information.law import Law
+from polarfw._secrecy.hash_bound import NOISE_NEEDED, HashBounds
+from polarfw.core.budget import ADVANTAGE, LEAKAGE, Budget
+from polarfw.core.capabilities import ChannelCapabilities
+from polarfw.core.limits import Limits
+from polarfw.core.parties import Names
+from polarfw.core.protocols import Channel
+
+MAX_COUPLING = 1 << 20
+"""The most inputs, times Bob's outputs, times Eve's, for which a converse is computed."""
+MAX_SYMBOLS = 64
+_TABLE_SIZES = (128, 64, 32, 16, 4)
+_MOST_BITS = {LEAKAGE: most_bits_at_leakage, ADVANTAGE: most_bits_at_advantage}
+
+
+class _NoBoundError(Exception):
+    """Its text says why a bound is not given."""
+
+
+def with_wiretap_bounds(
+    limits: Limits, law: Law, names: Names, uses: int, budget: Budget
+) -> Limits:
+    """Limits with the facts `converse` and `achievable`, or a note on why one is not given.
+
+    No code carries more secret bits than the converse, and some code carries the achievable ones.
+
+    Args:
+        limits: The limits so far.
+        law: The law of one use, with the outputs `bob` and `eve` of one input.
+        names: The variables whose law the achievable code's words have.
+        uses: The channel uses of a frame.
+        budget: What a frame may spend, in errors and in each measure of secrecy.
+
+    Example:
+        >>> import polarfw
+        >>> from polarfw.information import with_wiretap_bounds
+        >>> scheme = polarfw.scheme("wiretap-hashed")
+        >>> budget = scheme.capabilities().budget
+        >>> found = with_wiretap_bounds(polarfw.Limits({}), scheme.law(), "x", 256, budget)
+        >>> found.facts["converse"]["bits"], found.facts["achievable"]["bits"]
+        (116, 65)
+    """
+    bob, eve = (law.outputs[name].channel for name in ("bob", "eve"))
+    fer = 1.0 if budget.fer is None else budget.fer
+    finders = {
+        "converse": lambda: _converse(bob, eve, uses, fer, budget),
+        "achievable": lambda: _achievable(law, names, uses, fer, budget),
+    }
+    facts, notes = dict(limits.facts), list(limits.notes)
+    for name, find in finders.items():
+        try:
+            bits = find()
+        except _NoBoundError as cause:
+            notes.append(f"no {name} bound is given, since {cause}")
+        else:
+            facts[name] = {"bits": bits, "rate": bits / uses}
+    return attrs.evolve(limits, facts=facts, notes=notes)
+
+
+def _converse(bob: Channel, eve: Channel, uses: int, fer: float, budget: Budget) -> int:
+    if fer >= 1:
+        raise _NoBoundError("fer=1 lets bob miss every frame, of any size")
+    if (axes := _common_axis(bob, eve)) is not None:
+        (bob, eve), uses = axes, 2 * uses
+    tables = _tables(bob, eve)
+    ratios = ratio_law(*tables, uses, fer)
+    # Bob can be right only about as many messages as there are words.
+    bounds = [uses * math.log2(len(tables[0])) - math.log2(1 - fer) + 1e-6]
+    bounds += [_MOST_BITS[measure](ratios, fer, limit) for measure, limit in budget.secrecy.items()]
+    return max(math.floor(min(bounds)), 0)
+
+
+def _common_axis(bob: Channel, eve: Channel) -> tuple[Channel, Channel] | None:
+    """Bob's and Eve's channels for one axis, if a use of theirs is two independent uses of those."""
+    parts, labels = [], []
+    for channel in (bob, eve):
+        offers = ChannelCapabilities.of(channel)
+        if offers.axes is None or offers.shared_state or offers.axes[0][0] != offers.axes[1][0]:
+            return None
+        parts.append(offers.axes[0][0])
+        labels.append([inputs for _, inputs in offers.axes])
+    return (parts[0], parts[1]) if np.array_equal(*labels) else None
+
+
+def _tables(bob: Channel, eve: Channel) -> tuple[Floats, Floats]:
+    """The finest tables that fit, with Bob's no worse than his channel and Eve's no better."""
+    if math.prod(bob.inputs) > MAX_SYMBOLS:
+        raise _NoBoundError(f"it is computed for at most {MAX_SYMBOLS} input symbols")
+    for size in _TABLE_SIZES:
+        better = checked_table(bob, bob.upgraded(size))
+        worse = checked_table(eve, eve.degraded(size))
+        if better.size * worse.shape[1] <= MAX_COUPLING:
+            return better, worse
+    raise _NoBoundError(
+        f"the inputs, times bob's outputs, times eve's, are over the limit of {MAX_COUPLING}"
+    )
+
+
+def _achievable(law: Law, names: Names, uses: int, fer: float, budget: Budget) -> int:
+    letters = law.letters(names, "eve", upgraded=True)
+    is_uniform = all(np.ptp(table.sum(axis=(1, 2))) <= 1e-13 for table, _ in letters)
+    if ADVANTAGE in budget.secrecy and not is_uniform:
+        raise _NoBoundError("the advantage of a hash is bounded only for a uniform input")
+    total = reliable_bits(law.letters(names, "bob"), uses, fer)
+    bounds = HashBounds((table, uses, factor) for table, factor in letters)
+    needed = [NOISE_NEEDED[each](bounds, limit, total) for each, limit in budget.secrecy.items()]
+    return max(total - max(needed, default=0), 0)
