@@ -17,6 +17,7 @@ from polarfw._information.finite_length import (
 from polarfw._information.set_limits import limits_against_set
 from polarfw._information.symbol_capacity import symbol_secrecy_capacity
 from polarfw._secrecy.hash_bound import HashBounds, leakage_bound, member_bounds, noise_needed
+from polarfw._secrecy.length_limits import with_wiretap_bounds
 from polarfw.core.limits import Curve
 
 __all__ = [
@@ -37,4 +38,5 @@ __all__ = [
     "secrecy_capacity",
     "symbol_secrecy_capacity",
     "with_benchmark",
+    "with_wiretap_bounds",
 ]

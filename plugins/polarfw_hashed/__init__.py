@@ -18,6 +18,7 @@ from polarfw.information import (
     secrecy_capacity,
     symbol_secrecy_capacity,
     with_benchmark,
+    with_wiretap_bounds,
 )
 from polarfw.multiuser import level_reading
 from polarfw.sets import (
@@ -137,8 +138,10 @@ class WiretapHashed(polarfw.BudgetScheme):
         if law.channel_sets:
             return limits_against_set(law, levels, self.n * self.blocks, self.capabilities().budget)
 
+        fer = 1e-3 if self.fer is None else self.fer
+
         def benchmark(n: int) -> int:
-            bits = decodable_bits(law, levels, "bob", n, self.fer or 1e-3)
+            bits = decodable_bits(law, levels, "bob", n, fer)
             return max(bits - hiding_bits(law, levels, "eve", n, self.capabilities().budget), 0)
 
         if len(levels) == 1:
@@ -151,7 +154,11 @@ class WiretapHashed(polarfw.BudgetScheme):
             Curve(label, [[6, top], [18, top]]),
         ]
         limits = polarfw.Limits(rates, best, {}, ("log2 n", "secret bits a use"), curves)
-        uses = self.n * self.blocks
+        if self.fer is None:
+            note = f"k sets no error budget, so the figures at this n are for fer={fer:g}"
+            limits = attrs.evolve(limits, notes=[note])
+        uses, budget = self.n * self.blocks, attrs.evolve(self.capabilities().budget, fer=fer)
+        limits = with_wiretap_bounds(limits, law, levels, uses, budget)
         return with_benchmark(limits, uses, benchmark(uses))
 
     def density(self) -> Density:

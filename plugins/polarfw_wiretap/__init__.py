@@ -18,6 +18,7 @@ from polarfw.information import (
     secrecy_capacity,
     symbol_secrecy_capacity,
     with_benchmark,
+    with_wiretap_bounds,
 )
 from polarfw.multiuser import level_reading
 from polarfw.typing import Floats, Record
@@ -128,9 +129,12 @@ class Wiretap(polarfw.SecrecyScheme):
         bits = decodable_bits(law, levels, "bob", uses, self.fer)
         bits -= hiding_bits(law, levels, "eve", uses, self.capabilities().budget)
         if self.bob.inputs == (2,):
-            return with_benchmark(self._binary_limits(), uses, bits)
-        best = symbol_secrecy_capacity(self.bob, self.eve)
-        return with_benchmark(polarfw.Limits(self.asymptotic_rates(), best), uses, bits)
+            limits = self._binary_limits()
+        else:
+            best = symbol_secrecy_capacity(self.bob, self.eve)
+            limits = polarfw.Limits(self.asymptotic_rates(), best)
+        limits = with_wiretap_bounds(limits, law, levels, uses, self.capabilities().budget)
+        return with_benchmark(limits, uses, bits)
 
     @property
     def _first_channel(self) -> Channel:

@@ -3,10 +3,13 @@
 import contextlib
 from collections.abc import Iterator
 
-from polarfw._base.errors import DesignError
+import attrs
+
+from polarfw._base.errors import DesignError, InputError
 from polarfw._cli.terminal import warn
 from polarfw._experiments.experiment import (
     Experiment,
+    Point,
     bare_record,
     no_code_record,
     place_text,
@@ -42,7 +45,35 @@ def draw_limits(experiment: Experiment, found: dict[int, PointLimits], path: str
     elif len(experiment.points()) == 1:
         plot_limits(found[0].limits, path, title)
     else:
+        if any(_has_bounds(each) for each in found.values()):
+            found = {
+                place: attrs.evolve(found[place], code_rates=_code_rates(point))
+                for place, point in enumerate(experiment.designed())
+                if place in found
+            }
         plot_swept_rates(list(found.values()), path, title, experiment.picture.x)
+
+
+def _has_bounds(point: PointLimits) -> bool:
+    """Whether the limits bound the codes of this length, which are then drawn beside them."""
+    return "converse" in point.limits.facts or "achievable" in point.limits.facts
+
+
+def _code_rates(point: Point) -> dict[str, float]:
+    """The rate of a point's code, less its key. The bounds are for codes within the budgets."""
+    try:
+        code = point.code
+    except (DesignError, InputError) as error:
+        warn(f"the picture marks no code: {error}")
+        return {}
+    budget, figures = point.scheme.capabilities().budget, code.figures
+    errors = sum(figure.value for figure in figures.fer.values())
+    is_within = budget.fer is not None and errors <= budget.fer
+    label = "designed code"
+    if not is_within or budget.secrecy_warnings(figures):
+        label += ", not held to these budgets"
+    bits = sum(message.bits - message.key_bits for message in code.messages.values())
+    return {label: bits / code.channel_uses}
 
 
 def _design_records(experiment: Experiment) -> Iterator[Record]:

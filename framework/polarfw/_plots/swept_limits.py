@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -31,6 +31,11 @@ from polarfw.core.reports import settings_text
 _DASHES = ("-", "--", ":", "-.")
 _GREY = "#555555"
 _SHOWN_COLOURS = 8
+_AT_A_LENGTH = {
+    "converse": "converse (no code is above)",
+    "random_coding": "random coding (estimate)",
+    "achievable": "achievable (some code reaches it)",
+}
 
 
 @attrs.frozen
@@ -39,6 +44,8 @@ class PointLimits:
 
     limits: Limits
     record: Record
+    code_rates: Mapping[str, float] = attrs.Factory(dict)
+    """For one message, the rate of the point's code, by its name in a legend."""
 
     def marks(self, axes: Sequence[str]) -> list[Curve]:
         """The rates of its code, if it has one."""
@@ -107,7 +114,7 @@ def _coloured_by_point(
 def plot_swept_rates(
     points: Sequence[PointLimits], path: PathLike, title: str, x: str | None
 ) -> None:
-    """Draw the capacity, the rates and the random-coding estimate against the swept parameter."""
+    """Draw the capacity, the rates, the figures at a length and any codes against a sweep."""
     records = [point.record for point in points]
     if x is None:
         x, _ = arrange(records, None)
@@ -116,7 +123,7 @@ def plot_swept_rates(
         if len({repr(settings(record).get(owner)) for record in records}) > 1:
             x = owner
     _, traces = arrange(records, x)
-    figures = {id(point.record): _rates_by_label(point.limits) for point in points}
+    figures = {id(point.record): _rates_by_label(point.limits) | point.code_rates for point in points}
     names = list(dict.fromkeys(name for own in figures.values() for name in own))
     axis = Axis.of(x, [value for trace in traces for value in trace.x])
     height = 4.0 + 0.09 * min(len(traces) * len(names), MAX_LEGEND_ENTRIES)
@@ -147,9 +154,9 @@ def _rates_by_label(limits: Limits) -> dict[str, float]:
     summary = limits.summary()
     found = {"capacity": summary["capacity"]} if "capacity" in summary else {}
     found |= {f"rate of {name} at this law": rate for name, rate in limits.rates.items()}
-    if "random_coding" in summary:
-        found["random coding (estimate)"] = summary["random_coding"]["rate"]
-    return found
+    return found | {
+        label: summary[name]["rate"] for name, label in _AT_A_LENGTH.items() if name in summary
+    }
 
 
 def _identity(curve: Curve) -> tuple[str, str, bytes]:

@@ -59,7 +59,7 @@ def with_wiretap_bounds(
         "converse": lambda: _converse(bob, eve, uses, fer, budget),
         "achievable": lambda: _achievable(law, names, uses, fer, budget),
     }
-    facts, notes = dict(limits.facts), list(limits.notes)
+    facts, notes = {}, list(limits.notes)
     for name, find in finders.items():
         try:
             bits = find()
@@ -67,7 +67,7 @@ def with_wiretap_bounds(
             notes.append(f"no {name} bound is given, since {cause}")
         else:
             facts[name] = {"bits": bits, "rate": bits / uses}
-    return attrs.evolve(limits, facts=facts, notes=notes)
+    return attrs.evolve(limits, facts={**facts, **limits.facts}, notes=notes)
 
 
 def _converse(bob: Channel, eve: Channel, uses: int, fer: float, budget: Budget) -> int:

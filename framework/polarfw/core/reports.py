@@ -131,6 +131,8 @@ _LABELS = {
     "rates": "rate for this input law:",
     "input": "best input:",
     "random_coding": "random coding at this n (estimate):",
+    "converse": "no code at this n has more (bound):",
+    "achievable": "some code at this n has (bound):",
     "degraded": "eve's channel is a degraded form of bob's",
     "less_noisy": "bob's channel is less noisy",
     "more_capable": "bob's channel is more capable",
