@@ -72,8 +72,7 @@ def _code_rates(point: Point) -> dict[str, float]:
     label = "designed code"
     if not is_within or budget.secrecy_warnings(figures):
         label += ", not held to these budgets"
-    bits = sum(message.bits - message.key_bits for message in code.messages.values())
-    return {label: bits / code.channel_uses}
+    return {label: sum(code.rate(name) for name in code.messages)}
 
 
 def _design_records(experiment: Experiment) -> Iterator[Record]:

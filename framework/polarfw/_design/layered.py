@@ -55,7 +55,13 @@ class LayeredScheme(LawScheme):
             "with one state for a frame, no rate is free of errors and outages. This is the rate "
             "of very long frames at this input law, within fer (0.001 if unset) and any outage"
         )
-        return Limits(self.asymptotic_rates(), notes=[note])
+        notes = [note]
+        if self.capabilities().budget.secrecy:
+            notes.append(
+                "no converse and no achievable bound is given, since their proofs need "
+                "independent uses, and these share a state"
+            )
+        return Limits(self.asymptotic_rates(), notes=notes)
 
     def settle_outage(self) -> None:
         """From `validate`: check the parameter `outage`, and fill it in where it has a use."""

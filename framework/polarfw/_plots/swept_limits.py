@@ -123,7 +123,9 @@ def plot_swept_rates(
         if len({repr(settings(record).get(owner)) for record in records}) > 1:
             x = owner
     _, traces = arrange(records, x)
-    figures = {id(point.record): _rates_by_label(point.limits) | point.code_rates for point in points}
+    figures = {
+        id(point.record): _rates_by_label(point.limits) | point.code_rates for point in points
+    }
     names = list(dict.fromkeys(name for own in figures.values() for name in own))
     axis = Axis.of(x, [value for trace in traces for value in trace.x])
     height = 4.0 + 0.09 * min(len(traces) * len(names), MAX_LEGEND_ENTRIES)

@@ -22,7 +22,7 @@ from polarfw.core.protocols import Channel
 MAX_COUPLING = 1 << 20
 """The most inputs, times Bob's outputs, times Eve's, for which a converse is computed."""
 MAX_SYMBOLS = 64
-_TABLE_SIZES = (128, 64, 32, 16, 4)
+_TABLE_SIZES = (256, 128, 64, 32, 16, 4)
 _MOST_BITS = {LEAKAGE: most_bits_at_leakage, ADVANTAGE: most_bits_at_advantage}
 
 

@@ -130,6 +130,24 @@ def test_the_limits_of_a_sweep_are_drawn_against_its_parameter(cli, lines):
     assert drawn["random coding (estimate)"].tolist() == printed
 
 
+@pytest.mark.slow
+def test_a_sweep_draws_the_bounds_with_the_designed_codes(cli, lines):
+    outcome = cli("limits wiretap-hashed --sweep n=64,256 --json --plot l.svg")
+    drawn = {line.get_label().split()[0]: line.get_ydata() for line in lines}
+    for name in ("converse", "achievable"):
+        assert list(drawn[name]) == [record[name]["rate"] for record in outcome.records]
+    rate = polarfw.design("wiretap-hashed", n=256).messages["w"].bits / 256
+    assert list(drawn["designed"]) == pytest.approx([float("nan"), rate], nan_ok=True)
+    assert "marks no code: at n=64" in outcome.err
+
+
+@pytest.mark.slow
+def test_a_code_outside_the_budgets_is_drawn_as_such(cli, lines):
+    outcome = cli("limits wiretap-hashed n=128 --sweep k=120,128 --plot l.svg")
+    assert "designed code, not held to these budgets" in [line.get_label() for line in lines]
+    assert "k sets no error budget" in outcome.err
+
+
 @pytest.mark.parametrize("command", ["limits", "design"])
 def test_each_point_has_its_own_region(cli, lines, tmp_path, command):
     (tmp_path / "e.toml").write_text(

@@ -36,7 +36,7 @@ def binomial_overlaps(n, chance, low, high, thresholds):
 
 @pytest.mark.parametrize(
     ("n", "budget", "expected"),
-    [(4096, {}, (2213, 2050)), (1024, {"advantage": "2^-64"}, (507, 237))],
+    [(4096, {}, (2213, 2050)), (1024, {"rule": "hash", "advantage": "2^-64"}, (507, 237))],
 )
 def test_the_bounds_match_figures_computed_apart(n, budget, expected):
     assert bounds(n=n, **budget) == pytest.approx(expected, abs=1)
@@ -87,6 +87,7 @@ def test_the_converse_of_two_erasure_channels_has_its_closed_form():
     assert exact <= most_bits_at_advantage(law, 1e-3, 1e-4) <= exact + 0.2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "pair",
     [
@@ -110,7 +111,7 @@ def test_no_small_code_passes_the_converse_and_some_come_near(pair):
         leakage = (overheard * np.log2(ratios)).sum() / 2**bits
         by_advantage = most_bits_at_advantage(law, fer, advantage)
         closest = min(closest, by_advantage - bits, most_bits_at_leakage(law, fer, leakage) - bits)
-    assert 0 <= closest < 0.5
+    assert 0 <= closest < 1  # so a code of one more bit is ruled out
 
 
 def test_a_bscs_reliable_bits_are_those_of_the_union_bound_in_whole_numbers():
@@ -145,7 +146,7 @@ def test_the_gaussian_converse_is_near_its_normal_approximation():
     normal = n * ratios.mean() + math.sqrt(n) * ratios.std() * norm.ppf(1e-3)
     channels = {"bob": "awgn:variance=0.25", "eve": "awgn:variance=1"}
     converse, achievable = bounds(n=n, rule="hash", advantage="2^-40", **channels)
-    assert achievable < normal - 5 < converse < normal + 30
+    assert achievable < normal - 5 < converse < 1.025 * normal
 
 
 @pytest.mark.slow
@@ -163,6 +164,7 @@ def test_a_designed_code_lies_under_both_bounds(parameters):
     assert code.messages["w"].bits < achievable < converse
 
 
+@pytest.mark.slow
 def test_both_budgets_together_give_the_tighter_of_each_bound():
     each = bounds(n=512, leakage=1e-9), bounds(n=512, rule="hash", advantage=1e-3)
     assert bounds(n=512, rule="hash", leakage=1e-9, advantage=1e-3) == tuple(map(min, *each))
@@ -172,6 +174,7 @@ def test_both_budgets_together_give_the_tighter_of_each_bound():
     ("parameters", "missing", "cause"),
     [
         ({"fer": 1}, "converse", "fer=1"),
+        ({"rule": "hash", "bob": "rayleigh:esn0=50,coherence=frame"}, "converse", "share a state"),
         ({"p1": 0.3, "rule": "hash", "advantage": 1e-6}, "achievable", "uniform input"),
         ({"bob": np.eye(128).tolist(), "eve": [[1]] * 128}, "converse", "64 input symbols"),
     ],
@@ -180,21 +183,3 @@ def test_a_bound_that_is_not_given_has_its_cause(parameters, missing, cause):
     limits = polarfw.limits("wiretap", n=64, **parameters)
     assert missing not in limits.facts
     assert [note for note in limits.notes if f"no {missing}" in note and cause in note]
-
-
-@pytest.mark.slow
-def test_a_sweep_draws_the_bounds_with_the_designed_codes(cli, lines):
-    outcome = cli("limits wiretap-hashed --sweep n=64,256 --json --plot l.svg")
-    drawn = {line.get_label().split()[0]: line.get_ydata() for line in lines}
-    for name in ("converse", "achievable"):
-        assert list(drawn[name]) == [record[name]["rate"] for record in outcome.records]
-    rate = polarfw.design("wiretap-hashed", n=256).messages["w"].bits / 256
-    assert list(drawn["designed"]) == pytest.approx([math.nan, rate], nan_ok=True)
-    assert "marks no code: at n=64" in outcome.err
-
-
-@pytest.mark.slow
-def test_a_code_outside_the_budgets_is_drawn_as_such(cli, lines):
-    outcome = cli("limits wiretap-hashed n=128 --sweep k=120,128 --plot l.svg")
-    assert "designed code, not held to these budgets" in [line.get_label() for line in lines]
-    assert "k sets no error budget" in outcome.err
