@@ -134,11 +134,29 @@ class WiretapHashed(polarfw.BudgetScheme):
     def limits(self) -> polarfw.Limits:
         if self.capabilities().has_frame_state:
             return self.limits_under_state()
-        law, levels, rates = self.joint_law, tuple(self._layers), self.asymptotic_rates()
-        if law.channel_sets:
-            return limits_against_set(law, levels, self.n * self.blocks, self.capabilities().budget)
-
+        law, levels, uses = self.joint_law, tuple(self._layers), self.n * self.blocks
         fer = 1e-3 if self.fer is None else self.fer
+        budget = attrs.evolve(self.capabilities().budget, fer=fer)
+        if law.channel_sets:
+            limits = limits_against_set(law, levels, uses, budget)
+        else:
+            limits = self._limits_against_one(fer)
+        if self.fer is None:
+            note = f"k sets no error budget, so the figures at this n are for fer={fer:g}"
+            limits = attrs.evolve(limits, notes=[*limits.notes, note])
+        return with_wiretap_bounds(limits, law, levels, uses, budget)
+
+    def density(self) -> Density:
+        """The law of Eve's information density over n uses, none of them a repetition."""
+        letters = self.joint_law.letters(tuple(self._layers), "eve", upgraded=True)
+        return Density.of_tables((table, self.n, factor) for table, factor in letters)
+
+    @property
+    def _layers(self) -> dict[str, str]:
+        return dict.fromkeys(level_names("x", self.bob), "w")
+
+    def _limits_against_one(self, fer: float) -> polarfw.Limits:
+        law, levels, rates = self.joint_law, tuple(self._layers), self.asymptotic_rates()
 
         def benchmark(n: int) -> int:
             bits = decodable_bits(law, levels, "bob", n, fer)
@@ -154,21 +172,8 @@ class WiretapHashed(polarfw.BudgetScheme):
             Curve(label, [[6, top], [18, top]]),
         ]
         limits = polarfw.Limits(rates, best, {}, ("log2 n", "secret bits a use"), curves)
-        if self.fer is None:
-            note = f"k sets no error budget, so the figures at this n are for fer={fer:g}"
-            limits = attrs.evolve(limits, notes=[note])
-        uses, budget = self.n * self.blocks, attrs.evolve(self.capabilities().budget, fer=fer)
-        limits = with_wiretap_bounds(limits, law, levels, uses, budget)
+        uses = self.n * self.blocks
         return with_benchmark(limits, uses, benchmark(uses))
-
-    def density(self) -> Density:
-        """The law of Eve's information density over n uses, none of them a repetition."""
-        letters = self.joint_law.letters(tuple(self._layers), "eve", upgraded=True)
-        return Density.of_tables((table, self.n, factor) for table, factor in letters)
-
-    @property
-    def _layers(self) -> dict[str, str]:
-        return dict.fromkeys(level_names("x", self.bob), "w")
 
     def _with_advice(self, error: DesignError) -> DesignError:
         if self.asymptotic_rates()["w"] <= 1e-9:

@@ -124,17 +124,18 @@ class Wiretap(polarfw.SecrecyScheme):
         if self.capabilities().has_frame_state:
             return self.limits_under_state()
         law, levels, uses = self.joint_law, tuple(self.layers()), self.n * self.blocks
+        budget = self.capabilities().budget
         if law.channel_sets:
-            return limits_against_set(law, levels, uses, self.capabilities().budget)
+            limits = limits_against_set(law, levels, uses, budget)
+            return with_wiretap_bounds(limits, law, levels, uses, budget)
         bits = decodable_bits(law, levels, "bob", uses, self.fer)
-        bits -= hiding_bits(law, levels, "eve", uses, self.capabilities().budget)
+        bits -= hiding_bits(law, levels, "eve", uses, budget)
         if self.bob.inputs == (2,):
             limits = self._binary_limits()
         else:
             best = symbol_secrecy_capacity(self.bob, self.eve)
             limits = polarfw.Limits(self.asymptotic_rates(), best)
-        limits = with_wiretap_bounds(limits, law, levels, uses, self.capabilities().budget)
-        return with_benchmark(limits, uses, bits)
+        return with_wiretap_bounds(with_benchmark(limits, uses, bits), law, levels, uses, budget)
 
     @property
     def _first_channel(self) -> Channel:

@@ -17,7 +17,7 @@ from polarfw._engine.uniform_bit_cost import Freedom, UniformBitCost
 from polarfw.core.chain import Sets
 from polarfw.core.code import Code
 from polarfw.core.cost_scale import CostScale
-from polarfw.core.limits import Limits
+from polarfw.core.limits import NO_BOUNDS_UNDER_STATE, Limits
 from polarfw.core.parties import Names, as_names
 from polarfw.core.profile import Profile
 
@@ -57,10 +57,7 @@ class LayeredScheme(LawScheme):
         )
         notes = [note]
         if self.capabilities().budget.secrecy:
-            notes.append(
-                "no converse and no achievable bound is given, since their proofs need "
-                "independent uses, and these share a state"
-            )
+            notes.append(NO_BOUNDS_UNDER_STATE)
         return Limits(self.asymptotic_rates(), notes=notes)
 
     def settle_outage(self) -> None:

@@ -12,10 +12,10 @@ from polarfw._channels.finite import checked_table
 from polarfw._information.achievable import reliable_bits
 from polarfw._information.converse import most_bits_at_advantage, most_bits_at_leakage, ratio_law
 from polarfw._information.law import Law
-from polarfw._secrecy.hash_bound import NOISE_NEEDED, HashBounds
+from polarfw._secrecy.hash_bound import member_bounds, noise_against
 from polarfw.core.budget import ADVANTAGE, LEAKAGE, Budget
 from polarfw.core.capabilities import ChannelCapabilities
-from polarfw.core.limits import Limits
+from polarfw.core.limits import NO_BOUNDS_UNDER_STATE, Limits
 from polarfw.core.parties import Names
 from polarfw.core.protocols import Channel
 
@@ -39,7 +39,8 @@ def with_wiretap_bounds(
 
     Args:
         limits: The limits so far.
-        law: The law of one use, with the outputs `bob` and `eve` of one input.
+        law: The law of one use, with the outputs `bob` and `eve` of one input. Eve may have a
+            set of channels.
         names: The variables whose law the achievable code's words have.
         uses: The channel uses of a frame.
         budget: What a frame may spend, in errors and in each measure of secrecy.
@@ -53,13 +54,17 @@ def with_wiretap_bounds(
         >>> found.facts["converse"]["bits"], found.facts["achievable"]["bits"]
         (116, 65)
     """
-    bob, eve = (law.outputs[name].channel for name in ("bob", "eve"))
+    bob = law.outputs["bob"].channel
+    eves = [member.outputs["eve"].channel for member in law.members("eve")]
+    if any(ChannelCapabilities.of(channel).frame_state for channel in (bob, *eves)):
+        return attrs.evolve(limits, notes=[*limits.notes, NO_BOUNDS_UNDER_STATE])
     fer = 1.0 if budget.fer is None else budget.fer
     finders = {
-        "converse": lambda: _converse(bob, eve, uses, fer, budget),
+        # A code for a set of channels is a code for each of its members.
+        "converse": lambda: min(_converse(bob, eve, uses, fer, budget) for eve in eves),
         "achievable": lambda: _achievable(law, names, uses, fer, budget),
     }
-    facts, notes = {}, list(limits.notes)
+    facts, notes = dict(limits.facts), list(limits.notes)
     for name, find in finders.items():
         try:
             bits = find()
@@ -67,7 +72,7 @@ def with_wiretap_bounds(
             notes.append(f"no {name} bound is given, since {cause}")
         else:
             facts[name] = {"bits": bits, "rate": bits / uses}
-    return attrs.evolve(limits, facts={**facts, **limits.facts}, notes=notes)
+    return attrs.evolve(limits, facts=facts, notes=notes)
 
 
 def _converse(bob: Channel, eve: Channel, uses: int, fer: float, budget: Budget) -> int:
@@ -84,7 +89,7 @@ def _converse(bob: Channel, eve: Channel, uses: int, fer: float, budget: Budget)
 
 
 def _common_axis(bob: Channel, eve: Channel) -> tuple[Channel, Channel] | None:
-    """Bob's and Eve's channels for one axis, if a use of theirs is two independent uses of those."""
+    """The two channels of one axis, if a use is two independent uses of those."""
     parts, labels = [], []
     for channel in (bob, eve):
         offers = ChannelCapabilities.of(channel)
@@ -110,11 +115,10 @@ def _tables(bob: Channel, eve: Channel) -> tuple[Floats, Floats]:
 
 
 def _achievable(law: Law, names: Names, uses: int, fer: float, budget: Budget) -> int:
-    letters = law.letters(names, "eve", upgraded=True)
+    letters = law.letters(names, "bob")
     is_uniform = all(np.ptp(table.sum(axis=(1, 2))) <= 1e-13 for table, _ in letters)
-    if ADVANTAGE in budget.secrecy and not is_uniform:
+    if not is_uniform and ADVANTAGE in budget.secrecy:
         raise _NoBoundError("the advantage of a hash is bounded only for a uniform input")
-    total = reliable_bits(law.letters(names, "bob"), uses, fer)
-    bounds = HashBounds((table, uses, factor) for table, factor in letters)
-    needed = [NOISE_NEEDED[each](bounds, limit, total) for each, limit in budget.secrecy.items()]
+    total, members = reliable_bits(letters, uses, fer), member_bounds(law, names, "eve", {1: uses})
+    needed = [noise_against(members, each, limit, total) for each, limit in budget.secrecy.items()]
     return max(total - max(needed, default=0), 0)

@@ -14,6 +14,11 @@ from polarfw._base.errors import short_repr
 from polarfw._params.parameters import Record, plain
 from polarfw.core.notebooks import limits_page
 
+NO_BOUNDS_UNDER_STATE = (
+    "no converse and no achievable bound is given, since their proofs need independent uses, and "
+    "these share a state"
+)
+
 
 def _points(given: ArrayLike) -> Floats:
     return np.array(given, np.float64, ndmin=2)

@@ -183,3 +183,15 @@ def test_a_bound_that_is_not_given_has_its_cause(parameters, missing, cause):
     limits = polarfw.limits("wiretap", n=64, **parameters)
     assert missing not in limits.facts
     assert [note for note in limits.notes if f"no {missing}" in note and cause in note]
+
+
+@pytest.mark.slow
+def test_a_list_has_the_bounds_of_its_worst_member_and_a_class_no_more():
+    def against(eve):
+        return bounds(n=512, rule="hash", eve=eve)
+
+    each = against("bsc:0.2"), against("bec:0.7")
+    assert against("any:[bsc:0.2,bec:0.7]") == tuple(map(min, *each))
+    converse, achievable = against("any:capacity=0.3")
+    assert 0 < achievable < min(each[0][1], each[1][1])
+    assert achievable < converse <= min(each[0][0], each[1][0])
