@@ -55,7 +55,8 @@ def test_each_built_in_scheme_has_a_page_with_its_parameters(name):
     entry = registry().entries["scheme"][name]
     if entry.distribution != "polarfw":
         pytest.skip("another distribution's scheme")
-    text = (ROOT / "docs" / "schemes" / f"{name}.md").read_text("utf-8")
+    (page,) = ROOT.glob(f"docs/*/{name}.md")
+    text = page.read_text("utf-8")
     own = attrs.fields_dict(entry.cls).keys() - {"n", "polarizer"}
     assert [field for field in own if not re.search(rf"`{field}[`=]", text)] == []
     assert "](../pictures/" in text

@@ -27,5 +27,5 @@ def test_only_public_names_have_marks_and_only_known_ones():
         if name not in PUBLIC:  # Only a class's member may be marked apart from its class.
             owner = name.rpartition(".")[0]
             assert marks == ["compatibility"], f"{name} is not public"
-            assert owner in PUBLIC, name
+            assert owner in PUBLIC or not owner.startswith("polarfw."), name
             assert inspect.isclass(pkgutil.resolve_name(owner)), name

@@ -27,7 +27,7 @@ def pasted(found):
 def drawn_source(seed):
     """Cells, the chance of a 1, and those that a 0 rises and a 1 falls."""
     rng = np.random.default_rng(seed)
-    cells = 8 * int(np.exp(rng.uniform(np.log(2000), np.log(16000))) / 8)
+    cells = 8 * int(np.exp(rng.uniform(np.log(2000), np.log(65000))) / 8)
     p1 = (0.02, 0.98, 0.49)[seed] if seed < 3 else rng.uniform(0.02, 0.98)
     flips = rng.uniform(0.002, 0.06) * min(p1, 1 - p1)
     return cells, p1, flips / (1 - p1) * rng.uniform(0.3, 2), flips / p1 * rng.uniform(0.3, 2)
