@@ -3,7 +3,8 @@
 from polarfw._base.arrays import as_bits
 from polarfw._coding.parity import precoder_of
 from polarfw._coding.primitives import bit_llrs, toeplitz_hash, transform
-from polarfw._engine.agreement import Agreed, AgreementCode
+from polarfw._engine.agreed import Agreed
+from polarfw._engine.agreement import AgreementCode
 from polarfw._engine.crc_verification import crc_verified
 from polarfw._engine.decoding import (
     belief_propagation,
@@ -24,6 +25,7 @@ from polarfw.core.figures import Figure, Figures
 from polarfw.core.parties import Decoded, Heard, Message, Reception
 from polarfw.core.profile import weakest
 from polarfw.core.randomness import Private, Public
+from polarfw.core.sampler import Batch, Sample, Sampler
 
 Plan = BlockPlan  # released name
 confirmed = crc_verified  # released name
@@ -31,6 +33,7 @@ confirmed = crc_verified  # released name
 __all__ = [
     "Agreed",
     "AgreementCode",
+    "Batch",
     "Block",
     "BlockPlan",
     "Decision",
@@ -49,6 +52,8 @@ __all__ = [
     "Private",
     "Public",
     "Reception",
+    "Sample",
+    "Sampler",
     "WrappedCode",
     "as_bits",
     "belief_propagation",

@@ -8,7 +8,8 @@ from polarfw._plots.curves import plot_results
 from polarfw._plots.regions import plot_limits
 from polarfw._plots.sets import plot_sets
 from polarfw._records.tabulation import Results
-from polarfw._simulation.counts import Counts, Measurement
+from polarfw._simulation.measurement import Measurement
+from polarfw.core.counts import Counts
 
 __all__ = [
     "Counts",

@@ -28,6 +28,7 @@ from polarfw.typing import Array, Bits, Llrs, Mask, Record, Seed, State
 from polarfw_keys.digest import DIGEST_BITS, digests
 from polarfw_keys.parties import Alice, Bob
 from polarfw_keys.reconciler import Reconciler
+from polarfw_keys.released import BobsInput, transcript_of
 from polarfw_keys.screening import Doubt, StatedSource, check_health, doubted, doubts
 
 SHARED_FRAMES = 1 << 16
@@ -245,14 +246,13 @@ class KeyCode(AgreementCode):
     def apply_channels(
         self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
     ) -> dict[str, object]:
-        return {"bob": {"y": self._channel.sample(signals["x"], rng), "genie": signals["helper"]}}
+        y = self._channel.sample(signals["x"], rng)
+        return {"bob": BobsInput(y=y, transcript=signals["helper"])}
 
     def receive(self, reception: Reception) -> Agreed:
-        if reception.heard.genie is None:
+        if (helper := transcript_of(reception.heard)) is None:
             raise InputError("bob needs the helper too; use code.reconstruct(readings, helper)")
-        return self._reconciled(
-            self._llrs(reception.heard), reception.heard.genie, reception.decoder
-        )
+        return self._reconciled(self._llrs(reception.heard), helper, reception.decoder)
 
     def run_facts(self, means: Mapping[str, float]) -> Record:
         least = self.channel_uses * self._design.conditional_entropy

@@ -3,61 +3,27 @@
 from __future__ import annotations
 
 import abc
-import copy
 from collections.abc import Mapping
 from typing import NoReturn
 
-from polarfw._base.arrays import Array, Bits, Mask
+from polarfw._base.arrays import Array, Bits
 from polarfw._base.errors import InputError
-from polarfw._engine.layered import LayeredCode
+from polarfw._engine.probes import Draw
+from polarfw._engine.sampling import GeneralSampler
 from polarfw._params.parameters import Record
 from polarfw.core.code import Code
-from polarfw.core.inputs import view_of
-from polarfw.core.parties import Decoded, State
-from polarfw.core.randomness import Private, Public
-
-
-class Agreed(Decoded):
-    """What a receiver has agreed on, where the talk that it took can differ from frame to frame.
-
-    Args:
-        messages: Its results, padded with zeros to their longest.
-        ok: Whether each frame was confirmed, or None.
-        lengths: How many bits of each result count, in each frame.
-        tallies: Whole numbers for each frame, such as the bits disclosed. A run sums them.
-
-    Example:
-        >>> import numpy as np
-        >>> from polarfw.coding import Agreed
-        >>> Agreed({"key": np.ones((1, 4), np.uint8)}, None, {"key": np.array([3])}, {}).lengths
-        {'key': array([3])}
-    """
-
-    def __init__(
-        self,
-        messages: Mapping[str, Bits],
-        ok: Mask | None,
-        lengths: Mapping[str, Array],
-        tallies: Mapping[str, Array],
-    ) -> None:
-        super().__init__(messages, ok)
-        self.lengths, self.tallies = dict(lengths), dict(tallies)
+from polarfw.core.protocols import Decoder
+from polarfw.core.randomness import Public
+from polarfw.core.sampler import Sampler
 
 
 class AgreementCode(Code):
     """A code whose messages are not chosen by the sender, but made from what nature drew.
 
     Nature's draw is the sender's entry in `draw_state`. `send` ignores its messages, and gives the
-    variable that enters the channels and the public *transcript*. `apply_channels` hands a
-    receiver that transcript as "genie", beside its output "y". `receive` may return an `Agreed`.
-
-    Args:
-        scheme: The scheme whose `build` makes this code again from `sets`.
-        sets: A `Chain` for each coded variable, by name.
-        channel_uses: The length of a frame.
-        messages: The size of each result, as a `Message`, by name.
-        receivers: The receivers, in a list or by name.
-        sender: The sender's name in the state from `draw_state`.
+    variable that enters the channels and the *transcript*: all that the sender says in public.
+    `apply_channels` hands a receiver a dict of its output "y" and the "transcript", which
+    `receive` finds in `reception.heard.transcript`. `receive` may return an `Agreed`.
 
     Example:
         >>> import polarfw
@@ -68,47 +34,34 @@ class AgreementCode(Code):
 
     @abc.abstractmethod
     def results(self, sent: Mapping[str, Array]) -> Mapping[str, Bits]:
-        """The sender's own results, from the signals of `send`. A receiver's must equal them.
+        """The sender's own results, shaped (frames, bits), from the signals of `send`.
 
-        Args:
-            sent: The signals of `send`.
-
-        Returns:
-            Each result by name, shaped (frames, bits).
+        A receiver's results must equal them.
         """
 
     def run_facts(self, means: Mapping[str, float]) -> Record:
-        """What a run reports, from the mean of each tally. By default, just those.
+        """The fields to add to a run's record, from the mean for a frame of each `Agreed` tally.
 
-        Args:
-            means: The mean for a frame of each tally of `Agreed`.
-
-        Returns:
-            The fields to add to the run's record.
+        By default, they are just those means.
         """
         return dict(means)
 
-    def encode(self, *arguments: object, **options: object) -> NoReturn:
-        """Refused, since nobody chooses the messages.
+    def make_sampler(self, decoders: Mapping[str, Decoder]) -> Sampler:
+        return AgreementSampler(self, decoders)
 
-        Args:
-            arguments: Ignored.
-            options: Ignored.
-        """
+    def encode(self, *arguments: object, **options: object) -> NoReturn:
+        """Refused, since nobody chooses the messages."""
         raise InputError(f"a {self.scheme.name} code sends no message; it makes one from a reading")
 
 
-def sent_and_wanted(
-    code: Code,
-    messages: Mapping[str, Bits],
-    keys: Mapping[str, Bits],
-    public: Public,
-    private: Private,
-    state: State,
-) -> tuple[dict[str, Array], Mapping[str, Bits]]:
-    """The signals of a simulated batch, and what the receivers should find."""
-    given = messages, keys
-    if type(code) is not LayeredCode:  # any other may write into what it is given
-        given = copy.deepcopy(given)
-    sent = code.send(*given, public, private, view_of(state, code.sender))
-    return sent, code.results(sent) if isinstance(code, AgreementCode) else messages
+class AgreementSampler(GeneralSampler):
+    """Compares each receiver's results with the sender's own, since no message is chosen."""
+
+    code: AgreementCode
+
+    def send(self, drawn: Draw, public: Public) -> tuple[dict[str, Array], Mapping[str, Bits]]:
+        signals, _ = super().send(drawn, public)
+        return signals, self.code.results(signals)
+
+    def facts(self, means: Mapping[str, float]) -> Record:
+        return self.code.run_facts(means)

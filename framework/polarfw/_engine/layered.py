@@ -31,6 +31,7 @@ from polarfw._engine.own_parts import (
 )
 from polarfw._engine.planning import plan_step
 from polarfw._engine.probes import Draw, Exposure
+from polarfw._engine.realised_law import realised_law
 from polarfw._engine.receivers import (
     DecodingMethod,
     PreparedReceiver,
@@ -38,6 +39,8 @@ from polarfw._engine.receivers import (
     StepReceiver,
     prepare_receiver,
 )
+from polarfw._engine.sampling import draw
+from polarfw._engine.screening import Link, ScreeningSampler, can_screen
 from polarfw._engine.steps import DecodingStep, View
 from polarfw._engine.transmission import channel_outputs, checked_signals
 from polarfw.core import specs
@@ -56,6 +59,19 @@ from polarfw.core.parties import (
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Decoder, Encoder
 from polarfw.core.randomness import Private, Public
+from polarfw.core.sampler import Batch, Sampler
+
+_SCREENED = (
+    "send",
+    "apply_channels",
+    "carry",
+    "receive",
+    "decode",
+    "scored",
+    "lengths",
+    "draw_state",
+)
+"""The methods whose work a screened simulation does by other means."""
 
 _FLOAT = np.dtype(np.float32)
 _MOST_PREPARED = 64
@@ -279,6 +295,35 @@ class LayeredCode(Code):
             ('kernel', 'block')
         """
         return self._prepared_receiver(self._party(receiver), decoder).method
+
+    def make_sampler(self, decoders: Mapping[str, Decoder]) -> Sampler | None:
+        """The screening sampler, where the code and the decoder allow it."""
+        if self.own_encoder_layers:  # The screen draws its codewords without an encoder.
+            return None
+        receiver, *others = self.receivers.values()
+        if others or receiver.eavesdrops or receiver.name not in decoders:
+            return None
+        if set(receiver.messages) != set(self.messages) or not self.matching.is_plain:
+            return None
+        if not all(map(self.scheme.is_uniform, self.layouts)):
+            return None
+        # The screen skips these methods, so it cannot stand for a subclass that has its own.
+        if any(getattr(type(self), name) is not getattr(LayeredCode, name) for name in _SCREENED):
+            return None
+        link = Link(self.law, self.layouts, receiver, self.channel_of(receiver))
+        if not can_screen(link, decoders[receiver.name]):
+            return None
+        plans = {name: each.steps[0].plan for name, each in self.schedules(receiver, 0).items()}
+        return ScreeningSampler(link, plans, decoders[receiver.name])
+
+    def realised_limits(self) -> Mapping[str, float]:
+        frames = max((1 << 21) // self.channel_uses, 1)
+        drawn = draw(self, frames, Batch.whole(seed=0, number=0, size=frames).generator())
+        public, private = self.public(drawn.first_frame, frames), Private(frames, drawn.rng)
+        values = self.variables(drawn.messages, drawn.keys, public, private)
+        scheme = self.scheme.variant()
+        object.__setattr__(scheme, "joint_law", realised_law(self.law, self.sets, values))
+        return scheme.asymptotic_rates()
 
     def erasures(self, receiver: Receiver) -> Exposure | None:
         # Neither a shaped code nor a scheme's own encoder need be linear.

@@ -19,9 +19,8 @@ from polarfw._io.text import PathLike
 from polarfw._params.parameters import spec_of
 from polarfw._records.tabulation import Results
 from polarfw._simulation.backends import Executor, cluster
-from polarfw._simulation.credit import NONE, credited
 from polarfw._simulation.leakage import eavesdroppers, leakages
-from polarfw._simulation.result import Result, StopRules
+from polarfw._simulation.result import NO_DECODER, Result, StopRules
 from polarfw._simulation.runner import advance, begin
 from polarfw._version import __version__
 from polarfw.core import specs
@@ -73,10 +72,6 @@ class Campaign:
         latest, journal = begin(point.code, point.decoder, seed), self._journal
         if point.eve_decoder is not None:
             latest = attrs.evolve(latest, eve_decoder=point.eve_decoder, eve_asked=True)
-        if (asked := spec_of(point.decoder)) != defaults.DECODER and credited(
-            point.code, point.decoder
-        ) == NONE:
-            warnings.warn(f"{asked} does not run, since this code decodes by itself", stacklevel=1)
         name = "" if journal is None else run_id(latest)
         latest = saved = latest if journal is None else journal.resume(latest)
         last = time.monotonic()
@@ -104,6 +99,9 @@ class Campaign:
                 latest = attrs.evolve(latest, leakage=leakages(point.code, None, seed, None))
         finally:
             save()
+        asked = spec_of(point.decoder)
+        if asked != defaults.DECODER and latest.decoder_used == NO_DECODER:
+            warnings.warn(f"{asked} does not run, since this code decodes by itself", stacklevel=1)
         return latest
 
 

@@ -25,10 +25,10 @@ from polarfw._io.records import check_format, parse_record, structure
 from polarfw._io.text import PathLike, file_errors, located, reading
 from polarfw._params.parameters import Record, spec_of
 from polarfw._records.tabulation import Results
-from polarfw._simulation.counts import Counts, Measurement
-from polarfw._simulation.credit import NONE
-from polarfw._simulation.result import Result
+from polarfw._simulation.measurement import Measurement
+from polarfw._simulation.result import NO_DECODER, Result
 from polarfw.core import specs
+from polarfw.core.counts import Counts
 from polarfw.core.figures import Figure
 from polarfw.core.records import FORMAT
 
@@ -197,10 +197,16 @@ class Journal:
             raise InputError(f"{self.path}: the saved point has other receivers than its code")
         # The eavesdroppers keep the decoder of the saved counts, which must stay of one kind.
         own = {spec_of(each): each for each in (start.decoder, start.eve_decoder)}
-        own[NONE] = start.eve_decoder
+        own[NO_DECODER] = start.eve_decoder
         eve = spec_of(start.eve_decoder) if start.eve_asked else run.eve_decoder or run.decoder
+        own_decoding = frozenset(
+            name
+            for name, party in start.code.receivers.items()
+            if (run.eve_decoder if party.eavesdrops else run.decoder) == NO_DECODER
+        )
         return attrs.evolve(
             start,
+            own_decoding=own_decoding,
             frames=run.frames,
             seconds=run.seconds,
             receivers={party: run.receivers[party] for party in start.receivers},

@@ -9,7 +9,6 @@ import attrs
 
 from polarfw._base.errors import DesignError, InputError
 from polarfw._params.parameters import spec_of
-from polarfw._simulation.credit import credited
 from polarfw._simulation.result import Result, StopRules
 from polarfw._simulation.runner import advance, begin
 from polarfw.core import specs
@@ -88,7 +87,8 @@ def fit_k(
             high = k
     if best is None:
         raise DesignError(f"no message meets fer={fer:g} with {spec_of(chosen)}; try a larger n")
-    result, ran = trial(best, seed + 1, None), credited(best, chosen)
+    result = trial(best, seed + 1, None)
+    ran = result.decoder_used
     measured = {
         name: Figure(counts.fer or counts.fer_interval[1], "estimate", decoder=ran)
         for name, counts in result.receivers.items()

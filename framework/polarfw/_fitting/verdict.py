@@ -3,21 +3,14 @@
 import math
 
 import attrs
-import numpy as np
 
-from polarfw._design.layered import LayeredScheme
 from polarfw._engine.accounting import DOUBTFUL
-from polarfw._engine.layered import LayeredCode
-from polarfw._information.law import Variable
-from polarfw._simulation.batches import draw
-from polarfw._simulation.counts import clopper_pearson
-from polarfw._simulation.credit import credited
 from polarfw._simulation.result import Result
 from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.code import Code
+from polarfw.core.counts import clopper_pearson
 from polarfw.core.figures import Figure
 from polarfw.core.protocols import Decoder
-from polarfw.core.randomness import Private
 
 
 def worth(code: Code) -> tuple[int, float]:
@@ -45,7 +38,7 @@ def is_proved(code: Code, decoder: Decoder, fer: float) -> bool:
 def evidence(result: Result, frames: str) -> str:
     """What was measured, for a note. `frames` says which frames they were."""
     return (
-        f"the error figure holds for the decoder {credited(result.code, result.decoder)} alone, "
+        f"the error figure holds for the decoder {result.decoder_used} alone, "
         f"which made {result.errors} errors in {result.frames} {frames}"
     )
 
@@ -59,7 +52,7 @@ def noted(code: Code, remark: str) -> Code:
 
 def measured(result: Result, note: str) -> Code:
     """A result's code, with what was measured as its error figures."""
-    code, ran = result.code, credited(result.code, result.decoder)
+    code, ran = result.code, result.decoder_used
     fer = {
         name: Figure(counts.fer or counts.fer_interval[1], "estimate", decoder=ran)
         for name, counts in result.receivers.items()
@@ -72,21 +65,9 @@ def measured(result: Result, note: str) -> Code:
 
 
 def _realised_limits(code: Code) -> list[str]:
-    """The limits at the law that the codewords really have, use by use."""
-    if not isinstance(code, LayeredCode) or not isinstance(code.scheme, LayeredScheme):
+    if (rates := code.realised_limits()) is None:
         return []
-    law, frames = code.law, max((1 << 21) // code.channel_uses, 1)
-    first, messages, keys, _, rng = draw(code, 0, 0, frames)
-    values = code.variables(messages, keys, code.public(first, frames), Private(frames, rng))
-    variables = dict(law.variables)
-    for name in code.sets:
-        own = variables[name]
-        states = np.asarray(law.state((*own.parents, name), values)).ravel()
-        counts = np.bincount(states, minlength=own.table.size).reshape(own.table.shape) + own.table
-        variables[name] = Variable(own.parents, counts / counts.sum(axis=-1, keepdims=True))
-    bent = code.scheme.variant()
-    object.__setattr__(bent, "joint_law", type(law)(variables, law.outputs))
-    limits = ", ".join(f"{name} {rate:.4f}" for name, rate in bent.asymptotic_rates().items())
+    limits = ", ".join(f"{name} {rate:.4f}" for name, rate in rates.items())
     return [
         f"this code bends its input law; at the law that it really has, the limits are {limits}"
     ]

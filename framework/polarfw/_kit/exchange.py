@@ -8,12 +8,13 @@ import numpy as np
 
 from polarfw._base import defaults
 from polarfw._base.arrays import Array, Bits
-from polarfw._engine.agreement import sent_and_wanted
+from polarfw._engine.agreement import AgreementCode, AgreementSampler
+from polarfw._engine.sampling import GeneralSampler, draw
 from polarfw._kit.outcomes import BreachError
-from polarfw._simulation.batches import draw
 from polarfw.core.code import Code
 from polarfw.core.parties import Decoded, Heard, Outputs, Receiver, State
-from polarfw.core.randomness import Private, Public
+from polarfw.core.randomness import Public
+from polarfw.core.sampler import Batch
 
 FIRST_FRAME = 1 << 40
 
@@ -38,11 +39,12 @@ class Exchange:
 
         The messages named in `twice` are the same in each even frame and the next.
         """
-        _, messages, keys, state, rng = draw(code, seed, 0, frames)
+        drawn = draw(code, frames, Batch.whole(seed, 0, frames).generator())
+        _, messages, keys, state, rng = drawn
         for name in twice:
             messages[name] = np.repeat(messages[name][::2], 2, axis=0)
         public = attrs.evolve(code.public(0 if alike else FIRST_FRAME, frames), one_frame=alike)
-        sent, wanted = sent_and_wanted(code, messages, keys, public, Private(frames, rng), state)
+        sent, wanted = _sender(code).send(drawn, public)
         if not isinstance(sent, Mapping):
             raise BreachError(
                 f"`send` returns a bare {type(sent).__name__}", 'return a dict, as {"x": x}'
@@ -62,7 +64,7 @@ class Exchange:
             return None
         binary = tuple(channel.inputs) == (2,)
         values = heard.llrs(channel) if binary else channel.log_likelihoods(heard.values)
-        return Heard(np.asarray(values), True, heard.genie)
+        return attrs.evolve(heard, values=np.asarray(values), soft=True)
 
     def decode(self, party: Receiver, heard: Heard, **changes: object) -> Decoded:
         """A receiver's messages, with any `changes` to its `Reception`."""
@@ -73,3 +75,10 @@ class Exchange:
     def joined(self, party: Receiver, messages: Mapping[str, Bits]) -> Bits:
         """The bits that a receiver tries for, side by side."""
         return np.hstack([messages[name] for name in party.messages])
+
+
+def _sender(code: Code) -> GeneralSampler:
+    """A sampler that really sends: a quicker one would skip the methods under test."""
+    if isinstance(code, AgreementCode):
+        return AgreementSampler(code, {})
+    return GeneralSampler(code, {})

@@ -19,7 +19,7 @@ from polarfw._kit.attacks import check_leakage
 from polarfw._kit.exchange import Exchange
 from polarfw._kit.outcomes import BreachError, Outcome, attempt_all, errs_more, same
 from polarfw._kit.own_parts import own_part_outcomes
-from polarfw._simulation.batches import batch_frames
+from polarfw._simulation.jobs import batch_frames
 from polarfw.core.chain import Chain
 from polarfw.core.code import Code, Scheme
 from polarfw.core.inputs import view_of

@@ -16,7 +16,7 @@ from polarfw._base.errors import InputError, PolarError, RunError, brief
 from polarfw._base.machine import cores
 from polarfw._params.distributions import installed_plugins
 from polarfw._simulation import parcels
-from polarfw._simulation.batches import Job
+from polarfw._simulation.jobs import Job
 from polarfw._simulation.pools import Done, Pool, Task, timed
 from polarfw._simulation.requirements import SAME
 from polarfw._version import __version__

@@ -11,8 +11,9 @@ from typing import Literal
 
 import attrs
 
-from polarfw._simulation.counts import Counts, Measurement
+from polarfw._simulation.measurement import Measurement
 from polarfw.core.code import Code
+from polarfw.core.counts import Counts
 
 CHANCE = 1e-6
 """A true bound is called false about this often."""

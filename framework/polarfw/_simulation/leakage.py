@@ -14,19 +14,22 @@ from polarfw._base.arrays import Bits, Floats
 from polarfw._base.errors import InputError, unknown
 from polarfw._channels.audit import table_faults
 from polarfw._engine.probes import Exposure
-from polarfw._simulation.batches import batch_frames, draw
+from polarfw._engine.sampling import draw
 from polarfw._simulation.contradictions import of_leakage
-from polarfw._simulation.counts import Measurement, Method
+from polarfw._simulation.jobs import batch_frames
+from polarfw._simulation.measurement import Measurement, Method
 from polarfw.core.code import Code
 from polarfw.core.parties import Receiver
 from polarfw.core.randomness import Private
+from polarfw.core.sampler import Batch
 from polarfw_kernels import pivot_columns
 
 MAX_RANK_BITS = 1 << 16
 """Elimination takes cubic time, which is seconds for each frame of this many coded bits."""
 USUAL_RANK_BITS = 1 << 14
 """Past this, too few frames fit in a short run to say anything, so rank must be asked for."""
-_PURPOSE = (1,)
+_STREAM = 1
+"""The stream of a batch's random numbers that keeps these frames apart from a simulation's."""
 
 
 def measure_leakage(
@@ -111,8 +114,9 @@ def _measure(
         samples = np.fromiter(_ranks(code, spy, exposure, seed), np.float64, count)
         return Measurement(float(samples.mean()), _count_interval(samples), "rank", count)
     count, size = frames or int(np.clip((1 << 25) // bits, 64, 20_000)), batch_frames(code)
-    batches = (draw(code, seed, batch, size, _PURPOSE) for batch in range(-(-count // size)))
-    samples = np.concatenate([code.surprises(spy, each) for each in batches])[:count]
+    batches = (Batch.whole(seed, number, size) for number in range(math.ceil(count / size)))
+    draws = (draw(code, size, batch.generator(_STREAM)) for batch in batches)
+    samples = np.concatenate([code.surprises(spy, each) for each in draws])[:count]
     whole = bool(np.allclose(samples, np.abs(samples.round()), rtol=0, atol=1e-9))
     interval = _count_interval(samples.round()) if whole else _mean_interval(samples)
     return Measurement(max(float(samples.mean()), 0.0), interval, "log-loss", count)

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import attrs
 
 from polarfw._base.errors import PolarError, RunError, brief
-from polarfw._simulation.batches import Job
+from polarfw._simulation.jobs import Job
 from polarfw._simulation.requirements import SAME, Requirement, requirements
 
 Parcel: TypeAlias = tuple[bytes, bytes | Job]

@@ -16,9 +16,10 @@ from typing import TypeAlias
 import attrs
 
 from polarfw._base.errors import RunError
-from polarfw._simulation.batches import Job, Tally
+from polarfw._simulation.jobs import Job
+from polarfw.core.sampler import Sample
 
-Done: TypeAlias = tuple[float, list[tuple[int, Tally]]]
+Done: TypeAlias = tuple[float, list[tuple[int, Sample]]]
 """What a task returns: the seconds that each batch took, and their counts."""
 Task: TypeAlias = concurrent.futures.Future[Done]
 

@@ -8,18 +8,25 @@ import attrs
 
 from polarfw._base import defaults
 from polarfw._base.errors import short_repr
-from polarfw._engine.agreement import AgreementCode
+from polarfw._engine.sampling import sampler_of
 from polarfw._params.components import Component
-from polarfw._params.parameters import Record, name_of, param
+from polarfw._params.parameters import Record, name_of, param, spec_of
 from polarfw._records.tabulation import Results
 from polarfw._simulation.contradictions import Contradiction, of_errors, of_leakage
-from polarfw._simulation.counts import Counts, Measurement
-from polarfw._simulation.credit import NONE, credited
+from polarfw._simulation.measurement import Measurement
 from polarfw.core import specs
 from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.code import Code
+from polarfw.core.counts import Counts
 from polarfw.core.notebooks import code_page
 from polarfw.core.protocols import Decoder
+from polarfw.core.sampler import Sample
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+NO_DECODER = "none"
+"""What a record names as the decoder of receivers that decode by their own means."""
 
 
 @attrs.frozen(kw_only=True)
@@ -56,10 +63,6 @@ class StopRules(Component):
         return None
 
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-
 @attrs.frozen
 class Result:
     """The counts of a simulation, as `simulate` returns them.
@@ -76,6 +79,7 @@ class Result:
         eve_decoder: The eavesdroppers' decoder. Unless asked for it is SC: a list would take most
             of the time.
         eve_asked: Whether the user chose `eve_decoder`.
+        own_decoding: The receivers that have used no decoder but their code's own.
 
     Example:
         >>> import polarfw
@@ -96,6 +100,7 @@ class Result:
     stop: str | None = None
     eve_decoder: Decoder = attrs.field(kw_only=True)
     eve_asked: bool = attrs.field(default=False, kw_only=True)
+    own_decoding: frozenset[str] = attrs.field(default=frozenset(), kw_only=True)
     __repr__ = short_repr
 
     @eve_decoder.default
@@ -105,6 +110,11 @@ class Result:
         return specs.decoder(defaults.DECODER)
 
     @property
+    def decoder_used(self) -> str:
+        """The spec of `decoder`, or "none" if no intended receiver has used it."""
+        return self._spec_if_used(self.decoder, eavesdrops=False)
+
+    @property
     def errors(self) -> int:
         """The frame errors of the intended receivers, summed."""
         parties = self.code.receivers
@@ -112,13 +122,15 @@ class Result:
 
     @property
     def facts(self) -> Record:
-        """What an `AgreementCode` reports of a run, such as the mean bits disclosed."""
+        """What the code's sampler reports of a run, such as the mean bits that a key discloses."""
         means = {
             name: total / max(counts.frames, 1)
             for counts in self.receivers.values()
             for name, total in counts.tallies.items()
         }
-        return self.code.run_facts(means) if isinstance(self.code, AgreementCode) and means else {}
+        if not means:
+            return {}
+        return sampler_of(self.code, decoders_of(self)).facts(means)
 
     @property
     def contradictions(self) -> list[Contradiction]:
@@ -129,7 +141,11 @@ class Result:
     @property
     def _keeps_bounds(self) -> bool:
         keeps_bounds = DecoderCapabilities.of(self.decoder).keeps_bounds
-        return keeps_bounds or credited(self.code, self.decoder) == NONE
+        return keeps_bounds or self.decoder_used == NO_DECODER
+
+    def _spec_if_used(self, decoder: Decoder, *, eavesdrops: bool) -> str:
+        group = {k for k, party in self.code.receivers.items() if party.eavesdrops == eavesdrops}
+        return NO_DECODER if group <= self.own_decoding else spec_of(decoder)
 
     def summary(self) -> Record:
         """The record that `polarfw run --json` prints.
@@ -145,7 +161,7 @@ class Result:
             }
         record["run"] = {
             "seed": self.seed,
-            "decoder": credited(self.code, self.decoder),
+            "decoder": self.decoder_used,
             "frames": self.frames,
             "seconds": self.seconds,
             "stop": self.stop,
@@ -155,7 +171,7 @@ class Result:
             },
         }
         if any(party.eavesdrops for party in self.code.receivers.values()):
-            record["run"]["eve_decoder"] = credited(self.code, self.eve_decoder, eavesdrops=True)
+            record["run"]["eve_decoder"] = self._spec_if_used(self.eve_decoder, eavesdrops=True)
         record["run"].update(self.facts)
         record["run"]["contradictions"] = [attrs.asdict(each) for each in self.contradictions]
         for each in self.contradictions:
@@ -182,3 +198,24 @@ class Result:
 
     def _repr_html_(self) -> str:
         return code_page(self.summary())
+
+
+def decoders_of(result: Result) -> dict[str, Decoder]:
+    """The decoder of each receiver that a run simulates."""
+    parties = result.code.receivers
+    return {
+        name: result.eve_decoder if parties[name].eavesdrops else result.decoder
+        for name in result.receivers
+    }
+
+
+def with_sample(result: Result, sample: Sample, *, frames: int, seconds: float) -> Result:
+    """The result after one more batch, which brings the whole run to `frames` and `seconds`."""
+    unused = result.own_decoding if result.frames else frozenset(result.receivers)
+    return attrs.evolve(
+        result,
+        frames=frames,
+        seconds=seconds,
+        receivers={name: old + sample.counts[name] for name, old in result.receivers.items()},
+        own_decoding=unused.difference(sample.used_decoder),
+    )

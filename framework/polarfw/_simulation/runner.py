@@ -16,13 +16,14 @@ from polarfw._base.errors import InputError, brief
 from polarfw._base.machine import cores
 from polarfw._params.values import MismatchError, coerce
 from polarfw._simulation.backends import Executor, StalledError, remote
-from polarfw._simulation.batches import Job, Tally, batch_frames
-from polarfw._simulation.counts import Counts
+from polarfw._simulation.jobs import Job, batch_frames
 from polarfw._simulation.pools import Pool, Task, processes, threads
-from polarfw._simulation.result import Result, StopRules
+from polarfw._simulation.result import Result, StopRules, decoders_of, with_sample
 from polarfw.core import specs
 from polarfw.core.code import Code
+from polarfw.core.counts import Counts
 from polarfw.core.protocols import Decoder
+from polarfw.core.sampler import Sample
 
 TASK_SECONDS = 0.1
 """Tasks grow to about this long: a running one cannot be stopped, but each has its overhead."""
@@ -55,16 +56,15 @@ def advance(
     if workers is not None and (not isinstance(workers, int) or not 1 <= workers <= 1024):
         raise InputError(f"workers={workers!r} must be an integer from 1 to 1024")
     stop = stop.or_default(result.code)
-    job = Job(result.code, result.decoder, result.seed, tuple(result.receivers), result.eve_decoder)
+    job = Job(result.code, decoders_of(result), result.seed)
     origin = time.perf_counter() - result.seconds
     if stop.reason(result) is None:
         deadline = math.inf if stop.seconds is None else origin + stop.seconds
         done = _batches(job, result.frames, stop.frames, workers, executor, deadline)
         try:
-            for frames, tally in done:
-                counts = {name: result.receivers[name] + tally[name] for name in tally}
+            for frames, sample in done:
                 seconds = time.perf_counter() - origin
-                result = attrs.evolve(result, frames=frames, seconds=seconds, receivers=counts)
+                result = with_sample(result, sample, frames=frames, seconds=seconds)
                 if progress is not None:
                     progress(result)
                 if stop.reason(result) is not None:
@@ -85,7 +85,7 @@ def _batches(
     workers: int | None,
     executor: Executor | None,
     deadline: float,
-) -> Generator[tuple[int, Tally], None, None]:
+) -> Generator[tuple[int, Sample], None, None]:
     size, limit = batch_frames(job.code), end or 10**18
     if executor is not None:
         yield from _queued(remote(executor, job, workers, deadline), size, start, limit)
@@ -109,7 +109,7 @@ def _batches(
 
 def _queued(
     pool: Pool, size: int, start: int, limit: int, leave: float = math.inf
-) -> Generator[tuple[int, Tally], None, int]:
+) -> Generator[tuple[int, Sample], None, int]:
     """The batches in order, from a pool that is kept busy. Returns the frame that it reached.
 
     That is `limit`, unless the clock passes `leave` with many short batches still to come.

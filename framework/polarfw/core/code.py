@@ -56,6 +56,7 @@ from polarfw.core.parties import (
 from polarfw.core.protocols import Channel, Decoder
 from polarfw.core.randomness import Private, Public
 from polarfw.core.records import FORMAT, digest_of, message_record, write_record
+from polarfw.core.sampler import Sampler
 from polarfw.core.scheme_capabilities import (
     SchemeCapabilities,
     channel_to,
@@ -185,9 +186,10 @@ class Code(abc.ABC):
 
     - must write `assess`, `send` and `receive`, which are given checked arrays;
     - may override `channel_of` and `apply_channels`, for other paths to the receivers;
-      `draw_state`, `lengths` and `scored`, for a channel that changes from frame to frame; and
+      `draw_state`, `lengths` and `scored`, for a channel that changes from frame to frame;
       `independent_parts`, `erasures` and `leakage_samples`, to have leakage measured, as
-      `LeakageProbe` describes;
+      `LeakageProbe` describes; `make_sampler`, to be simulated in another way; and
+      `realised_limits`, for the report of a fit;
     - may call `public`, `keys_of` and `reception`.
 
     Any other member is kept only for released programs.
@@ -325,6 +327,21 @@ class Code(abc.ABC):
 
     def erasures(self, receiver: Receiver) -> object:
         """None, unless the code follows `LeakageProbe` and gives an `Exposure`."""
+        return None
+
+    def make_sampler(self, decoders: Mapping[str, Decoder]) -> Sampler | None:
+        """A sampler of the code's own, for the receivers that `decoders` names.
+
+        None, the default, leaves the simulation to the general sampler, which sends random
+        messages through `send`, `apply_channels` and `decode`.
+        """
+        return None
+
+    def realised_limits(self) -> Mapping[str, float] | None:
+        """Each message's limit at the input law that the codewords really have, if it is known.
+
+        A fit reports these where it has let a shaped code depart from its stated law.
+        """
         return None
 
     # What a user calls.

@@ -29,7 +29,7 @@ from polarfw_kernels import to_weights
 Names: TypeAlias = str | Sequence[str]
 Arrays: TypeAlias = Mapping[str, ArrayLike]
 Outputs: TypeAlias = dict[str, Any]
-"""What each receiver hears: an array, or a dict of the array "y" and the bits "genie"."""
+"""What each receiver hears: an array, or a dict of the array "y" and "genie" or "transcript"."""
 State: TypeAlias = ArrayLike | Mapping[str, "State"] | None
 """What is known of a channel that changes from frame to frame, such as its fading gains."""
 
@@ -138,7 +138,8 @@ class Heard:
     Args:
         values: The channel's output, or soft values.
         soft: Whether they are LLRs shaped (frames, uses), or log-likelihoods with a last axis.
-        genie: Bits that come without noise.
+        genie: A genie's bits, which come without noise.
+        transcript: In a key agreement, all that the sender has said in public.
 
     Example:
         >>> import numpy as np
@@ -152,22 +153,25 @@ class Heard:
     soft: bool = False
     """Soft values are LLRs shaped (frames, uses), or log-likelihoods with a last axis."""
     genie: ArrayLike | None = None
-    """Bits that come without noise: a genie's, or the public messages of a key agreement."""
+    transcript: ArrayLike | None = attrs.field(default=None, kw_only=True)
     __repr__ = short_repr
 
     @classmethod
     def of(cls, given: ArrayLike | Arrays, what: str, soft: bool = False) -> Heard:
-        """From an array, or a dict of the array "y" and the bits "genie". Errors say `what`."""
-        genie = None
+        """From an array, or a dict of the array "y" and the bits "genie" or "transcript".
+
+        An error message calls it `what`.
+        """
+        genie = transcript = None
         if isinstance(given, Mapping):
-            if set(given) - {"genie"} != {"y"}:
+            if set(given) - {"genie", "transcript"} != {"y"}:
                 raise InputError(f"{what} is a dict of {list(given)}; give this receiver's entry")
-            genie = given.get("genie")
+            genie, transcript = given.get("genie"), given.get("transcript")
             given = given["y"]
         values = numbers(given, what, kinds="buif" if soft else "buifc")
         if soft and values.ndim < 3:
             refuse_unsigned(values, what)
-        return cls(values, soft, genie)
+        return cls(values, soft, genie, transcript=transcript)
 
     @property
     def label(self) -> str:

@@ -16,7 +16,7 @@ import pytest
 import polarfw
 from polarfw._params import builds
 from polarfw._simulation import parcels
-from polarfw._simulation.batches import Job
+from polarfw._simulation.jobs import Job
 from reference.processes import wait_for
 
 PLUGIN = """
@@ -126,7 +126,7 @@ def test_a_class_in_a_function_is_named():
 @pytest.fixture
 def parcel():
     sc = polarfw.decoder("sc")
-    return parcels.pack(Job(polarfw.design("polar", n=64), sc, 1, ("bob",), sc), fresh=False)
+    return parcels.pack(Job(polarfw.design("polar", n=64), {"bob": sc}, 1), fresh=False)
 
 
 def test_another_numpy_is_named_only_if_it_cannot_load_the_work(parcel):

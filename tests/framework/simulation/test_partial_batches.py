@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import polarfw
-from polarfw._simulation.batches import Job, batch_frames
+from polarfw._simulation.jobs import Job, batch_frames
 from polarfw.channels import Component
 
 SEEN = []
@@ -23,7 +23,7 @@ class Counting(Component):
 
 
 def job(code, decoder):
-    return Job(code, decoder, 3, tuple(code.receivers), decoder)
+    return Job(code, dict.fromkeys(code.receivers, decoder), 3)
 
 
 CODES = [
@@ -46,6 +46,7 @@ def test_the_pieces_of_a_batch_add_up_to_its_counts(scheme, settings):
     code = polarfw.design(scheme, **settings)
     own, size = job(code, polarfw.decoder("sc")), batch_frames(code)
     ((_, whole),), ((_, head),), ((_, tail),) = own.run(0, size), own.run(0, 77), own.run(77, size)
+    whole, head, tail = whole.counts, head.counts, tail.counts
     assert {name: head[name] + tail[name] for name in whole} == whole
     assert any(counts.bit_errors for counts in whole.values())
 

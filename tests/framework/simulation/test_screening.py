@@ -5,10 +5,14 @@ import pytest
 from scipy.stats import fisher_exact
 
 import polarfw
-from polarfw._simulation import batches
-from polarfw._simulation.screening import can_screen
+from polarfw._engine.screening import ScreeningSampler
+from polarfw.coding import LayeredCode
 
 PLAIN = {"n": 128, "k": 64, "channel": "awgn:ebn0=2"}
+
+
+def can_screen(code, decoder):
+    return isinstance(code.make_sampler(dict.fromkeys(code.receivers, decoder)), ScreeningSampler)
 
 
 @pytest.mark.slow
@@ -29,7 +33,7 @@ def test_counts_keep_their_law(monkeypatch, more, decoder):
     code, frames = polarfw.design("polar", **PLAIN | more), 60_000
     assert can_screen(code, polarfw.decoder(decoder))
     quick = polarfw.simulate(code, frames=frames, decoder=decoder, seed=1, workers=1)
-    monkeypatch.setattr(batches, "can_screen", lambda *_: False)
+    monkeypatch.setattr(LayeredCode, "make_sampler", lambda *_: None)
     full = polarfw.simulate(code, frames=frames, decoder=decoder, seed=2, workers=1)
     assert full.errors > 1000
     assert fisher_exact([[r.errors, frames - r.errors] for r in (quick, full)]).pvalue > 1e-3

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import polarfw
-from polarfw._simulation.counts import Counts
+from polarfw.core.counts import Counts
 
 
 @pytest.fixture(scope="module")

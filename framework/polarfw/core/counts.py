@@ -1,14 +1,12 @@
-"""What is measured: raw error counts and leakage, with their rates and 95% intervals."""
+"""What a simulation measures: raw error counts, with their rates and 95% intervals."""
 
 from __future__ import annotations
 
-from typing import Literal, TypeAlias
-
 import attrs
+import numpy as np
 
+from polarfw._base.arrays import Array
 from polarfw._params.parameters import Record
-
-Method: TypeAlias = Literal["rank", "log-loss"]
 
 
 @attrs.frozen
@@ -22,7 +20,7 @@ class Counts:
         bit_errors: Those that were wrong.
         squared_bit_errors: The sum over frames of the squared number of bit errors, which sets the
             BER's interval.
-        tallies: Any further sums over the frames, from a receiver that returns an `Agreed`.
+        tallies: Any further sums over the frames, such as the bits that a key discloses.
 
     Example:
         >>> from polarfw.experiments import Counts
@@ -37,6 +35,12 @@ class Counts:
     bit_errors: int = 0
     squared_bit_errors: int = 0
     tallies: dict[str, int] = attrs.field(factory=dict, kw_only=True, hash=False)
+
+    @classmethod
+    def from_bit_errors(cls, wrong: Array, *, frames: int, bits: int) -> Counts:
+        """From each frame's number of wrong bits. `wrong` may leave out frames that have none."""
+        wrong = np.asarray(wrong, np.int64)
+        return cls(frames, int(np.count_nonzero(wrong)), bits, int(wrong.sum()), int(wrong @ wrong))
 
     def __add__(self, other: Counts) -> Counts:
         return Counts(
@@ -80,11 +84,7 @@ class Counts:
         return clopper_pearson(ber * min(trials, self.bits), min(trials, self.bits))
 
     def summary(self) -> Record:
-        """The counts and what follows from them, as JSON holds them.
-
-        Returns:
-            The counts, `fer`, `ber`, and the interval of each.
-        """
+        """The counts, `fer`, `ber` and the interval of each, as JSON holds them."""
         return {
             **attrs.asdict(self, filter=lambda _, value: value != {}),
             "fer": self.fer,
@@ -92,42 +92,6 @@ class Counts:
             "fer_interval": list(self.fer_interval),
             "ber_interval": list(self.ber_interval),
         }
-
-
-@attrs.frozen
-class Measurement:
-    """A measured leakage, in bits for a frame.
-
-    Args:
-        value: The mean over the frames.
-        interval: Its approximate 95% interval.
-        method: By "rank" it is the leakage itself. By "log-loss" it is the sum that bounds the
-            leakage.
-        frames: The number of frames.
-        fault: How the channel's samples refute its `upgraded` table, on which the bound rests.
-
-    Example:
-        >>> import polarfw
-        >>> code = polarfw.design("wiretap", n=256, bob="bec:0.1", eve="bec:0.7")
-        >>> measured = polarfw.measure_leakage(code, frames=100)["eve"]
-        >>> measured.method, measured.frames
-        ('rank', 100)
-    """
-
-    value: float
-    interval: tuple[float, float]
-    method: Method
-    frames: int
-    fault: str | None = None
-
-    def summary(self) -> Record:
-        """The measurement as JSON holds it.
-
-        Returns:
-            The fields, with the kind "estimate".
-        """
-        record = attrs.asdict(self, filter=lambda _, value: value is not None)
-        return {**record, "interval": list(self.interval), "kind": "estimate"}
 
 
 def clopper_pearson(hits: float, trials: float) -> tuple[float, float]:
