@@ -133,3 +133,9 @@ def instruction_set() -> str:
         return _instruction_set()
     except UnsupportedError as error:
         raise InputError(str(error)) from None
+
+
+def require_code(given: object, function: str) -> None:
+    """Refuse an argument of `function` that is no code, such as a scheme or its name."""
+    if not isinstance(given, Code):
+        raise InputError(f"{function} takes a code; make one with polarfw.design or polarfw.load")

@@ -12,7 +12,8 @@ from typing import Self
 import attrs
 
 from polarfw._base import defaults
-from polarfw._base.errors import DesignError, InputError
+from polarfw._base.errors import DesignError
+from polarfw._design.api import require_code
 from polarfw._experiments.experiment import Experiment, Point, no_code_record, place_text
 from polarfw._experiments.result_files import Journal, run_id
 from polarfw._io.text import PathLike
@@ -147,8 +148,7 @@ def simulate(
         >>> result.receivers["bob"].fer < 0.01, round(result.receivers["eve"].ber, 1)
         (True, 0.5)
     """
-    if not isinstance(code, Code):
-        raise InputError("simulate takes a code; make one with polarfw.design or polarfw.load")
+    require_code(code, "simulate")
     stop = StopRules(frames=frames, errors=errors, seconds=seconds)
     eve = None if eve_decoder is None else specs.decoder(eve_decoder)
     point = Point("", {}, code.scheme, begin(code, decoder, seed).decoder, code, eve)

@@ -13,6 +13,7 @@ import numpy as np
 from polarfw._base.arrays import Bits, Floats
 from polarfw._base.errors import InputError, unknown
 from polarfw._channels.audit import table_faults
+from polarfw._design.api import require_code
 from polarfw._engine.probes import Exposure
 from polarfw._engine.sampling import draw
 from polarfw._simulation.contradictions import of_leakage
@@ -54,6 +55,7 @@ def measure_leakage(
         >>> polarfw.measure_leakage(code, frames=100)["eve"].value < 0.1
         True
     """
+    require_code(code, "measure_leakage")
     measured = leakages(code, frames, seed, method)
     for contradiction in of_leakage(code, measured):
         warnings.warn(contradiction.message, stacklevel=2)
