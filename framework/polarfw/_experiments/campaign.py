@@ -15,7 +15,8 @@ from polarfw._base import defaults
 from polarfw._base.errors import DesignError
 from polarfw._design.api import require_code
 from polarfw._experiments.experiment import Experiment, Point, no_code_record, place_text
-from polarfw._experiments.result_files import Journal, run_id
+from polarfw._experiments.identities import run_id
+from polarfw._experiments.result_files import Journal
 from polarfw._io.text import PathLike
 from polarfw._params.parameters import spec_of
 from polarfw._records.tabulation import Results
@@ -73,24 +74,25 @@ class Campaign:
         latest, journal = begin(point.code, point.decoder, seed), self._journal
         if point.eve_decoder is not None:
             latest = attrs.evolve(latest, eve_decoder=point.eve_decoder, eve_asked=True)
-        name = "" if journal is None else run_id(latest)
-        latest = saved = latest if journal is None else journal.resume(latest)
-        last = time.monotonic()
+        point_id = "" if journal is None else run_id(latest)
+        if journal is not None:
+            latest = journal.resume(latest)
+        saved, saved_at = latest, time.monotonic()
 
         def save() -> None:
-            nonlocal saved, last
+            nonlocal saved, saved_at
             if journal is not None and latest is not saved:
                 record = point.record(latest)
-                record["run"].update(id=name, version=__version__)
+                record["run"].update(id=point_id, version=__version__)
                 journal.add(record)
-            saved, last = latest, time.monotonic()
+            saved, saved_at = latest, time.monotonic()
 
         def step(result: Result) -> None:
             nonlocal latest
             latest = result
             if progress is not None:
                 progress(result)
-            if time.monotonic() - last >= SAVE_SECONDS:
+            if time.monotonic() - saved_at >= SAVE_SECONDS:
                 save()
 
         try:
@@ -126,7 +128,6 @@ def simulate(
     ends at 100 errors, 100,000 frames or 2^26 channel uses.
 
     Args:
-        code: The code.
         frames: Stop after this many frames.
         errors: Stop after this many frame errors of the intended receivers.
         seconds: Stop after this time.
@@ -153,7 +154,7 @@ def simulate(
     eve = None if eve_decoder is None else specs.decoder(eve_decoder)
     point = Point("", {}, code.scheme, begin(code, decoder, seed).decoder, code, eve)
     with Campaign(workers=workers, executor=executor, out=out) as campaign:
-        return _warned(campaign.run(point, stop, seed, progress))
+        return _warn_of_contradictions(campaign.run(point, stop, seed, progress))
 
 
 def run_experiment(
@@ -166,7 +167,6 @@ def run_experiment(
     """Simulate every point of an experiment.
 
     Args:
-        experiment: The experiment.
         workers: How many workers to start; by default, one for each core.
         executor: A Dask client or a `concurrent.futures` executor, in place of `workers`.
         out: A results file. Counts are saved there as they come, and a later call resumes from
@@ -194,7 +194,7 @@ def run_experiment(
                 failures.append(error)
                 results.append(no_code_record(point, error))
             else:
-                results.append(point.record(_warned(result)))
+                results.append(point.record(_warn_of_contradictions(result)))
     if len(failures) == len(results):
         raise failures[0]
     for record in results:
@@ -203,7 +203,7 @@ def run_experiment(
     return results
 
 
-def _warned(result: Result) -> Result:
+def _warn_of_contradictions(result: Result) -> Result:
     for contradiction in result.contradictions:
         warnings.warn(contradiction.message, stacklevel=3)
     return result

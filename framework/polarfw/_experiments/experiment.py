@@ -69,7 +69,7 @@ class Point:
             return self.scheme.design()
         except DesignError as error:
             if self.swept:
-                error.args = (f"{_at(self)}{error}",)
+                error.args = (f"{_error_prefix(self)}{error}",)
             raise
 
     def record(self, result: Result | None = None) -> Record:
@@ -91,7 +91,7 @@ def bare_record(point: Point) -> Record:
 
 def no_code_record(point: Point, error: DesignError) -> Record:
     """The record of a point for which no code meets the budgets. `no_code` gives the cause."""
-    return {**bare_record(point), "no_code": str(error).removeprefix(_at(point))}
+    return {**bare_record(point), "no_code": str(error).removeprefix(_error_prefix(point))}
 
 
 def place_text(record: Record) -> str:
@@ -100,7 +100,7 @@ def place_text(record: Record) -> str:
     return ", ".join(filter(None, (place["label"], settings_text(place["swept"]))))
 
 
-def _at(point: Point) -> str:
+def _error_prefix(point: Point) -> str:
     return f"at {settings_text(plain(point.swept))}: "
 
 
@@ -155,9 +155,6 @@ class Experiment:
         Args:
             parameters: Values by name. "decoder" may be one of them.
             sweep: Lists or ranges by name.
-
-        Returns:
-            The changed experiment.
         """
         for name in set(parameters) & set(sweep or {}):
             raise InputError(f"{name} is both set and swept; keep one")
@@ -176,11 +173,10 @@ class Experiment:
     def points(self) -> list[Point]:
         """Every point, its parameters checked but its code not yet designed.
 
-        Returns:
-            The points. Each has its `scheme`, `decoder` and `swept` values, and designs its `code`
-            when asked.
+        Each has its `scheme`, `decoder` and `swept` values, and designs its `code` when asked.
         """
-        named = (self.scheme, self.code and self.code.scheme.name, *(s.scheme for s in self.series))
+        saved_scheme = None if self.code is None else self.code.scheme.name
+        named = (self.scheme, saved_scheme, *(series.scheme for series in self.series))
         schemes = [name for name in named if name]
         values = {name: sweep_values(name, given, schemes) for name, given in self.sweep.items()}
         check_points(math.prod(map(len, values.values())) * max(len(self.series), 1))
@@ -189,18 +185,14 @@ class Experiment:
         for place, series in enumerate(self.series or [Series()], 1):
             curve = [self._point(series, swept) for swept in sweep]
             # Only its label tells a series from an equal one, in a results file or a picture.
-            if any(_setting(other[0]) == _setting(curve[0]) for other in curves):
+            if any(_series_identity(other[0]) == _series_identity(curve[0]) for other in curves):
                 label = f"{series.label} (series {place})".lstrip()
                 curve = [attrs.evolve(point, label=label) for point in curve]
             curves.append(curve)
         return [point for curve in curves for point in curve]
 
     def designed(self) -> Iterator[Point]:
-        """The points in turn. None is kept, and a change of decoder alone keeps the code.
-
-        Returns:
-            An iterator over the points.
-        """
+        """The points in turn. None is kept, and a change of decoder alone keeps the code."""
         points, previous = self.points()[::-1], None
         while points:
             point = points.pop()
@@ -208,12 +200,13 @@ class Experiment:
                 with contextlib.suppress(DesignError):  # this point's own `code` will say so
                     code = previous.code
                     point = attrs.evolve(point, scheme=code.scheme, saved=code)
-            yield (previous := point)
+            previous = point
+            yield point
 
     def _point(self, series: Series, swept: Record) -> Point:
         values = {**self.parameters, **series.parameters, **swept}
-        decoder = specs.decoder(_taken(values, "decoder", self.decoder))
-        asked = _taken(values, "eve_decoder", self.eve_decoder)
+        decoder = specs.decoder(_pop_decoder(values, "decoder", self.decoder))
+        asked = _pop_decoder(values, "eve_decoder", self.eve_decoder)
         eve_decoder = None if asked is None else specs.decoder(asked)
         if (name := series.scheme or self.scheme) is not None:
             scheme, saved = find_scheme(name, **values), None
@@ -229,11 +222,11 @@ class Experiment:
         return Point(series.label, swept, scheme, decoder, saved, eve_decoder)
 
 
-def _setting(point: Point) -> tuple[object, ...]:
+def _series_identity(point: Point) -> tuple[object, ...]:
     return point.label, point.scheme, point.decoder, point.eve_decoder
 
 
-def _taken(values: Record, name: str, default: str | Decoder | None) -> Any:
+def _pop_decoder(values: Record, name: str, default: str | Decoder | None) -> Any:
     """Take a decoder's settings, dotted ones included, out of `values`, and return the decoder."""
     own = {key: values.pop(key) for key in list(values) if key.partition(".")[0] == name}
     return expand(own, {name: default or defaults.DECODER}).get(name, default)

@@ -57,9 +57,6 @@ def experiment(target: PathLike) -> Experiment:
         target: A scheme's name, a preset such as "sopc-siso/fig3", a .toml experiment, or a saved
             code.
 
-    Returns:
-        The experiment.
-
     Example:
         >>> from polarfw.experiments import experiment
         >>> experiment("sopc-siso/fig3").title
@@ -86,12 +83,7 @@ def read_experiment(path: PathLike) -> Experiment:
     """An experiment file. Paths inside it are relative to its folder."""
     data = parse_as_typed(read_text(path), path)
     check_format({"format": FORMAT, **data}, FORMAT, str(path))
-    series = data.get("series") if isinstance(data.get("series"), list) else []
-    tables = [(data, _File), (data.get("run"), _Run), (data.get("plot"), Picture)]
-    for table, cls in [*tables, *((each, Series) for each in series or [])]:
-        for key in table if isinstance(table, dict) else ():
-            if key not in attrs.fields_dict(cls):
-                raise InputError(f"{path}: {unknown('key', key, attrs.fields_dict(cls))}")
+    _refuse_unknown_keys(data, path)
     file, folder = structure(data, _File, str(path)), Path(path).parent
     named = file.scheme is not None or (file.series and all(s.scheme for s in file.series))
     if bool(named) == (file.code is not None):
@@ -100,11 +92,12 @@ def read_experiment(path: PathLike) -> Experiment:
         return Experiment(
             title=file.title,
             scheme=file.scheme,
-            code=None if file.code is None else load(_beside(folder, file.code)),
-            parameters=_settings(file.parameters, folder),
-            sweep=_settings(file.sweep, folder),
+            code=None if file.code is None else load(_path_from(folder, file.code)),
+            parameters=_flat_settings(file.parameters, folder),
+            sweep=_flat_settings(file.sweep, folder),
             series=tuple(
-                attrs.evolve(s, parameters=_settings(s.parameters, folder)) for s in file.series
+                attrs.evolve(s, parameters=_flat_settings(s.parameters, folder))
+                for s in file.series
             ),
             stop=StopRules(
                 frames=file.run.frames, errors=file.run.errors, seconds=file.run.seconds
@@ -118,32 +111,48 @@ def read_experiment(path: PathLike) -> Experiment:
         raise InputError(f"{path}: {error}") from None
 
 
-def _settings(table: Mapping[str, object], folder: Path, prefix: str = "") -> Record:
+def _refuse_unknown_keys(data: Record, path: PathLike) -> None:
+    tables: list[tuple[object, Any]] = [
+        (data, _File),
+        (data.get("run"), _Run),
+        (data.get("plot"), Picture),
+    ]
+    if isinstance(data.get("series"), list):
+        tables += [(each, Series) for each in data["series"]]
+    for table, cls in tables:
+        if not isinstance(table, dict):
+            continue  # it is missing, or `structure` refuses it
+        for key in table:
+            if key not in attrs.fields_dict(cls):
+                raise InputError(f"{path}: {unknown('key', key, attrs.fields_dict(cls))}")
+
+
+def _flat_settings(table: Mapping[str, object], folder: Path, prefix: str = "") -> Record:
     """TOML reads `channel.ebn0 = 2` as a nested table; this gives back the dotted name."""
     flat = {}
     for name, value in table.items():
         if isinstance(value, dict):
-            flat.update(_settings(value, folder, f"{prefix}{name}."))
+            flat.update(_flat_settings(value, folder, f"{prefix}{name}."))
         else:
-            flat[prefix + name] = _anchored(value, folder)
+            flat[prefix + name] = _with_paths_from(value, folder)
     return flat
 
 
-def _anchored(value: object, folder: Path) -> object:
+def _with_paths_from(value: object, folder: Path) -> object:
     """A value with its paths made relative to the experiment's folder."""
     if isinstance(value, list):
-        return [_anchored(item, folder) for item in value]
+        return [_with_paths_from(item, folder) for item in value]
     if isinstance(value, dict):
-        return {key: _anchored(item, folder) for key, item in value.items()}
+        return {key: _with_paths_from(item, folder) for key, item in value.items()}
     if not isinstance(value, str):
         return value
     like_a_path = len(value) < 200 and re.fullmatch(r"[^\0]+\.[a-zA-Z]\w*", value)
-    if like_a_path and _beside(folder, value).is_file():
-        return str(_beside(folder, value))
+    if like_a_path and _path_from(folder, value).is_file():
+        return str(_path_from(folder, value))
     table = r"(?<![^+])table:(?!\[)(.+?)(?=\+[a-z][\w-]*:|$)"
-    return re.sub(table, lambda match: f"table:{_beside(folder, match[1])}", value)
+    return re.sub(table, lambda match: f"table:{_path_from(folder, match[1])}", value)
 
 
-def _beside(folder: Path, name: str) -> Path:
+def _path_from(folder: Path, name: str) -> Path:
     """A path from a file that may have been written on Windows."""
     return folder / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111

@@ -11,6 +11,8 @@ def presets() -> dict[str, Path]:
     found = {}
     for name, entry in sorted(registry().entries["scheme"].items()):
         module = getattr(sys.modules.get(entry.cls.__module__), "__file__", None)
-        for path in sorted(Path(module).parent.glob(f"presets/{name}/*.toml")) if module else ():
+        if not module:
+            continue
+        for path in sorted(Path(module).parent.glob(f"presets/{name}/*.toml")):
             found[f"{name}/{path.stem}"] = path
     return found

@@ -16,8 +16,7 @@ from typing import IO, Self
 import attrs
 
 from polarfw._base.errors import InputError, PolarError
-from polarfw._experiments.identities import former_ids, names_of
-from polarfw._experiments.identities import run_id as run_id
+from polarfw._experiments.identities import former_ids, names_of, run_id
 from polarfw._io.drafts import sync_folder
 from polarfw._io.lines import whole_lines
 from polarfw._io.outputs import check_writable, is_stream, replacing
@@ -33,7 +32,7 @@ from polarfw.core.figures import Figure
 from polarfw.core.records import FORMAT
 
 SLACK_BYTES = 1 << 20
-"""A file is compacted once it is this much more than twice as large as it last was after that."""
+"""A file is compacted when it exceeds twice its last compacted size by this much."""
 
 
 @attrs.frozen
@@ -104,7 +103,7 @@ class _Points:
         self, file: IO[bytes], path: PathLike, note: Callable[[str], None] | None = None
     ) -> None:
         for line, place in whole_lines(file, path, note):
-            self.add(_checked(line, place))
+            self.add(_checked_record(line, place))
 
 
 def read_results(*paths: PathLike, note: Callable[[str], None] | None = None) -> Results:
@@ -136,7 +135,7 @@ def _frames(record: Record) -> int:
     return int(record["run"]["frames"])
 
 
-def _checked(line: str, place: str) -> Record:
+def _checked_record(line: str, place: str) -> Record:
     if line in ("{", "["):
         raise InputError(
             f"{place}: results have one record a line, and this is a saved code or indented JSON"
@@ -144,16 +143,21 @@ def _checked(line: str, place: str) -> Record:
     record = parse_record(line, place)
     check_format(record, FORMAT, place)
     run = structure(record, _Line, place).run
-    for name, c in run.receivers.items():
-        sane = 0 <= c.frame_errors <= c.frames <= run.frames < 1 << 63
-        if not (
-            sane and 0 <= c.bit_errors <= c.bits < 1 << 90 and 0 <= c.squared_bit_errors < 1 << 120
-        ):
+    for name, counts in run.receivers.items():
+        if not _are_possible(counts, run.frames):
             raise InputError(f"{place}: the counts of {name} are impossible")
-        record["run"]["receivers"][name].update(c.summary())  # rates follow from the raw counts
+        record["run"]["receivers"][name].update(counts.summary())  # rates follow from the counts
     if not run.receivers:
         raise InputError(f"{place}: there are no counts")
     return record
+
+
+def _are_possible(counts: Counts, frames: int) -> bool:
+    return (
+        0 <= counts.frame_errors <= counts.frames <= frames < 1 << 63
+        and 0 <= counts.bit_errors <= counts.bits < 1 << 90
+        and 0 <= counts.squared_bit_errors < 1 << 120
+    )
 
 
 class Journal:
@@ -170,7 +174,7 @@ class Journal:
         self._points = _Points()
         self._former: dict[str, list[str]] = {}
         self._written = self._appendable = False
-        self._compact = 0
+        self._compact_size = 0
         """The file's size when it was last written whole."""
         while not self._open():
             pass
@@ -196,9 +200,11 @@ class Journal:
         if set(run.receivers) != set(start.receivers):
             raise InputError(f"{self.path}: the saved point has other receivers than its code")
         # The eavesdroppers keep the decoder of the saved counts, which must stay of one kind.
-        own = {spec_of(each): each for each in (start.decoder, start.eve_decoder)}
-        own[NO_DECODER] = start.eve_decoder
-        eve = spec_of(start.eve_decoder) if start.eve_asked else run.eve_decoder or run.decoder
+        eve_spec = run.eve_decoder or run.decoder
+        if start.eve_asked:
+            eve_spec = spec_of(start.eve_decoder)
+        at_hand = {spec_of(each): each for each in (start.decoder, start.eve_decoder)}
+        at_hand[NO_DECODER] = start.eve_decoder
         own_decoding = frozenset(
             name
             for name, party in start.code.receivers.items()
@@ -211,12 +217,12 @@ class Journal:
             seconds=run.seconds,
             receivers={party: run.receivers[party] for party in start.receivers},
             leakage=run.leakage,
-            eve_decoder=own[eve] if eve in own else specs.decoder(eve),
+            eve_decoder=at_hand[eve_spec] if eve_spec in at_hand else specs.decoder(eve_spec),
         )
 
     def add(self, record: Record) -> None:
         """Save a record. If the disk is full, the file is left as it was."""
-        record = self._inheriting(record)
+        record = self._with_former_fields(record)
         self._points.add(record)
         if not self._appendable:  # torn, or saved again by an editor
             self._rewrite()
@@ -231,11 +237,11 @@ class Journal:
                 with contextlib.suppress(OSError):
                     os.ftruncate(self._file, size)
                 raise
-        if size > 2 * self._compact + SLACK_BYTES:
+        if size > 2 * self._compact_size + SLACK_BYTES:
             with contextlib.suppress(PolarError):  # with no room for a copy, appending goes on
                 self._rewrite()
 
-    def _inheriting(self, record: Record) -> Record:
+    def _with_former_fields(self, record: Record) -> Record:
         """A record that names the ids which it replaces, and keeps what else their records held."""
         name, run = record["run"]["id"], dict(record["run"])
         record, former = {**record, "run": run}, set(self._former.get(name, ()))
@@ -266,6 +272,7 @@ class Journal:
             with os.fdopen(self._file, "rb", closefd=False) as file:
                 self._points.read(file, self.path, torn.append)
             size = os.fstat(self._file).st_size
+            # Lines can be added only to an empty file, or one that starts and ends as ours do.
             ends = os.pread(self._file, 2, 0) + os.pread(self._file, 1, max(size - 1, 0))
             self._appendable = not torn and ends in (b"", b'{"\n')
             stack.pop_all()
@@ -287,7 +294,7 @@ class Journal:
             if spare is not None:
                 if self._is_current(spare):
                     self._file, spare = spare, self._file
-                    self._compact, self._appendable = os.fstat(self._file).st_size, True
+                    self._compact_size, self._appendable = os.fstat(self._file).st_size, True
                 os.close(spare)
 
 

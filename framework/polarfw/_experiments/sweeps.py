@@ -25,8 +25,8 @@ def sweep_values(name: str, given: object, schemes: Iterable[str] = ()) -> list[
     `[a,b,c]` is one value if, in one of these `schemes`, the parameter takes such a list.
     """
     if isinstance(given, str):
-        takes_text = any(str in typing.get_args(kind) for kind in _kinds(name, schemes))
-        values = _parsed(name, _unwrapped(name, given.strip(), schemes), takes_text)
+        takes_text = any(str in typing.get_args(kind) for kind in _parameter_types(name, schemes))
+        values = _parsed(name, _without_brackets(name, given.strip(), schemes), takes_text)
     else:
         values = list(given) if isinstance(given, list | tuple) else [given]
     if not values or "" in values:
@@ -66,26 +66,28 @@ def _parsed(name: str, text: str, takes_text: bool) -> list[object]:
     ]
 
 
-def _unwrapped(name: str, text: str, schemes: Iterable[str]) -> str:
+def _without_brackets(name: str, text: str, schemes: Iterable[str]) -> str:
     """The text without its outer brackets, if they hold the values and not one value."""
     if not (text.startswith("[") and text.endswith("]") and len(split_list(text)) == 1):
         return text
     depth = text[: len(text) - len(text.lstrip("[ "))].count("[")
     # A channel may be a table, which is two lists deep.
-    if any(
-        depth == 2 if kind is Channel else depth <= _depth(kind) for kind in _kinds(name, schemes)
-    ):
-        return text
+    for kind in _parameter_types(name, schemes):
+        is_one_value = depth == 2 if kind is Channel else depth <= _list_depth(kind)
+        if is_one_value:
+            return text
     return re.sub(r"(?<=\d)\s+(?=[-\d])", ",", text[1:-1].strip())  # MATLAB needs no commas
 
 
-def _kinds(name: str, schemes: Iterable[str]) -> list[object]:
+def _parameter_types(name: str, schemes: Iterable[str]) -> list[object]:
     """The types that a parameter of this name has. A scheme may pass it on to any other."""
-    entries, (_, dot, last) = registry().entries, name.rpartition(".")
-    own = [entries["scheme"][s] for s in schemes if s in entries["scheme"] and not dot]
-    every = [
-        e for kind in entries if (kind != "scheme") == bool(dot) for e in entries[kind].values()
-    ]
+    entries, last = registry().entries, name.rpartition(".")[2]
+    if "." in name:  # a parameter of a channel, a polarizer or a decoder
+        own = []
+        every = [entry for kind in entries if kind != "scheme" for entry in entries[kind].values()]
+    else:
+        own = [entries["scheme"][scheme] for scheme in schemes if scheme in entries["scheme"]]
+        every = list(entries["scheme"].values())
     for group in (own, every):
         kinds = [
             object if field.converter else parameter_types(entry.cls).get(last)
@@ -98,13 +100,13 @@ def _kinds(name: str, schemes: Iterable[str]) -> list[object]:
     return kinds
 
 
-def _depth(kind: object) -> float:
+def _list_depth(kind: object) -> float:
     """How many lists deep a value of this type may be."""
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin in (typing.Union, types.UnionType):
-        return max(map(_depth, arguments))
+        return max(map(_list_depth, arguments))
     if origin in (tuple, list):
-        return 1 + _depth(arguments[0])
+        return 1 + _list_depth(arguments[0])
     return 0 if kind in _SINGLE or origin in (typing.Literal, dict) else math.inf
 
 

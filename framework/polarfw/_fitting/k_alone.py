@@ -8,16 +8,18 @@ from collections.abc import Callable
 import attrs
 
 from polarfw._base.errors import DesignError, InputError
+from polarfw._fitting.verdict import evidence, measured_figures
 from polarfw._params.parameters import spec_of
 from polarfw._simulation.result import Result, StopRules
 from polarfw._simulation.runner import advance, begin
 from polarfw.core import specs
 from polarfw.core.code import Code, Scheme
-from polarfw.core.figures import Figure
 from polarfw.core.protocols import Decoder
 
-EXPECTED, ALLOWED = 30, 19
-"""A size passes with at most 19 errors where `fer` would give 30: its 95% interval is under it."""
+EXPECTED_ERRORS = 30
+"""A trial has as many frames as would give this many errors at `fer`."""
+ALLOWED_ERRORS = 19
+"""With no more errors than this, the trial's 95% interval lies under `fer`."""
 
 
 def fit_k(
@@ -57,16 +59,14 @@ def fit_k(
             "fitting k needs fer, in place of k, from 1e-7 up so that it can be measured"
         )
     n = own.n
-    frames, step = math.ceil(EXPECTED / fer), max(n // 512, 1)
+    frames, step = math.ceil(EXPECTED_ERRORS / fer), max(n // 512, 1)
 
     def sized(k: int) -> Code:
         return attrs.evolve(scheme, k=k, fer=None).design()  # type: ignore[misc]
 
     def trial(code: Code, trial_seed: int, errors: int | None) -> Result:
-        start = begin(code, chosen, trial_seed)
-        intended = {k: v for k, v in start.receivers.items() if not code.receivers[k].eavesdrops}
-        stop = StopRules(frames=frames, errors=errors)
-        return advance(attrs.evolve(start, receivers=intended), stop, workers, None, progress)
+        start = begin(code, chosen, trial_seed, eavesdroppers=False)
+        return advance(start, StopRules(frames=frames, errors=errors), workers, progress=progress)
 
     low, high, best = 0, n + 1, None
     while high - low > step:
@@ -81,21 +81,14 @@ def fit_k(
                 raise
             high = k
             continue
-        if trial(code, seed, ALLOWED + 1).errors <= ALLOWED:
+        if trial(code, seed, ALLOWED_ERRORS + 1).errors <= ALLOWED_ERRORS:
             low, best = k, code
         else:
             high = k
     if best is None:
         raise DesignError(f"no message meets fer={fer:g} with {spec_of(chosen)}; try a larger n")
     result = trial(best, seed + 1, None)
-    ran = result.decoder_used
-    measured = {
-        name: Figure(counts.fer or counts.fer_interval[1], "estimate", decoder=ran)
-        for name, counts in result.receivers.items()
-    }
-    note = (
-        f"k={low} was fitted to fer={fer:g}; the error figure holds for the decoder "
-        f"{ran} alone, which made {result.errors} errors in {frames} fresh frames"
-    )
-    best.figures = attrs.evolve(best.figures, fer=measured, notes=(*best.figures.notes, note))
+    note = f"k={low} was fitted to fer={fer:g}; {evidence(result, 'fresh frames')}"
+    notes = (*best.figures.notes, note)
+    best.figures = attrs.evolve(best.figures, fer=measured_figures(result), notes=notes)
     return best

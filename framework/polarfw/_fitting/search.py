@@ -1,5 +1,8 @@
 """The search for the largest code that meets `fer` under a decoder, by simulation.
 
+A *style* is a choice of CRC, convolution and divergence. The *boldness* of a design is the
+logarithm of the factor by which it overspends a receiver's error budget. A bolder code is larger.
+
 Styles, the plain one first, are compared at an error rate that is cheap to measure. The best one's
 sizes are then set for the budget itself, and frames that the search never saw confirm the code.
 Last, the usual design takes its place if that is larger and meets the budget too.
@@ -20,7 +23,14 @@ import attrs
 from polarfw._base.errors import DesignError, InputError
 from polarfw._fitting.candidates import Candidates, Style
 from polarfw._fitting.crossing import Crossing
-from polarfw._fitting.verdict import evidence, is_proved, measured, noted, upper_rate, worth
+from polarfw._fitting.verdict import (
+    evidence,
+    is_proved,
+    measured_code,
+    rate_score,
+    upper_error_rate,
+    with_remark,
+)
 from polarfw._params.parameters import spec_of
 from polarfw._simulation.result import Result, StopRules
 from polarfw._simulation.runner import advance, begin, checked_seed
@@ -35,6 +45,7 @@ CONFIRMING_ERRORS = 100
 """The confirmation has as many frames as would give this many errors at `fer`."""
 PLAIN_TIME, STYLE_TIME, SEARCH_TIME = 0.1, 0.25, 0.55
 """The shares of the time by which the plain style, all styles, and the sizing must have ended."""
+LEAST_BOLDNESS = -30
 Boldness: TypeAlias = dict[str, float]
 Progress: TypeAlias = Callable[[str, Result], None]
 
@@ -49,9 +60,6 @@ class _Sized(NamedTuple):
 
 class FitInterrupted(KeyboardInterrupt):
     """Ctrl-C ended a fit. `code` is the best so far, and its note says what was measured.
-
-    Args:
-        code: The best code so far.
 
     Example:
         >>> import polarfw
@@ -140,19 +148,22 @@ class Search:
     def run(self) -> Code:
         """The confirmed code, or else the best so far."""
         try:
+            # Styles are compared at this error rate, which takes few frames to measure.
             level = max(min(10 * self.fer, 0.05), 3e-3, self.fer)
             style, boldness = self._best_style(level)
             boldness = {k: x - math.log(level / self.fer) / 2 for k, x in boldness.items()}
             decoder = self._candidates.stand_in(style, rough=False)
             with contextlib.suppress(DesignError):
-                boldness = self._locate("sizing", style, boldness, decoder, AIM * self.fer, 64)
-            code = self._or_usual(self._confirm(style, boldness))
+                boldness = self._find_boldness(
+                    "sizing", style, boldness, decoder, AIM * self.fer, 64
+                )
+            code = self._usual_if_larger(self._confirm(style, boldness))
         except KeyboardInterrupt:
             if not self._trials:
                 raise
             raise FitInterrupted(self._best_so_far("was interrupted")) from None
         if self.cut_short and self.confirmed:
-            return noted(
+            return with_remark(
                 code,
                 f"time cut the search short (seconds={self.seconds:g}), so a larger code may "
                 "exist; allow more seconds",
@@ -170,10 +181,10 @@ class Search:
         if plain is not None and self._out_of_time(STYLE_TIME):
             return plain.style, plain.boldness
         best = self._improved(self._first_sized(styles, start, level), level)
-        if plain is not None and worth(plain.code) > worth(best.code):
+        if plain is not None and rate_score(plain.code) > rate_score(best.code):
             with contextlib.suppress(DesignError), self._on_plain_frames():
                 plain = self._sized(Style(), plain.boldness, level)
-                if worth(plain.code) > worth(best.code):
+                if rate_score(plain.code) > rate_score(best.code):
                     best = self._improved(plain, level)
         return best.style, best.boldness
 
@@ -193,9 +204,9 @@ class Search:
                         break
                     style = attrs.evolve(best.style, **change)  # type: ignore[arg-type]
                     other = self._sized(style, best.boldness, level)
-                    if worth(other.code) < worth(best.code):
+                    if rate_score(other.code) < rate_score(best.code):
                         break
-                    best = max(best, other, key=lambda each: worth(each.code))
+                    best = max(best, other, key=lambda each: rate_score(each.code))
         return best
 
     def _sized(
@@ -207,7 +218,7 @@ class Search:
         share: float = STYLE_TIME,
     ) -> _Sized:
         decoder = self._candidates.stand_in(style, rough=True)
-        found = self._locate(f"trying {style}", style, start, decoder, level, errors, share)
+        found = self._find_boldness(f"trying {style}", style, start, decoder, level, errors, share)
         return _Sized(style, found, self._candidates.code(style, found))
 
     @contextlib.contextmanager
@@ -219,7 +230,7 @@ class Search:
         finally:
             self._seeds = seeds
 
-    def _locate(
+    def _find_boldness(
         self,
         step: str,
         style: Style,
@@ -232,13 +243,17 @@ class Search:
         """The boldness at which the error rates sum to `level`. Trials grow as they near it."""
         crossings = {output: Crossing() for output in boldness}
         most = math.log(self._candidates.plain.channel_uses / self.fer) + 2
+        # A trial has the frames for `quota` errors at `level`, and the next is at most `stride`
+        # bolder. `made` is the last boldness that gave a code.
         quota, stride, made = 4, 0.5, None
         for _ in range(48):
             try:
                 code = self._candidates.code(style, boldness)
             except DesignError:  # too small to hold a message
-                if made is not None or min(boldness.values()) >= most:
-                    return made or _raise_small(self.fer, self.decoder)
+                if made is not None:
+                    return made
+                if min(boldness.values()) >= most:
+                    _refuse_no_message(self.fer, self.decoder)
                 boldness = {output: x + 0.5 for output, x in boldness.items()}
                 continue
             made = boldness
@@ -249,16 +264,18 @@ class Search:
             for name, counts in result.receivers.items():
                 output = self._outputs[name]
                 crossings[output].add(made[output], counts.frame_errors, result.frames)
-            boldness = {
-                output: max(min(own.estimate(level / len(made)), made[output] + stride, most), -30)
-                for output, own in crossings.items()
-            }
+            boldness = {}
+            for output, crossing in crossings.items():
+                estimate = crossing.estimate(level / len(made))
+                boldness[output] = max(min(estimate, made[output] + stride, most), LEAST_BOLDNESS)
             moved = max(abs(boldness[output] - x) for output, x in made.items())
             stride = 0.5 if result.errors else min(1.3 * stride, 1.5)
             if quota >= errors:
-                self._candidates.code(style, boldness)
+                self._candidates.code(style, boldness)  # raises if that gives no code
                 return boldness
-            quota *= 2 if moved < 0.45 or 0.5 <= result.errors / result.frames / level <= 2 else 1
+            is_near_level = 0.5 <= result.errors / result.frames / level <= 2
+            if moved < 0.45 or is_near_level:
+                quota *= 2
         return made or boldness
 
     def _confirm(self, style: Style, boldness: Boldness) -> Code:
@@ -270,13 +287,13 @@ class Search:
             try:
                 code = self._candidates.code(style, boldness)
             except DesignError:
-                _raise_small(self.fer, self.decoder)
+                _refuse_no_message(self.fer, self.decoder)
             if code.sets != failed:
                 result = self._confirmation("confirming", code, style)
-                if upper_rate(result) <= self.fer:
+                if upper_error_rate(result) <= self.fer:
                     self.confirmed = True
                     note = f"this code was fitted to fer={self.fer:g}, with {style}"
-                    return measured(result, f"{note}; {evidence(result, 'fresh frames')}")
+                    return measured_code(result, f"{note}; {evidence(result, 'fresh frames')}")
                 excess = math.log(max(result.errors / result.frames / AIM / self.fer, 1.2))
                 failed = code.sets
             boldness = {k: x - excess * (0.6 + attempt / 5) for k, x in boldness.items()}
@@ -287,11 +304,11 @@ class Search:
         stop = StopRules(frames=math.ceil(CONFIRMING_ERRORS / self.fer), errors=CONFIRMING_ERRORS)
         return self._trial(step, code, style, self.decoder, stop, 1)
 
-    def _or_usual(self, fitted: Code) -> Code:
+    def _usual_if_larger(self, fitted: Code) -> Code:
         """The usual design, if it is larger and meets `fer` too, by a proof or on fresh frames."""
         with contextlib.suppress(DesignError, InputError):
             usual = self._candidates.scheme.design()
-            if worth(usual) <= worth(fitted):
+            if rate_score(usual) <= rate_score(fitted):
                 return fitted
             note = f"the fit found nothing larger than the usual design for fer={self.fer:g}"
             if is_proved(usual, self.decoder, self.fer):
@@ -301,12 +318,12 @@ class Search:
             bits = " + ".join(str(message.bits) for message in usual.messages.values())
             larger = f"the usual design has {bits} bits, but"
             if self._out_of_time(1):
-                return noted(fitted, f"{larger} no time was left to try it with this decoder")
+                return with_remark(fitted, f"{larger} no time was left to try it with this decoder")
             result = self._confirmation("trying the usual design", usual, Style())
-            if upper_rate(result) <= self.fer:
+            if upper_error_rate(result) <= self.fer:
                 self.confirmed = True
-                return measured(result, f"{note}; {evidence(result, 'fresh frames')}")
-            return noted(
+                return measured_code(result, f"{note}; {evidence(result, 'fresh frames')}")
+            return with_remark(
                 fitted,
                 f"{larger} this decoder did not confirm it, with {result.errors} errors in "
                 f"{result.frames} frames",
@@ -321,11 +338,11 @@ class Search:
             if self._progress is not None:
                 self._progress(step, result)
 
-        start = begin(code, decoder, next(self._seeds))
-        start = attrs.evolve(start, receivers={k: start.receivers[k] for k in self._outputs})
+        start = begin(code, decoder, next(self._seeds), eavesdroppers=False)
         stop = attrs.evolve(stop, seconds=self._time_left(share))
-        result = advance(start, stop, self._workers, None, record)
-        self.cut_short |= result.stop == "seconds"
+        result = advance(start, stop, self._workers, progress=record)
+        if result.stop == "seconds":
+            self.cut_short = True
         return result
 
     def _out_of_time(self, share: float) -> bool:
@@ -341,20 +358,22 @@ class Search:
     def _best_so_far(self, ending: str) -> Code:
         def merit(trial: tuple[Result, Style]) -> tuple[object, ...]:
             """The largest code that was shown to meet fer, or else the nearest to that."""
-            return -max(upper_rate(trial[0]), self.fer), worth(trial[0].code)
+            return -max(upper_error_rate(trial[0]), self.fer), rate_score(trial[0].code)
 
         result, style = max(self._trials.values(), key=merit)
+        upper = upper_error_rate(result)
         note = (
             f"the fit {ending}, before it confirmed fer={self.fer:g}. This is its best code so "
-            f"far, with {style}, which reached an error rate of at most {upper_rate(result):.2g} "
+            f"far, with {style}, which reached an error rate of at most {upper:.2g} "
             f"(95%); {evidence(result, 'frames of the search')}"
         )
-        return measured(result, note)
+        return measured_code(result, note)
 
 
 def _seeds(seed: int, step: int) -> Iterator[int]:
+    """Seeds for the trials, far from each other and from any that a user would type."""
     return ((checked_seed(seed) + (k << 40)) % (1 << 64) for k in itertools.count(step, step))
 
 
-def _raise_small(fer: float, decoder: Decoder) -> NoReturn:
+def _refuse_no_message(fer: float, decoder: Decoder) -> NoReturn:
     raise DesignError(f"no message meets fer={fer:g} with {spec_of(decoder)}; try a larger n")

@@ -13,13 +13,13 @@ from polarfw.core.figures import Figure
 from polarfw.core.protocols import Decoder
 
 
-def worth(code: Code) -> tuple[int, float]:
+def rate_score(code: Code) -> tuple[int, float]:
     """More messages that have bits are better, and then a larger product of their rates."""
     rates = [rate for rate in map(code.rate, code.messages) if rate > 0]
     return len(rates), sum(map(math.log, rates))
 
 
-def upper_rate(result: Result) -> float:
+def upper_error_rate(result: Result) -> float:
     """The upper end of the 95% interval of the receivers' error rates, summed."""
     return clopper_pearson(min(result.errors, result.frames), result.frames)[1]
 
@@ -43,20 +43,25 @@ def evidence(result: Result, frames: str) -> str:
     )
 
 
-def noted(code: Code, remark: str) -> Code:
+def with_remark(code: Code, remark: str) -> Code:
     """The code, with a remark added to the fit's note, which is its last."""
     *others, last = code.figures.notes
     code.figures = attrs.evolve(code.figures, notes=(*others, f"{last}; {remark}"))
     return code
 
 
-def measured(result: Result, note: str) -> Code:
+def measured_figures(result: Result) -> dict[str, Figure]:
+    """Each receiver's measured error rate; or if it had no errors, the top of its interval."""
+    figures = {}
+    for name, counts in result.receivers.items():
+        rate = counts.fer if counts.frame_errors else counts.fer_interval[1]
+        figures[name] = Figure(rate, "estimate", decoder=result.decoder_used)
+    return figures
+
+
+def measured_code(result: Result, note: str) -> Code:
     """A result's code, with what was measured as its error figures."""
-    code, ran = result.code, result.decoder_used
-    fer = {
-        name: Figure(counts.fer or counts.fer_interval[1], "estimate", decoder=ran)
-        for name, counts in result.receivers.items()
-    }
+    code, fer = result.code, measured_figures(result)
     kept = [each for each in code.figures.notes if not each.startswith(DOUBTFUL)]
     if len(kept) < len(code.figures.notes):
         kept += _realised_limits(code)

@@ -15,7 +15,7 @@ from polarfw._engine.probes import has_leakage_probe
 from polarfw._engine.wrapped import has_own_encoder
 from polarfw._kit.exchange import Exchange
 from polarfw._kit.outcomes import CHANCE, BreachError
-from polarfw._simulation.contradictions import of_leakage
+from polarfw._simulation.contradictions import leakage_contradictions
 from polarfw._simulation.leakage import leakages
 from polarfw.core.code import Code
 from polarfw.core.inputs import view_of
@@ -37,7 +37,7 @@ def check_leakage(code: Code) -> str:
         and all(has_leakage_probe(part) for part in parts)
         and not has_own_encoder(code)
     ):
-        for contradiction in of_leakage(code, leakages(code, None, 1, None)):
+        for contradiction in leakage_contradictions(code, leakages(code, None, 1, None)):
             raise BreachError(contradiction.message)
     return "; ".join(reports) or "there is no eavesdropper"
 

@@ -17,11 +17,13 @@ _SPELLINGS = {
 
 def trace_words(traces: Sequence[Trace]) -> list[str]:
     """For each trace, its series and the settings that tell it from the others."""
-    names = {name for trace in traces for name in trace.apart}
-    words = {k: value_words(t.apart[k] for t in traces if k in t.apart) for k in names}
+    names = {name for trace in traces for name in trace.own_settings}
+    words = {
+        k: value_words(t.own_settings[k] for t in traces if k in t.own_settings) for k in names
+    }
     labels = []
     for trace in traces:
-        own = (f"{_spelt(k)} = {words[k][repr(value)]}" for k, value in trace.apart.items())
+        own = (f"{_spelt(k)} = {words[k][repr(value)]}" for k, value in trace.own_settings.items())
         labels.append(", ".join(filter(None, (trace.series, *own))))
     return labels
 

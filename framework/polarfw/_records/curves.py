@@ -14,18 +14,21 @@ from polarfw._params.parameters import Record
 from polarfw._params.registry import registry
 from polarfw._params.values import split_list
 
-_OF_A_RUN = ("decoder", "seed")
+_RUN_SETTINGS = ("decoder", "seed")
 
 
 @attrs.frozen
 class Trace:
-    """The records that differ only in the parameter on the x axis, in its order."""
+    """The records that differ only in the parameter on the x axis, in its order.
+
+    A plot draws a curve for each receiver or message of a trace.
+    """
 
     label: str
     x: list[Any]
     records: list[Record]
     series: str = ""
-    apart: Record = attrs.Factory(dict)
+    own_settings: Record = attrs.Factory(dict)
     """The settings that tell it from the other traces of its series. `label` holds both."""
 
     def counts(self, receiver: str) -> Iterator[tuple[Any, Record]]:
@@ -73,22 +76,16 @@ def arrange(records: Sequence[Record], x: str | None) -> tuple[str, list[Trace]]
     names = list(dict.fromkeys(name for row in rows for name in row))
     common = [name for name in names if all(name in row for row in rows)]
 
-    def merit(name: str) -> tuple[object, ...]:
-        values = [row[name] for row in rows]
-        varies = len(set(map(repr, values)))
-        numeric = all(type(value) in (int, float) for value in values) and name != "seed"
-        return varies > 1, numeric, any(name in own for own in swept), varies, "." in name
-
     if x is None:
-        x = max(common, key=merit)
-    elif x in _OF_A_RUN:
+        x = max(common, key=lambda name: _suitability_as_axis(name, rows, swept))
+    elif x in _RUN_SETTINGS:
         rows = [{x: "not run", **row} for row in rows]
     elif x not in common:
-        raise unknown("parameter", x, dict.fromkeys([*common, *_OF_A_RUN]), " for the x axis")
+        raise unknown("parameter", x, dict.fromkeys([*common, *_RUN_SETTINGS]), " for the x axis")
     # A setting that moves in step with the x axis, such as k with n, splits no curve.
     groups: dict[object, list[int]] = {}
     labels = [record.get("point", {}).get("label", "") for record in records]
-    others = [name for name in names if name != x and not _follows(rows, labels, name, x)]
+    others = [name for name in names if name != x and not _moves_with(rows, labels, name, x)]
     for place, row in enumerate(rows):
         key = labels[place], repr([row.get(name) for name in others])
         groups.setdefault(key, []).append(place)
@@ -96,13 +93,19 @@ def arrange(records: Sequence[Record], x: str | None) -> tuple[str, list[Trace]]
     for places in groups.values():
         label, row = labels[places[0]], rows[places[0]]
         peers = [other for other, own in zip(rows, labels, strict=True) if own == label]
-        telling = [k for k in others if k in row and len({repr(p[k]) for p in peers if k in p}) > 1]
-        words = [label, *(f"{name}={brief(_typed(row[name]), 30)}" for name in telling)]
+        own_settings = {name: row[name] for name in others if name in row and _varies(peers, name)}
+        words = [f"{name}={brief(_as_typed(value), 30)}" for name, value in own_settings.items()]
         if all(type(rows[place][x]) in (int, float) for place in places):
             places.sort(key=lambda place: rows[place][x])
-        values = [rows[place][x] for place in places]
-        own_records, apart = [records[p] for p in places], {name: row[name] for name in telling}
-        traces.append(Trace(", ".join(filter(None, words)), values, own_records, label, apart))
+        traces.append(
+            Trace(
+                label=", ".join([label, *words] if label else words),
+                x=[rows[place][x] for place in places],
+                records=[records[place] for place in places],
+                series=label,
+                own_settings=own_settings,
+            )
+        )
     return x, traces
 
 
@@ -121,7 +124,20 @@ def gaps(traces: Sequence[Trace], quantity: str, level: float) -> list[Gap]:
     return found
 
 
-def _typed(value: object) -> object:
+def _suitability_as_axis(name: str, rows: list[Record], swept: list[Record]) -> tuple[int, ...]:
+    """A key that is largest for the setting that makes the best x axis."""
+    values = [row[name] for row in rows]
+    distinct = len(set(map(repr, values)))
+    is_numeric = name != "seed" and all(type(value) in (int, float) for value in values)
+    is_swept = any(name in each for each in swept)
+    return distinct > 1, is_numeric, is_swept, distinct, "." in name
+
+
+def _varies(rows: list[Record], name: str) -> bool:
+    return len({repr(row[name]) for row in rows if name in row}) > 1
+
+
+def _as_typed(value: object) -> object:
     """A list of words as it is typed on the command line."""
     if isinstance(value, list) and all(isinstance(item, str) for item in value):
         return ",".join(value)
@@ -137,7 +153,7 @@ def _crossing(trace: Trace, receiver: str, quantity: str, level: float) -> float
     return None
 
 
-def _follows(rows: list[Record], labels: list[str], name: str, x: str) -> bool:
+def _moves_with(rows: list[Record], labels: list[str], name: str, x: str) -> bool:
     """Whether, within each series, the x value decides the setting and the setting the x value."""
     for label in set(labels):
         own = [row for row, other in zip(rows, labels, strict=True) if other == label]

@@ -28,7 +28,7 @@ def heading_of(records: Sequence[Record]) -> Heading:
     designed = ["no_code" not in record for record in records]
 
     def common(places: list[int]) -> Record:
-        first = rows[max(places, key=designed.__getitem__)]
+        first = rows[next((place for place in places if designed[place]), places[0])]
         return {
             name: value
             for name, value in first.items()

@@ -14,7 +14,7 @@ from polarfw.core.reports import sweep_table
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHOWN = 50
+_NOTEBOOK_ROWS = 50
 
 
 class Results(list[Record]):
@@ -54,12 +54,17 @@ class Results(list[Record]):
 
     def __repr__(self) -> str:
         schemes = ", ".join(dict.fromkeys(record["scheme"] for record in self))
-        return f"<Results: {len(self)} point{'s' * (len(self) != 1)}{' of ' * bool(self)}{schemes}>"
+        points = "1 point" if len(self) == 1 else f"{len(self)} points"
+        return f"<Results: {points} of {schemes}>" if self else f"<Results: {points}>"
 
     def _repr_html_(self) -> str:
-        rest = [f"and {len(self) - _SHOWN} more points"] if len(self) > _SHOWN else []
+        rest = (
+            [f"and {len(self) - _NOTEBOOK_ROWS} more points"] if len(self) > _NOTEBOOK_ROWS else []
+        )
         unswept = {"point": {"label": "", "swept": {}}}
-        return html_page([sweep_table([unswept | record for record in self[:_SHOWN]]), *rest])
+        return html_page(
+            [sweep_table([unswept | record for record in self[:_NOTEBOOK_ROWS]]), *rest]
+        )
 
 
 def rows_of(record: Record) -> Iterator[Record]:

@@ -17,8 +17,8 @@ from polarfw._base.machine import cores
 from polarfw._params.distributions import installed_plugins
 from polarfw._simulation import parcels
 from polarfw._simulation.jobs import Job
-from polarfw._simulation.pools import Done, Pool, Task, timed
-from polarfw._simulation.requirements import SAME
+from polarfw._simulation.pools import Pool, Task, TaskResult, run_timed
+from polarfw._simulation.requirements import INSTALL_THE_SAME
 from polarfw._version import __version__
 
 Client: TypeAlias = Any
@@ -26,7 +26,7 @@ Client: TypeAlias = Any
 WAIT_SECONDS = 30.0
 """How long a cluster may be without workers, and its scheduler without an answer."""
 GRACE_SECONDS = 5.0
-"""How long past the time rule a batch may take if others have come, and a version to be told."""
+"""How long to wait for a worker's version, or for a last batch once the time rule is met."""
 _LOST = "lost the connection to the scheduler; start it, and run again to resume"
 
 
@@ -41,11 +41,13 @@ class StalledError(RunError):
     """No worker has given the next batch in the time that there was."""
 
 
-def _task(parcel: parcels.Parcel, start: int, stop: int, version: str) -> Done:
+def _task(parcel: parcels.Parcel, start: int, stop: int, version: str) -> TaskResult:
     """Every release takes these four arguments, so a worker of any can name its version."""
     if version != __version__:
-        raise RunError(f"a worker has polarfw {__version__}, and this is {version}; {SAME}")
-    return timed(parcels.unpack(parcel), start, stop)
+        raise RunError(
+            f"a worker has polarfw {__version__}, and this is {version}; {INSTALL_THE_SAME}"
+        )
+    return run_timed(parcels.unpack(parcel), start, stop)
 
 
 def _check(manifest: bytes) -> None:
@@ -58,7 +60,7 @@ def remote(executor: Any, job: Job, workers: int | None, deadline: float = math.
         return _Dask(executor, job, workers, deadline)
     workers = workers or getattr(executor, "_max_workers", 0) or cores()
     if isinstance(executor, concurrent.futures.ThreadPoolExecutor):
-        return Pool(workers, lambda start, stop: executor.submit(timed, job, start, stop))
+        return Pool(workers, lambda start, stop: executor.submit(run_timed, job, start, stop))
     # A local pool may be forked, and then runs what this process has imported, changed or not.
     local = isinstance(executor, concurrent.futures.ProcessPoolExecutor)
     parcel = parcels.pack(job, fresh=not local)
@@ -75,7 +77,7 @@ def _refuse_unpicklable(job: Job) -> None:
     except parcels.PICKLE_ERRORS as error:
         raise RunError(
             f"this code cannot be sent to a process pool ({brief(error, 200)}). If a class is "
-            f"defined in a function or a notebook, {parcels.TO_A_MODULE}"
+            f"defined in a function or a notebook, {parcels.MOVE_TO_A_MODULE}"
         ) from None
 
 
@@ -85,32 +87,33 @@ class _Dask(Pool):
     def __init__(self, client: Client, job: Job, workers: int | None, deadline: float) -> None:
         import cloudpickle
 
-        self._client, self._deadline, self._heard = client, deadline, False
+        self._client, self._deadline, self._has_answered = client, deadline, False
         self._parcel = parcels.pack(job, fresh=True, pickler=cloudpickle.Pickler)
-        with self._explained():
-            super().__init__(workers or _threads(client) or cores(), self._submit)
+        with self._explaining_failures():
+            super().__init__(workers or _thread_count(client) or cores(), self._submit)
         # Each task checks its worker too, which covers those that are silent now or join later.
-        for answer in _answers(client, functools.partial(_check, self._parcel[0])).values():
+        for answer in _ask_workers(client, functools.partial(_check, self._parcel[0])).values():
             if isinstance(answer, PolarError):
                 raise RunError(str(answer))
 
-    def result(self, future: Task, start: int, stop: int) -> Done:
+    def result(self, future: Task, start: int, stop: int) -> TaskResult:
         """A task's result. One that Dask gave up on, having lost its workers, is started again."""
         deaths = 0
         while deaths < 5:
             # A finished task's result can be lost with its worker, and is then awaited anew.
-            with self._explained():
+            with self._explaining_failures():
                 self._await(future)
                 with contextlib.suppress(TimeoutError):
                     if type(future.exception(GRACE_SECONDS)).__name__ != "KilledWorker":
-                        done: Done = future.result(GRACE_SECONDS)
-                        self._heard = True
+                        done: TaskResult = future.result(GRACE_SECONDS)
+                        self._has_answered = True
                         return done
                     future, deaths = self.submit(start, stop), deaths + 1
         raise RunError("the workers keep dying on one batch; check their memory, and run again")
 
     def _submit(self, start: int, stop: int) -> Task:
-        with self._explained():  # Dask would merge identical tasks unless told they are impure
+        # Dask would merge identical tasks unless told that they are impure.
+        with self._explaining_failures():
             task: Task = self._client.submit(
                 _task, self._parcel, start, stop, __version__, pure=False
             )
@@ -121,7 +124,7 @@ class _Dask(Pool):
         limit = None
         while not self._is_done(future):
             now, mend = time.perf_counter(), f"start `dask worker {self._client.scheduler.address}`"
-            if _threads(self._client):
+            if _thread_count(self._client):
                 limit = None
             elif limit is None:
                 limit = self._deadline if self._deadline < math.inf else now + WAIT_SECONDS
@@ -129,7 +132,7 @@ class _Dask(Pool):
                 warnings.warn(f"the cluster has lost its last worker; {wait}: {mend}", stacklevel=1)
             if limit is not None and now >= limit:
                 raise StalledError(f"the cluster has no workers; {mend}, and run again")
-            if self._heard and now >= self._deadline + GRACE_SECONDS:
+            if self._has_answered and now >= self._deadline + GRACE_SECONDS:
                 raise StalledError("a worker does not answer; run again")
 
     @staticmethod
@@ -139,7 +142,7 @@ class _Dask(Pool):
         return future.done()
 
     @contextlib.contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _explaining_failures(self) -> Iterator[None]:
         """Name the cause of a failure that is the cluster's and not the job's."""
         try:
             yield
@@ -151,24 +154,26 @@ class _Dask(Pool):
             if lost or self._client.status != "running" or "connection-lost" in text:
                 raise RunError(_LOST) from None
             if "_task()" in text:
-                raise RunError(f"a worker has another version of polarfw; {SAME}") from None
-            if "deserializ" in text or isinstance(error, ImportError):
-                mend = _numpy_mend(self._client, _root(error)) or SAME
                 raise RunError(
-                    f"the cluster cannot load the work ({_root(error)}); {mend}"
+                    f"a worker has another version of polarfw; {INSTALL_THE_SAME}"
+                ) from None
+            if "deserializ" in text or isinstance(error, ImportError):
+                mend = _numpy_advice(self._client, _root_cause(error)) or INSTALL_THE_SAME
+                raise RunError(
+                    f"the cluster cannot load the work ({_root_cause(error)}); {mend}"
                 ) from None
             raise
 
 
-def _threads(client: Client) -> int:
+def _thread_count(client: Client) -> int:
     """How many threads the workers have. Dask's own count would wait for a silent scheduler."""
     if client.status != "running":
         raise ConnectionError
     return int(sum(client.sync(client.scheduler.ncores, callback_timeout=WAIT_SECONDS).values()))
 
 
-def _root(error: BaseException) -> str:
-    return _root(error.__cause__) if error.__cause__ else brief(error, 200)
+def _root_cause(error: BaseException) -> str:
+    return _root_cause(error.__cause__) if error.__cause__ else brief(error, 200)
 
 
 @contextlib.contextmanager
@@ -180,7 +185,9 @@ def cluster(address: str) -> Iterator[Client]:
         yield client
     except Exception as error:
         if type(error).__module__.startswith(("dask", "distributed", "concurrent", "tornado")):
-            raise RunError(f"the cluster failed ({_root(error)}); run again to resume") from None
+            raise RunError(
+                f"the cluster failed ({_root_cause(error)}); run again to resume"
+            ) from None
         raise
     finally:
         with contextlib.suppress(Exception):
@@ -211,7 +218,8 @@ def _connect(address: str) -> Client:
     except Exception as error:
         if not isinstance(error, OSError | ValueError):
             raise RunError(
-                f"the scheduler seems to have another version of Dask ({_root(error)}); {SAME}"
+                f"the scheduler seems to have another version of Dask ({_root_cause(error)}); "
+                f"{INSTALL_THE_SAME}"
             ) from None
         raise InputError(
             f"cannot reach a scheduler at {brief(address)} ({brief(error, 100)}); "
@@ -223,40 +231,40 @@ def _check_cluster(client: Client, address: str) -> None:
     """Refuse a cluster with no worker, or one whose software cannot do the work."""
     deadline = time.monotonic() + WAIT_SECONDS
     try:
-        while not _threads(client):
+        while not _thread_count(client):
             if time.monotonic() > deadline:
                 raise RunError(f"the scheduler has no workers; start `dask worker {address}`")
             time.sleep(0.1)
     except OSError:
         raise RunError(_LOST) from None
-    if difference := _difference(client, "polarfw"):
-        raise RunError(f"{difference}; {_numpy_mend(client, difference) or SAME}")
-    if difference := _difference(client, "dask"):
+    if difference := _version_difference(client, "polarfw"):
+        raise RunError(f"{difference}; {_numpy_advice(client, difference) or INSTALL_THE_SAME}")
+    if difference := _version_difference(client, "dask"):
         try:  # near versions often work together, and others leave a task unanswered
             client.submit(int, pure=False).result(timeout=2 * GRACE_SECONDS)
         except Exception:
-            raise RunError(f"{difference}, and a trial task failed; {SAME}") from None
-        warnings.warn(f"{difference}; if the run fails, {SAME}", stacklevel=1)
+            raise RunError(f"{difference}, and a trial task failed; {INSTALL_THE_SAME}") from None
+        warnings.warn(f"{difference}; if the run fails, {INSTALL_THE_SAME}", stacklevel=1)
 
 
-def _numpy_mend(client: Client, failure: str) -> str | None:
+def _numpy_advice(client: Client, failure: str) -> str | None:
     """The advice for a failure that speaks of NumPy, if some machine has another."""
-    if "numpy" in failure.lower() and (difference := _difference(client, "numpy")):
+    if "numpy" in failure.lower() and (difference := _version_difference(client, "numpy")):
         return f"{difference}, so install the same NumPy there"
     return None
 
 
-def _answers(client: Client, ask: Callable[[], object]) -> dict[str, object]:
+def _ask_workers(client: Client, ask: Callable[[], object]) -> dict[str, object]:
     """What a call returns or raises on each worker. One that is silent is dealt with later."""
     with contextlib.suppress(Exception):
         return dict(client.run(ask, on_error="return", callback_timeout=GRACE_SECONDS))
     return {}
 
 
-def _difference(client: Client, package: str) -> str | None:
+def _version_difference(client: Client, package: str) -> str | None:
     """The first machine with another version of a package, asked without the help of polarfw."""
     ask = functools.partial(pkgutil.resolve_name, f"{package}:__version__")
-    found = {f"the worker {name}": version for name, version in _answers(client, ask).items()}
+    found = {f"the worker {name}": version for name, version in _ask_workers(client, ask).items()}
     with contextlib.suppress(Exception):
         found["the scheduler"] = client.run_on_scheduler(ask, callback_timeout=GRACE_SECONDS)
     for name, version in found.items():

@@ -15,9 +15,9 @@ from polarfw._simulation.measurement import Measurement
 from polarfw.core.code import Code
 from polarfw.core.counts import Counts
 
-CHANCE = 1e-6
+FALSE_ALARM = 1e-6
 """A true bound is called false about this often."""
-REACH = 2.5
+HALF_WIDTHS = 2.5
 """How many half-widths of a 95% interval make that chance."""
 
 
@@ -41,7 +41,7 @@ class Contradiction:
         )
 
 
-def of_errors(code: Code, receivers: Mapping[str, Counts]) -> Iterator[Contradiction]:
+def error_contradictions(code: Code, receivers: Mapping[str, Counts]) -> Iterator[Contradiction]:
     """The error bounds that these counts refute."""
     from scipy.special import betainc
 
@@ -49,19 +49,21 @@ def of_errors(code: Code, receivers: Mapping[str, Counts]) -> Iterator[Contradic
         figure, errors = code.figures.fer.get(name), counts.frame_errors
         if figure is None or figure.kind == "estimate" or not errors:
             continue
-        if betainc(errors, counts.frames - errors + 1, min(figure.value, 1)) < CHANCE:
+        if betainc(errors, counts.frames - errors + 1, min(figure.value, 1)) < FALSE_ALARM:
             yield Contradiction("fer", name, figure.value, counts.fer)
 
 
-def of_leakage(code: Code, measured: Mapping[str, Measurement]) -> Iterator[Contradiction]:
+def leakage_contradictions(
+    code: Code, measured: Mapping[str, Measurement]
+) -> Iterator[Contradiction]:
     """The leakage bounds that these measurements refute. Only rank can refute a lower one."""
     for name, found in measured.items():
         figure = code.figures.leakage.get(name)
         if figure is None or figure.kind == "estimate":
             continue
-        least, most = (found.value + REACH * (end - found.value) for end in found.interval)
+        least, most = (found.value + HALF_WIDTHS * (end - found.value) for end in found.interval)
         if found.method == "log-loss":  # a rare large loss may be missing from the sample
-            least *= max(1 + math.log(CHANCE) * math.log2(found.frames) / found.frames, 0.5)
+            least *= max(1 + math.log(FALSE_ALARM) * math.log2(found.frames) / found.frames, 0.5)
         # A log-loss sum may pass the message's size, where the bound stops; and it is rounded.
         bits = sum(code.messages[message].bits for message in code.receivers[name].messages)
         if min(least, bits) > figure.value * (1 + 1e-4) + 1e-8 * code.channel_uses:

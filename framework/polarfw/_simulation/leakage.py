@@ -16,7 +16,7 @@ from polarfw._channels.audit import table_faults
 from polarfw._design.api import require_code
 from polarfw._engine.probes import Exposure
 from polarfw._engine.sampling import draw
-from polarfw._simulation.contradictions import of_leakage
+from polarfw._simulation.contradictions import leakage_contradictions
 from polarfw._simulation.jobs import batch_frames
 from polarfw._simulation.measurement import Measurement, Method
 from polarfw.core.code import Code
@@ -39,7 +39,6 @@ def measure_leakage(
     """Measure what each eavesdropper learns from the real encoder's output.
 
     Args:
-        code: The code.
         frames: The number of frames; by default, as many as take a few seconds.
         seed: The seed of the messages and the noise. One seed always gives the same counts.
         method: "rank", for erasures of a linear code, or "log-loss". By default "rank" where it
@@ -57,7 +56,7 @@ def measure_leakage(
     """
     require_code(code, "measure_leakage")
     measured = leakages(code, frames, seed, method)
-    for contradiction in of_leakage(code, measured):
+    for contradiction in leakage_contradictions(code, measured):
         warnings.warn(contradiction.message, stacklevel=2)
     return measured
 
@@ -71,66 +70,71 @@ def leakages(
     if frames is not None and (not isinstance(frames, int) or frames < 2):
         raise InputError(f"frames={frames!r} gives no interval; measure at least 2 frames")
     measured = {}
-    for spy in eavesdroppers(code):
-        fault = next(filter(None, (_fault(part, spy) for part in code.independent_parts())), None)
+    for eve in eavesdroppers(code):
+        faults = (_table_fault(part, eve) for part in code.independent_parts())
+        fault = next((each for each in faults if each), None)
         # Rank takes the erasures from the table, and so would repeat its fault.
-        own = "log-loss" if fault and method is None else method
+        asked = "log-loss" if fault and method is None else method
         parts = [
-            _measure(part, part.receivers[spy.name], frames, seed + (place << 64), own)
+            _measure(part, part.receivers[eve.name], frames, seed + (place << 64), asked)
             for place, part in enumerate(code.independent_parts())
         ]
         low, high = (sum(part.interval[end] for part in parts) for end in (0, 1))
-        how: Method = "rank" if all(part.method == "rank" for part in parts) else "log-loss"
-        value, least = sum(part.value for part in parts), min(part.frames for part in parts)
-        measured[spy.name] = Measurement(value, (low, high), how, least, fault)
+        measured[eve.name] = Measurement(
+            value=sum(part.value for part in parts),
+            interval=(low, high),
+            method="rank" if all(part.method == "rank" for part in parts) else "log-loss",
+            frames=min(part.frames for part in parts),
+            fault=fault,
+        )
     return measured
 
 
 def eavesdroppers(code: Code) -> list[Receiver]:
     """The receivers whose leakage is measured. A code with none is refused."""
-    spies = [receiver for receiver in code.receivers.values() if receiver.eavesdrops]
-    if not spies:
+    found = [receiver for receiver in code.receivers.values() if receiver.eavesdrops]
+    if not found:
         raise InputError(
             f"a {code.scheme.name} code has no eavesdropper that decodes, so no leakage to measure"
         )
-    return spies
+    return found
 
 
-def _fault(code: Code, spy: Receiver) -> str | None:
-    channel = code.channel_of(spy)
+def _table_fault(code: Code, eve: Receiver) -> str | None:
+    channel = code.channel_of(eve)
     return None if channel is None else table_faults(channel).get("upgraded")
 
 
 def _measure(
-    code: Code, spy: Receiver, frames: int | None, seed: int, method: Method | None
+    code: Code, eve: Receiver, frames: int | None, seed: int, method: Method | None
 ) -> Measurement:
-    exposure = None if method == "log-loss" else cast(Exposure | None, code.erasures(spy))
+    exposure = None if method == "log-loss" else cast(Exposure | None, code.erasures(eve))
     bits = code.channel_uses * (1 if exposure is None else exposure.parities.shape[1])
     if method == "rank" and (exposure is None or bits > MAX_RANK_BITS):
         raise InputError(
-            f"rank needs an erasure channel to {spy.name}, no shaping or prefix, and at most "
+            f"rank needs an erasure channel to {eve.name}, no shaping or prefix, and at most "
             f"{MAX_RANK_BITS} coded bits a frame; use method='log-loss'"
         )
     if exposure is not None and (method == "rank" or bits <= USUAL_RANK_BITS):
         count = frames or int(np.clip(2e13 / bits**3, 16, 2000))
-        samples = np.fromiter(_ranks(code, spy, exposure, seed), np.float64, count)
+        samples = np.fromiter(_ranks(code, eve, exposure, seed), np.float64, count)
         return Measurement(float(samples.mean()), _count_interval(samples), "rank", count)
     count, size = frames or int(np.clip((1 << 25) // bits, 64, 20_000)), batch_frames(code)
     batches = (Batch.whole(seed, number, size) for number in range(math.ceil(count / size)))
     draws = (draw(code, size, batch.generator(_STREAM)) for batch in batches)
-    samples = np.concatenate([code.surprises(spy, each) for each in draws])[:count]
-    whole = bool(np.allclose(samples, np.abs(samples.round()), rtol=0, atol=1e-9))
-    interval = _count_interval(samples.round()) if whole else _mean_interval(samples)
+    samples = np.concatenate([code.surprises(eve, each) for each in draws])[:count]
+    are_counts = bool(np.allclose(samples, np.abs(samples.round()), rtol=0, atol=1e-9))
+    interval = _count_interval(samples.round()) if are_counts else _mean_interval(samples)
     return Measurement(max(float(samples.mean()), 0.0), interval, "log-loss", count)
 
 
-def _ranks(code: Code, spy: Receiver, exposure: Exposure, seed: int) -> Iterator[int]:
+def _ranks(code: Code, eve: Receiver, exposure: Exposure, seed: int) -> Iterator[int]:
     """For each erasure pattern, rank(seen part of all rows) - rank(seen part of the noise rows)."""
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0, 2)))
     rows = None
     while True:
         if rows is None or exposure.fresh:
-            rows = _generator(code, spy, exposure, rng)
+            rows = _generator_matrix(code, eve, exposure, rng)
         noise, matrix = rows
         outcome = rng.choice(len(exposure.chances), code.channel_uses, p=exposure.chances)
         seen = [np.zeros((0, matrix.shape[2]), np.uint8)]
@@ -145,29 +149,29 @@ def _ranks(code: Code, spy: Receiver, exposure: Exposure, seed: int) -> Iterator
         yield int(np.count_nonzero(pivots >= noise))
 
 
-def _generator(
-    code: Code, spy: Receiver, exposure: Exposure, rng: np.random.Generator
+def _generator_matrix(
+    code: Code, eve: Receiver, exposure: Exposure, rng: np.random.Generator
 ) -> tuple[int, Bits]:
     """What each source of variation does to the codewords, found by running the encoder.
 
     Returns how many bits of noise lead each row, and packed bits shaped (words, uses, bytes).
     The noise is all that the eavesdropper lacks besides the messages under attack.
     """
-    first_frame, held = int(rng.integers(1 << 62)), code.keys_of(spy)
+    first_frame, held = int(rng.integers(1 << 62)), code.keys_of(eve)
     chunk = max((1 << 24) // code.channel_uses, 64) // 8 * 8
 
     def responses(count: int, vary_messages: bool) -> Iterator[Bits]:
         for start in range(0, count, chunk):
             rows = min(chunk, count - start) + 1
             source = Private(rows, rng)
-            messages = {
-                name: source.bits(m.bits) * np.uint8(vary_messages or name not in spy.messages)
-                for name, m in code.messages.items()
-            }
-            keys = {
-                k: source.bits(m.key_bits) * np.uint8(k not in held)
-                for k, m in code.messages.items()
-            }
+            # Bits that stay the same are drawn too, so that a seed always gives the same rows.
+            messages = {name: source.bits(m.bits) for name, m in code.messages.items()}
+            keys = {name: source.bits(m.key_bits) for name, m in code.messages.items()}
+            if not vary_messages:
+                for name in eve.messages:
+                    messages[name][:] = 0
+            for name in held:
+                keys[name][:] = 0
             public = attrs.evolve(code.public(first_frame, rows), one_frame=True)
             words = np.stack(exposure.words(messages, keys, public, source))
             yield np.packbits(
@@ -175,11 +179,11 @@ def _generator(
             )
 
     # Random combinations span a space, but for a chance of 2^-64, once they outnumber it by 64.
-    secret = sum(code.messages[name].bits for name in spy.messages)
+    secret = sum(code.messages[name].bits for name in eve.messages)
     most = exposure.parities.shape[1] * code.channel_uses - secret
     noise, extra = -(-(most + 64) // 8) * 8, -(-(secret + 64) // 8) * 8
-    matrix = np.concatenate([*responses(noise, False), *responses(extra, True)], axis=2)
-    return noise, matrix
+    rows = [*responses(noise, vary_messages=False), *responses(extra, vary_messages=True)]
+    return noise, np.concatenate(rows, axis=2)
 
 
 def _count_interval(samples: Floats) -> tuple[float, float]:
@@ -199,5 +203,7 @@ def _mean_interval(samples: Floats) -> tuple[float, float]:
     from scipy.special import stdtrit
 
     mean = float(samples.mean())
-    reach = float(stdtrit(len(samples) - 1, 0.975) * samples.std(ddof=1) / math.sqrt(len(samples)))
-    return max(mean - reach, 0.0), max(mean + reach, reach)
+    half_width = float(
+        stdtrit(len(samples) - 1, 0.975) * samples.std(ddof=1) / math.sqrt(len(samples))
+    )
+    return max(mean - half_width, 0.0), max(mean + half_width, half_width)

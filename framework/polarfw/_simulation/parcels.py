@@ -14,14 +14,16 @@ import attrs
 
 from polarfw._base.errors import PolarError, RunError, brief
 from polarfw._simulation.jobs import Job
-from polarfw._simulation.requirements import SAME, Requirement, requirements
+from polarfw._simulation.requirements import INSTALL_THE_SAME, Requirement, requirements
 
 Parcel: TypeAlias = tuple[bytes, bytes | Job]
 """A pickled `Manifest`, and the job: pickled, or if that fails, as it is. A worker with any build
 of polarfw can receive it, and so can say how it differs."""
 
 PICKLE_ERRORS = (pickle.PicklingError, AttributeError, TypeError)
-TO_A_MODULE = "move it to a module that the workers can import, or give workers= and no executor"
+MOVE_TO_A_MODULE = (
+    "move it to a module that the workers can import, or give workers= and no executor"
+)
 _LIBRARIES = {"numpy": "NumPy", "scipy": "SciPy", "attrs": "attrs"}
 
 
@@ -91,7 +93,9 @@ def check(manifest: bytes) -> Manifest:
     try:
         wanted: Manifest = pickle.loads(manifest)
     except Exception:
-        raise RunError(f"{worker_name()} has another build of polarfw; {SAME}") from None
+        raise RunError(
+            f"{worker_name()} has another build of polarfw; {INSTALL_THE_SAME}"
+        ) from None
     for requirement in wanted.requirements:
         requirement.check(worker_name(), fresh=wanted.fresh)
     if wanted.python not in (None, _python()):
@@ -106,7 +110,7 @@ def unpack(parcel: Parcel) -> Job:
     """The job, once this process has proved fit for it. The bytes never come from a file."""
     manifest, job = parcel
     if isinstance(job, bytes):
-        return _prepared(manifest, job)
+        return _unpickled(manifest, job)
     _check_once(manifest)
     return job
 
@@ -128,23 +132,23 @@ class _Unpickler(pickle.Unpickler):
                 raise
             raise RunError(
                 f"a worker cannot import {name}, which is defined in a notebook or in the main "
-                f"program; {TO_A_MODULE}"
+                f"program; {MOVE_TO_A_MODULE}"
             ) from None
 
 
 @functools.lru_cache(2)
-def _prepared(manifest: bytes, packed: bytes) -> Job:
+def _unpickled(manifest: bytes, packed: bytes) -> Job:
     wanted = check(manifest)
     try:
         job: Job = _Unpickler(io.BytesIO(packed)).load()
     except (PolarError, MemoryError):
         raise
     except Exception as error:
-        raise RunError(_cause(error, wanted.libraries)) from None
+        raise RunError(_load_failure(error, wanted.libraries)) from None
     return job
 
 
-def _cause(error: Exception, wanted: dict[str, str]) -> str:
+def _load_failure(error: Exception, wanted: dict[str, str]) -> str:
     """Why a worker that has the right polarfw and plugins cannot load a job."""
     worker, here = worker_name(), _libraries()
     missing = (error.name or "") if isinstance(error, ModuleNotFoundError) else ""

@@ -19,9 +19,9 @@ from polarfw._base.errors import RunError
 from polarfw._simulation.jobs import Job
 from polarfw.core.sampler import Sample
 
-Done: TypeAlias = tuple[float, list[tuple[int, Sample]]]
-"""What a task returns: the seconds that each batch took, and their counts."""
-Task: TypeAlias = concurrent.futures.Future[Done]
+TaskResult: TypeAlias = tuple[float, list[tuple[int, Sample]]]
+"""What a task returns: the mean seconds of a batch, and each batch's end and sample."""
+Task: TypeAlias = concurrent.futures.Future[TaskResult]
 
 
 @attrs.define
@@ -31,13 +31,13 @@ class Pool:
     workers: int
     submit: Callable[[int, int], Task]
 
-    def result(self, future: Task, start: int, stop: int) -> Done:
+    def result(self, future: Task, start: int, stop: int) -> TaskResult:
         """Wait for the task of these frames."""
         return future.result()
 
 
-def timed(job: Job, start: int, stop: int) -> Done:
-    """One task."""
+def run_timed(job: Job, start: int, stop: int) -> TaskResult:
+    """Run one task, and time it so that later tasks can be sized."""
     begun = time.perf_counter()
     batches = job.run(start, stop)
     return (time.perf_counter() - begun) / len(batches), batches
@@ -47,7 +47,7 @@ def timed(job: Job, start: int, stop: int) -> Done:
 def threads(job: Job, workers: int) -> Iterator[Pool]:
     """Threads of this process."""
     with concurrent.futures.ThreadPoolExecutor(workers) as executor:
-        yield Pool(workers, lambda start, stop: executor.submit(timed, job, start, stop))
+        yield Pool(workers, lambda start, stop: executor.submit(run_timed, job, start, stop))
 
 
 @contextlib.contextmanager
@@ -113,5 +113,5 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _inherited_task(start: int, stop: int) -> Done:
-    return timed(_job, start, stop)
+def _inherited_task(start: int, stop: int) -> TaskResult:
+    return run_timed(_job, start, stop)

@@ -14,7 +14,9 @@ from polarfw._params.builds import Build, build_of, location, own_packages, pack
 from polarfw._params.distributions import installed_plugins
 from polarfw._params.registry import registry
 
-SAME = "install the same polarfw, plugins and Dask on every machine, the scheduler's included"
+INSTALL_THE_SAME = (
+    "install the same polarfw, plugins and Dask on every machine, the scheduler's included"
+)
 _LIBRARIES = {"__main__", "attr", "attrs", "numpy", "scipy", *sys.stdlib_module_names}
 
 
@@ -32,17 +34,17 @@ class Requirement:
     def check(self, worker: str, *, fresh: bool) -> None:
         """Refuse this process as a worker if its code differs, or with `fresh`, if it may."""
         if (build := build_of(self.package)) is None:
-            raise RunError(f"{worker} lacks {self._title}; {SAME}")
+            raise RunError(f"{worker} lacks {self._title}; {INSTALL_THE_SAME}")
         version = _versions().get(self.package, ("", ""))[1] if self.version else ""
         if version and version != self.version:
             raise RunError(
                 f"{worker} has version {version} of {self.owner}, and this machine "
-                f"{self.version}; {SAME}, and restart the worker"
+                f"{self.version}; {INSTALL_THE_SAME}, and restart the worker"
             )
         if name := build.difference(self.build):
             raise RunError(
                 f"{worker} has another build of {self._title}, which differs in {name}; "
-                f"{SAME}, and restart the worker"
+                f"{INSTALL_THE_SAME}, and restart the worker"
             )
         if fresh and build.stale:
             raise RunError(
@@ -66,8 +68,10 @@ def requirements(
     """
     own, versions = own_packages(registry().plugins), _versions()
     found = [(package, "polarfw", "") for package in own]
-    pending = {*map(package_of, parts), *_named(texts)}
-    pending |= {each for each in map(package_of, modules) if each in versions or _is_users(each)}
+    pending = {*map(package_of, parts), *_packages_of_specs(texts)}
+    pending |= {
+        each for each in map(package_of, modules) if each in versions or _is_user_package(each)
+    }
     seen = {*own, *_LIBRARIES}
     while pending := pending - seen:
         seen.add(package := min(pending))
@@ -83,14 +87,14 @@ def _versions() -> dict[str, tuple[str, str]]:
     return {package_of(plugin.module): (plugin.owner, plugin.version) for plugin in plugins}
 
 
-def _is_users(package: str) -> bool:
+def _is_user_package(package: str) -> bool:
     """Whether a package lies outside the folders that libraries are installed in."""
     if package.partition(".")[0] in _LIBRARIES or (place := location(package)) is None:
         return False
     return not {"site-packages", "dist-packages"} & set(place.parts)
 
 
-def _named(texts: Iterable[str]) -> set[str]:
+def _packages_of_specs(texts: Iterable[str]) -> set[str]:
     """The packages of the classes that these strings name, if they are specs."""
     specs = (text for text in texts if re.match(r"[\w-]+(:|$)", text))
     words = {word for spec in specs for word in re.findall(r"[a-z][a-z0-9_-]*", spec.lower())}
@@ -103,16 +107,16 @@ def _used_by(package: str, plugins: Collection[str]) -> set[str]:
     imported: set[str] = set()
     texts: set[str] = set()
     for source in sources_of(package):
-        modules, strings = _mentions(source)
+        modules, strings = _imports_and_strings(source)
         imported.update(name for name in modules if not name.startswith("."))
         if namespace := package.rpartition(".")[0]:  # its neighbours lie outside the package
             imported.update(namespace + name for name in modules if name.startswith("."))
         texts.update(strings)
     packages = {package_of(name) for name in imported if name.partition(".")[0] not in _LIBRARIES}
     shipped = _shipped_with(package)
-    related = {each for each in packages if each in plugins or _is_users(each)}
+    related = {each for each in packages if each in plugins or _is_user_package(each)}
     related |= {each for each in packages if each.partition(".")[0] in shipped}
-    return related | _named(texts)
+    return related | _packages_of_specs(texts)
 
 
 def _shipped_with(package: str) -> set[str]:
@@ -125,7 +129,7 @@ def _shipped_with(package: str) -> set[str]:
 
 
 @functools.lru_cache(1024)
-def _mentions(source: bytes) -> tuple[list[str], list[str]]:
+def _imports_and_strings(source: bytes) -> tuple[list[str], list[str]]:
     """The modules that a Python file imports (a neighbour with a dot first), and its strings."""
     try:
         with warnings.catch_warnings(action="ignore"):

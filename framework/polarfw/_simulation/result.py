@@ -12,7 +12,11 @@ from polarfw._engine.sampling import sampler_of
 from polarfw._params.components import Component
 from polarfw._params.parameters import Record, name_of, param, spec_of
 from polarfw._records.tabulation import Results
-from polarfw._simulation.contradictions import Contradiction, of_errors, of_leakage
+from polarfw._simulation.contradictions import (
+    Contradiction,
+    error_contradictions,
+    leakage_contradictions,
+)
 from polarfw._simulation.measurement import Measurement
 from polarfw.core import specs
 from polarfw.core.capabilities import DecoderCapabilities
@@ -68,9 +72,7 @@ class Result:
     """The counts of a simulation, as `simulate` returns them.
 
     Args:
-        code: The code.
         decoder: The intended receivers' decoder.
-        seed: The run's seed.
         frames: The frames that were sent.
         seconds: The time that they took.
         receivers: Each receiver's `Counts`, by name.
@@ -104,7 +106,7 @@ class Result:
     __repr__ = short_repr
 
     @eve_decoder.default
-    def _usual_eve(self) -> Decoder:
+    def _default_eve_decoder(self) -> Decoder:
         if name_of(type(self.decoder)) == defaults.DECODER:
             return self.decoder
         return specs.decoder(defaults.DECODER)
@@ -136,7 +138,10 @@ class Result:
     def contradictions(self) -> list[Contradiction]:
         """The bounds of the code that these measurements refute."""
         counts = self.receivers if self._keeps_bounds else {}
-        return [*of_errors(self.code, counts), *of_leakage(self.code, self.leakage)]
+        return [
+            *error_contradictions(self.code, counts),
+            *leakage_contradictions(self.code, self.leakage),
+        ]
 
     @property
     def _keeps_bounds(self) -> bool:
@@ -148,11 +153,7 @@ class Result:
         return NO_DECODER if group <= self.own_decoding else spec_of(decoder)
 
     def summary(self) -> Record:
-        """The record that `polarfw run --json` prints.
-
-        Returns:
-            The code's summary, with the counts under "run".
-        """
+        """The record that `polarfw run --json` prints: the code's, with the counts in "run"."""
         record = self.code.summary()
         if not self._keeps_bounds:
             record["fer"] = {
@@ -181,10 +182,7 @@ class Result:
         return record
 
     def to_pandas(self) -> pd.DataFrame:
-        """The counts as a table. It needs pandas.
-
-        Returns:
-            A row for each receiver, with the columns of `Results.to_pandas`.
+        """A row for each receiver, with the columns of `Results.to_pandas`. It needs pandas.
 
         Example:
             >>> import polarfw

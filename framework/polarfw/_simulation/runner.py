@@ -27,8 +27,12 @@ from polarfw.core.sampler import Sample
 
 TASK_SECONDS = 0.1
 """Tasks grow to about this long: a running one cannot be stopped, but each has its overhead."""
-THREAD_SECONDS, WORTH_SECONDS = 0.1, 0.3
-"""A run leaves its threads after the first, if it still has the second's work in short batches."""
+THREAD_SECONDS = 0.1
+"""How long a run stays on threads before it may move to processes."""
+WORTH_SECONDS = 0.3
+"""The work that must be left for that move to pay."""
+LONG_BATCH_SECONDS = 0.5
+"""Batches this long spend their time in kernels, which threads already run side by side."""
 
 
 def checked_seed(seed: object) -> int:
@@ -39,9 +43,10 @@ def checked_seed(seed: object) -> int:
     raise InputError(f"seed={brief(seed)} must be an integer from 0 to 2^64 - 1")
 
 
-def begin(code: Code, decoder: str | Decoder, seed: int) -> Result:
-    """A result with no frames yet."""
-    empty = dict.fromkeys(code.receivers, Counts())
+def begin(code: Code, decoder: str | Decoder, seed: int, *, eavesdroppers: bool = True) -> Result:
+    """A result with no frames yet. Only the receivers that it lists will be simulated."""
+    names = [k for k, party in code.receivers.items() if eavesdroppers or not party.eavesdrops]
+    empty = dict.fromkeys(names, Counts())
     return Result(code, specs.decoder(decoder), checked_seed(seed), receivers=empty)
 
 
@@ -108,28 +113,30 @@ def _batches(
 
 
 def _queued(
-    pool: Pool, size: int, start: int, limit: int, leave: float = math.inf
+    pool: Pool, size: int, start: int, limit: int, leave_at: float = math.inf
 ) -> Generator[tuple[int, Sample], None, int]:
     """The batches in order, from a pool that is kept busy. Returns the frame that it reached.
 
-    That is `limit`, unless the clock passes `leave` with many short batches still to come.
+    That is `limit`, unless the clock passes `leave_at` with many short batches still to come.
     """
     pending: collections.deque[tuple[Task, int, int]] = collections.deque()
-    stride, end = 1, limit
+    task_batches, end = 1, limit
     try:
         while pending or start < end:
             while start < end and len(pending) < 2 * pool.workers:
                 # Tasks shrink towards the end, so that the workers finish together.
-                count = max(min(stride, (limit - start) // (2 * pool.workers * size)), 1)
+                count = max(min(task_batches, (limit - start) // (2 * pool.workers * size)), 1)
                 stop = min((start // size + count) * size, limit)
                 pending.append((pool.submit(start, stop), start, stop))
                 start = stop
             seconds, batches = pool.result(*pending[0])
             pending.popleft()
-            if leave == math.inf:
-                stride = max(min(stride + 1, int(TASK_SECONDS / max(seconds, 1e-6))), 1)
-            elif time.perf_counter() > leave and seconds < 0.5:
-                end = start if seconds * (limit - start) / size > WORTH_SECONDS else end
+            if leave_at == math.inf:
+                task_batches = max(min(task_batches + 1, int(TASK_SECONDS / max(seconds, 1e-6))), 1)
+            elif time.perf_counter() > leave_at and seconds < LONG_BATCH_SECONDS:
+                seconds_left = seconds * (limit - start) / size
+                if seconds_left > WORTH_SECONDS:
+                    end = start  # submit no more, and finish the tasks that are pending
             yield from batches
     finally:
         for future, _, _ in pending:
