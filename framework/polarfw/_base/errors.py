@@ -87,7 +87,7 @@ def brief(value: object, width: int = 60) -> str:
 def short_repr(self: Any) -> str:
     """A `__repr__` for attrs classes, which cuts the longest fields to stay under 1000 letters."""
     with np.printoptions(threshold=12, edgeitems=2, precision=4):
-        fields = {f.name: repr(getattr(self, f.name)) for f in self.__attrs_attrs__ if f.repr}
+        fields = {f.alias: repr(getattr(self, f.name)) for f in self.__attrs_attrs__ if f.repr}
     for width in (400, 150, 50):
         text = ", ".join(f"{name}={brief(value, width)}" for name, value in fields.items())
         if len(text) < 900:

@@ -21,6 +21,7 @@ from polarfw.core.figures import Figures
 from polarfw.core.parties import Names, Receiver
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Encoder, Polarizer, SetPartition
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 
 @attrs.frozen(kw_only=True)
@@ -45,6 +46,9 @@ class LawScheme(Scheme):
         """The bits a channel use of very long codes at this law, by message."""
 
     # What it may override.
+
+    def capabilities(self) -> SchemeCapabilities:
+        return attrs.evolve(super().capabilities(), codeword_length=self.rate_matching.length)
 
     def own_partition(self, variable: str, block: Partition) -> SetPartition:
         """The scheme's own form of a block of a variable, with the same sets; by default, `block`.

@@ -62,14 +62,15 @@ from polarfw.core.randomness import Private, Public
 from polarfw.core.sampler import Batch, Sampler
 
 _SCREENED = (
+    "draw_state",
     "send",
     "apply_channels",
     "carry",
-    "receive",
     "decode",
+    "receive",
+    "view",
     "scored",
     "lengths",
-    "draw_state",
 )
 """The methods whose work a screened simulation does by other means."""
 

@@ -10,12 +10,11 @@ import numpy as np
 
 from polarfw._base.arrays import Array, Bits
 from polarfw._engine.agreed import Agreed
-from polarfw._engine.decoder_usage import WatchedDecoder
 from polarfw._engine.probes import Draw
-from polarfw.core.code import Code
+from polarfw.core.code import Code, receive_checked
 from polarfw.core.counts import Counts
 from polarfw.core.inputs import view_of
-from polarfw.core.parties import Outputs, State
+from polarfw.core.parties import Decoded, Heard, Outputs, State, decoder_was_read
 from polarfw.core.protocols import Decoder
 from polarfw.core.randomness import Private, Public
 from polarfw.core.sampler import Batch, Sample, Sampler
@@ -73,10 +72,10 @@ class GeneralSampler(Sampler):
             frames = frames.counted_only()
         lengths = self.code.lengths(frames.state)
         counts, used_decoder = {}, set()
-        for name, decoder in self.decoders.items():
-            watched = WatchedDecoder(decoder)
-            counts[name] = self._receive(name, watched, frames, lengths)
-            if watched.was_used:
+        for name in self.decoders:
+            decoded, took_decoder = self._decode(name, frames)
+            counts[name] = self._count(name, decoded, frames, lengths)
+            if took_decoder:
                 used_decoder.add(name)
         return Sample(counts, used_decoder)
 
@@ -107,18 +106,25 @@ class GeneralSampler(Sampler):
             _has_rows(frames.state, size) and _has_rows(frames.heard, size) and _has_rows(single, 1)
         )
 
-    def _receive(
-        self, name: str, decoder: Decoder, frames: _Frames, lengths: Mapping[str, int | Array]
+    def _decode(self, name: str, frames: _Frames) -> tuple[Decoded, bool]:
+        """A receiver's messages, and whether it took its decoder. One written by hand need not."""
+        code, decoder = self.code, self.decoders[name]
+        y, first, keys = frames.heard[code.receivers[name].hears], frames.first_frame, frames.keys
+        if type(code).decode is not Code.decode:
+            # A `decode` of the code's own must be run, and it takes the decoder as an argument.
+            decoded = code.decode(
+                name, y, first_frame=first, key=keys, state=frames.state, decoder=decoder
+            )
+            return decoded, True
+        heard = Heard.of(y, "the channel output")
+        reception = code.reception(name, heard, first, keys, frames.state, decoder)
+        decoded = receive_checked(code, reception)
+        return decoded, decoder_was_read(reception)
+
+    def _count(
+        self, name: str, decoded: Decoded, frames: _Frames, lengths: Mapping[str, int | Array]
     ) -> Counts:
         receiver = self.code.receivers[name]
-        decoded = self.code.decode(
-            name,
-            frames.heard[receiver.hears],
-            first_frame=frames.first_frame,
-            key=frames.keys,
-            state=frames.state,
-            decoder=decoder,
-        )
         found = self.code.scored(decoded, frames.state)
         tallies = {}
         if isinstance(decoded, Agreed):

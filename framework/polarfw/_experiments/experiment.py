@@ -14,7 +14,6 @@ import attrs
 from polarfw._base import defaults
 from polarfw._base.errors import DesignError, InputError, short_repr
 from polarfw._design.api import scheme as find_scheme
-from polarfw._design.layered import LayeredScheme
 from polarfw._experiments.sweeps import check_points, sweep_values, without_unit
 from polarfw._params.components import create
 from polarfw._params.dotted_names import expand
@@ -216,8 +215,10 @@ class Experiment:
             raise InputError("the experiment names no scheme and no saved code; give one")
         for each in (decoder, eve_decoder):
             check_length = None if each is None else DecoderCapabilities.of(each).check_length
-            if isinstance(scheme, LayeredScheme) and check_length is not None:
-                check_length(scheme.rate_matching.length)
+            if check_length is not None:
+                length = scheme.capabilities().codeword_length
+                if length is not None:
+                    check_length(length)
         swept = {key: without_unit(value) for key, value in swept.items()}
         return Point(series.label, swept, scheme, decoder, saved, eve_decoder)
 

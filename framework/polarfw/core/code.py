@@ -440,7 +440,8 @@ class Code(abc.ABC):
             array([[1]], dtype=uint8)
         """
         heard = Heard.of(y, "the channel output")
-        return self._decode(self.reception(receiver, heard, first_frame, key, state, decoder))
+        reception = self.reception(receiver, heard, first_frame, key, state, decoder)
+        return receive_checked(self, reception)
 
     def decode_llr(
         self,
@@ -463,7 +464,8 @@ class Code(abc.ABC):
             array([[1]], dtype=uint8)
         """
         heard = Heard.of(llr, "the LLR array", soft=True)
-        return self._decode(self.reception(receiver, heard, first_frame, key, state, decoder))
+        reception = self.reception(receiver, heard, first_frame, key, state, decoder)
+        return receive_checked(self, reception)
 
     @functools.cached_property
     def figures(self) -> Figures:
@@ -598,13 +600,6 @@ class Code(abc.ABC):
                     digest.update(each.role.encode() + each.indices.astype("<i4").tobytes())
         return digest.digest()
 
-    def _decode(self, reception: Reception) -> Decoded:
-        try:
-            return self.receive(reception)
-        except NotANumberError:
-            refuse_nan(reception.heard.values, reception.heard.label)
-            raise InputError("the channel's likelihoods are NaN; mend the channel") from None
-
     # Released names, listed in polarfw._released.
 
     def carry(
@@ -635,6 +630,15 @@ class Code(abc.ABC):
 @runtime_checkable
 class _SamplesLeakage(Protocol):
     def leakage_samples(self, receiver: Receiver, draw: Any) -> Floats: ...
+
+
+def receive_checked(code: Code, reception: Reception) -> Decoded:
+    """`code.receive`, with an error that names the cause if a kernel meets NaN."""
+    try:
+        return code.receive(reception)
+    except NotANumberError:
+        refuse_nan(reception.heard.values, reception.heard.label)
+        raise InputError("the channel's likelihoods are NaN; mend the channel") from None
 
 
 def scheme_on_channels(code: Code, channels: Mapping[str, object]) -> Scheme:

@@ -229,7 +229,8 @@ class Reception:
         public: The random bits that every party knows.
         keys: The key bits of the messages that are meant for it, shaped (frames, key bits).
         state: What it knows of the channel's state, or None.
-        decoder: The decoder that the user chose.
+        decoder: The decoder that the user chose. Read it only to use it: a simulation's results
+            name the decoder if it was read, and else `none`.
 
     Example:
         >>> import numpy as np
@@ -246,5 +247,18 @@ class Reception:
     public: Public
     keys: Mapping[str, Bits]
     state: State
-    decoder: Decoder
+    _decoder: Decoder
+    _read: set[int] = attrs.field(factory=set, kw_only=True, repr=False, alias="_read")
+    """The ids of the decoders that were read. A copy by `attrs.evolve` shares this set."""
     __repr__ = short_repr
+
+    @property
+    def decoder(self) -> Decoder:
+        """The decoder that the user chose."""
+        self._read.add(id(self._decoder))
+        return self._decoder
+
+
+def decoder_was_read(reception: Reception) -> bool:
+    """Whether a code has read this decoder, from this reception or from a copy of it."""
+    return id(reception._decoder) in reception._read

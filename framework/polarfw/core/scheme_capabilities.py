@@ -59,6 +59,8 @@ class SchemeCapabilities:
     """Whether the user has asked for an error figure that is a bound, which a fit cannot give."""
     rate_matching: str = ""
     """In words, how a codeword is sent in n uses, if n is no power of two."""
+    codeword_length: int | None = None
+    """The length of the blocks that a decoder is given, if that is known before the design."""
 
     uniform_input: Changes = attrs.Factory(dict)
     """The changes, as typed, that make its input uniform."""

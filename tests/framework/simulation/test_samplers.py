@@ -1,9 +1,7 @@
 """A code makes a sampler, and the simulator knows no more of it than that."""
 
 import ast
-import copy
 import inspect
-import pickle
 from pathlib import Path
 
 import attrs
@@ -11,15 +9,17 @@ import numpy as np
 import pytest
 
 import polarfw
+from polarfw._engine import layered
+from polarfw._simulation.jobs import batch_frames
 from polarfw.coding import (
     Agreed,
     AgreementCode,
     Block,
+    BlockPlan,
     Decoded,
     Figures,
     LayeredCode,
     Message,
-    Plan,
     Private,
     Sample,
     Sampler,
@@ -30,7 +30,7 @@ from polarfw.experiments import Counts
 from polarfw_decoders import ListDecoder
 
 BASE = polarfw.design("polar", n=64, k=32, channel="bsc:0.1")
-UNCODED = Block(Plan.deciding([True] * 64))
+UNCODED = Block(BlockPlan.deciding([True] * 64))
 
 
 def class_tests(source):
@@ -80,9 +80,9 @@ def test_the_simulator_and_the_fit_test_no_codes_class(folder):
 
 
 class Uncoded(polarfw.Code):
-    """Sends its bits as they are. `touch(decoder, llr)` is all that it does with the decoder."""
+    """Sends its bits as they are. `touch(reception, llr)` is all that it does besides."""
 
-    def __init__(self, touch=lambda decoder, llr: None):
+    def __init__(self, touch=lambda reception, llr: None):
         parties = [polarfw.Receiver("bob", "w")]
         super().__init__(BASE.scheme, BASE.sets, 64, {"w": Message(64)}, parties)
         self.touch = touch
@@ -95,7 +95,7 @@ class Uncoded(polarfw.Code):
 
     def receive(self, reception):
         llr = reception.heard.llrs(self.scheme.channel)
-        self.touch(reception.decoder, llr)
+        self.touch(reception, llr)
         return Decoded({"w": (llr < 0).view(np.uint8)})
 
 
@@ -115,30 +115,36 @@ def credited(code, decoder="scl:2", **options):
     return polarfw.simulate(code, decoder=decoder, **options).summary()["run"]["decoder"]
 
 
+class AlwaysSc(Same):
+    def receive(self, reception):
+        return super().receive(attrs.evolve(reception, decoder=polarfw.decoder("sc")))
+
+
 @pytest.mark.parametrize("wrap", [lambda code: code, Same])
 @pytest.mark.parametrize(
-    "touch",
+    "code",
     [
-        lambda decoder, llr: None,
-        lambda decoder, llr: (repr(decoder), decoder.name),
-        lambda decoder, llr: run_decoder(polarfw.decoder("scl:2"), UNCODED, llr),
-        lambda decoder, llr: Uncoded().decode_llr("bob", llr, decoder=decoder),
+        Uncoded(),
+        Uncoded(lambda reception, llr: repr(reception)),
+        Uncoded(lambda reception, llr: run_decoder(polarfw.decoder("scl:2"), UNCODED, llr)),
+        Uncoded(lambda reception, llr: Uncoded().receive(attrs.evolve(reception, state=None))),
+        AlwaysSc(BASE),
     ],
-    ids=["ignores", "names", "runs an equal one", "passes it to a code that ignores it"],
+    ids=["ignores", "prints", "runs an equal one", "asks a code that ignores it", "replaces it"],
 )
-def test_a_decoder_that_is_not_used_gets_no_credit(touch, wrap):
+def test_a_decoder_that_is_not_used_gets_no_credit(code, wrap):
     with pytest.warns(UserWarning, match="scl:2 does not run"):
-        assert credited(wrap(Uncoded(touch))) == "none"
+        assert credited(wrap(code), ListDecoder(size=2)) == "none"
 
 
 @pytest.mark.parametrize("wrap", [lambda code: code, Same])
 @pytest.mark.parametrize(
     "touch",
     [
-        lambda decoder, llr: run_decoder(decoder, UNCODED, llr),
-        lambda decoder, llr: decoder.decode(UNCODED, llr),
-        lambda decoder, llr: attrs.evolve(decoder, rule="minsum").decode(UNCODED, llr),
-        lambda decoder, llr: BASE.decode_llr("bob", llr, decoder=decoder),
+        lambda reception, llr: run_decoder(reception.decoder, UNCODED, llr),
+        lambda reception, llr: reception.decoder.decode(UNCODED, llr),
+        lambda reception, llr: attrs.evolve(reception.decoder, rule="minsum").decode(UNCODED, llr),
+        lambda reception, llr: BASE.decode_llr("bob", llr, decoder=reception.decoder),
     ],
     ids=["run_decoder", "decode", "a variant", "an inner code"],
 )
@@ -164,31 +170,55 @@ def test_the_built_in_codes_credit_their_decoder(scheme, settings, decoder):
     assert [credited(code, decoder, frames=2), credited(code, decoder, frames=2)] == [decoder] * 2
 
 
-def test_a_layered_code_whose_reading_has_its_own_decoder_gets_no_credit():
-    class Stubborn(polarfw.Single):
-        def decide(self, view, blocks, decoder):
-            return super().decide(view, blocks, polarfw.decoder("sc"))
+def test_a_decode_of_a_codes_own_is_run_and_credited():
+    class Inverting(Uncoded):
+        def decode(self, receiver, y, *, decoder, **options):
+            decoder.decode(UNCODED, np.ones(y.shape, np.float32))
+            return super().decode(receiver, 1 - y, **options)
 
-    bob = attrs.evolve(BASE.receivers["bob"], readings=(Stubborn("x"),))
-    with pytest.warns(UserWarning, match="does not run"):
-        assert credited(LayeredCode(BASE.scheme, BASE.sets, receivers=[bob])) == "none"
+    result = polarfw.simulate(Inverting(), decoder="scl:2", frames=200, workers=1)
+    assert result.receivers["bob"].ber == pytest.approx(0.9, abs=0.011)  # four standard deviations
+    assert result.decoder_used == "scl:2"
 
 
-def test_a_code_can_treat_the_watched_decoder_as_the_decoder():
-    real, seen = polarfw.decoder("scl:2"), []
+def test_a_code_is_given_the_users_decoder_itself_and_only_the_counted_frames():
+    real, seen = ListDecoder(size=2), []
+    credited(Uncoded(lambda reception, llr: seen.append((reception.decoder, len(llr)))), real)
+    assert [(decoder is real, frames) for decoder, frames in seen] == [(True, 16)]
 
-    def touch(decoder, llr):
-        copies = decoder, copy.deepcopy(decoder), pickle.loads(pickle.dumps(decoder))
-        seen.extend((isinstance(d, ListDecoder), d == real, d in {real}, d.size) for d in copies)
 
-    credited(Uncoded(touch))
-    assert seen == [(True, True, True, 2)] * 3
+def test_a_simulation_prepares_each_receiver_once(monkeypatch):
+    prepare, prepared = layered.prepare_receiver, []
+
+    def noting(layers, party, *arguments, **options):
+        prepared.append(party.name)
+        return prepare(layers, party, *arguments, **options)
+
+    monkeypatch.setattr(layered, "prepare_receiver", noting)
+    code = polarfw.design("wiretap", n=64, bob="bec:0.01", eve="bec:0.95")
+    polarfw.simulate(code, frames=3 * batch_frames(code), workers=1)
+    assert sorted(prepared) == ["bob", "eve"]
+
+
+@pytest.mark.parametrize("method", ["carry", "apply_channels", "view"])
+def test_the_screen_skips_no_method_of_a_subclass(method):
+    calls = []
+
+    def noting(self, *arguments):
+        calls.append(method)
+        return getattr(LayeredCode, method)(self, *arguments)
+
+    quiet = polarfw.design("polar", n=256, k=8, channel="bec:0.1")
+    assert quiet.make_sampler({"bob": polarfw.decoder("sc")}) is not None
+    code = type("Own", (LayeredCode,), {method: noting})(quiet.scheme, quiet.sets)
+    polarfw.simulate(code, frames=16, workers=1)
+    assert calls == [method]
 
 
 def test_a_use_in_earlier_frames_still_counts_after_resuming(tmp_path):
-    def touch(decoder, llr):
+    def touch(reception, llr):
         if len(llr) == 16:
-            decoder.decode(UNCODED, llr)
+            reception.decoder.decode(UNCODED, llr)
 
     for frames in (16, 16, 19):
         assert credited(Uncoded(touch), frames=frames, out=tmp_path / "r.jsonl") == "scl:2"
