@@ -18,9 +18,14 @@ To rename a method or property, end the class with one that delegates:
 
 Then add a line to `RENAMED`. A member that is kept but has no public successor goes in `RETIRED`.
 
-If plugins *override* the method, they may have overridden either name. So polarfw calls the old
-name, which reaches an override of either, and its own classes define only the new name. Such a
-method is also listed in `OVERRIDDEN`, and the test refuses a call that would miss an old override.
+If plugins *override* the method, an override of the old name must count, in one of three ways:
+
+- polarfw calls only the old name, which delegates to the new. List it in `OVERRIDDEN`, and the test
+  refuses a call that would miss an old override.
+- The old name keeps the body and the new one delegates, as with `freedom` and `settle`.
+- Where a release had both names, `Code.__init_subclass__` makes them one method in each subclass.
+
+A retired method that a release called is still called.
 """
 
 RENAMED: dict[str, str] = {
@@ -63,9 +68,5 @@ RETIRED: dict[str, str] = {
 }
 """Each name that still works but has no public successor, with a sentence on what to do instead."""
 
-OVERRIDDEN: tuple[str, ...] = (
-    "polarfw.Code.carry",
-    "polarfw.Code.surprises",
-    "polarfw.SecrecyScheme.hopeless",
-)
+OVERRIDDEN: tuple[str, ...] = ("polarfw.SecrecyScheme.hopeless",)
 """The methods of `RENAMED` that a plugin may define under either name."""

@@ -92,8 +92,7 @@ class SopcCode(polarfw.Code):
         super().__init__(scheme, sets, uses, {"w": message}, (Receiver("bob", "w"), *eavesdroppers))
 
     def assess(self) -> Figures:
-        same = getattr(self.scheme, "eve_gain", "") == "same"
-        gain = "Bob's own gain" if same else "her own fading"
+        gain = "Bob's own gain" if self.scheme.eve_has_bobs_gain else "her own fading"
         eves = [f"{name} {ATTACKS[attack]} ({attack})" for name, attack in self.attacks.items()]
         note = (
             "SOPC gives no information-theoretic secrecy, so Eve's error rate holds only for the "

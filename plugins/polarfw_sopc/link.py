@@ -72,14 +72,18 @@ class FadingLink(polarfw.Scheme):
         """The scale of the information symbols."""
         return 1.0
 
+    @property
+    def eve_has_bobs_gain(self) -> bool:
+        """Whether Eve's gain is Bob's, and not her own."""
+        return False
+
     def validate(self) -> None:
         if not self.attack or len(set(self.attack)) < len(self.attack):
             raise polarfw.InputError("name at least one attack, and each only once")
         Qam(self.qam)  # refuses an order that is not offered
 
     def surroundings(self) -> tuple[str, ...]:
-        names = ("snr", "attack", "exhaustive", "eve_gain", "correlation", "eve_rx", "csi_error")
-        return tuple(name for name in names if hasattr(self, name))
+        return ("snr", "attack", "exhaustive")
 
     def profile(self, gain: float) -> polarfw.Profile:
         """The bit-channels at a power gain, each bit at the constellation's least distance."""

@@ -59,6 +59,9 @@ class SopcMimo(Sopc):
             raise InputError("the table of patterns is past the limit of 2^28 bits; lower tx or n")
         super().validate()
 
+    def surroundings(self) -> tuple[str, ...]:
+        return (*super().surroundings(), "eve_rx", "csi_error")
+
     @property
     def modem(self) -> Qam:
         return Qam(self.qam, self.rx)

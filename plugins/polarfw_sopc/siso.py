@@ -44,6 +44,13 @@ class SopcSiso(Sopc):
             raise InputError(f"the size {max(self.sizes)} is more than n={self.n}")
         self.set_defaults(intervals=len(self.sizes))
 
+    def surroundings(self) -> tuple[str, ...]:
+        return (*super().surroundings(), "eve_gain", "correlation")
+
+    @property
+    def eve_has_bobs_gain(self) -> bool:
+        return self.eve_gain == "same"
+
     @property
     def modem(self) -> Qam:
         return Qam(self.qam)

@@ -79,7 +79,7 @@ class SharedCode(Code):
         for name, signal in signals.items():
             self._check_uses(signal, f"signal {name!r}")
         outputs = [
-            piece.carry({name: x[:, start:stop] for name, x in signals.items()}, rng, None)
+            piece.apply_channels({name: x[:, start:stop] for name, x in signals.items()}, rng, None)
             for piece, start, stop in self._spans()
         ]
         return _joined(outputs)

@@ -1,6 +1,7 @@
 """The names that are kept for released programs work, and are listed."""
 
 import inspect
+import json
 import pkgutil
 import re
 from pathlib import Path
@@ -11,7 +12,9 @@ import pytest
 
 import polarfw
 from polarfw._released import OVERRIDDEN, RENAMED, RETIRED
-from polarfw.coding import LayeredCode, WrappedCode
+from polarfw.coding import Draw, LayeredCode, WrappedCode
+from polarfw.sets import Freedom
+from polarfw_mac.wiretap import MacWiretap
 from polarfw_polar import Polar
 
 ROOT = Path(__file__).parents[2]
@@ -75,8 +78,27 @@ class NewInverter(LayeredCode):
         return {"bob": 1 - super().apply_channels(signals, rng, state)["bob"]}
 
 
+class NewOverOld(LayeredCode):
+    def apply_channels(self, signals, rng, state):
+        return {"bob": 1 - super().carry(signals, rng, state)["bob"]}
+
+
+class OldOverNew(LayeredCode):
+    def carry(self, signals, rng, state):
+        return {"bob": 1 - super().apply_channels(signals, rng, state)["bob"]}
+
+
+class Inverting:
+    def carry(self, signals, rng, state):
+        return {"bob": 1 - signals["x"]}
+
+
+class MixedIn(Inverting, LayeredCode):
+    pass
+
+
 @pytest.mark.filterwarnings("ignore:A BOUND IS FALSE")
-@pytest.mark.parametrize("cls", [OldInverter, NewInverter])
+@pytest.mark.parametrize("cls", [OldInverter, NewInverter, NewOverOld, OldOverNew, MixedIn])
 @pytest.mark.parametrize("wrapped", [False, True])
 def test_the_channels_may_be_overridden_under_either_name(cls, wrapped):
     @attrs.frozen(kw_only=True)
@@ -89,6 +111,7 @@ def test_the_channels_may_be_overridden_under_either_name(cls, wrapped):
     x = {"x": np.zeros((1, 64), np.uint8)}
     assert code.transmit(x)["bob"].all()
     assert code.carry(x, np.random.default_rng(0), None)["bob"].all()
+    assert code.apply_channels(x, np.random.default_rng(0), None)["bob"].all()
     # The word of all ones is a codeword, so each inverted frame is decoded wrongly.
     result = polarfw.simulate(code, frames=64, workers=1)
     assert result.errors == result.frames > 0
@@ -104,3 +127,81 @@ def test_leakage_samples_may_be_defined_under_either_name(name):
     derived = type("Derived", (LayeredCode,), {name: three_bits})(inner.scheme, inner.sets)
     for code in (around, derived):
         assert polarfw.measure_leakage(code, frames=8)["eve"].value == 3
+
+
+@pytest.mark.parametrize("defined", ["surprises", "leakage_samples"])
+@pytest.mark.parametrize("called", ["surprises", "leakage_samples"])
+def test_leakage_samples_may_build_on_the_inherited_ones_under_either_name(defined, called):
+    def one_more(self, receiver, draw):
+        return getattr(super(derived, self), called)(receiver, draw) + 1
+
+    def samples(code, name):
+        messages = {"w": np.zeros((4, code.k), np.uint8)}
+        draw = Draw(messages=messages, keys={}, first_frame=0, state=None, rng=rng(1))
+        return getattr(code, name)(code.receivers["eve"], draw)
+
+    rng = np.random.default_rng
+    derived = type("Derived", (LayeredCode,), {defined: one_more})
+    plain = polarfw.design("wiretap", n=256, bob="bsc:0.005", eve="bsc:0.3")
+    expected = samples(plain, "leakage_samples") + 1
+    for name in ("surprises", "leakage_samples"):
+        assert samples(derived(plain.scheme, plain.sets), name) == pytest.approx(expected)
+
+
+def test_an_override_of_freedom_reaches_the_sets_and_the_figures():
+    @attrs.frozen(kw_only=True)
+    class Wary(Polar):
+        def freedom(self, variable):
+            usual = super().freedom(variable)
+            return Freedom(shift=usual.shift, clash=usual.clash + 1e-3)
+
+    values = {"n": 256, "channel": "z:0.2", "p1": 0.45, "fer": 0.02}
+    usual = polarfw.design("polar", **values)
+    assert polarfw.design(Wary, **values).k <= 0.02 / 1e-3 < usual.k
+    same_sets = Wary(**values).build(usual.sets)
+    assert same_sets.figures.fer["bob"].value > usual.figures.fer["bob"].value + 0.05
+
+
+class Labelled(LayeredCode):
+    label = ""
+
+    def scheme_on(self, channels):
+        return super().scheme_on({"channel": f"bsc:{channels['channel']}"})
+
+    def rebuilt(self, scheme):
+        other = super().rebuilt(scheme)
+        other.label = self.label
+        return other
+
+    def record(self):
+        return {**super().record(), "label": self.label}
+
+
+def test_on_and_save_go_through_the_released_steps(tmp_path):
+    usual = polarfw.design("polar", n=64, k=16)
+
+    @attrs.frozen(kw_only=True)
+    class Labelling(Polar):
+        def build(self, sets):
+            return Labelled(self, sets)
+
+    code = Labelling(n=64, k=16).build(usual.sets)
+    code.label = "bench 2"
+    moved = code.on(channel=0.25)
+    assert (moved.label, moved.scheme.channel) == ("bench 2", polarfw.channel("bsc:0.25"))
+    moved.save(tmp_path / "code.json")
+    assert json.loads((tmp_path / "code.json").read_text())["label"] == "bench 2"
+
+
+def test_an_override_of_settle_sees_the_defaults_of_the_base_classes():
+    seen = {}
+
+    @attrs.frozen(kw_only=True)
+    class Watched(MacWiretap):
+        def settle(self, **values):
+            seen.update(values)
+            super().settle(**values)
+
+    scheme = Watched(n=64)
+    assert (seen["shaping"], seen["split"], seen["p1"]) == ("sample", 32, (0.5, 0.5))
+    assert (scheme.split, scheme.given("split")) == (32, None)

@@ -1,11 +1,10 @@
 """Printing designs and runs."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from polarfw._cli.terminal import print_table, print_text
 from polarfw._engine.agreement import AgreementCode
-from polarfw._params.parameters import Record
+from polarfw._params.parameters import Record, parameter_values
 from polarfw._records.curves import Gap
 from polarfw._records.headings import heading_of
 from polarfw._secrecy.scheme import SecrecyScheme
@@ -46,8 +45,9 @@ def print_design(code: Code) -> None:
     """A code's parameters, and each message's rate beside its limit."""
     print_heading(code.scheme)
     rate = sum(message.bits for message in code.messages.values()) / code.channel_uses
+    parameters = parameter_values(code.scheme)
     for name in code.scheme.surroundings():
-        given: Any = getattr(code.scheme, name, None)
+        given = parameters.get(name)
         if not isinstance(given, Channel):
             continue
         remark = ChannelCapabilities.of(at_rate(given, rate)).remark

@@ -67,10 +67,7 @@ class LayeredScheme(LawScheme):
         return {name: self._scaled(profile, output) for name, profile in profiles.items()}
 
     def uniform_bit_cost(self, variable: str) -> UniformBitCost:
-        cost = super().uniform_bit_cost(variable)
-        if self._cost_scale is None or self.is_uniform(variable):
-            return cost
-        return cost.scaled(self._cost_scale)
+        return self.freedom(variable)
 
     def variant(self, **changes: object) -> Self:
         other = super().variant(**changes)
@@ -96,6 +93,8 @@ class LayeredScheme(LawScheme):
     # Released names, listed in polarfw._released.
 
     def freedom(self, variable: str) -> Freedom:
-        """The released name of `uniform_bit_cost`."""
-        cost = self.uniform_bit_cost(variable)
+        """The released name of `uniform_bit_cost`. That calls this, so an override of it counts."""
+        cost = super().uniform_bit_cost(variable)
+        if self._cost_scale is not None and not self.is_uniform(variable):
+            cost = cost.scaled(self._cost_scale)
         return Freedom(cost.divergence, cost.failure)

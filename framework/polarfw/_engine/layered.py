@@ -65,7 +65,6 @@ _SCREENED = (
     "draw_state",
     "send",
     "apply_channels",
-    "carry",
     "decode",
     "receive",
     "view",
@@ -340,7 +339,7 @@ class LayeredCode(Code):
         frames, attack = len(next(iter(draw.messages.values()))), receiver.readings[-1]
         public, private = self.public(draw.first_frame, frames), Private(frames, draw.rng)
         values, words = self.variables_and_words(draw.messages, draw.keys, public, private)
-        heard = Heard(self.carry(values, draw.rng, None)[receiver.hears])
+        heard = Heard(self.apply_channels(values, draw.rng, None)[receiver.hears])
         accounting = accounting_of(self.scheme, self.layouts)
         _, masks = accounting.leakage_terms(self.profiles(receiver, attack))
         priors = {name: self.prior(name, values, frames) for name in masks}

@@ -10,7 +10,6 @@ import numpy as np
 
 from polarfw._base.arrays import Array, Bits, Floats
 from polarfw._base.errors import short_repr
-from polarfw.core.code import Code
 from polarfw.core.parties import Receiver, State
 from polarfw.core.randomness import Private, Public
 
@@ -94,8 +93,3 @@ class LeakageProbe(Protocol):
         Returns:
             What she sees, or None for any other channel or code.
         """
-
-
-def has_leakage_probe(code: Code) -> bool:
-    """Whether a code gives leakage samples, under that method's plain or released name."""
-    return isinstance(code, LeakageProbe) or type(code).surprises is not Code.surprises

@@ -91,7 +91,7 @@ class GeneralSampler(Sampler):
     def _transmit(self, batch: Batch) -> _Frames:
         drawn = draw(self.code, batch.size, batch.generator())
         signals, wanted = self.send(drawn, self.code.public(drawn.first_frame, batch.size))
-        heard = self.code.carry(signals, drawn.rng, drawn.state)
+        heard = self.code.apply_channels(signals, drawn.rng, drawn.state)
         return _Frames(drawn.first_frame, wanted, drawn.keys, drawn.state, heard, batch.rows)
 
     def _can_split(self, frames: _Frames, size: int) -> bool:

@@ -104,7 +104,7 @@ class WrappedCode(Code):
     def apply_channels(
         self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
     ) -> Outputs:
-        return self.inner.carry(signals, rng, state)
+        return self.inner.apply_channels(signals, rng, state)
 
     def draw_state(self, frames: int, rng: Seed = None) -> Mapping[str, State] | None:
         return self.inner.draw_state(frames, rng)

@@ -21,7 +21,7 @@ from polarfw._params.parameters import Record, plain
 from polarfw._simulation.result import Result, StopRules
 from polarfw.core import specs
 from polarfw.core.capabilities import DecoderCapabilities
-from polarfw.core.code import Code, Scheme, rebuild, scheme_on_channels
+from polarfw.core.code import Code, Scheme
 from polarfw.core.protocols import Decoder
 from polarfw.core.records import FORMAT
 from polarfw.core.reports import settings_text
@@ -63,7 +63,7 @@ class Point:
     def code(self) -> Code:
         """The code: the saved one on this point's channels, or a new design."""
         if (saved := self.saved) is not None:
-            return saved if self.scheme is saved.scheme else rebuild(saved, self.scheme)
+            return saved if self.scheme is saved.scheme else saved.rebuilt(self.scheme)
         try:
             return self.scheme.design()
         except DesignError as error:
@@ -210,7 +210,7 @@ class Experiment:
         if (name := series.scheme or self.scheme) is not None:
             scheme, saved = find_scheme(name, **values), None
         elif (saved := self.code) is not None:
-            scheme = scheme_on_channels(saved, values) if values else saved.scheme
+            scheme = saved.scheme_on(values) if values else saved.scheme
         else:
             raise InputError("the experiment names no scheme and no saved code; give one")
         for each in (decoder, eve_decoder):

@@ -11,7 +11,7 @@ import numpy as np
 
 from polarfw._base.arrays import Array, Bits, Mask
 from polarfw._base.errors import InputError
-from polarfw._engine.probes import has_leakage_probe
+from polarfw._engine.probes import LeakageProbe
 from polarfw._engine.wrapped import has_own_encoder
 from polarfw._kit.exchange import Exchange
 from polarfw._kit.outcomes import CHANCE, BreachError
@@ -34,7 +34,7 @@ def check_leakage(code: Code) -> str:
     parts = code.independent_parts()
     if (
         eavesdroppers
-        and all(has_leakage_probe(part) for part in parts)
+        and all(isinstance(part, LeakageProbe) for part in parts)
         and not has_own_encoder(code)
     ):
         for contradiction in leakage_contradictions(code, leakages(code, None, 1, None)):

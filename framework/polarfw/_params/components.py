@@ -58,14 +58,14 @@ class Component:
 
     def set_defaults(self, **values: object) -> None:
         """From `validate`, fill in parameters whose defaults depend on others."""
-        for name, value in values.items():
-            object.__setattr__(self, name, value)
+        self.settle(**values)
 
     # Released names, listed in polarfw._released.
 
     def settle(self, **values: object) -> None:
-        """The released name of `set_defaults`."""
-        self.set_defaults(**values)
+        """The released name of `set_defaults`. That calls this, so an override of it counts."""
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
 
 
 def create(cls: type[T], values: Mapping[str, object]) -> T:

@@ -150,7 +150,7 @@ class HashedCode(WrappedCode):
         public, private = self.public(draw.first_frame, frames), Private(frames, draw.rng)
         wrapped = self.wrap(draw.messages, public, private)
         values, words = inner.variables_and_words(wrapped, {}, public, private)
-        heard = Heard(inner.carry(values, draw.rng, None)[receiver.hears])
+        heard = Heard(inner.apply_channels(values, draw.rng, None)[receiver.hears])
         view, total = inner.view(receiver, heard, words), np.zeros(frames)
         for name in (name for name in receiver.messages if name in self.noise):
             density, known = np.zeros(frames), self._granted(name)

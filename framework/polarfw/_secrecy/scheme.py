@@ -84,9 +84,7 @@ class SecrecyScheme(BudgetScheme):
             if self.rule != "hash":
                 raise InputError("only the proof of rule=hash covers a convolution; add that rule")
         if self.shaping is None:
-            self.set_defaults(
-                shaping="argmax" if self.rule == "paper" and not self.proved else "sample"
-            )
+            self.settle(shaping="argmax" if self.rule == "paper" and not self.proved else "sample")
 
     def zero_rate_message(self, message: str) -> str:
         """The text of the error for a message that has no secret rate at any length."""
@@ -133,10 +131,6 @@ class SecrecyScheme(BudgetScheme):
             (32, None)
         """
         return None if name in self._defaulted else getattr(self, name)
-
-    def set_defaults(self, **values: object) -> None:
-        self._defaulted.update(name for name in values if getattr(self, name, None) is None)
-        super().set_defaults(**values)
 
     # What polarfw calls.
 
@@ -278,6 +272,10 @@ class SecrecyScheme(BudgetScheme):
             raise DesignError(cause)
 
     # Released names, listed in polarfw._released.
+
+    def settle(self, **values: object) -> None:
+        self._defaulted.update(name for name in values if getattr(self, name, None) is None)
+        super().settle(**values)
 
     def hopeless(self, message: str) -> str:
         """The released name of `zero_rate_message`."""

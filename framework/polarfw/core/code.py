@@ -7,7 +7,7 @@ import functools
 import hashlib
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, ClassVar, Protocol, Self, cast, runtime_checkable
+from typing import Any, ClassVar, Self, cast
 
 import attrs
 import numpy as np
@@ -143,7 +143,7 @@ class Scheme(Component, abc.ABC):
             items = getattr(self, name)
             if len(items) not in (1, users):
                 raise InputError(f"{name} has {len(items)} values; give one, or {users}")
-            self.set_defaults(**{name: items * (users // len(items))})
+            self.settle(**{name: items * (users // len(items))})
 
     def surroundings(self) -> tuple[str, ...]:
         """The parameters that describe the world and not the code: by default, the channels.
@@ -231,6 +231,11 @@ class Code(abc.ABC):
         self.sender = sender
         listed = receivers.values() if isinstance(receivers, Mapping) else receivers
         self.receivers = {receiver.name: receiver for receiver in listed}
+
+    def __init_subclass__(cls, **options: object) -> None:
+        super().__init_subclass__(**options)
+        _define_under_both_names(cls, "carry", "apply_channels")
+        _define_under_both_names(cls, "surprises", "leakage_samples")
 
     # What an author must write.
 
@@ -406,7 +411,7 @@ class Code(abc.ABC):
         if not isinstance(sent, Mapping):
             raise InputError("the signals must be a dict, as `encode` returns them")
         signals = {name: numbers(x, f"signal {name!r}", kinds="buifc") for name, x in sent.items()}
-        return self.carry(signals, generator(rng), state)
+        return self.apply_channels(signals, generator(rng), state)
 
     def decode(
         self,
@@ -522,7 +527,7 @@ class Code(abc.ABC):
         """
         if not channels:
             return self
-        return rebuild(self, scheme_on_channels(self, channels))
+        return self.rebuilt(self.scheme_on(channels))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the code to a JSON file, with its index sets, for `polarfw.load`.
@@ -540,7 +545,7 @@ class Code(abc.ABC):
                 f"this code cannot be saved, since a spec cannot name its parts ({error}); "
                 "offer them through a plugin, or give a channel as a table"
             ) from None
-        write_record(saved_record(self), path)
+        write_record(self.record(), path)
 
     # What an author may call.
 
@@ -602,34 +607,40 @@ class Code(abc.ABC):
 
     # Released names, listed in polarfw._released.
 
-    def carry(
-        self, signals: Mapping[str, Array], rng: np.random.Generator, state: State
-    ) -> Outputs:
-        """The released name of `apply_channels`. It reaches an override of either name."""
-        return self.apply_channels(signals, rng, state)
+    carry = apply_channels
 
     def surprises(self, receiver: Receiver, draw: Any) -> Floats:
-        """The released name of `LeakageProbe.leakage_samples`. It reaches either definition."""
-        if not isinstance(self, _SamplesLeakage):
-            raise InputError(f"the scheme {self.scheme.name} has no way to measure its leakage")
-        return self.leakage_samples(receiver, draw)
+        """The released name of `LeakageProbe.leakage_samples`. A subclass may define either."""
+        raise InputError(f"the scheme {self.scheme.name} has no way to measure its leakage")
 
     def rebuilt(self, scheme: Scheme) -> Code:
-        """The code of another scheme with these sets. Use `on`, or the scheme's `build`."""
-        return rebuild(self, scheme)
+        """The second step of `on`: the code of another scheme with these sets.
+
+        A measured figure stays with its channel.
+        """
+        other = scheme.build(self.sets)
+        other.file_budget = self.file_budget
+        # Reading `self.figures` would compute them. If that has not happened, none is measured.
+        known = vars(self).get("figures", Figures())
+        measured = {}
+        for name, figure in known.fer.items():
+            receiver = self.receivers[name]
+            channel = self.channel_of(receiver)
+            if figure.decoder and channel is not None and channel == other.channel_of(receiver):
+                measured[name] = figure
+        if measured:
+            other.figures = attrs.evolve(other.figures, fer={**other.figures.fer, **measured})
+        return other
 
     def scheme_on(self, channels: Mapping[str, object]) -> Scheme:
-        """The scheme of `on`. Use `code.on(...).scheme`."""
-        return scheme_on_channels(self, channels)
+        """The first step of `on`: the scheme with other channels. The changes are checked."""
+        return self.scheme.with_channels(channels, _gross_rate(self))
 
     def record(self) -> Record:
-        """The dict that `save` writes. Use `summary` or `save`."""
-        return saved_record(self)
-
-
-@runtime_checkable
-class _SamplesLeakage(Protocol):
-    def leakage_samples(self, receiver: Receiver, draw: Any) -> Floats: ...
+        """What `save` writes: the summary, the index sets, and a digest of both."""
+        sets = {name: chain.record() for name, chain in self.sets.items()}
+        record = {**self.summary(), "sets": sets}
+        return {**record, "digest": digest_of(record)}
 
 
 def receive_checked(code: Code, reception: Reception) -> Decoded:
@@ -641,32 +652,19 @@ def receive_checked(code: Code, reception: Reception) -> Decoded:
         raise InputError("the channel's likelihoods are NaN; mend the channel") from None
 
 
-def scheme_on_channels(code: Code, channels: Mapping[str, object]) -> Scheme:
-    """A code's scheme with other channels, by parameter. The changes are checked."""
-    return code.scheme.with_channels(channels, _gross_rate(code))
+def _define_under_both_names(cls: type[Code], old: str, new: str) -> None:
+    """Give a class the nearest definition of a renamed method under its other name too.
 
-
-def rebuild(code: Code, scheme: Scheme) -> Code:
-    """The code of another scheme with the same sets. A measured figure stays with its channel."""
-    other = scheme.build(code.sets)
-    other.file_budget = code.file_budget
-    # Reading `code.figures` would compute them. If that has not happened, none is measured.
-    known = vars(code).get("figures", Figures())
-    measured = {}
-    for name, figure in known.fer.items():
-        receiver = code.receivers[name]
-        channel = code.channel_of(receiver)
-        if figure.decoder and channel is not None and channel == other.channel_of(receiver):
-            measured[name] = figure
-    if measured:
-        other.figures = attrs.evolve(other.figures, fer={**other.figures.fer, **measured})
-    return other
-
-
-def saved_record(code: Code) -> Record:
-    """A code as plain data: its summary, its index sets, and a digest of both."""
-    record = {**code.summary(), "sets": {name: chain.record() for name, chain in code.sets.items()}}
-    return {**record, "digest": digest_of(record)}
+    Either name then reaches that definition, whether it is called on a code or on `super()`.
+    """
+    owner = next(base for base in cls.__mro__ if old in vars(base) or new in vars(base))
+    members = vars(owner)
+    if owner is Code or (old in members and new in members):
+        return
+    if old in members:
+        setattr(cls, new, members[old])
+    else:
+        setattr(cls, old, members[new])
 
 
 def _summary(code: Code) -> Record:
