@@ -162,6 +162,12 @@ def test_an_override_of_freedom_reaches_the_sets_and_the_figures():
     assert same_sets.figures.fer["bob"].value > usual.figures.fer["bob"].value + 0.05
 
 
+def test_the_cost_of_a_uniform_bit_is_changed_by_the_field_names_that_go_with_each_method():
+    scheme = polarfw.scheme("polar", n=8, channel="z:0.5", p1=0.4)
+    assert attrs.evolve(scheme.freedom("x"), clash=np.ones(8)).failure.all()
+    assert attrs.evolve(scheme.uniform_bit_cost("x"), failure=np.ones(8)).failure.all()
+
+
 class Labelled(LayeredCode):
     label = ""
 

@@ -67,7 +67,8 @@ class LayeredScheme(LawScheme):
         return {name: self._scaled(profile, output) for name, profile in profiles.items()}
 
     def uniform_bit_cost(self, variable: str) -> UniformBitCost:
-        return self.freedom(variable)
+        cost = self.freedom(variable)
+        return UniformBitCost(cost.divergence, cost.failure)
 
     def variant(self, **changes: object) -> Self:
         other = super().variant(**changes)
