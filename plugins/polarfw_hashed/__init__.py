@@ -109,7 +109,7 @@ class WiretapHashed(polarfw.BudgetScheme):
         return HashedCode(self, sets)
 
     def remarks(self, figures: Figures) -> Sequence[str]:
-        return self.capabilities().budget.secrecy_warnings(figures)
+        return polarfw.SchemeCapabilities.of(self).budget.secrecy_warnings(figures)
 
     def limits(self) -> polarfw.Limits:
         law, levels, rates = self.joint_law, tuple(self._layers), self.asymptotic_rates()

@@ -140,7 +140,7 @@ class TimeSharing(polarfw.Scheme):
 
     def _budgeted(self, pieces: Iterable[tuple[Record, int]]) -> list[polarfw.Scheme]:
         lengths = list(pieces)
-        budgets = self.capabilities().budget.shared_among(len(lengths)).parameters()
+        budgets = polarfw.SchemeCapabilities.of(self).budget.shared_among(len(lengths)).parameters()
         return [_scheme(part, {"n": n, **budgets}) for part, n in lengths]
 
     def _benchmarked(self, limits: polarfw.Limits) -> polarfw.Limits:
@@ -156,7 +156,8 @@ class TimeSharing(polarfw.Scheme):
 
     def _refusal(self, place: int, piece: polarfw.Scheme, error: DesignError) -> DesignError:
         """A piece's advice is for its share of n and of the budget, so scale it and try it."""
-        cause = f"piece {place} ({piece.name}, n={piece.capabilities().n}): {error.cause}"
+        n = polarfw.SchemeCapabilities.of(piece).n
+        cause = f"piece {place} ({piece.name}, n={n}): {error.cause}"
         if error.changes is None:
             return DesignError(cause, advice=error.advice)
         kinds = [[self._for_whole(piece, changes)] for changes in error.changes]
@@ -167,7 +168,7 @@ class TimeSharing(polarfw.Scheme):
     def _for_whole(self, piece: polarfw.Scheme, changes: Mapping[str, object]) -> Record:
         """The changes of this scheme that amount to those of one piece."""
         changed = attrs.evolve(piece, **changes)  # type: ignore[misc]
-        budget = changed.capabilities().budget.summed_over(len(self.pieces()))
+        budget = polarfw.SchemeCapabilities.of(changed).budget.summed_over(len(self.pieces()))
         whole: Record = {name: float(f"{x:.10g}") for name, x in budget.parameters().items()}
         whole["n"] = _length(changed) * (self.n // _length(piece))
         return {name: whole.get(name, value) for name, value in changes.items()}
@@ -212,13 +213,13 @@ def _apportioned(n: int, needs: list[Fraction]) -> list[int]:
 
 
 def _length(scheme: polarfw.Scheme) -> int:
-    if (n := scheme.capabilities().n) is None:
+    if (n := polarfw.SchemeCapabilities.of(scheme).n) is None:
         raise InputError(f"{scheme.name} has no n, and so cannot share time")
     return n
 
 
 def _blocks(scheme: polarfw.Scheme) -> int:
-    return scheme.capabilities().blocks or 1
+    return polarfw.SchemeCapabilities.of(scheme).blocks or 1
 
 
 def _share(part: Record) -> Fraction:
@@ -235,8 +236,8 @@ def _scheme(part: Record, defaults: Record) -> polarfw.Scheme:
     values = {name: value for name, value in part.items() if name not in ("scheme", "share")}
     usual = polarfw.scheme(part["scheme"])
     accepted = set(usual.parameters())
-    if "k" in part and usual.capabilities().takes_k:  # k and fer both set the message's size
-        accepted.discard("fer")
+    if "k" in part and polarfw.SchemeCapabilities.of(usual).takes_k:
+        accepted.discard("fer")  # k and fer both set the message's size
     inherited = {name: value for name, value in defaults.items() if name in accepted}
     return polarfw.scheme(part["scheme"], **(inherited | values))
 

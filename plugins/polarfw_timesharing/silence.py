@@ -13,7 +13,7 @@ def design_part(scheme: polarfw.Scheme, scale: CostScale | None) -> polarfw.Code
     """The scheme's own code where it has one, and else a code for the users that have a rate."""
     if isinstance(scheme, SecrecyScheme):
         return _design(scheme.as_part(), scale)
-    own = scheme.capabilities()
+    own = polarfw.SchemeCapabilities.of(scheme)
     try:
         return _design(scheme, scale)
     except DesignError:
@@ -58,7 +58,7 @@ def _single_user_sets(
                 readers.setdefault(name, []).append(scale.applied(profile, receiver.hears))
         if message in receiver.messages:
             own = receiver.readings[-1].layers[-1]
-    capabilities = scheme.capabilities()
+    capabilities = polarfw.SchemeCapabilities.of(scheme)
     blocks, divergence = capabilities.blocks or 1, capabilities.divergence
     share = fer / blocks / len(readers[own])
     sets = {}

@@ -18,6 +18,7 @@ from polarfw.core.reports import (
     settings_text,
     sweep_table,
 )
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 
 def print_heading(scheme: Scheme) -> None:
@@ -53,7 +54,7 @@ def print_design(code: Code) -> None:
         remark = ChannelCapabilities.of(at_rate(given, rate)).remark
         if remark and not isinstance(code, AgreementCode):  # a key has no energy for each bit
             print_text(f"{name}: {remark(rate)}")
-    if matching := code.scheme.capabilities().rate_matching:
+    if matching := SchemeCapabilities.of(code.scheme).rate_matching:
         print_text(f"Rate matching: {matching}")
     for taps in {chain.convolution for chain in code.sets.values() if chain.convolution}:
         print_text(f"PAC code: convolution {taps}")

@@ -13,6 +13,7 @@ from polarfw._transfer.planning import FAILURE, TransferPlan, size_text
 from polarfw.core.budget import LEAKAGE
 from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figure
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 WARNED_LEAKAGE = 1.0
 """A file that may leak this many bits gets a warning."""
@@ -61,7 +62,7 @@ def _warn_of_leakage(code: Code, plan: TransferPlan) -> None:
     goal = min(budget, ADVISED_LEAKAGE) if budget else ADVISED_LEAKAGE
     most = rounded(goal / plan.frames, decimal.ROUND_FLOOR, 2)
     advice = f"For {goal:g} bit in all, a frame may leak about {most:g}, which takes a larger n"
-    has_budget = LEAKAGE in code.scheme.capabilities().budget.secrecy
+    has_budget = LEAKAGE in SchemeCapabilities.of(code.scheme).budget.secrecy
     if has_budget and (safer := safer_scheme(code.scheme, size, {LEAKAGE: goal})):
         changes = as_typed({**safer.changes, "leakage": safer.frame_budget.secrecy[LEAKAGE]})
         advice = (

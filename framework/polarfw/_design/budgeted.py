@@ -26,7 +26,11 @@ from polarfw.core.chain import Sets, crc_width
 from polarfw.core.code import Code
 from polarfw.core.cost_scale import CostScale
 from polarfw.core.roles import Role
-from polarfw.core.scheme_capabilities import SchemeCapabilities, usual_capabilities
+from polarfw.core.scheme_capabilities import (
+    SchemeCapabilities,
+    usual_capabilities,
+    with_fixed_budgets,
+)
 
 QUICK_LENGTH = 1 << 14
 """From this length on, patterns are ranked by a still coarser construction."""
@@ -113,7 +117,7 @@ class BudgetScheme(LayeredScheme):
     # What polarfw calls.
 
     def capabilities(self) -> SchemeCapabilities:
-        usual = super().capabilities()
+        usual = with_fixed_budgets(super().capabilities(), self)
         return attrs.evolve(
             usual, k_counts_message_indices=usual.takes_k, uniform_input=self.uniform_input()
         )
@@ -184,7 +188,7 @@ class BudgetScheme(LayeredScheme):
 
     def _proved_draft(self) -> Code:
         """A draft whose error figure is a bound. With shaping, that takes a search."""
-        own = self.capabilities()
+        own = SchemeCapabilities.of(self)
         if self._is_shaped and own.shapes_by_argmax:
             raise InputError("proved=true needs shaping=sample, which alone follows the law")
         code = self._draft()
@@ -222,7 +226,7 @@ class BudgetScheme(LayeredScheme):
 
     def _uniform_note(self, code: Code) -> str | None:
         """A warning if the same budgets give each message as many bits without shaping."""
-        changes = self.capabilities().uniform_input
+        changes = SchemeCapabilities.of(self).uniform_input
         if not changes or any((each.limit or 0) <= NO_RATE for each in code.messages.values()):
             return None
         try:

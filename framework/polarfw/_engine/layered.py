@@ -47,6 +47,7 @@ from polarfw.core import specs
 from polarfw.core.chain import Sets
 from polarfw.core.code import Code
 from polarfw.core.figures import Figures
+from polarfw.core.later_methods import later_method
 from polarfw.core.parties import (
     Arrays,
     Decoded,
@@ -60,6 +61,7 @@ from polarfw.core.profile import Profile
 from polarfw.core.protocols import Channel, Decoder, Encoder
 from polarfw.core.randomness import Private, Public
 from polarfw.core.sampler import Batch, Sampler
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 _SCREENED = (
     "draw_state",
@@ -113,12 +115,14 @@ class LayeredCode(Code):
             name: FrameLayout(chain, matching.is_shortened if chain.n == matching.length else None)
             for name, chain in sets.items()
         }
+        own_partition = later_method(scheme, LawScheme.own_partition)
+        own_encoder = later_method(scheme, LawScheme.own_encoder)
         self.partitions = {
-            name: own_partitions(name, chain, scheme.own_partition) for name, chain in sets.items()
+            name: own_partitions(name, chain, own_partition) for name, chain in sets.items()
         }
         self._standard = {name: ChainEncoder(layout) for name, layout in self.layouts.items()}
         self.encoders: dict[str, Encoder] = {
-            name: scheme.own_encoder(name, self.partitions[name], standard)
+            name: own_encoder(name, self.partitions[name], standard)
             for name, standard in self._standard.items()
         }
         for name in self.own_encoder_layers:
@@ -129,7 +133,7 @@ class LayeredCode(Code):
         limits: dict[str, float | None] = {**scheme.asymptotic_rates()}
         if receivers is not None:
             limits = {name: limits.get(name) for party in parties for name in party.messages}
-        blocks = scheme.capabilities().blocks
+        blocks = SchemeCapabilities.of(scheme).blocks
         check_layers(self.layouts, parties, limits, n=matching.length, blocks=blocks)
         if matching.name:
             check_matching(matching, parties, uniform=all(map(scheme.is_uniform, sets)))
@@ -178,7 +182,7 @@ class LayeredCode(Code):
         if any(figure.kind == "estimate" and figure.value < 1 for figure in fer.values()):
             notes += accounting.doubts()
         for polynomial in sorted({chain.crc for chain in self.sets.values() if chain.crc}):
-            notes += crc_notes(polynomial, self.scheme.capabilities().crc)
+            notes += crc_notes(polynomial, SchemeCapabilities.of(self.scheme).crc)
         if self.own_encoder_layers:
             fer = {name: as_estimate(figure) for name, figure in fer.items()}
             notes.append(own_encoder_note(self.own_encoder_layers))

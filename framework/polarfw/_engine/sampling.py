@@ -14,6 +14,7 @@ from polarfw._engine.probes import Draw
 from polarfw.core.code import Code, receive_checked
 from polarfw.core.counts import Counts
 from polarfw.core.inputs import view_of
+from polarfw.core.later_methods import later_method
 from polarfw.core.parties import Decoded, Heard, Outputs, State, decoder_was_read
 from polarfw.core.protocols import Decoder
 from polarfw.core.randomness import Private, Public
@@ -23,7 +24,7 @@ from polarfw_kernels import distances
 
 def sampler_of(code: Code, decoders: Mapping[str, Decoder]) -> Sampler:
     """The code's own sampler for these receivers and decoders, or else the general one."""
-    own = code.make_sampler(decoders)
+    own = later_method(code, Code.make_sampler)(decoders)
     return GeneralSampler(code, decoders) if own is None else own
 
 

@@ -25,6 +25,7 @@ from polarfw.core.code import Code, Scheme
 from polarfw.core.protocols import Decoder
 from polarfw.core.records import FORMAT
 from polarfw.core.reports import settings_text
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 
 @attrs.frozen
@@ -216,7 +217,7 @@ class Experiment:
         for each in (decoder, eve_decoder):
             check_length = None if each is None else DecoderCapabilities.of(each).check_length
             if check_length is not None:
-                length = scheme.capabilities().codeword_length
+                length = SchemeCapabilities.of(scheme).codeword_length
                 if length is not None:
                     check_length(length)
         swept = {key: without_unit(value) for key, value in swept.items()}

@@ -13,8 +13,10 @@ from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.chain import crc_width
 from polarfw.core.code import Code, Scheme
 from polarfw.core.cost_scale import CostScale
+from polarfw.core.later_methods import later_method
 from polarfw.core.protocols import Decoder
 from polarfw.core.roles import Role
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 CRCS: dict[int, int | str] = {width: width for width in (6, 8, 10, 12, 15, 16)}
 CRCS |= {21: "0x302899", 24: 24, 32: 32}
@@ -58,7 +60,7 @@ class Candidates:
 
     def __init__(self, scheme: Scheme, decoder: Decoder, fer: float) -> None:
         self.scheme, self.decoder, self.fer = scheme, decoder, fer
-        self._capabilities = scheme.capabilities()
+        self._capabilities = SchemeCapabilities.of(scheme)
         self._offers = DecoderCapabilities.of(decoder)
         self._size = max(self._offers.joint_list_sizes, default=QUICK_LIST)
         self._styled = {Style(): scheme}
@@ -78,7 +80,7 @@ class Candidates:
         """The code at a boldness for each channel output. The key "" stands for all others."""
         scheme, least = self._scheme(style), min(boldness.values())
         if self._sized_by == "k":
-            own = scheme.capabilities()
+            own = SchemeCapabilities.of(scheme)
             n = own.n or self.plain.channel_uses
             k = max(round(n / 2 + least * math.sqrt(n) / 2), 1)
             k = min(k, n - crc_width(own.crc_polynomial))
@@ -93,10 +95,10 @@ class Candidates:
             divergence=1 / style.divergence_factor,
             tilt=style.tilt,
         )
-        code = scheme.design_scaled(scale)
+        code = later_method(scheme, Scheme.design_scaled)(scale)
         if self._sized_by == "scale" and self._capabilities.k_counts_message_indices:
             k = sum(chain.count(Role.MESSAGE) for chain in code.sets.values())
-            blocks = scheme.capabilities().blocks or 1
+            blocks = SchemeCapabilities.of(scheme).blocks or 1
             return changed(code.scheme, {"k": k // blocks, "fer": None}).build(code.sets)
         return code
 

@@ -15,6 +15,7 @@ from polarfw._simulation.runner import advance, begin
 from polarfw.core import specs
 from polarfw.core.code import Code, Scheme
 from polarfw.core.protocols import Decoder
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 EXPECTED_ERRORS = 30
 """A trial has as many frames as would give this many errors at `fer`."""
@@ -51,7 +52,7 @@ def fit_k(
         >>> code.figures.fer["bob"].decoder
         'scl:4'
     """
-    own, chosen = scheme.capabilities(), specs.decoder(decoder)
+    own, chosen = SchemeCapabilities.of(scheme), specs.decoder(decoder)
     if not own.takes_k or not own.takes_fer or own.n is None:
         raise InputError(f"{scheme.name} cannot be fitted, since it does not take both k and fer")
     if (fer := own.budget.fer) is None or not 1e-7 <= fer < 1:

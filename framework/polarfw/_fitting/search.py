@@ -37,6 +37,7 @@ from polarfw._simulation.runner import advance, begin, checked_seed
 from polarfw.core import specs
 from polarfw.core.code import Code, Scheme
 from polarfw.core.protocols import Decoder
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 SECONDS = 840.0
 AIM = 0.62
@@ -125,7 +126,7 @@ class Search:
         workers: int | None,
         progress: Progress | None,
     ) -> None:
-        capabilities = scheme.capabilities()
+        capabilities = SchemeCapabilities.of(scheme)
         if not capabilities.takes_fer:
             raise InputError(f"{scheme.name} cannot be fitted, since it takes no fer")
         if (fer := capabilities.budget.fer) is None or not 1e-7 <= fer < 1:
@@ -139,7 +140,7 @@ class Search:
         self._seeds, self._plain_seeds = _seeds(seed, 1), _seeds(seed, -1)
         self._candidates = Candidates(scheme, decoder, self.fer)
         parts = self._candidates.plain.independent_parts()
-        if any(part.scheme.capabilities().proves_errors for part in parts):
+        if any(SchemeCapabilities.of(part.scheme).proves_errors for part in parts):
             raise InputError("a fit measures the error rate, and proves nothing; drop proved=true")
         parties = self._candidates.plain.receivers.values()
         self._outputs = {party.name: party.hears for party in parties if not party.eavesdrops}

@@ -10,6 +10,7 @@ from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.code import Code
 from polarfw.core.counts import clopper_pearson
 from polarfw.core.figures import Figure
+from polarfw.core.later_methods import later_method
 from polarfw.core.protocols import Decoder
 
 
@@ -70,7 +71,7 @@ def measured_code(result: Result, note: str) -> Code:
 
 
 def _realised_limits(code: Code) -> list[str]:
-    if (rates := code.realised_limits()) is None:
+    if (rates := later_method(code, Code.realised_limits)()) is None:
         return []
     limits = ", ".join(f"{name} {rate:.4f}" for name, rate in rates.items())
     return [

@@ -6,6 +6,7 @@ from collections.abc import Container
 from polarfw._base.errors import InputError
 from polarfw._kit.outcomes import BreachError, Outcome, attempt
 from polarfw.core.declarations import Capabilities, ignored_members
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 
 def declaration_faults(kind: type[Capabilities], plugin: object) -> list[Outcome]:
@@ -24,6 +25,20 @@ def declaration_faults(kind: type[Capabilities], plugin: object) -> list[Outcome
         return "the declaration can be read"
 
     outcome = attempt("capabilities", read, f"follow help({kind.__name__})")
+    return [] if outcome.passed else [outcome]
+
+
+def scheme_declaration_faults(scheme: object) -> list[Outcome]:
+    """The same for a scheme."""
+
+    def read() -> str:
+        try:
+            SchemeCapabilities.of(scheme)
+        except InputError as error:
+            raise BreachError(error) from None
+        return "the declaration can be read"
+
+    outcome = attempt("capabilities", read, "follow help(polarfw.SchemeCapabilities)")
     return [] if outcome.passed else [outcome]
 
 

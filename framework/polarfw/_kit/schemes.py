@@ -16,6 +16,7 @@ from polarfw._base.errors import InputError
 from polarfw._design.saved import load_as
 from polarfw._experiments.campaign import simulate
 from polarfw._kit.attacks import check_leakage
+from polarfw._kit.declarations import scheme_declaration_faults
 from polarfw._kit.exchange import Exchange
 from polarfw._kit.outcomes import BreachError, Outcome, attempt_all, errs_more, same
 from polarfw._kit.own_parts import own_part_outcomes
@@ -44,6 +45,8 @@ _MENDS = {
 
 def scheme_outcomes(scheme: Scheme) -> list[Outcome]:
     """Design a code, and try each part of the contract on it."""
+    if faults := scheme_declaration_faults(scheme):
+        return faults
     with concurrent.futures.ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as worker:
         trial = _Trial(scheme, worker)
         outcomes = attempt_all(trial, _MENDS)

@@ -18,6 +18,7 @@ from polarfw.core.budget import LEAKAGE, Budget
 from polarfw.core.chain import Chain, Partition, Sets, crc_width
 from polarfw.core.profile import Profile
 from polarfw.core.roles import IndexSet, Role
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 LEAST_BUDGET = 1e-30
 
@@ -40,7 +41,7 @@ def choose_hashed_sets(
         >>> len(sets["v"].blocks[0]["random"])
         371
     """
-    own = scheme.capabilities()
+    own = SchemeCapabilities.of(scheme)
     blocks, crc = own.blocks or 1, crc_width(own.crc_polynomial)
     readers = receiver_profiles(scheme, layers)
     unsent = list(silent or ())
@@ -64,7 +65,7 @@ def choose_hashed_sets(
 
 def _inner_indices(scheme: LayeredScheme, readers: Mapping[str, Profile]) -> dict[str, Array]:
     """The indices of each layer that its receiver can decode, best first."""
-    own = scheme.capabilities()
+    own = SchemeCapabilities.of(scheme)
     fer = own.budget.shared_among(own.blocks or 1).fer
     # The two ways differ only for an estimated profile, which the second gives a margin, and for
     # a level too small for the CRC, whose budget the first gives to the others. Both are released.
@@ -101,7 +102,7 @@ def _noise_within(
     scheme: LayeredScheme, layers: Mapping[str, str], budget: Budget, unsent: Collection[str]
 ) -> dict[str, int]:
     """`noise_sizes`, for a budget in any measures."""
-    blocks = scheme.capabilities().blocks or 1
+    blocks = SchemeCapabilities.of(scheme).blocks or 1
     sizes = {message: 1 for message in layers.values() if message not in unsent}
     for party in scheme.receivers():
         if not party.eavesdrops:

@@ -27,7 +27,7 @@ def refusal_with_advice(
     scheme: LayeredScheme, error: DesignError, attempt: Callable[[Changes], object]
 ) -> DesignError:
     """The error again, with the changes under which `attempt` succeeds."""
-    own = scheme.capabilities()
+    own = SchemeCapabilities.of(scheme)
     readings = [reading for party in scheme.receivers() for reading in party.readings]
     layers = len({layer for reading in readings for layer in reading.layers})
     tables = JOINT_TABLES if any(len(reading.layers) > 1 for reading in readings) else 0

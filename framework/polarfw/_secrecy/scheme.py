@@ -191,7 +191,7 @@ class SecrecyScheme(BudgetScheme):
         return self.rule == "paper"
 
     def remarks(self, figures: Figures) -> Sequence[str]:
-        warnings = self.capabilities().budget.secrecy_warnings(figures)
+        warnings = SchemeCapabilities.of(self).budget.secrecy_warnings(figures)
         if self.rule == "paper":
             return [f"{warning}; rule=paper ignores that budget" for warning in warnings]
         return warnings
@@ -259,7 +259,7 @@ class SecrecyScheme(BudgetScheme):
                 continue
             is_uniform_alone = self.joint_law.source(name).is_uniform
             fault = "depends on another" if is_uniform_alone else "is not uniform"
-            uniform = self.capabilities().uniform_input
+            uniform = SchemeCapabilities.of(self).uniform_input
             mend = f"{as_typed(uniform)}, or rule=budget" if uniform else "rule=budget"
             raise InputError(
                 f"the proof of rule=hash needs uniform, independent codewords, but {name} {fault}; "

@@ -14,6 +14,7 @@ from polarfw.core.budget import LEAKAGE, Budget, SecrecyMeasure
 from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import FileBudget
 from polarfw.core.profile import SAFETY
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 FRAME_ERRORS = (0.01, 1e-3, 1e-4, 1e-6, 1e-8)
 """The frame error budgets tried. A looser one has more bits in a frame, but needs more parity."""
@@ -61,7 +62,7 @@ def designed_for_file(
     scheme: Scheme, size: int | str, refit: Callable[[Scheme], Code] | None
 ) -> Code:
     """`design_for_file`. `refit` then designs again at the budgets found for a frame."""
-    size, own = file_size(size, "size"), scheme.capabilities()
+    size, own = file_size(size, "size"), SchemeCapabilities.of(scheme)
     if not own.takes_fer and not own.budget.secrecy:
         raise InputError(f"{scheme.name} has no budget that a file's size could set; drop the size")
     try:
@@ -78,7 +79,7 @@ def safer_scheme(
     longest: int = LONGEST_TRIAL,
 ) -> SaferScheme | None:
     """A scheme near this one that keeps a file of this size within these limits."""
-    own = scheme.capabilities()
+    own = SchemeCapabilities.of(scheme)
     budget = Budget(own.budget.fer or None, secrecy)
     lengths: list[Changes] = [{}]
     if own.n is not None:
@@ -89,7 +90,7 @@ def safer_scheme(
     def attempt(changes: Changes) -> None:
         trial = changed(scheme, {**changes, **Budget(secrecy=secrecy).parameters()})
         code = _for_file(trial, size, budget).code
-        found.append(SaferScheme(changes, trial, code.scheme.capabilities().budget))
+        found.append(SaferScheme(changes, trial, SchemeCapabilities.of(code.scheme).budget))
 
     trials = [{**length, **own.heeding_budget, **key} for key in keys for length in lengths]
     find_changes([trials], attempt)
@@ -98,7 +99,7 @@ def safer_scheme(
 
 def _fewest_frames(scheme: Scheme, size: int, budget: Budget) -> Code:
     """Tighten a frame's error budget for as long as the file then needs no more frames."""
-    if budget.fer is None or not scheme.capabilities().takes_fer:
+    if budget.fer is None or not SchemeCapabilities.of(scheme).takes_fer:
         return _for_file(scheme, size, budget).code
     loosest, *tighter = FRAME_ERRORS
     try:
@@ -123,7 +124,7 @@ def _fewest_frames(scheme: Scheme, size: int, budget: Budget) -> Code:
 def _refusal(scheme: Scheme, size: int, error: DesignError) -> DesignError:
     """The scheme's own advice is for one frame, and need not hold for the file."""
     cause = f"no code meets these budgets over {size_text(size)}: in one frame, {error.cause}"
-    secrecy = scheme.capabilities().budget.secrecy
+    secrecy = SchemeCapabilities.of(scheme).budget.secrecy
     safer = safer_scheme(scheme, size, secrecy, LONGEST_TRIAL // 4) if secrecy else None
     if safer is None or not safer.changes:
         return DesignError(cause, advice="A larger n may do.")
@@ -140,7 +141,7 @@ def _for_file(
     takes the place of the design, and starts from the budget that the scheme has for a frame.
     """
     fer = FAILURE if budget.fer is None else budget.fer
-    n = scheme.capabilities().n
+    n = SchemeCapabilities.of(scheme).n
     # The first guess is too low, since no channel use carries 64 bits.
     frames = 1 if n is None else 1 + 8 * size // 64 // n
     for turn in range(MOST_ROUNDS):

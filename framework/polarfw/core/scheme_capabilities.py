@@ -3,14 +3,18 @@
 Only this module looks up a member of a scheme by its name.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Protocol, TypeVar, runtime_checkable
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import Protocol, Self, TypeVar, runtime_checkable
 
 import attrs
+import numpy as np
 
-from polarfw._base.errors import Changes
-from polarfw._params.parameters import parameter_fields
-from polarfw.core.budget import SECRECY_MEASURES, Budget
+from polarfw._base.errors import Changes, InputError, brief
+from polarfw._params.parameters import name_of, parameter_fields
+from polarfw.core.budget import SECRECY_MEASURES, Budget, SecrecyMeasure
+from polarfw.core.declarations import Capabilities, Declaration, Form
+from polarfw.core.later_methods import overrides
 from polarfw.core.protocols import Channel
 
 T = TypeVar("T")
@@ -31,7 +35,7 @@ class SchemeCapabilities:
 
     Example:
         >>> import polarfw
-        >>> own = polarfw.scheme("polar", n=64, k=20).capabilities()
+        >>> own = polarfw.SchemeCapabilities.of(polarfw.scheme("polar", n=64, k=20))
         >>> own.n, own.k, own.budget.fer, own.takes_fer
         (64, 20, None, True)
     """
@@ -73,6 +77,129 @@ class SchemeCapabilities:
     heeding_budget: Changes = attrs.Factory(dict)
     """The changes that make it meet its budget of secrecy, if it ignores that."""
 
+    @classmethod
+    def of(cls, scheme: object) -> Self:
+        """What a scheme's `capabilities` returns. A wrong declaration raises `InputError`.
+
+        A member of that name which plainly means something else is passed over.
+        """
+        _refuse_misplaced(scheme)
+        for method in overrides(scheme, _Declaring.capabilities):
+            try:
+                found: object = method()
+            except TypeError as error:
+                raise InputError(f"in `capabilities` of {_label(scheme)}, {error}") from error
+            if isinstance(found, cls):
+                _check(found, scheme)
+                return found
+            if _is_meant_as_declaration(found):
+                raise InputError(
+                    f"`capabilities` of {_label(scheme)} returns {brief(repr(found))}, but must "
+                    "return SchemeCapabilities; use attrs.evolve(super().capabilities(), ...)"
+                )
+        raise InputError(f"{brief(scheme)} is no scheme; subclass polarfw.Scheme")
+
+
+class _Declaring(Protocol):
+    def capabilities(self) -> SchemeCapabilities: ...
+
+
+def _is_changes(value: object) -> bool:
+    return isinstance(value, Mapping) and all(isinstance(name, str) for name in value)
+
+
+def _is_alternatives(value: object) -> bool:
+    return isinstance(value, list | tuple) and all(
+        isinstance(ladder, list | tuple) and all(map(_is_changes, ladder)) for ladder in value
+    )
+
+
+def _is_budget(value: object) -> bool:
+    return (
+        isinstance(value, Budget)
+        and isinstance(value.fer, Real | None)
+        and isinstance(value.secrecy, Mapping)
+        and all(isinstance(measure, SecrecyMeasure) for measure in value.secrecy)
+        and all(isinstance(limit, Real) for limit in value.secrecy.values())
+    )
+
+
+_INTEGER = Form(lambda value: isinstance(value, Integral | None), "an integer or None")
+_FLAG = Form(lambda value: isinstance(value, bool | np.bool_), "True or False")
+_CHANGES = Form(_is_changes, "a dict of parameters and their values")
+_FORMS = {
+    "n": _INTEGER,
+    "blocks": _INTEGER,
+    "budget": Form(_is_budget, "a Budget, with a number for each limit"),
+    "takes_fer": _FLAG,
+    "takes_k": _FLAG,
+    "k": _INTEGER,
+    "k_counts_message_indices": _FLAG,
+    "crc": Form(lambda value: isinstance(value, Integral | str | None), "a width, a name or None"),
+    "crc_polynomial": _INTEGER,
+    "divergence": Form(lambda value: isinstance(value, Real | None), "a number or None"),
+    "shapes_by_argmax": _FLAG,
+    "proves_errors": _FLAG,
+    "rate_matching": Form(lambda value: isinstance(value, str), "text"),
+    "uniform_input": _CHANGES,
+    "lengthened": Form(callable, "a function of n"),
+    "alternatives": Form(_is_alternatives, "a list of lists of dicts of parameters"),
+    "with_key": _CHANGES,
+    "heeding_budget": _CHANGES,
+}
+
+
+def _check(found: SchemeCapabilities, scheme: object) -> None:
+    """Refuse a capability of the wrong form, or one that needs a parameter which is not there."""
+    for name, form in _FORMS.items():
+        if not form.fits(value := getattr(found, name)):
+            raise InputError(
+                f"the capability `{name}` of {_label(scheme)} is {brief(repr(value))}, "
+                f"but must be {form.words}"
+            )
+    needs = {
+        "takes_fer": ["fer"] if found.takes_fer else [],
+        "takes_k": ["k"] if found.takes_k else [],
+        "k_counts_message_indices": ["k"] if found.k_counts_message_indices else [],
+        "uniform_input": list(found.uniform_input),
+        "with_key": list(found.with_key),
+        "heeding_budget": list(found.heeding_budget),
+        "alternatives": [name for ladder in found.alternatives for each in ladder for name in each],
+    }
+    parameters = _parameter_names(scheme)
+    for name, needed in needs.items():
+        for dotted in needed:
+            if dotted.partition(".")[0] not in parameters:
+                raise InputError(
+                    f"the capability `{name}` of {_label(scheme)} needs a parameter {dotted}, "
+                    "which it lacks; add that, or correct the capability"
+                )
+
+
+def _refuse_misplaced(scheme: object) -> None:
+    """Refuse capabilities that are stated as a channel's are, or as a class attribute."""
+    for cls in type(scheme).__mro__:
+        if isinstance(vars(cls).get("capabilities"), Declaration | SchemeCapabilities):
+            raise InputError(
+                f"`capabilities` of {_label(scheme)} must be a plain method, "
+                "with no @polarfw.declares above it"
+            )
+
+
+def _is_meant_as_declaration(found: object) -> bool:
+    """Whether it is a forgotten result, another kind's capabilities, or these as a dict."""
+    if isinstance(found, Mapping):
+        return bool(found) and found.keys() <= _FORMS.keys()
+    return found is None or isinstance(found, Capabilities)
+
+
+def _label(scheme: object) -> str:
+    return f"the scheme {name_of(type(scheme))}"
+
+
+def _parameter_names(scheme: object) -> set[str]:
+    return {field.name for field in parameter_fields(type(scheme))}
+
 
 @runtime_checkable
 class _RateMatching(Protocol):
@@ -82,8 +209,13 @@ class _RateMatching(Protocol):
 
 def usual_capabilities(scheme: object) -> SchemeCapabilities:
     """The capabilities that follow from the usual names of parameters and members."""
-    parameters = {field.name for field in parameter_fields(type(scheme))}
-    limits = {measure: _number(scheme, measure.name) for measure in SECRECY_MEASURES}
+    parameters = _parameter_names(scheme)
+    # Only parameters are read here: a property such as `k` may design a code, which asks again.
+    limits = {
+        measure: _number(scheme, measure.name)
+        for measure in SECRECY_MEASURES
+        if measure.name in parameters
+    }
     secrecy = {measure: limit for measure, limit in limits.items() if limit is not None}
     n, blocks = frame_shape(scheme)
     matching = getattr(scheme, "rate_matching", None)
@@ -91,18 +223,24 @@ def usual_capabilities(scheme: object) -> SchemeCapabilities:
     return SchemeCapabilities(
         n=n,
         blocks=blocks,
-        budget=Budget(_number(scheme, "fer"), secrecy),
+        budget=Budget(_number(scheme, "fer") if "fer" in parameters else None, secrecy),
         takes_fer="fer" in parameters,
         takes_k="k" in parameters,
-        k=_member(scheme, "k", int),
+        k=_member(scheme, "k", int) if "k" in parameters else None,
         crc=_member(scheme, "crc", int) or _member(scheme, "crc", str),
         crc_polynomial=_member(scheme, "polynomial", int),
-        divergence=_number(scheme, "divergence"),
+        divergence=_number(scheme, "divergence") if "divergence" in parameters else None,
         shapes_by_argmax=_member(scheme, "shaping", str) == "argmax",
         proves_errors=bool(_member(scheme, "proves_errors", bool)),
         rate_matching=str(matching) if is_matched else "",
         uniform_input={"p1": 0.5} if "p1" in parameters else {},
     )
+
+
+def with_fixed_budgets(usual: SchemeCapabilities, scheme: object) -> SchemeCapabilities:
+    """Add `fer` and `divergence`, which a `BudgetScheme` may also fix as plain members."""
+    budget = attrs.evolve(usual.budget, fer=_number(scheme, "fer"))
+    return attrs.evolve(usual, budget=budget, divergence=_number(scheme, "divergence"))
 
 
 def frame_shape(scheme: object) -> tuple[int | None, int | None]:
