@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import polarfw
+from polarfw.coding import Heard
 from reference import twins
 from reference.trials import awkward, inputs
 
@@ -76,6 +77,14 @@ def test_a_missing_key_is_named(keyed, rng):
         keyed.decode("bob", heard["bob"])
     alone, offered = (keyed.decode("eve", heard["eve"], key=key)["w"] for key in (None, keys))
     assert np.array_equal(alone, offered)
+
+
+def test_a_receiver_is_handed_only_its_own_keys(keyed, rng):
+    messages, keys = inputs(keyed, 2, rng)
+    heard = keyed.transmit(keyed.encode(messages, key=keys), rng=1)
+    bob, eve = (keyed.reception(k, Heard(heard[k]), 0, keys, None, "sc") for k in ("bob", "eve"))
+    assert np.array_equal(bob.keys["w"], keys["w"])
+    assert not eve.keys
 
 
 @pytest.mark.parametrize("frames", [0, 1, 19])
