@@ -129,7 +129,7 @@ class WiretapHashed(polarfw.BudgetScheme):
         return HashedCode(self, sets)
 
     def remarks(self, figures: Figures) -> Sequence[str]:
-        return self.capabilities().budget.secrecy_warnings(figures)
+        return polarfw.SchemeCapabilities.of(self).budget.secrecy_warnings(figures)
 
     def limits(self) -> polarfw.Limits:
         if self.capabilities().has_frame_state:

@@ -24,6 +24,7 @@ from polarfw._plots.swept_limits import (
     plot_swept_rates,
 )
 from polarfw._records.curves import arrange
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 
 def check_x_axis(experiment: Experiment, *, simulated: bool) -> None:
@@ -66,7 +67,7 @@ def _code_rates(point: Point) -> dict[str, float]:
     except (DesignError, InputError) as error:
         warn(f"the picture marks no code: {error}")
         return {}
-    budget, figures = point.scheme.capabilities().budget, code.figures
+    budget, figures = SchemeCapabilities.of(point.scheme).budget, code.figures
     errors = sum(figure.value for figure in figures.fer.values())
     is_within = budget.fer is not None and errors <= budget.fer
     label = "designed code"

@@ -1,12 +1,11 @@
 """Printing designs and runs."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from polarfw._cli.terminal import print_table, print_text
 from polarfw._engine.agreement import AgreementCode
 from polarfw._experiments.experiment import place_text
-from polarfw._params.parameters import Record
+from polarfw._params.parameters import Record, parameter_values
 from polarfw._records.curves import Gap
 from polarfw._records.headings import heading_of
 from polarfw._secrecy.scheme import SecrecyScheme
@@ -21,6 +20,7 @@ from polarfw.core.reports import (
     simulated_text,
     sweep_table,
 )
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 
 def print_heading(scheme: Scheme) -> None:
@@ -54,14 +54,15 @@ def print_design(code: Code) -> None:
     """A code's parameters, and each message's rate beside its limit."""
     print_heading(code.scheme)
     rate = sum(message.bits for message in code.messages.values()) / code.channel_uses
+    parameters = parameter_values(code.scheme)
     for name in code.scheme.surroundings():
-        given: Any = getattr(code.scheme, name, None)
+        given = parameters.get(name)
         if not isinstance(given, Channel):
             continue
         remark = ChannelCapabilities.of(at_rate(given, rate)).remark
         if remark and not isinstance(code, AgreementCode):  # a key has no energy for each bit
             print_text(f"{name}: {remark(rate)}")
-    if matching := code.scheme.capabilities().rate_matching:
+    if matching := SchemeCapabilities.of(code.scheme).rate_matching:
         print_text(f"Rate matching: {matching}")
     for taps in {chain.convolution for chain in code.sets.values() if chain.convolution}:
         print_text(f"PAC code: convolution {taps}")

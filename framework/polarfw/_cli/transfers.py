@@ -15,6 +15,7 @@ from polarfw.core.budget import ADVANTAGE, LEAKAGE
 from polarfw.core.capabilities import ChannelCapabilities
 from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figure
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 WARNED_LEAKAGE = 1.0
 """A file that may leak this many bits gets a warning."""
@@ -92,7 +93,7 @@ def warn_of_transfer(code: Code, plan: TransferPlan) -> None:
 
 def _receiver_has_state(code: Code) -> bool:
     """Whether an intended receiver's channel has one state for a frame."""
-    if not code.scheme.capabilities().has_frame_state:
+    if not SchemeCapabilities.of(code.scheme).has_frame_state:
         return False
     channels = (code.channel_of(party) for party in code.receivers.values() if not party.eavesdrops)
     return any(ChannelCapabilities.of(each).frame_state is not None for each in channels)
@@ -111,7 +112,7 @@ def _warn_of_leakage(code: Code, plan: TransferPlan) -> None:
     most = rounded(goal / plan.frames, decimal.ROUND_FLOOR, 2)
     advice = f"For {goal:g} bit in all, a frame may leak about {most:g}, which takes a larger n"
     # In the advised command, the scheme's other budgets are the whole file's too.
-    limits = code.scheme.capabilities().budget.secrecy
+    limits = SchemeCapabilities.of(code.scheme).budget.secrecy
     if LEAKAGE in limits and (safer := safer_scheme(code.scheme, size, {**limits, LEAKAGE: goal})):
         changes = as_typed({**safer.changes, "leakage": safer.frame_budget.secrecy[LEAKAGE]})
         advice = (

@@ -18,6 +18,7 @@ from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import Figure, Figures, FileBudget
 from polarfw.core.records import FORMAT, digest_of
 from polarfw.core.roles import IndexSet
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 MAX_CODE_BYTES = 512 << 20
 
@@ -84,7 +85,7 @@ def load_as(path: PathLike, cls: type[Scheme] | None) -> Code:
         raise InputError(f"{path}: {error}") from None
     if record.get("digest") == digest_of(record) and not _has_stale_bounds(saved, code):
         advantage = saved.advantage
-        parts = (part.scheme.capabilities() for part in code.independent_parts())
+        parts = (SchemeCapabilities.of(part.scheme) for part in code.independent_parts())
         if not advantage and all(each.proves_advantage for each in parts):  # saved without it
             advantage = code.assess().advantage
         code.figures = Figures(

@@ -13,6 +13,7 @@ from polarfw._engine.steady_laws import offered_chance
 from polarfw.core.chain import crc_width
 from polarfw.core.parties import Receiver
 from polarfw.core.profile import SAFETY, Profile
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 
 def indices_under_state(
@@ -36,7 +37,7 @@ def indices_under_state(
         >>> indices_under_state(scheme, scheme.receivers()[0])["x"].tolist()
         [7, 6, 5]
     """
-    own, (step,), output = scheme.capabilities(), receiver.readings, receiver.hears
+    own, (step,), output = SchemeCapabilities.of(scheme), receiver.readings, receiver.hears
     blocks, crc = own.blocks or 1, crc_width(own.crc_polynomial)
 
     def best(k: int, chance: float) -> dict[str, Array]:

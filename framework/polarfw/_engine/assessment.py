@@ -13,6 +13,7 @@ from polarfw.core.code import Code
 from polarfw.core.figures import Figure, Figures
 from polarfw.core.parties import Message, Receiver
 from polarfw.core.profile import Profile
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 
 def accounting_of(scheme: LawScheme, layouts: Mapping[str, FrameLayout]) -> Accounting:
@@ -69,7 +70,7 @@ def outage_figures(scheme: LawScheme) -> dict[str, Figure]:
 
 def outage_notes(code: Code, figures: Figures) -> list[str]:
     """A warning of what each outage adds to the other figures, or that its budget has no use."""
-    if not figures.outage and OUTAGE in code.scheme.capabilities().budget.secrecy:
+    if not figures.outage and OUTAGE in SchemeCapabilities.of(code.scheme).budget.secrecy:
         return ["outage has no effect, since no eavesdropper's channel has coherence=frame"]
     notes = []
     for spy, outage in figures.outage.items():

@@ -24,6 +24,7 @@ from polarfw.core.frame_state import USUAL_OUTAGE, FrameState, check_outage, tak
 from polarfw.core.parties import Names, Receiver
 from polarfw.core.profile import Profile
 from polarfw.core.protocols import Encoder, Polarizer, SetPartition
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 _USUAL_FER = 1e-3
 """Stands for the budget of a scheme that is given its size."""
@@ -51,6 +52,9 @@ class LawScheme(Scheme):
         """The bits a channel use of very long codes at this law, by message."""
 
     # What it may override.
+
+    def capabilities(self) -> SchemeCapabilities:
+        return attrs.evolve(super().capabilities(), codeword_length=self.rate_matching.length)
 
     def own_partition(self, variable: str, block: Partition) -> SetPartition:
         """The scheme's own form of a block of a variable, with the same sets; by default, `block`.

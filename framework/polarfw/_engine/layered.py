@@ -31,6 +31,7 @@ from polarfw._engine.own_parts import (
 )
 from polarfw._engine.planning import plan_step
 from polarfw._engine.probes import Draw, Exposure
+from polarfw._engine.realised_law import realised_law
 from polarfw._engine.receivers import (
     DecodingMethod,
     PreparedReceiver,
@@ -38,6 +39,8 @@ from polarfw._engine.receivers import (
     StepReceiver,
     prepare_receiver,
 )
+from polarfw._engine.sampling import draw
+from polarfw._engine.screening import Link, ScreeningSampler, can_screen
 from polarfw._engine.state_errors import mean_errors
 from polarfw._engine.steady_laws import frame_states
 from polarfw._engine.steps import DecodingStep, View
@@ -46,6 +49,7 @@ from polarfw.core import specs
 from polarfw.core.chain import Sets
 from polarfw.core.code import Code, seeded_reception
 from polarfw.core.figures import Figure, Figures
+from polarfw.core.later_methods import later_method
 from polarfw.core.parties import (
     Arrays,
     Decoded,
@@ -58,6 +62,20 @@ from polarfw.core.parties import (
 from polarfw.core.profile import Kind, Profile, weakest
 from polarfw.core.protocols import Channel, Decoder, Encoder
 from polarfw.core.randomness import Private, Public
+from polarfw.core.sampler import Batch, Sampler
+from polarfw.core.scheme_capabilities import SchemeCapabilities
+
+_SCREENED = (
+    "draw_state",
+    "send",
+    "apply_channels",
+    "decode",
+    "receive",
+    "view",
+    "scored",
+    "lengths",
+)
+"""The methods whose work a screened simulation does by other means."""
 
 _FLOAT = np.dtype(np.float32)
 _MOST_PREPARED = 64
@@ -110,12 +128,14 @@ class LayeredCode(Code):
             name: FrameLayout(chain, matching.is_shortened if chain.n == matching.length else None)
             for name, chain in sets.items()
         }
+        own_partition = later_method(scheme, LawScheme.own_partition)
+        own_encoder = later_method(scheme, LawScheme.own_encoder)
         self.partitions = {
-            name: own_partitions(name, chain, scheme.own_partition) for name, chain in sets.items()
+            name: own_partitions(name, chain, own_partition) for name, chain in sets.items()
         }
         self._standard = {name: ChainEncoder(layout) for name, layout in self.layouts.items()}
         self.encoders: dict[str, Encoder] = {
-            name: scheme.own_encoder(name, self.partitions[name], standard)
+            name: own_encoder(name, self.partitions[name], standard)
             for name, standard in self._standard.items()
         }
         for name in self.own_encoder_layers:
@@ -126,7 +146,7 @@ class LayeredCode(Code):
         limits: dict[str, float | None] = {**scheme.asymptotic_rates()}
         if receivers is not None:
             limits = {name: limits.get(name) for party in parties for name in party.messages}
-        blocks = scheme.capabilities().blocks
+        blocks = SchemeCapabilities.of(scheme).blocks
         check_layers(self.layouts, parties, limits, n=matching.length, blocks=blocks)
         if matching.name:
             check_matching(matching, parties, uniform=all(map(scheme.is_uniform, sets)))
@@ -177,7 +197,7 @@ class LayeredCode(Code):
         if any(figure.kind == "estimate" and figure.value < 1 for figure in fer.values()):
             notes += accounting.doubts()
         for polynomial in sorted({chain.crc for chain in self.sets.values() if chain.crc}):
-            notes += crc_notes(polynomial, self.scheme.capabilities().crc)
+            notes += crc_notes(polynomial, SchemeCapabilities.of(self.scheme).crc)
         if self.own_encoder_layers:
             fer = {name: as_estimate(figure) for name, figure in fer.items()}
             notes.append(own_encoder_note(self.own_encoder_layers))
@@ -303,6 +323,35 @@ class LayeredCode(Code):
         """
         return self._prepared_receiver(self._party(receiver), decoder).method
 
+    def make_sampler(self, decoders: Mapping[str, Decoder]) -> Sampler | None:
+        """The screening sampler, where the code and the decoder allow it."""
+        if self.own_encoder_layers:  # The screen draws its codewords without an encoder.
+            return None
+        receiver, *others = self.receivers.values()
+        if others or receiver.eavesdrops or receiver.name not in decoders:
+            return None
+        if set(receiver.messages) != set(self.messages) or not self.matching.is_plain:
+            return None
+        if not all(map(self.scheme.is_uniform, self.layouts)):
+            return None
+        # The screen skips these methods, so it cannot stand for a subclass that has its own.
+        if any(getattr(type(self), name) is not getattr(LayeredCode, name) for name in _SCREENED):
+            return None
+        link = Link(self.law, self.layouts, receiver, self.channel_of(receiver))
+        if not can_screen(link, decoders[receiver.name]):
+            return None
+        plans = {name: each.steps[0].plan for name, each in self.schedules(receiver, 0).items()}
+        return ScreeningSampler(link, plans, decoders[receiver.name])
+
+    def realised_limits(self) -> Mapping[str, float]:
+        frames = max((1 << 21) // self.channel_uses, 1)
+        drawn = draw(self, frames, Batch.whole(seed=0, number=0, size=frames).generator())
+        public, private = self.public(drawn.first_frame, frames), Private(frames, drawn.rng)
+        values = self.variables(drawn.messages, drawn.keys, public, private)
+        scheme, law = self.scheme.variant(), realised_law(self.scheme.joint_law, self.sets, values)
+        object.__setattr__(scheme, "joint_law", law)
+        return scheme.asymptotic_rates()
+
     def erasures(self, receiver: Receiver) -> Exposure | None:
         # Neither a shaped code nor a scheme's own encoder need be linear.
         if self.own_encoder_layers or any(layout.shaped for layout in self.layouts.values()):
@@ -319,7 +368,7 @@ class LayeredCode(Code):
         frames, attack = len(next(iter(draw.messages.values()))), receiver.readings[-1]
         public, private = self.public(draw.first_frame, frames), Private(frames, draw.rng)
         values, words = self.variables_and_words(draw.messages, draw.keys, public, private)
-        heard = Heard(self.carry(values, draw.rng, None)[receiver.hears])
+        heard = Heard(self.apply_channels(values, draw.rng, None)[receiver.hears])
         accounting = accounting_of(self.scheme, self.layouts)
         _, masks = accounting.leakage_terms(self.profiles(receiver, attack))
         priors = {name: self.prior(name, values, frames) for name in masks}

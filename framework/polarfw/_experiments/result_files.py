@@ -16,8 +16,7 @@ from typing import IO, Self
 import attrs
 
 from polarfw._base.errors import InputError, PolarError
-from polarfw._experiments.identities import former_ids, names_of
-from polarfw._experiments.identities import run_id as run_id
+from polarfw._experiments.identities import former_ids, names_of, run_id
 from polarfw._io.drafts import sync_folder
 from polarfw._io.lines import whole_lines
 from polarfw._io.outputs import check_writable, is_stream, replacing
@@ -25,15 +24,15 @@ from polarfw._io.records import check_format, parse_record, structure
 from polarfw._io.text import PathLike, file_errors, located, reading
 from polarfw._params.parameters import Record, spec_of
 from polarfw._records.tabulation import Results
-from polarfw._simulation.counts import Counts, Measurement
-from polarfw._simulation.credit import NONE
-from polarfw._simulation.result import Result
+from polarfw._simulation.measurement import Measurement
+from polarfw._simulation.result import NO_DECODER, Result
 from polarfw.core import specs
+from polarfw.core.counts import Counts
 from polarfw.core.figures import Figure
 from polarfw.core.records import FORMAT
 
 SLACK_BYTES = 1 << 20
-"""A file is compacted once it is this much more than twice as large as it last was after that."""
+"""A file is compacted when it exceeds twice its last compacted size by this much."""
 
 
 @attrs.frozen
@@ -105,7 +104,7 @@ class _Points:
         self, file: IO[bytes], path: PathLike, note: Callable[[str], None] | None = None
     ) -> None:
         for line, place in whole_lines(file, path, note):
-            self.add(_checked(line, place))
+            self.add(_checked_record(line, place))
 
 
 def read_results(*paths: PathLike, note: Callable[[str], None] | None = None) -> Results:
@@ -137,7 +136,7 @@ def _frames(record: Record) -> int:
     return int(record["run"]["frames"])
 
 
-def _checked(line: str, place: str) -> Record:
+def _checked_record(line: str, place: str) -> Record:
     if line in ("{", "["):
         raise InputError(
             f"{place}: results have one record a line, and this is a saved code or indented JSON"
@@ -145,16 +144,21 @@ def _checked(line: str, place: str) -> Record:
     record = parse_record(line, place)
     check_format(record, FORMAT, place)
     run = structure(record, _Line, place).run
-    for name, c in run.receivers.items():
-        sane = 0 <= c.frame_errors <= c.frames <= run.frames < 1 << 63
-        if not (
-            sane and 0 <= c.bit_errors <= c.bits < 1 << 90 and 0 <= c.squared_bit_errors < 1 << 120
-        ):
+    for name, counts in run.receivers.items():
+        if not _are_possible(counts, run.frames):
             raise InputError(f"{place}: the counts of {name} are impossible")
-        record["run"]["receivers"][name].update(c.summary())  # rates follow from the raw counts
+        record["run"]["receivers"][name].update(counts.summary())  # rates follow from the counts
     if not run.receivers:
         raise InputError(f"{place}: there are no counts")
     return record
+
+
+def _are_possible(counts: Counts, frames: int) -> bool:
+    return (
+        0 <= counts.frame_errors <= counts.frames <= frames < 1 << 63
+        and 0 <= counts.bit_errors <= counts.bits < 1 << 90
+        and 0 <= counts.squared_bit_errors < 1 << 120
+    )
 
 
 class Journal:
@@ -171,7 +175,7 @@ class Journal:
         self._points = _Points()
         self._former: dict[str, list[str]] = {}
         self._written = self._appendable = False
-        self._compact = 0
+        self._compact_size = 0
         """The file's size when it was last written whole."""
         while not self._open():
             pass
@@ -197,21 +201,29 @@ class Journal:
         if set(run.receivers) != set(start.receivers):
             raise InputError(f"{self.path}: the saved point has other receivers than its code")
         # The eavesdroppers keep the decoder of the saved counts, which must stay of one kind.
-        own = {spec_of(each): each for each in (start.decoder, start.eve_decoder)}
-        own[NONE] = start.eve_decoder
-        eve = spec_of(start.eve_decoder) if start.eve_asked else run.eve_decoder or run.decoder
+        eve_spec = run.eve_decoder or run.decoder
+        if start.eve_asked:
+            eve_spec = spec_of(start.eve_decoder)
+        at_hand = {spec_of(each): each for each in (start.decoder, start.eve_decoder)}
+        at_hand[NO_DECODER] = start.eve_decoder
+        own_decoding = frozenset(
+            name
+            for name, party in start.code.receivers.items()
+            if (run.eve_decoder if party.eavesdrops else run.decoder) == NO_DECODER
+        )
         return attrs.evolve(
             start,
+            own_decoding=own_decoding,
             frames=run.frames,
             seconds=run.seconds,
             receivers={party: run.receivers[party] for party in start.receivers},
             leakage=run.leakage,
-            eve_decoder=own[eve] if eve in own else specs.decoder(eve),
+            eve_decoder=at_hand[eve_spec] if eve_spec in at_hand else specs.decoder(eve_spec),
         )
 
     def add(self, record: Record) -> None:
         """Save a record. If the disk is full, the file is left as it was."""
-        record = self._inheriting(record)
+        record = self._with_former_fields(record)
         self._points.add(record)
         if not self._appendable:  # torn, or saved again by an editor
             self._rewrite()
@@ -226,11 +238,11 @@ class Journal:
                 with contextlib.suppress(OSError):
                     os.ftruncate(self._file, size)
                 raise
-        if size > 2 * self._compact + SLACK_BYTES:
+        if size > 2 * self._compact_size + SLACK_BYTES:
             with contextlib.suppress(PolarError):  # with no room for a copy, appending goes on
                 self._rewrite()
 
-    def _inheriting(self, record: Record) -> Record:
+    def _with_former_fields(self, record: Record) -> Record:
         """A record that names the ids which it replaces, and keeps what else their records held."""
         name, run = record["run"]["id"], dict(record["run"])
         record, former = {**record, "run": run}, set(self._former.get(name, ()))
@@ -261,6 +273,7 @@ class Journal:
             with os.fdopen(self._file, "rb", closefd=False) as file:
                 self._points.read(file, self.path, torn.append)
             size = os.fstat(self._file).st_size
+            # Lines can be added only to an empty file, or one that starts and ends as ours do.
             ends = os.pread(self._file, 2, 0) + os.pread(self._file, 1, max(size - 1, 0))
             self._appendable = not torn and ends in (b"", b'{"\n')
             stack.pop_all()
@@ -282,7 +295,7 @@ class Journal:
             if spare is not None:
                 if self._is_current(spare):
                     self._file, spare = spare, self._file
-                    self._compact, self._appendable = os.fstat(self._file).st_size, True
+                    self._compact_size, self._appendable = os.fstat(self._file).st_size, True
                 os.close(spare)
 
 

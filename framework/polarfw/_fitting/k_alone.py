@@ -8,17 +8,19 @@ from collections.abc import Callable
 import attrs
 
 from polarfw._base.errors import DesignError, InputError
+from polarfw._fitting.verdict import evidence, measured_figures
 from polarfw._params.parameters import spec_of
-from polarfw._simulation.credit import credited
 from polarfw._simulation.result import Result, StopRules
 from polarfw._simulation.runner import advance, begin
 from polarfw.core import specs
 from polarfw.core.code import Code, Scheme
-from polarfw.core.figures import Figure
 from polarfw.core.protocols import Decoder
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
-EXPECTED, ALLOWED = 30, 19
-"""A size passes with at most 19 errors where `fer` would give 30: its 95% interval is under it."""
+EXPECTED_ERRORS = 30
+"""A trial has as many frames as would give this many errors at `fer`."""
+ALLOWED_ERRORS = 19
+"""With no more errors than this, the trial's 95% interval lies under `fer`."""
 
 
 def fit_k(
@@ -50,7 +52,7 @@ def fit_k(
         >>> code.figures.fer["bob"].decoder
         'scl:4'
     """
-    own, chosen = scheme.capabilities(), specs.decoder(decoder)
+    own, chosen = SchemeCapabilities.of(scheme), specs.decoder(decoder)
     if not own.takes_k or not own.takes_fer or own.n is None:
         raise InputError(f"{scheme.name} cannot be fitted, since it does not take both k and fer")
     if (fer := own.budget.fer) is None or not 1e-7 <= fer < 1:
@@ -58,16 +60,14 @@ def fit_k(
             "fitting k needs fer, in place of k, from 1e-7 up so that it can be measured"
         )
     n = own.n
-    frames, step = math.ceil(EXPECTED / fer), max(n // 512, 1)
+    frames, step = math.ceil(EXPECTED_ERRORS / fer), max(n // 512, 1)
 
     def sized(k: int) -> Code:
         return attrs.evolve(scheme, k=k, fer=None).design()  # type: ignore[misc]
 
     def trial(code: Code, trial_seed: int, errors: int | None) -> Result:
-        start = begin(code, chosen, trial_seed)
-        intended = {k: v for k, v in start.receivers.items() if not code.receivers[k].eavesdrops}
-        stop = StopRules(frames=frames, errors=errors)
-        return advance(attrs.evolve(start, receivers=intended), stop, workers, None, progress)
+        start = begin(code, chosen, trial_seed, eavesdroppers=False)
+        return advance(start, StopRules(frames=frames, errors=errors), workers, progress=progress)
 
     low, high, best = 0, n + 1, None
     while high - low > step:
@@ -82,20 +82,14 @@ def fit_k(
                 raise
             high = k
             continue
-        if trial(code, seed, ALLOWED + 1).errors <= ALLOWED:
+        if trial(code, seed, ALLOWED_ERRORS + 1).errors <= ALLOWED_ERRORS:
             low, best = k, code
         else:
             high = k
     if best is None:
         raise DesignError(f"no message meets fer={fer:g} with {spec_of(chosen)}; try a larger n")
-    result, ran = trial(best, seed + 1, None), credited(best, chosen)
-    measured = {
-        name: Figure(counts.fer or counts.fer_interval[1], "estimate", decoder=ran)
-        for name, counts in result.receivers.items()
-    }
-    note = (
-        f"k={low} was fitted to fer={fer:g}; the error figure holds for the decoder "
-        f"{ran} alone, which made {result.errors} errors in {frames} fresh frames"
-    )
-    best.figures = attrs.evolve(best.figures, fer=measured, notes=(*best.figures.notes, note))
+    result = trial(best, seed + 1, None)
+    note = f"k={low} was fitted to fer={fer:g}; {evidence(result, 'fresh frames')}"
+    notes = (*best.figures.notes, note)
+    best.figures = attrs.evolve(best.figures, fer=measured_figures(result), notes=notes)
     return best

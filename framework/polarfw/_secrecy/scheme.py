@@ -109,9 +109,7 @@ class SecrecyScheme(BudgetScheme):
                     "or give one channel"
                 )
         if self.shaping is None:
-            self.set_defaults(
-                shaping="argmax" if self.rule == "paper" and not self.proved else "sample"
-            )
+            self.settle(shaping="argmax" if self.rule == "paper" and not self.proved else "sample")
 
     def zero_rate_message(self, message: str) -> str:
         """The text of the error for a message that has no secret rate at any length."""
@@ -158,10 +156,6 @@ class SecrecyScheme(BudgetScheme):
             (32, None)
         """
         return None if name in self._defaulted else getattr(self, name)
-
-    def set_defaults(self, **values: object) -> None:
-        self._defaulted.update(name for name in values if getattr(self, name, None) is None)
-        super().set_defaults(**values)
 
     # What polarfw calls.
 
@@ -224,7 +218,7 @@ class SecrecyScheme(BudgetScheme):
         return self.rule == "paper"
 
     def remarks(self, figures: Figures) -> Sequence[str]:
-        warnings = self.capabilities().budget.secrecy_warnings(figures)
+        warnings = SchemeCapabilities.of(self).budget.secrecy_warnings(figures)
         if self.rule == "paper":
             return [f"{warning}; rule=paper ignores that budget" for warning in warnings]
         return warnings
@@ -292,7 +286,7 @@ class SecrecyScheme(BudgetScheme):
                 continue
             is_uniform_alone = self.joint_law.source(name).is_uniform
             fault = "depends on another" if is_uniform_alone else "is not uniform"
-            uniform = self.capabilities().uniform_input
+            uniform = SchemeCapabilities.of(self).uniform_input
             mend = f"{as_typed(uniform)}, or rule=budget" if uniform else "rule=budget"
             if self.advantage is not None:
                 mend = f"{as_typed(uniform)}, or " if uniform else ""
@@ -308,6 +302,10 @@ class SecrecyScheme(BudgetScheme):
             raise DesignError(cause)
 
     # Released names, listed in polarfw._released.
+
+    def settle(self, **values: object) -> None:
+        self._defaulted.update(name for name in values if getattr(self, name, None) is None)
+        super().settle(**values)
 
     def hopeless(self, message: str) -> str:
         """The released name of `zero_rate_message`."""

@@ -9,18 +9,29 @@ import attrs
 from polarfw._base import defaults
 from polarfw._base.errors import short_repr
 from polarfw._channels.channel_set import simulated_members
-from polarfw._engine.agreement import AgreementCode
+from polarfw._engine.sampling import sampler_of
 from polarfw._params.components import Component
-from polarfw._params.parameters import Record, name_of, param
+from polarfw._params.parameters import Record, name_of, param, spec_of
 from polarfw._records.tabulation import Results
-from polarfw._simulation.contradictions import Contradiction, of_errors, of_leakage
-from polarfw._simulation.counts import Counts, Measurement
-from polarfw._simulation.credit import NONE, credited
+from polarfw._simulation.contradictions import (
+    Contradiction,
+    error_contradictions,
+    leakage_contradictions,
+)
+from polarfw._simulation.measurement import Measurement
 from polarfw.core import specs
 from polarfw.core.capabilities import DecoderCapabilities
 from polarfw.core.code import Code
+from polarfw.core.counts import Counts
 from polarfw.core.notebooks import code_page
 from polarfw.core.protocols import Decoder
+from polarfw.core.sampler import Sample
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+NO_DECODER = "none"
+"""What a record names as the decoder of receivers that decode by their own means."""
 
 
 @attrs.frozen(kw_only=True)
@@ -57,18 +68,12 @@ class StopRules(Component):
         return None
 
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-
 @attrs.frozen
 class Result:
     """The counts of a simulation, as `simulate` returns them.
 
     Args:
-        code: The code.
         decoder: The intended receivers' decoder.
-        seed: The run's seed.
         frames: The frames that were sent.
         seconds: The time that they took.
         receivers: Each receiver's `Counts`, by name.
@@ -77,6 +82,7 @@ class Result:
         eve_decoder: The eavesdroppers' decoder. Unless asked for it is SC: a list would take most
             of the time.
         eve_asked: Whether the user chose `eve_decoder`.
+        own_decoding: The receivers that have used no decoder but their code's own.
 
     Example:
         >>> import polarfw
@@ -97,13 +103,19 @@ class Result:
     stop: str | None = None
     eve_decoder: Decoder = attrs.field(kw_only=True)
     eve_asked: bool = attrs.field(default=False, kw_only=True)
+    own_decoding: frozenset[str] = attrs.field(default=frozenset(), kw_only=True)
     __repr__ = short_repr
 
     @eve_decoder.default
-    def _usual_eve(self) -> Decoder:
+    def _default_eve_decoder(self) -> Decoder:
         if name_of(type(self.decoder)) == defaults.DECODER:
             return self.decoder
         return specs.decoder(defaults.DECODER)
+
+    @property
+    def decoder_used(self) -> str:
+        """The spec of `decoder`, or "none" if no intended receiver has used it."""
+        return self._spec_if_used(self.decoder, eavesdrops=False)
 
     @property
     def errors(self) -> int:
@@ -113,31 +125,36 @@ class Result:
 
     @property
     def facts(self) -> Record:
-        """What an `AgreementCode` reports of a run, such as the mean bits disclosed."""
+        """What the code's sampler reports of a run, such as the mean bits that a key discloses."""
         means = {
             name: total / max(counts.frames, 1)
             for counts in self.receivers.values()
             for name, total in counts.tallies.items()
         }
-        return self.code.run_facts(means) if isinstance(self.code, AgreementCode) and means else {}
+        if not means:
+            return {}
+        return sampler_of(self.code, decoders_of(self)).facts(means)
 
     @property
     def contradictions(self) -> list[Contradiction]:
         """The bounds of the code that these measurements refute."""
         counts = self.receivers if self._keeps_bounds else {}
-        return [*of_errors(self.code, counts), *of_leakage(self.code, self.leakage)]
+        return [
+            *error_contradictions(self.code, counts),
+            *leakage_contradictions(self.code, self.leakage),
+        ]
 
     @property
     def _keeps_bounds(self) -> bool:
         keeps_bounds = DecoderCapabilities.of(self.decoder).keeps_bounds
-        return keeps_bounds or credited(self.code, self.decoder) == NONE
+        return keeps_bounds or self.decoder_used == NO_DECODER
+
+    def _spec_if_used(self, decoder: Decoder, *, eavesdrops: bool) -> str:
+        group = {k for k, party in self.code.receivers.items() if party.eavesdrops == eavesdrops}
+        return NO_DECODER if group <= self.own_decoding else spec_of(decoder)
 
     def summary(self) -> Record:
-        """The record that `polarfw run --json` prints.
-
-        Returns:
-            The code's summary, with the counts under "run".
-        """
+        """The record that `polarfw run --json` prints: the code's, with the counts in "run"."""
         record = self.code.summary()
         if not self._keeps_bounds:
             record["fer"] = {
@@ -146,7 +163,7 @@ class Result:
             }
         record["run"] = {
             "seed": self.seed,
-            "decoder": credited(self.code, self.decoder),
+            "decoder": self.decoder_used,
             "frames": self.frames,
             "seconds": self.seconds,
             "stop": self.stop,
@@ -156,10 +173,9 @@ class Result:
             },
         }
         if any(party.eavesdrops for party in self.code.receivers.values()):
-            record["run"]["eve_decoder"] = credited(self.code, self.eve_decoder, eavesdrops=True)
-        overheard = any(party.eavesdrops for party in self.code.receivers.values())
-        if overheard and (simulated := simulated_members(self.code)):
-            record["run"]["simulated"] = simulated
+            record["run"]["eve_decoder"] = self._spec_if_used(self.eve_decoder, eavesdrops=True)
+            if simulated := simulated_members(self.code):
+                record["run"]["simulated"] = simulated
         record["run"].update(self.facts)
         record["run"]["contradictions"] = [attrs.asdict(each) for each in self.contradictions]
         for each in self.contradictions:
@@ -169,10 +185,7 @@ class Result:
         return record
 
     def to_pandas(self) -> pd.DataFrame:
-        """The counts as a table. It needs pandas.
-
-        Returns:
-            A row for each receiver, with the columns of `Results.to_pandas`.
+        """A row for each receiver, with the columns of `Results.to_pandas`. It needs pandas.
 
         Example:
             >>> import polarfw
@@ -186,3 +199,24 @@ class Result:
 
     def _repr_html_(self) -> str:
         return code_page(self.summary())
+
+
+def decoders_of(result: Result) -> dict[str, Decoder]:
+    """The decoder of each receiver that a run simulates."""
+    parties = result.code.receivers
+    return {
+        name: result.eve_decoder if parties[name].eavesdrops else result.decoder
+        for name in result.receivers
+    }
+
+
+def with_sample(result: Result, sample: Sample, *, frames: int, seconds: float) -> Result:
+    """The result after one more batch, which brings the whole run to `frames` and `seconds`."""
+    unused = result.own_decoding if result.frames else frozenset(result.receivers)
+    return attrs.evolve(
+        result,
+        frames=frames,
+        seconds=seconds,
+        receivers={name: old + sample.counts[name] for name, old in result.receivers.items()},
+        own_decoding=unused.difference(sample.used_decoder),
+    )

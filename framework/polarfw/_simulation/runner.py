@@ -16,18 +16,23 @@ from polarfw._base.errors import InputError, brief
 from polarfw._base.machine import cores
 from polarfw._params.values import MismatchError, coerce
 from polarfw._simulation.backends import Executor, StalledError, remote
-from polarfw._simulation.batches import Job, Tally, batch_frames
-from polarfw._simulation.counts import Counts
+from polarfw._simulation.jobs import Job, batch_frames
 from polarfw._simulation.pools import Pool, Task, processes, threads
-from polarfw._simulation.result import Result, StopRules
+from polarfw._simulation.result import Result, StopRules, decoders_of, with_sample
 from polarfw.core import specs
 from polarfw.core.code import Code
+from polarfw.core.counts import Counts
 from polarfw.core.protocols import Decoder
+from polarfw.core.sampler import Sample
 
 TASK_SECONDS = 0.1
 """Tasks grow to about this long: a running one cannot be stopped, but each has its overhead."""
-THREAD_SECONDS, WORTH_SECONDS = 0.1, 0.3
-"""A run leaves its threads after the first, if it still has the second's work in short batches."""
+THREAD_SECONDS = 0.1
+"""How long a run stays on threads before it may move to processes."""
+WORTH_SECONDS = 0.3
+"""The work that must be left for that move to pay."""
+LONG_BATCH_SECONDS = 0.5
+"""Batches this long spend their time in kernels, which threads already run side by side."""
 
 
 def checked_seed(seed: object) -> int:
@@ -38,9 +43,10 @@ def checked_seed(seed: object) -> int:
     raise InputError(f"seed={brief(seed)} must be an integer from 0 to 2^64 - 1")
 
 
-def begin(code: Code, decoder: str | Decoder, seed: int) -> Result:
-    """A result with no frames yet."""
-    empty = dict.fromkeys(code.receivers, Counts())
+def begin(code: Code, decoder: str | Decoder, seed: int, *, eavesdroppers: bool = True) -> Result:
+    """A result with no frames yet. Only the receivers that it lists will be simulated."""
+    names = [k for k, party in code.receivers.items() if eavesdroppers or not party.eavesdrops]
+    empty = dict.fromkeys(names, Counts())
     return Result(code, specs.decoder(decoder), checked_seed(seed), receivers=empty)
 
 
@@ -55,16 +61,15 @@ def advance(
     if workers is not None and (not isinstance(workers, int) or not 1 <= workers <= 1024):
         raise InputError(f"workers={workers!r} must be an integer from 1 to 1024")
     stop = stop.or_default(result.code)
-    job = Job(result.code, result.decoder, result.seed, tuple(result.receivers), result.eve_decoder)
+    job = Job(result.code, decoders_of(result), result.seed)
     origin = time.perf_counter() - result.seconds
     if stop.reason(result) is None:
         deadline = math.inf if stop.seconds is None else origin + stop.seconds
         done = _batches(job, result.frames, stop.frames, workers, executor, deadline)
         try:
-            for frames, tally in done:
-                counts = {name: result.receivers[name] + tally[name] for name in tally}
+            for frames, sample in done:
                 seconds = time.perf_counter() - origin
-                result = attrs.evolve(result, frames=frames, seconds=seconds, receivers=counts)
+                result = with_sample(result, sample, frames=frames, seconds=seconds)
                 if progress is not None:
                     progress(result)
                 if stop.reason(result) is not None:
@@ -85,7 +90,7 @@ def _batches(
     workers: int | None,
     executor: Executor | None,
     deadline: float,
-) -> Generator[tuple[int, Tally], None, None]:
+) -> Generator[tuple[int, Sample], None, None]:
     size, limit = batch_frames(job.code), end or 10**18
     if executor is not None:
         yield from _queued(remote(executor, job, workers, deadline), size, start, limit)
@@ -108,28 +113,30 @@ def _batches(
 
 
 def _queued(
-    pool: Pool, size: int, start: int, limit: int, leave: float = math.inf
-) -> Generator[tuple[int, Tally], None, int]:
+    pool: Pool, size: int, start: int, limit: int, leave_at: float = math.inf
+) -> Generator[tuple[int, Sample], None, int]:
     """The batches in order, from a pool that is kept busy. Returns the frame that it reached.
 
-    That is `limit`, unless the clock passes `leave` with many short batches still to come.
+    That is `limit`, unless the clock passes `leave_at` with many short batches still to come.
     """
     pending: collections.deque[tuple[Task, int, int]] = collections.deque()
-    stride, end = 1, limit
+    task_batches, end = 1, limit
     try:
         while pending or start < end:
             while start < end and len(pending) < 2 * pool.workers:
                 # Tasks shrink towards the end, so that the workers finish together.
-                count = max(min(stride, (limit - start) // (2 * pool.workers * size)), 1)
+                count = max(min(task_batches, (limit - start) // (2 * pool.workers * size)), 1)
                 stop = min((start // size + count) * size, limit)
                 pending.append((pool.submit(start, stop), start, stop))
                 start = stop
             seconds, batches = pool.result(*pending[0])
             pending.popleft()
-            if leave == math.inf:
-                stride = max(min(stride + 1, int(TASK_SECONDS / max(seconds, 1e-6))), 1)
-            elif time.perf_counter() > leave and seconds < 0.5:
-                end = start if seconds * (limit - start) / size > WORTH_SECONDS else end
+            if leave_at == math.inf:
+                task_batches = max(min(task_batches + 1, int(TASK_SECONDS / max(seconds, 1e-6))), 1)
+            elif time.perf_counter() > leave_at and seconds < LONG_BATCH_SECONDS:
+                seconds_left = seconds * (limit - start) / size
+                if seconds_left > WORTH_SECONDS:
+                    end = start  # submit no more, and finish the tasks that are pending
             yield from batches
     finally:
         for future, _, _ in pending:

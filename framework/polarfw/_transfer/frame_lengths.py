@@ -10,6 +10,7 @@ from polarfw._design.advice import changed
 from polarfw._params.parameters import parameter_fields
 from polarfw._transfer.planning import plan_transfer
 from polarfw.core.code import Code, Scheme
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 LONGEST_FRAME = 1 << 18
 """In channel uses. Four times that adds some 2% to the rate, and takes four times as long."""
@@ -23,14 +24,14 @@ USUAL_FRAMES = 32
 def has_default_length(scheme: Scheme) -> bool:
     """Whether a scheme's `n` is the one that it has if none is given."""
     defaults = {field.name: field.default for field in parameter_fields(type(scheme))}
-    return "n" in defaults and scheme.capabilities().n == defaults["n"]
+    return "n" in defaults and SchemeCapabilities.of(scheme).n == defaults["n"]
 
 
 def at_best_length(
     scheme: Scheme, size: int, design: Callable[[Scheme], Code], longest_frame: int
 ) -> Code:
     """The code from `design` at a power of two that neither of its neighbours beats."""
-    own = scheme.capabilities()
+    own = SchemeCapabilities.of(scheme)
     blocks = own.blocks or 1
     longest = _power_of_two_under(max(longest_frame // blocks, SHORTEST_BLOCK))
     guess = _power_of_two_under(max(8 * size // USUAL_FRAMES // blocks, SHORTEST_BLOCK))
