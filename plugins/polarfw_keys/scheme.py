@@ -57,7 +57,9 @@ class SecretKey(polarfw.Scheme):
 
     n: int = param(4096, "bits of a reading")
     bob: Channel = param("bsc:0.06", "the channel from Alice's bit to Bob's reading")
-    eve: Channel | None = param(None, "the same for Eve; else she has only the public messages")
+    eve: Channel | None = param(
+        None, "the same for Eve, or a set; else she has only the public messages", takes_set=True
+    )
     p1: float = param(0.5, "the chance that a bit of Alice's is 1", low=0, high=1)
     bob_p1: float | None = param(
         None, "that chance for Bob's errors, where p1 overstates the bias", low=0, high=1
@@ -88,6 +90,7 @@ class SecretKey(polarfw.Scheme):
         if self.rounds > 1 and self.margin == 0:
             raise InputError("a key from several rounds must be hashed; drop margin=0")
         self.law  # noqa: B018  (refuses a channel that does not take one bit)
+        self.law_at(self.p1)  # refuses a class of channels for a biased reading
 
     @property
     def prior(self) -> float:
@@ -105,8 +108,13 @@ class SecretKey(polarfw.Scheme):
         return law if self.eve is None else law.observe("eve", self.eve, "x")
 
     def secret_entropy_at(self, p1: float) -> float:
-        """H(X | Z), Eve's uncertainty of a cell, for a chance of a 1."""
-        return self.law_at(p1).entropy("x", self._eve_outputs)
+        """H(X | Z), Eve's uncertainty of a cell, for a chance of a 1. Of a set, the least."""
+        if (capacity := self.law.class_capacity(self._eve_outputs)) is not None:
+            # Information is concave in p1, and 0 at both ends. That bounds it from its middle.
+            told = 2 * max(p1, 1 - p1) * capacity
+            return max(polarfw.Law().draw("x", [1 - p1, p1]).entropy("x") - told, 0.0)
+        laws = self.law_at(p1).members(self._eve_outputs)
+        return min(law.entropy("x", self._eve_outputs) for law in laws)
 
     @functools.cached_property
     def health_tests(self) -> HealthTests:
@@ -132,7 +140,7 @@ class SecretKey(polarfw.Scheme):
     @functools.cached_property
     def secrecy(self) -> Secrecy:
         """The bounds on leakage, for Eve's side information or the stated entropy."""
-        return Secrecy(self.n, self.law_at(self.p1).source("x", self._eve_outputs), self.entropy)
+        return Secrecy(self.n, self.law_at(self.p1), self._eve_outputs, self.entropy)
 
     @property
     def conditional_entropy(self) -> float:
@@ -192,8 +200,10 @@ class SecretKey(polarfw.Scheme):
     def limits(self) -> polarfw.Limits:
         to_bob = symmetrized(self.law.source("x", "bob"))
         if self.entropy is None:
-            to_eve = symmetrized(self.secrecy.source)
-            bits = random_coding_bits(to_bob, to_eve, self.n, self.fer, self.leakage)
+            bits = min(
+                random_coding_bits(to_bob, symmetrized(source), self.n, self.fer, self.leakage)
+                for source in self.secrecy.sources
+            )
         else:
             no_observation = symmetrized(self.law.source("x"))
             bits = random_coding_bits(to_bob, no_observation, self.n, self.fer, math.inf)

@@ -6,12 +6,14 @@ learns of it, and how far it is from uniform.
 
 import functools
 import math
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
+from polarfw import Law
 from polarfw.channels import Mixture, Source, TableSource
-from polarfw.information import Density, leakage_bound, noise_needed
+from polarfw.information import HashBounds, member_bounds
 from polarfw.typing import Floats
 
 
@@ -23,22 +25,32 @@ def symmetrized(source: Source) -> TableSource:
 
 @attrs.frozen(slots=False)
 class Secrecy:
-    """n cells, each a bit with Eve's side information, or else with a stated min-entropy."""
+    """n cells, each a bit with Eve's side information, or else with a stated min-entropy.
+
+    `law` has the bit "x", and `side` names her output, if she has one. Against a set of channels,
+    each figure is the largest over its members.
+    """
 
     n: int
-    source: Source
+    law: Law
+    side: tuple[str, ...]
     entropy: float | None
+
+    @property
+    def sources(self) -> list[Source]:
+        """The bit with her side information, for each named member of her set."""
+        return [member.source("x", self.side) for member in self.law.members(self.side)]
 
     def leakage(self, margin: float) -> float:
         """The bound for a key that is hashed to `margin` bits fewer than were kept secret."""
         if self.entropy is None:
-            return leakage_bound(self._density, margin)
+            return max(bounds.leakage(margin) for bounds in self._bounds)
         return float(np.logaddexp2(0, self.n * (1 - self.entropy) - margin)) * (1 + 1e-9)
 
     def margin(self, budget: float) -> int:
         """The least margin that meets a budget, or more than n if none does."""
         if self.entropy is None:
-            return noise_needed(self._density, budget, self.n)
+            return max(bounds.noise_for_leakage(budget, self.n) for bounds in self._bounds)
         if budget <= 0:
             return self.n + 1
         allowed = math.log2(math.expm1(min(budget, 500) * math.log(2) / (1 + 2e-9)))
@@ -49,12 +61,17 @@ class Secrecy:
         """n less the entropy of the reading given Eve's. A key that is not hashed leaks no more."""
         if self.entropy is not None:
             return self.n * (1 - self.entropy)
-        weight, _, d = Mixture.of(self.source.upgraded())
-        return float(self.n * (weight @ _capacities(d)) * (1 + 1e-9))
+        if (capacity := self.law.class_capacity(self.side)) is not None:
+            return self.n * capacity * (1 + 1e-9)
+        mixtures = (Mixture.of(source.upgraded()) for source in self.sources)
+        most = max(weight @ _capacities(d) for weight, _, d in mixtures)
+        return float(self.n * most * (1 + 1e-9))
 
     @functools.cached_property
-    def _density(self) -> Density:
-        return Density.of(symmetrized(self.source), self.n)
+    def _bounds(self) -> Sequence[HashBounds]:
+        if self.law.class_capacity(self.side) is not None:
+            return member_bounds(self.law, "x", self.side, {1: self.n})
+        return [HashBounds([(symmetrized(each).upgraded(), self.n, 1)]) for each in self.sources]
 
 
 def _capacities(biases: Floats) -> Floats:

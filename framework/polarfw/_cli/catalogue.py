@@ -76,7 +76,8 @@ def show(name: str, as_json: bool) -> None:
         print_json(record)
         return
     print_text(name, bold=True)
-    for paragraph in [*record["description"].split("\n\n"), record["paper"]]:
+    description, _, _ = record["description"].partition("\n\nExample:")  # that one is Python
+    for paragraph in [*description.split("\n\n"), record["paper"]]:
         if paragraph:
             print_text()
             print_text(" ".join(paragraph.split()))

@@ -122,6 +122,8 @@ def test_a_class_allows_for_an_eve_who_listens_only_to_one_look_at_each_repeated
 def test_a_class_keeps_the_reference_number_of_bits(budget, bits):
     code = polarfw.design("wiretap-hashed", eve=CLASS, **budget)
     assert abs(code.k - bits) <= 1
+    expected = renyi_forms(member("symmetric", 0.278), 4096, code.noise["w"])
+    assert figures(code) == pytest.approx(expected, rel=0.01, abs=0)
     assert code.figures.advantage["eve"].kind == code.figures.leakage["eve"].kind == "bound"
 
 
@@ -213,6 +215,7 @@ def test_limits_give_a_capacity_only_where_one_member_is_the_worst():
         ("wiretap", {"eve": CLASS, "rule": "hash", "prefix": "bsc:0.1"}, "prefix"),
         ("wiretap-hashed", {"eve": "any:[bsc:0.2,rayleigh:esn0=-20,coherence=frame]"}, "one state"),
         ("wiretap-hashed", {"eve": CLASS, "bob": "pam:4,esn0=12"}, "4 values"),
+        ("secret-key", {"eve": CLASS, "p1": 0.4, "bob_p1": 0.5}, "biased"),
         ("mac-wiretap", {"eve": CLASS, "rule": "hash"}, "2 binary inputs"),
         ("mac-wiretap", {"eve": f"{LIST}+bsc:0.2", "rule": "hash"}, "part of a product"),
         ("mac-wiretap", {"eve": f"bsc:0.2+{CLASS}", "rule": "hash"}, "part of a product"),
@@ -250,3 +253,41 @@ def test_no_part_of_the_library_takes_a_set_for_a_member():
     ):
         with pytest.raises(InputError, match="is a set of channels"):
             attempt()
+
+
+KEY = {"n": 512, "bob": "bsc:0.01"}
+
+
+def true_key_leakage(tables, published, bits):
+    """A key's length less its entropy for Eve, over every hash of a uniform reading."""
+    n = len(tables)
+    joint, u = functools.reduce(np.kron, tables) / 2**n, twins.transform(words(n))
+    total = 0.0
+    for diagonals in words(n + bits - 1):
+        toeplitz = diagonals[np.arange(bits)[:, None] - np.arange(n) + n - 1]
+        law = np.zeros((1 << bits, 1 << published, joint.shape[1]))
+        np.add.at(law, (number(words(n) @ toeplitz.T % 2), number(u[:, :published])), joint)
+        total += bits - entropy(law) + entropy(law.sum(axis=0))
+    return total / 2 ** (n + bits - 1)
+
+
+def test_no_member_of_a_class_learns_more_of_a_key_than_is_claimed():
+    secrecy = polarfw.scheme("secret-key", n=4, eve="any:capacity=0.25").secrecy
+    for published, bits in ((1, 1), (1, 3)):
+        truth = max(true_key_leakage(tables, published, bits) for tables in members(0.25, 4))
+        assert truth <= secrecy.leakage(4 - published - bits) <= 10 * truth
+
+
+def test_a_key_has_the_renyi_form_of_a_class_and_the_largest_figure_of_a_list():
+    code = polarfw.design("secret-key", eve=CLASS, **KEY)
+    expected = renyi_forms(member("symmetric", 0.278), 512, code.scheme.margin)[1]
+    assert code.figures.leakage["eve"].value == pytest.approx(expected, rel=0.01)
+    each = [code.on(eve=spec).figures.leakage["eve"].value for spec in ("bsc:0.2", "bec:0.6")]
+    assert code.on(eve=LIST).figures.leakage["eve"].value == max(each)
+    assert polarfw.simulate(code, frames=20).errors == 0
+
+
+def test_a_biased_reading_puts_the_figure_of_a_class_in_doubt():
+    code = polarfw.design("secret-key", eve=CLASS, **KEY)
+    reading = np.random.default_rng(5).random((1, 512)) < 0.39
+    assert code.figures_for(reading).leakage["eve"].kind == "estimate"
