@@ -249,11 +249,8 @@ def _scheme(part: Record, defaults: Record) -> polarfw.Scheme:
     usual = polarfw.scheme(part["scheme"])
     # A part that cannot bound the advantage must refuse that budget, not go without it.
     accepted = {*usual.parameters(), "advantage"}
-    if (
-        "k" in part
-        and polarfw.SchemeCapabilities.of(usual).takes_k  # k and fer both set the message's size
-    ):  # k and fer both set the message's size
-        accepted.discard("fer")
+    if "k" in part and polarfw.SchemeCapabilities.of(usual).takes_k:
+        accepted.discard("fer")  # k and fer both set the message's size
     inherited = {name: value for name, value in defaults.items() if name in accepted}
     scheme = polarfw.scheme(part["scheme"], **(inherited | values))
     if polarfw.SchemeCapabilities.of(scheme).has_frame_state:
