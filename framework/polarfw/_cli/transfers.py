@@ -41,6 +41,7 @@ def print_transfer(code: Code, plan: TransferPlan, pad_to: str | None = None) ->
         print_text(f"advantage of {name} over all of them: {amount} ({figure.kind})")
     for name, figure in plan.outage.items():
         print_text(f"chance of an outage of {name} in any of them: {_figure_text(figure)}")
+        print_text(f"The other figures of {name} hold if there is none.")
     if plan.failure is not None and _receiver_has_state(code):
         print_text("The chance of failing holds only if each frame has a fresh gain.")
     if plan.leakage and pad_to is not None:
