@@ -127,7 +127,7 @@ def test_a_class_keeps_the_reference_number_of_bits(budget, bits):
     assert code.figures.advantage["eve"].kind == code.figures.leakage["eve"].kind == "bound"
 
 
-def test_each_figure_of_a_list_is_its_largest_though_the_members_differ_in_which():
+def test_each_figure_of_a_list_is_the_largest_of_its_members():
     specs = ["bsc:0.2", "bec:0.675"]
     code = polarfw.design("wiretap-hashed", eve=f"any:[{','.join(specs)}]", **SMALL)
     each = np.array([figures(code.on(eve=spec)) for spec in specs])
@@ -289,5 +289,36 @@ def test_a_key_has_the_renyi_form_of_a_class_and_the_largest_figure_of_a_list():
 
 def test_a_biased_reading_puts_the_figure_of_a_class_in_doubt():
     code = polarfw.design("secret-key", eve=CLASS, **KEY)
-    reading = np.random.default_rng(5).random((1, 512)) < 0.39
+    reading = np.random.default_rng(5).permutation(512)[None] < 190
     assert code.figures_for(reading).leakage["eve"].kind == "estimate"
+
+
+def test_the_commands_name_the_member_that_they_simulate(cli, tmp_path):
+    settings = f"wiretap-hashed n=256 bob=bsc:0.001 eve={LIST}"
+    assert "eve simulated as bec:0.6" in " ".join(cli(f"run {settings} --frames 5").out.split())
+    sweep = f"run {settings} --frames 5 --sweep eve.simulate=bsc:0.2,bec:0.6 --out runs.jsonl"
+    assert "eve simulated as bsc:0.2" in cli(sweep).out
+    resumed = cli(sweep, "--json").records
+    assert [each["run"]["simulated"]["eve"] for each in resumed] == ["bsc:0.2", "bec:0.6"]
+    (tmp_path / "file").write_bytes(b"secret")
+    cli(f"design {settings} --out code.json")
+    cli("encode code.json file --out sent.npy")
+    assert "bec:0.6" in cli("transmit code.json sent.npy --receiver eve --out heard.npy").out
+
+
+@pytest.mark.slow
+def test_a_file_and_a_fit_keep_their_budgets_against_a_class(cli):
+    settings = f"design wiretap-hashed n=512 bob=bsc:0.001 eve={CLASS} advantage=2^-20 --json"
+    for option in ("--size 1kB", "fer=0.1 --fit scl:2"):
+        advantage = cli(f"{settings} {option}").record["advantage"]["eve"]
+        assert advantage["kind"] == "bound"
+        assert 0 < advantage["value"] <= 2**-20
+
+
+def test_time_sharing_names_the_members_of_its_parts():
+    part = {"scheme": "wiretap-hashed", "share": 1, "bob": "bsc:0.001"}
+    parts = [part | {"eve": LIST}, part | {"eve": f"{CLASS},simulate=z:0.6"}]
+    code = polarfw.design("time-sharing", n=512, parts=parts)
+    run = polarfw.simulate(code, frames=5).summary()["run"]
+    assert run["simulated"] == {"eve": "bec:0.6 and z:0.6"}
+    assert figures(code)[1] <= 0.01
