@@ -27,11 +27,11 @@ from polarfw._transfer.arguments import (
     by_message,
     key_files,
     key_paths,
-    read_seed,
     receiver_and_message,
 )
 from polarfw._transfer.planning import plan_for_frames
 from polarfw._transfer.receiving import decode_array, decode_file
+from polarfw._transfer.seeds import read_seed
 from polarfw._transfer.sending import encode_array, encode_file, transmit_file
 from polarfw.core.code import Code
 from polarfw.core.reports import simulated_text

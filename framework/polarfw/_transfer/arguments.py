@@ -5,10 +5,10 @@ from typing import TypeAlias
 
 from polarfw._base.arrays import Bits
 from polarfw._base.errors import InputError, unknown
-from polarfw._io.text import STANDARD, PathLike, file_errors, reading
+from polarfw._io.text import STANDARD, PathLike
 from polarfw._transfer.keys import Key
 from polarfw._transfer.signals import Label
-from polarfw.core.code import Code, seed_size
+from polarfw.core.code import Code
 from polarfw.core.parties import Receiver
 
 Files: TypeAlias = PathLike | Mapping[str, PathLike]
@@ -55,20 +55,6 @@ def key_rows(keys: Mapping[str, Key], label: Label, start: int, stop: int) -> di
 def raw_label(keys: Mapping[str, Key], first_frame: int) -> Label:
     """A plain array carries no label, so a frame's number gives its place in the key."""
     return Label(first_frame, {name: key.length(first_frame) for name, key in keys.items()})
-
-
-def read_seed(code: Code, path: PathLike) -> bytes:
-    """The public seed in a file, which holds just its bytes."""
-    size = seed_size(code)
-    with reading(path) as file, file_errors("read", path):
-        seed = file.read(size + 1)
-    if len(seed) != size:
-        found = f"more than {size}" if len(seed) > size else len(seed)
-        raise InputError(
-            f"{path} has {found} bytes, but this code's public seeds have {size}; "
-            "give the file that `encode --raw --new-public-seed` wrote for this code"
-        )
-    return seed
 
 
 def receiver_and_message(

@@ -11,10 +11,11 @@ import attrs
 from polarfw._base.errors import InputError, brief
 from polarfw._base.wording import rounded
 from polarfw._transfer.outer import Layout, ceil_div
+from polarfw._transfer.seeds import takes_seed
 from polarfw.core.budget import ADVANTAGE, LEAKAGE, OUTAGE, SecrecyMeasure
 from polarfw.core.code import Code
 from polarfw.core.figures import Figure, Figures
-from polarfw.core.profile import SAFETY, weakest
+from polarfw.core.profile import SAFETY, Kind, weakest
 
 FAILURE = 1e-6
 """The outer code is sized for this chance that a file fails, unless the design asks for less."""
@@ -96,9 +97,10 @@ def plan_for_frames(code: Code, frames: int) -> TransferPlan:
         )
         kinds = [figure.kind for figure in figures.fer.values()]
         failure = Figure(min(chance, 1), weakest(["bound", *kinds]))
+    best: Kind = "bound" if takes_seed(code) else "estimate"
     leakage = {
         name: Figure(
-            LEAKAGE.over_frames(figure.value, frames) * SAFETY, weakest(["bound", figure.kind])
+            LEAKAGE.over_frames(figure.value, frames) * SAFETY, weakest([best, figure.kind])
         )
         for name, figure in figures.leakage.items()
     }
@@ -107,17 +109,19 @@ def plan_for_frames(code: Code, frames: int) -> TransferPlan:
         failure,
         leakage,
         layouts,
-        advantage=_chances_over(ADVANTAGE, figures, frames),
-        outage=_chances_over(OUTAGE, figures, frames),
+        advantage=_chances_over(ADVANTAGE, figures, frames, best),
+        outage=_chances_over(OUTAGE, figures, frames, "bound"),
     )
 
 
-def _chances_over(measure: SecrecyMeasure, figures: Figures, frames: int) -> dict[str, Figure]:
+def _chances_over(
+    measure: SecrecyMeasure, figures: Figures, frames: int, best: Kind
+) -> dict[str, Figure]:
     """A chance over all the frames. A file has a public seed, so a note that asks for one goes."""
     return {
         name: Figure(
             min(measure.over_frames(figure.value, frames) * SAFETY, 1),
-            weakest(["bound", figure.kind]),
+            weakest([best, figure.kind]),
         )
         for name, figure in measure.figures(figures).items()
     }

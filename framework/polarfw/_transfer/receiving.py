@@ -29,6 +29,7 @@ from polarfw._transfer.captures import frames_sent, senders_label, without_nan
 from polarfw._transfer.keys import Key
 from polarfw._transfer.outer import restore_lost_rows
 from polarfw._transfer.planning import check_carries_files, check_self_contained
+from polarfw._transfer.seeds import seed_keyword
 from polarfw._transfer.segments import FirstFormatSegments, Segments
 from polarfw._transfer.signals import ArrayFile, Label, array_writer, open_array
 from polarfw._transfer.streams import StreamWriter
@@ -224,14 +225,10 @@ class _Capture:
         first = self.label.first_frame + start
         keys = key_rows(self.keys, self.label, start, stop)
         decode = self.code.decode_llr if self.llr else self.code.decode
+        seed = seed_keyword(self.code, self.label.public_seed)
         try:
             return decode(
-                self.receiver,
-                samples,
-                first_frame=first,
-                public_seed=self.label.public_seed,
-                key=keys,
-                decoder=decoder,
+                self.receiver, samples, first_frame=first, key=keys, decoder=decoder, **seed
             )
         except InputError as error:
             raise InputError(f"{self.file.path}, from frame {start} on: {error}") from None

@@ -39,6 +39,7 @@ from polarfw._transfer.planning import (
     plan_transfer,
     size_text,
 )
+from polarfw._transfer.seeds import new_file_seed, seed_keyword
 from polarfw._transfer.segments import Segments, mask_seed_sizes
 from polarfw._transfer.signals import MAX_SEED_BYTES, Label, array_writer, open_array
 from polarfw._transfer.streams import StreamReader, seekable
@@ -115,7 +116,7 @@ def encode_file(
             code=fingerprint(code),
             frames=plan.frames,
             layouts=plan.layouts,
-            public_seed=code.new_public_seed(),
+            public_seed=new_file_seed(code),
             mask_seeds={name: os.urandom(size) for name, size in mask_seed_sizes(code).items()},
         )
         with array_writer(out, plan.frames, public_facts) as write:
@@ -143,6 +144,7 @@ def _encoded_batches(
     layouts = label.layouts
     rows = {name: _SegmentRows(streams[name], layouts[name], label.frames) for name in layouts}
     unit = math.lcm(*(layout.frames for layout in layouts.values()))
+    seed = seed_keyword(code, label.public_seed)
     for start, stop in batches(code, range(label.frames), unit):
         first_frame = label.first_frame + start
         public = code.public(first_frame, stop - start)
@@ -152,9 +154,7 @@ def _encoded_batches(
             segments = Segments(name, code.messages[name].bits, layout, label.mask_seeds.get(name))
             messages[name] = segments.pack(payloads, public)
         key_bits = key_rows(keys, label, start, stop)
-        sent = code.encode(
-            messages, first_frame=first_frame, public_seed=label.public_seed, key=key_bits
-        )
+        sent = code.encode(messages, first_frame=first_frame, key=key_bits, **seed)
         yield _stacked(sent)
 
 
@@ -171,6 +171,7 @@ def encode_array(
     sources = by_message(code, source, list(code.messages))
     keys = key_files(code, key, list(sources))
     check_self_contained(code)
+    seed = seed_keyword(code, public_seed)
     check_apart(out, *sources.values(), *key_paths(keys))
     check_suffix(out, ".npy")
     with contextlib.ExitStack() as stack:
@@ -192,9 +193,7 @@ def encode_array(
             messages = {name: file.rows(start, stop) for name, file in files.items()}
             try:
                 bits = key_rows(keys, label, start, stop)
-                sent = code.encode(
-                    messages, first_frame=first_frame + start, public_seed=public_seed, key=bits
-                )
+                sent = code.encode(messages, first_frame=first_frame + start, key=bits, **seed)
             except InputError as error:
                 names = ", ".join(map(str, sources.values()))
                 raise InputError(f"{names}, from frame {start} on: {error}") from None
@@ -237,7 +236,7 @@ def transmit_file(
     # Encoding no frames gives the names and the shapes of the code's signals.
     no_messages = {name: np.zeros((0, m.bits), np.uint8) for name, m in code.messages.items()}
     no_keys = {name: np.zeros((0, m.key_bits), np.uint8) for name, m in code.messages.items()}
-    blank = code.encode(no_messages, public_seed=code.new_public_seed(), key=no_keys)
+    blank = code.encode(no_messages, key=no_keys, **seed_keyword(code, bytes(seed_size(code))))
     with open_array(signal, code.channel_uses) as file:
         label = file.label(code)
         if label is not None:

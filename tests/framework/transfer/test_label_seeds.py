@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import polarfw
-from polarfw.files import DamagedError, decode_file, encode_file, transmit_file
+from polarfw.coding import HashedCode
+from polarfw.files import DamagedError, decode_file, encode_file, plan_transfer, transmit_file
 
 SMALL = "wiretap-hashed n=256 bob=bsc:0.001 eve=bsc:0.4"
 
@@ -65,6 +66,28 @@ def test_a_label_of_long_frames_travels_with_its_signal():
 def test_seeds_that_no_label_holds_are_refused(cli, sent, monkeypatch):
     monkeypatch.setattr("polarfw._transfer.sending.MAX_SEED_BYTES", 10)
     assert "a label holds 10" in cli("encode code.json in.bin --out new.npy").refusal
+
+
+class ReleasedOverrides(HashedCode):
+    def encode(self, messages, *, first_frame=0, key=None, state=None, rng=None):
+        return super().encode(messages, first_frame=first_frame)
+
+    def decode(self, receiver, y, *, first_frame=0, key=None, state=None, decoder="sc"):
+        return super().decode(receiver, y, first_frame=first_frame)
+
+
+def test_a_code_whose_own_methods_take_no_seed_sends_files_but_claims_no_bound(sent):
+    usual = polarfw.load("code.json")
+    code = ReleasedOverrides(usual.scheme, usual.sets)
+    with pytest.warns(UserWarning, match="rests on a generator"):
+        encode_file(code, "in.bin", "own.npy")
+    transmit_file(code, "own.npy", "heard.npy", rng=1)
+    decode_file(code, "heard.npy", "out")
+    assert Path("out").read_bytes() == b"a secret"
+    plan = plan_transfer(code, 8)
+    assert (plan.leakage["eve"].kind, plan.advantage["eve"].kind) == ("estimate", "estimate")
+    with pytest.raises(polarfw.InputError, match="takes no public seed"):
+        decode_file(code, "x.npy", "out")
 
 
 def test_the_stored_signal_of_format_3_decodes_and_mends():
