@@ -11,6 +11,7 @@ from scipy import integrate, special, stats
 import polarfw
 from polarfw import InputError
 from polarfw.channels import ChannelCapabilities, FrameState
+from polarfw.core.reports import figure_tables
 from polarfw.files import decode_file, design_for_file, encode_file, plan_transfer, transmit_file
 from polarfw.testing import check_plugin
 from polarfw_channels.awgn import Rayleigh
@@ -111,6 +112,8 @@ def test_k_gets_as_good_a_code_as_the_budget_that_gives_it():
     by_fer = polarfw.design("polar", n=64, fer=0.1, channel=channel)
     by_k = polarfw.design("polar", n=64, k=by_fer.k, channel=channel)
     assert by_k.figures.fer["bob"].value <= 0.102
+    assert by_fer.rate("w") < by_fer.messages["w"].limit
+    assert by_k.messages["w"].limit is None
 
 
 def test_a_polarizer_that_estimates_gives_no_bound():
@@ -140,6 +143,11 @@ def test_a_code_for_fresh_gains_gets_an_outage_and_more_leakage_on_slow_ones():
     assert "outage" not in {*code.summary(), *code.scheme.parameters()}
     assert slow.outage["eve"].value == 1e-3
     assert slow.leakage["eve"].value > 1000 * code.figures.leakage["eve"].value
+
+
+def test_the_report_shows_the_outage(hashed):
+    tables = {table.headings[-1]: table.rows for table in figure_tables(hashed.summary())}
+    assert tables["outage of a frame"] == [["eve", "<= 0.001 bound"]]
 
 
 def test_a_saved_code_keeps_its_outage(hashed, tmp_path):

@@ -20,7 +20,7 @@ from polarfw.core.scheme_capabilities import SchemeCapabilities
 WARNED_LEAKAGE = 1.0
 """A file that may leak this many bits gets a warning."""
 WARNED_OUTAGE = 0.01
-"""So does one with this chance of an outage, unless the design was for a file."""
+"""So does one with this chance of an outage, unless the file has a budget for it."""
 ADVISED_LEAKAGE = 0.01
 """The budget for a whole file, in bits, that the warning advises."""
 
@@ -84,8 +84,9 @@ def warn_of_transfer(code: Code, plan: TransferPlan) -> None:
         )
     if plan.leakage:
         _warn_of_leakage(code, plan)
+    is_budgeted = code.file_budget is not None and code.file_budget.outage is not None
     for name, figure in plan.outage.items():
-        if figure.value > WARNED_OUTAGE and code.file_budget is None:
+        if figure.value > WARNED_OUTAGE and not is_budgeted:
             warn(
                 f"the outage adds up: with a chance of up to {rounded(figure.value):g}, {name} "
                 "may read a frame of this file. Design with --size, for which outage is the file's"

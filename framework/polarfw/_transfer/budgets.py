@@ -26,6 +26,8 @@ from polarfw.core.scheme_capabilities import SchemeCapabilities
 FRAME_ERRORS = (0.01, 1e-3, 1e-4, 1e-6, 1e-8)
 """The frame error budgets tried. A looser one has more bits in a frame, but needs more parity."""
 LONGEST_TRIAL = 1 << 16
+LONGEST_FADING_FRAME = 1 << 14
+"""The longest that is chosen under one state for a frame, where a design rates many states."""
 MOST_ROUNDS = 12
 """How often the number of frames and the budget of each are worked out from one another."""
 
@@ -84,6 +86,8 @@ def designed_for_file(
     try:
         if chooses_n:
             longest = LONGEST_FRAME if refit is None else LONGEST_FITTED_FRAME
+            if own.has_frame_state:
+                longest = min(longest, LONGEST_FADING_FRAME)
             code = at_best_length(scheme, size, design, longest)
         else:
             code = design(scheme)
