@@ -33,6 +33,8 @@ from polarfw.sets import (
 from polarfw.typing import Record
 
 LONGEST_TRIAL = 1 << 17
+LONGEST_FADING_TRIAL = 1 << 13
+"""Under one gain for a frame, each trial rates many gains."""
 
 
 @attrs.frozen(kw_only=True)
@@ -192,7 +194,8 @@ class WiretapHashed(polarfw.BudgetScheme):
             return error
         if self.n.bit_count() > 1:
             return DesignError(error.cause, advice="try a larger n")
-        longest = max(LONGEST_TRIAL, 2 * self.n)
+        has_state = polarfw.SchemeCapabilities.of(self).has_frame_state
+        longest = max(LONGEST_FADING_TRIAL if has_state else LONGEST_TRIAL, 2 * self.n)
         lengths = [{"n": 1 << e} for e in range(self.n.bit_length(), longest.bit_length())]
         found = find_changes([lengths], lambda changes: self.variant(**changes).choose())
         if found:

@@ -146,6 +146,11 @@ class LayeredCode(Code):
         limits: dict[str, float | None] = {**scheme.asymptotic_rates()}
         if receivers is not None:
             limits = {name: limits.get(name) for party in parties for name in party.messages}
+        states = frame_states(self.law)
+        is_fading = any(party.hears in states and not party.eavesdrops for party in parties)
+        if is_fading and SchemeCapabilities.of(scheme).budget.fer is None:
+            # Under one state for a frame, a limit holds only at a stated error rate.
+            limits = dict.fromkeys(limits)
         blocks = SchemeCapabilities.of(scheme).blocks
         check_layers(self.layouts, parties, limits, n=matching.length, blocks=blocks)
         if matching.name:

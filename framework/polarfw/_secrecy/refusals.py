@@ -18,6 +18,8 @@ WORK_ON_OTHERS = 40_000
 """For each kind of change that keeps the length, and so needs no new profiles."""
 ANY_LENGTH = 8
 """How much more a length costs that is no power of two, and so tries several patterns."""
+STATES = 16
+"""About how many states a design rates, where a channel has one for a frame."""
 JOINT_TABLES = 12_000
 """What a layer that is read jointly with another spends on its tables, at any length."""
 SENSIBLE_FERS = tuple(float(f"1e{power}") for power in range(-12, 0))
@@ -34,6 +36,8 @@ def refusal_with_advice(
     effort = PolarizerCapabilities.of(scheme.polarizer).effort
     if scheme.n.bit_count() != 1:
         effort *= ANY_LENGTH
+    if own.has_frame_state:
+        effort *= STATES
     lengths = _affordable_lengths(scheme.n, lambda n: layers * (n * effort + tables))
     trials = WORK_ON_OTHERS // (layers * scheme.n // 16 + (own.blocks or 1) + 1)
 
