@@ -55,7 +55,7 @@ class WiretapHashed(polarfw.BudgetScheme):
     fer: float | None = param(None, "frame error budget; 0.001 unless k is given", low=0, high=1)
     k: int | None = param(None, "a block's bits, random and secret, in place of fer", low=0)
     leakage: float | None = param(
-        None, "budget in bits a frame; 0.01 unless advantage is given", low=0
+        0.01, "budget in bits a frame; advantage alone replaces it", low=0
     )
     advantage: float | None = param(
         None, "budget for telling two messages apart, such as 2^-64", low=0, high=1

@@ -38,7 +38,7 @@ class TimeSharing(polarfw.Scheme):
     n: int = param(1024, "the most channel uses a block, all parts together")
     fer: float = param(1e-3, "budget for the frame error rates of all parts", low=0, high=1)
     leakage: float | None = param(
-        None, "budget in bits a frame, for each eavesdropper; 0.01 unless advantage is given", low=0
+        0.01, "budget in bits a frame, for each eavesdropper; advantage alone replaces it", low=0
     )
     advantage: float | None = param(
         None, "for hashed parts, a budget for telling two messages apart", low=0, high=1
@@ -47,6 +47,7 @@ class TimeSharing(polarfw.Scheme):
     @classmethod
     def create(cls, values: Mapping[str, object]) -> Self:
         own = {name: value for name, value in values.items() if name in attrs.fields_dict(cls)}
+        own.setdefault("leakage", None)  # `validate` fills it in, unless advantage replaces it
         scheme = cls(**own)  # type: ignore[arg-type]
         common = {name: value for name, value in values.items() if name not in own}
         return attrs.evolve(scheme, parts=tuple({**part, **common} for part in scheme.parts))

@@ -56,7 +56,7 @@ class SecrecyScheme(BudgetScheme):
     n: int = param(4096, "channel uses of a block")
     fer: float = param(1e-3, "budget for the receivers' frame error rates, summed", low=0, high=1)
     leakage: float | None = param(
-        None, "budget in bits a frame, for each eavesdropper; 0.01 unless advantage is given", low=0
+        0.01, "budget in bits a frame, for each eavesdropper; advantage alone replaces it", low=0
     )
     advantage: float | None = param(
         None,

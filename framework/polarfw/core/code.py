@@ -37,7 +37,7 @@ from polarfw._params.parameters import (
     plain,
 )
 from polarfw.core import specs
-from polarfw.core.budget import ADVANTAGE, PROVES_ADVANTAGE, check_advantage
+from polarfw.core.budget import ADVANTAGE, LEAKAGE, PROVES_ADVANTAGE, check_advantage
 from polarfw.core.capabilities import at_rate
 from polarfw.core.chain import Sets, crc_width
 from polarfw.core.cost_scale import CostScale
@@ -128,10 +128,16 @@ class Scheme(Component, abc.ABC):
 
     @classmethod
     def create(cls, values: Mapping[str, object]) -> Self:
-        """An instance from values as users give them. "channel.p" sets one part of `channel`."""
+        """An instance from values as users give them. "channel.p" sets one part of `channel`.
+
+        An `advantage` that is given without a `leakage` replaces that budget.
+        """
         usual = {field.name: field.default for field in parameter_fields(cls)}
         if ADVANTAGE.name in values and ADVANTAGE.name not in usual:
             raise InputError(f"no proof bounds the advantage of {cls.name}; use {PROVES_ADVANTAGE}")
+        may_lack_leakage = parameter_types(cls).get(LEAKAGE.name) == float | None
+        if may_lack_leakage and values.get(ADVANTAGE.name) is not None:
+            values = {LEAKAGE.name: None, **values}
         return create(cls, expand(values, usual))
 
     def parameters(self) -> Record:
