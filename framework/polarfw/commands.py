@@ -1,6 +1,6 @@
 """For a plugin that adds commands: the command line's own ways to read, write and report."""
 
-from polarfw._base.wording import rounded
+from polarfw._base.wording import power_text, rounded
 from polarfw._cli.arguments import named_values
 from polarfw._cli.terminal import print_json, print_table, print_text, warn
 from polarfw._io.npy import read_array
@@ -15,6 +15,7 @@ __all__ = [
     "decode_text",
     "guarding",
     "named_values",
+    "power_text",
     "print_json",
     "print_table",
     "print_text",

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Protocol
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -69,6 +70,9 @@ class KeyCode(AgreementCode):
         >>> import polarfw
         >>> polarfw.design("secret-key", n=1024, bob="bsc:0.05").figures.leakage["eve"].kind
         'bound'
+        >>> code = polarfw.design("secret-key", n=1024, p1=0.4, advantage="2^-64")
+        >>> code.figures.advantage["eve"].value <= 2**-64
+        True
     """
 
     def __init__(self, scheme: Design, sets: polarfw.Sets, margin: int) -> None:
@@ -146,7 +150,7 @@ class KeyCode(AgreementCode):
         bits = as_bits(readings, "the reading", self.channel_uses)
         figures = self.figures
         if figures.leakage["eve"].value == 0:  # as saved by a release with no health tests
-            figures = Figures(figures.fer, self.assess().leakage, figures.notes)
+            figures = attrs.evolve(figures, leakage=self.assess().leakage)
         return doubted(figures, self._screen(bits))
 
     def reconstruct(
@@ -212,7 +216,7 @@ class KeyCode(AgreementCode):
         note = (
             f"the key has {lengths[0]} bits after the first round, and {lengths[-1]} after the last"
         )
-        return Figures(figures.fer, figures.leakage, (*figures.notes, note))
+        return attrs.evolve(figures, notes=(*figures.notes, note))
 
     def draw_state(self, frames: int, rng: Seed = None) -> Mapping[str, State]:
         source, p1 = Private(frames, np.random.default_rng(rng)), self._design.prior
@@ -274,7 +278,8 @@ class KeyCode(AgreementCode):
         if len(self.reconciler.rounds) == 1:
             warnings.warn(
                 "with rounds=1 the leakage figure leaves out Bob's reply, which can tell Eve up "
-                "to 1 bit a frame; give rounds=2, or use enroll and reconstruct",
+                "to 1 bit a frame, and so does the advantage; give rounds=2, or use enroll and "
+                "reconstruct",
                 stacklevel=3,
             )
 

@@ -18,6 +18,7 @@ from polarfw.commands import (
     check_suffix,
     guarding,
     named_values,
+    power_text,
     print_json,
     print_table,
     print_text,
@@ -122,6 +123,8 @@ def enroll(
             "leakage, in bits": code.figures.leakage["eve"],
         }
         rows = [[name, f"{rounded(each.value):.3g}", each.kind] for name, each in figures.items()]
+        distance = code.figures.advantage["eve"]
+        rows.append(["advantage: distance from uniform", power_text(distance.value), distance.kind])
         print_table(["figure", "value", "kind"], rows)
 
 

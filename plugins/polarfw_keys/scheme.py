@@ -22,6 +22,7 @@ from polarfw import (
 )
 from polarfw.channels import Mixture
 from polarfw.coding import Figure, Figures, weakest
+from polarfw.commands import power_text
 from polarfw.information import random_coding_bits, with_benchmark
 from polarfw.sets import RateMatching
 from polarfw.typing import Array
@@ -68,15 +69,24 @@ class SecretKey(polarfw.Scheme):
         None, "in place of eve and p1, a reading's min-entropy over n, by your proof", low=0, high=1
     )
     fer: float = param(1e-3, "budget for the chance that Bob misses the key", low=0, high=1)
-    leakage: float = param(0.01, "budget in bits: the key's length less its entropy for Eve", low=0)
+    leakage: float | None = param(
+        None,
+        "budget in bits: the key's length less its entropy for Eve; 0.01 unless advantage is given",
+        low=0,
+    )
+    advantage: float | None = param(
+        None, "budget for the key's distance from uniform for Eve, such as 2^-64", low=0, high=1
+    )
     check: int = param(32, "bits of the tag that confirms agreement", low=0, high=256)
     rounds: int = param(1, "public messages that Alice may send", low=1, high=64)
     bits: int | None = param(None, "the key's length; else as long as it may be", low=1)
-    margin: int | None = param(None, "bits given up to the hash; else as leakage needs", low=0)
+    margin: int | None = param(None, "bits given up to the hash; else as secrecy needs", low=0)
     matching: Shortening | None = param(None, "where zeros pad the reading to a power of two")
     polarizer: Polarizer = param("tal-vardy", "how the indices are rated")
 
     def validate(self) -> None:
+        if self.leakage is None and self.advantage is None:
+            self.set_defaults(leakage=0.01)
         if self.entropy is not None and (self.eve is not None or self.p1 != 0.5):
             raise InputError("entropy stands in place of eve and p1; give it, or them")
         if self.entropy is not None and self.bob_p1 is not None:
@@ -119,18 +129,7 @@ class SecretKey(polarfw.Scheme):
     @functools.cached_property
     def health_tests(self) -> HealthTests:
         """The tests that a reading must pass to be enrolled."""
-        if self.entropy is None:
-            chances = _healthy_chances(self.p1, self.prior)
-        else:
-            chances = 2**-self.entropy, 2**-self.entropy
-        bits = FALSE_ALARM_BITS
-        if not self.margin:
-            # With no hash, a refusal's chance adds to the leakage, and must fit in its budget.
-            while (
-                bits < MAX_FALSE_ALARM_BITS and _refusal_entropy(2.0**-bits) > self.leakage / 1000
-            ):
-                bits += 1
-        return HealthTests(self.n, chances, 2.0**-bits)
+        return self._health_tests(hashed=bool(self.margin))
 
     @property
     def rate_matching(self) -> RateMatching:
@@ -139,7 +138,7 @@ class SecretKey(polarfw.Scheme):
 
     @functools.cached_property
     def secrecy(self) -> Secrecy:
-        """The bounds on leakage, for Eve's side information or the stated entropy."""
+        """The bounds on secrecy, for Eve's side information or the stated entropy."""
         return Secrecy(self.n, self.law_at(self.p1), self._eve_outputs, self.entropy)
 
     @property
@@ -159,6 +158,9 @@ class SecretKey(polarfw.Scheme):
         object.__setattr__(other, "law", self.law)
         return other
 
+    def capabilities(self) -> polarfw.SchemeCapabilities:
+        return attrs.evolve(super().capabilities(), proves_advantage=True)
+
     def surroundings(self) -> tuple[str, ...]:
         return "bob", "eve", "p1", "bob_p1", "entropy"
 
@@ -176,10 +178,11 @@ class SecretKey(polarfw.Scheme):
         most = self.n - counts[-1] - self.check - margin
         if most < (self.bits or 1):
             asked = "any key" if most < 1 else f"a key of {self.bits} bits, and gives {most}"
+            budgets = " or ".join(self.capabilities().budget.parameters())
             raise DesignError(
                 f"at n={self.n} this source is too poor for {asked}: {counts[-1]} bits go to "
                 f"Bob's errors, {self.check} to the tag and {margin} to secrecy",
-                advice="try a longer reading, or a larger fer or leakage",
+                advice=f"try a longer reading, or a larger {budgets}",
             )
         ends = [self.n - count for count in (0, *counts)]
         sets = [
@@ -199,15 +202,17 @@ class SecretKey(polarfw.Scheme):
 
     def limits(self) -> polarfw.Limits:
         to_bob = symmetrized(self.law.source("x", "bob"))
-        if self.entropy is None:
+        no_observation = symmetrized(self.law.source("x"))
+        bits = kept = random_coding_bits(to_bob, no_observation, self.n, self.fer, math.inf)
+        if self.leakage is not None and self.entropy is None:
             bits = min(
                 random_coding_bits(to_bob, symmetrized(source), self.n, self.fer, self.leakage)
                 for source in self.secrecy.sources
             )
-        else:
-            no_observation = symmetrized(self.law.source("x"))
-            bits = random_coding_bits(to_bob, no_observation, self.n, self.fer, math.inf)
+        elif self.leakage is not None:
             bits -= self.secrecy.margin(self.leakage)
+        if self.advantage is not None and self._needs_hash:
+            bits = min(bits, kept - self.secrecy.margin_for_advantage(self.advantage))
         # Against an Eve with a reading of her own, other protocols may make a longer key.
         capacity = self.limit if self.eve is None and self.entropy is None else None
         limits = polarfw.Limits(
@@ -218,29 +223,40 @@ class SecretKey(polarfw.Scheme):
     def figures(self, secret: Array, margin: int, longest: int) -> Figures:
         """The figures of a code with these `secret` indices and this `longest` key.
 
-        `margin` is the fewest secret bits that any round's key gives up to the hash. Both
+        `margin` is the fewest secret bits that any round's key gives up to the hash. All
         figures are for a reading that has passed the health tests.
         """
         profile, notes = self._profile(), []
-        refusal = min(self.health_tests.refusal, 1 - 1e-15)
+        refusal = _refusal(self.health_tests)
         errors = self._errors()[secret].sum() * ROUNDING + self._false_agreements
         errors = min(errors / (1 - refusal), 1)
         any_law = self.entropy is None or self.law.source("x", "bob").is_symmetric
         kind = weakest([profile.kind, "bound" if any_law else "estimate"])
         if self.margin:
-            leaked = self.secrecy.leakage(margin - math.log2(self._outcomes))
+            spare = margin - math.log2(self._outcomes)
+            leaked, distance = self.secrecy.leakage(spare), self.secrecy.advantage(spare)
         else:
             leaked = self.secrecy.shortfall + _refusal_entropy(refusal)
+            distance = self.secrecy.unhashed_advantage(refusal)
         leaked = min(max(leaked / (1 - refusal), sys.float_info.min), longest)
-        if leaked > self.leakage:
+        distance = min(distance / (1 - refusal), 1)
+        if self.leakage is not None and leaked > self.leakage:
             notes.append(f"the key leaks up to {leaked:.4g} bits, over leakage={self.leakage:g}")
+        if self.advantage is not None and distance > self.advantage:
+            notes.append(
+                f"the key's distance from uniform is up to {power_text(distance)}, over the "
+                "advantage budget"
+            )
         if self.entropy is not None:
             notes.append(
                 "the leakage rests on your entropy; if that is smoothed by ε, add 2ε to the "
                 "key's distance from uniform"
             )
         return Figures(
-            {"bob": Figure(errors, kind)}, {"eve": Figure(leaked, "bound")}, tuple(notes)
+            {"bob": Figure(errors, kind)},
+            {"eve": Figure(leaked, "bound")},
+            tuple(notes),
+            advantage={"eve": Figure(distance, "bound")},
         )
 
     @property
@@ -270,12 +286,49 @@ class SecretKey(polarfw.Scheme):
         """
         if self.margin is not None:
             return self.margin
-        if self.rounds > 1 or self.secrecy.shortfall > self.leakage:
-            return self.secrecy.margin(self.leakage) + math.ceil(math.log2(self._outcomes))
+        if self.rounds > 1 or self._needs_hash:
+            return self._hash_margin() + math.ceil(math.log2(self._outcomes))
         if self.bits is None:
             return 0
-        needed = self.secrecy.margin(self.leakage)
+        needed = self._hash_margin()
         return needed if needed + self.bits <= secret else 0
+
+    @property
+    def _needs_hash(self) -> bool:
+        """Whether a key with no hash would be over a budget."""
+        if self.leakage is not None and self.secrecy.shortfall > self.leakage:
+            return True
+        if self.advantage is None:
+            return False
+        refusal = _refusal(self._health_tests(hashed=False))
+        return self.secrecy.unhashed_advantage(refusal) / (1 - refusal) > self.advantage
+
+    def _hash_margin(self) -> int:
+        """The least margin with which a hashed key of one round meets the budgets."""
+        margins = []
+        if self.leakage is not None:
+            margins.append(self.secrecy.margin(self.leakage))
+        if self.advantage is not None:
+            passing = 1 - _refusal(self._health_tests(hashed=True))
+            margins.append(self.secrecy.margin_for_advantage(self.advantage * passing))
+        return max(margins)
+
+    def _health_tests(self, *, hashed: bool) -> HealthTests:
+        if self.entropy is None:
+            chances = _healthy_chances(self.p1, self.prior)
+        else:
+            chances = 2**-self.entropy, 2**-self.entropy
+        bits = FALSE_ALARM_BITS
+        # With no hash, a refusal's chance adds to each figure, and must fit in its budget.
+        while not hashed and bits < MAX_FALSE_ALARM_BITS and not self._affords(2.0**-bits):
+            bits += 1
+        return HealthTests(self.n, chances, 2.0**-bits)
+
+    def _affords(self, refusal: float) -> bool:
+        """Whether such refusals cost a key with no hash at most a thousandth of each budget."""
+        if self.leakage is not None and _refusal_entropy(refusal) > self.leakage / 1000:
+            return False
+        return self.advantage is None or refusal <= self.advantage / 1000
 
     def _errors(self) -> Array:
         """A bound on each index's error probability."""
@@ -332,6 +385,11 @@ def _healthy_chances(p1: float, prior: float) -> tuple[float, float]:
     zero, one = 1 - min(p1, prior), max(p1, prior)
     least = min(max(zero, one), RARE_VALUE)
     return max(zero, least), max(one, least)
+
+
+def _refusal(tests: HealthTests) -> float:
+    """The chance that a healthy reading is refused, kept under 1 for the sake of a division."""
+    return min(tests.refusal, 1 - 1e-15)
 
 
 def _refusal_entropy(chance: float) -> float:

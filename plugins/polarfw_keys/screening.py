@@ -47,6 +47,7 @@ class Doubt:
 
     warning: str | None
     of_leakage: bool = True
+    """The advantage rests on the same assumptions, and falls with it."""
     of_fer: bool = False
 
 
@@ -70,7 +71,7 @@ def doubts(source: StatedSource, readings: Bits, published: int) -> list[Doubt]:
         return []
     found = [*_bias_doubts(source, readings), *_prior_doubts(source, readings, published)]
     found += _independence_doubts(source, readings)
-    # A tiny leakage budget loosens the tests that refuse. The usual ones then still warn.
+    # A tiny budget loosens the tests that refuse. The usual ones then still warn.
     usual = attrs.evolve(source.health_tests, false_alarm=2.0**-FALSE_ALARM_BITS)
     if usual != source.health_tests and (fault := usual.fault(readings)):
         found.append(Doubt(f"{fault[1]}, so the leakage figure does not hold; leave them out"))
@@ -85,13 +86,14 @@ def doubts(source: StatedSource, readings: Bits, published: int) -> list[Doubt]:
 
 def doubted(figures: Figures, found: list[Doubt]) -> Figures:
     """The figures, with those in doubt as estimates, and with the warnings among the notes."""
-    fer, leakage = figures.fer["bob"], figures.leakage["eve"]
+    fer, leakage, advantage = figures.fer["bob"], figures.leakage["eve"], figures.advantage
     if any(doubt.of_fer for doubt in found):
         fer = attrs.evolve(fer, kind="estimate")
     if any(doubt.of_leakage for doubt in found):
         leakage = attrs.evolve(leakage, kind="estimate")
+        advantage = {name: attrs.evolve(each, kind="estimate") for name, each in advantage.items()}
     warnings = [doubt.warning for doubt in found if doubt.warning]
-    return Figures({"bob": fer}, {"eve": leakage}, (*figures.notes, *warnings))
+    return Figures({"bob": fer}, {"eve": leakage}, (*figures.notes, *warnings), advantage=advantage)
 
 
 def _bias_doubts(source: StatedSource, readings: Bits) -> Iterator[Doubt]:

@@ -1,7 +1,8 @@
 """What Eve knows of a reading, and what a key from it leaks. docs/proofs/keys.md has the proofs.
 
 A key's *leakage* is its length less its entropy given all that Eve has. That covers both what she
-learns of it, and how far it is from uniform.
+learns of it, and how far it is from uniform. Its *advantage* covers both too: it is the total
+variation between the key with all that Eve has, and a fresh uniform key with the same.
 """
 
 import functools
@@ -55,6 +56,31 @@ class Secrecy:
             return self.n + 1
         allowed = math.log2(math.expm1(min(budget, 500) * math.log(2) / (1 + 2e-9)))
         return max(math.ceil(self.n * (1 - self.entropy) - allowed), 1)
+
+    def advantage(self, margin: float) -> float:
+        """The bound for a key that is hashed to `margin` bits fewer than were kept secret."""
+        leftover = math.exp2(min(max((self.shortfall - margin) / 2 - 1, -1000), 0)) * (1 + 1e-9)
+        if self.entropy is not None:
+            return leftover
+        # For independent cells `leftover` is no bound. It is a floor, by which the figure also
+        # pays for publishing the parameters that `key measure` took from the reading.
+        return max(leftover, *(bounds.advantage(margin + 1) for bounds in self._bounds))
+
+    def margin_for_advantage(self, budget: float) -> int:
+        """The least margin that meets a budget, or more than n if none does."""
+        least = max(math.ceil(self.shortfall - 2 * math.log2(2 * budget / (1 + 2e-9))), 1)
+        if self.entropy is not None:
+            return least
+        needed = max(bounds.noise_for_advantage(budget, self.n + 1) for bounds in self._bounds)
+        return max(needed - 1, least)
+
+    def unhashed_advantage(self, refusal: float) -> float:
+        """The bound for a key with no hash, if the health tests refuse with that chance."""
+        distance = math.sqrt(self.shortfall * math.log(2) / 2)  # Pinsker's inequality
+        if self.entropy is not None:
+            # A stated entropy does not bound the refusals, except as those of a uniform reading.
+            refusal += distance
+        return (distance + refusal) * (1 + 1e-9)
 
     @functools.cached_property
     def shortfall(self) -> float:

@@ -24,7 +24,16 @@ def rounded(value: float, rounding: str = decimal.ROUND_CEILING, digits: int = 3
 
 
 def power_text(value: float) -> str:
-    """A small chance as a power of two, such as 2^-64.3. A bound stays true: it is rounded up."""
+    """A small chance as a power of two, such as 2^-64.3. A bound stays true: it is rounded up.
+
+    Args:
+        value: The chance. One of 2^-7 or more is written as a decimal.
+
+    Example:
+        >>> from polarfw.commands import power_text
+        >>> power_text(1e-20)
+        '2^-66.4'
+    """
     if not 0 < value < 2**-7:
         return f"{rounded(value):.3g}"
     tenths = math.ceil(10 * math.log2(value))

@@ -49,7 +49,7 @@ def with_wiretap_bounds(
         >>> import polarfw
         >>> from polarfw.information import with_wiretap_bounds
         >>> scheme = polarfw.scheme("wiretap-hashed")
-        >>> budget = SchemeCapabilities.of(scheme).budget
+        >>> budget = polarfw.SchemeCapabilities.of(scheme).budget
         >>> found = with_wiretap_bounds(polarfw.Limits({}), scheme.law(), "x", 256, budget)
         >>> found.facts["converse"]["bits"], found.facts["achievable"]["bits"]
         (116, 65)
