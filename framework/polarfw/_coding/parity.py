@@ -1,4 +1,9 @@
-"""Parity bits, from a convolution's taps or from lists of terms, in the kernels' form."""
+"""Parity bits, from a convolution's taps or from lists of terms, in the kernels' form.
+
+A parity bit is the XOR of earlier bits, its *terms*. The kernels keep each unfinished XOR in a
+*slot*. Index i takes the XOR in `slots[i]`, or none if that is -1. Its own bit
+then enters each slot whose bit is set in `feeds[i]`.
+"""
 
 from __future__ import annotations
 
@@ -74,9 +79,9 @@ def precoder_of(chain: Chain, block: Partition) -> Precoder | None:
     if chain.convolution is None:
         return _summing(block)
     slots, feeds = np.arange(block.n) % SLOTS, np.zeros(block.n, np.int64)
-    takes = (~block.where(Role.FIXED)).astype(np.int64)
+    takes_sum = (~block.where(Role.FIXED)).astype(np.int64)
     for delay, tap in enumerate(convolution_taps(chain.convolution)[1:], 1):
-        feeds[:-delay] |= (int(tap) * takes[delay:]) << slots[delay:]
+        feeds[:-delay] |= (int(tap) * takes_sum[delay:]) << slots[delay:]
     return Precoder(slots, feeds)
 
 
@@ -87,7 +92,7 @@ def _summing(block: Partition) -> Precoder:
         row for s in block.sets if s.terms for row in zip(s.terms, s.indices.tolist(), strict=True)
     ]
     slots, feeds = np.full(block.n, -1), np.zeros(block.n, np.int64)
-    free_from = [(0, slot) for slot in range(SLOTS)]
+    free_from = [(0, slot) for slot in range(SLOTS)]  # a heap of (index it is free from, slot)
     for terms, index in sorted(row for row in rows if row[0]):
         if terms[-1] >= index or parities[list(terms)].any() or len(set(terms)) < len(terms):
             raise InputError(

@@ -1,4 +1,4 @@
-"""Experiments in TOML (docs/reference/files.md), and what a target stands for."""
+"""Experiments in TOML (docs/reference/files.md), and the experiment that a name or a path means."""
 
 from __future__ import annotations
 
@@ -29,6 +29,8 @@ FORMAT = 1
 
 @attrs.frozen
 class _Run:
+    """The table [run]. `StopRules` and `checked_seed` check the fields that take any type."""
+
     frames: Any = None
     errors: Any = None
     seconds: Any = None
@@ -39,6 +41,8 @@ class _Run:
 
 @attrs.frozen
 class _File:
+    """The keys of an experiment file."""
+
     format: int = FORMAT
     title: str = ""
     scheme: str | None = None
@@ -85,8 +89,8 @@ def read_experiment(path: PathLike) -> Experiment:
     check_format({"format": FORMAT, **data}, FORMAT, str(path))
     _refuse_unknown_keys(data, path)
     file, folder = structure(data, _File, str(path)), Path(path).parent
-    named = file.scheme is not None or (file.series and all(s.scheme for s in file.series))
-    if bool(named) == (file.code is not None):
+    names_scheme = file.scheme is not None or (file.series and all(s.scheme for s in file.series))
+    if bool(names_scheme) == (file.code is not None):
         raise InputError(f'{path} must name one of scheme = "..." and code = "....json"')
     try:
         return Experiment(
@@ -149,8 +153,9 @@ def _with_paths_from(value: object, folder: Path) -> object:
     like_a_path = len(value) < 200 and re.fullmatch(r"[^\0]+\.[a-zA-Z]\w*", value)
     if like_a_path and _path_from(folder, value).is_file():
         return str(_path_from(folder, value))
-    table = r"(?<![^+])table:(?!\[)(.+?)(?=\+[a-z][\w-]*:|$)"
-    return re.sub(table, lambda match: f"table:{_path_from(folder, match[1])}", value)
+    # The PATH of `table:PATH`, alone or as a part of a product A+B. `table:[...]` has none.
+    table_path = r"(?<![^+])table:(?!\[)(.+?)(?=\+[a-z][\w-]*:|$)"
+    return re.sub(table_path, lambda match: f"table:{_path_from(folder, match[1])}", value)
 
 
 def _path_from(folder: Path, name: str) -> Path:

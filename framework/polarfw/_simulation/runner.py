@@ -62,12 +62,12 @@ def advance(
         raise InputError(f"workers={workers!r} must be an integer from 1 to 1024")
     stop = stop.or_default(result.code)
     job = Job(result.code, decoders_of(result), result.seed)
-    origin = time.perf_counter() - result.seconds
+    origin = time.perf_counter() - result.seconds  # as if a resumed run had never paused
     if stop.reason(result) is None:
         deadline = math.inf if stop.seconds is None else origin + stop.seconds
-        done = _batches(job, result.frames, stop.frames, workers, executor, deadline)
+        batches = _batches(job, result.frames, stop.frames, workers, executor, deadline)
         try:
-            for frames, sample in done:
+            for frames, sample in batches:
                 seconds = time.perf_counter() - origin
                 result = with_sample(result, sample, frames=frames, seconds=seconds)
                 if progress is not None:
@@ -79,7 +79,7 @@ def advance(
             if stop.reason(result) is None:
                 raise
         finally:
-            done.close()
+            batches.close()
     return attrs.evolve(result, stop=stop.reason(result))
 
 
@@ -91,6 +91,7 @@ def _batches(
     executor: Executor | None,
     deadline: float,
 ) -> Generator[tuple[int, Sample], None, None]:
+    """Each batch from frame `start` on, in order: the frame that it ends at, and its sample."""
     size, limit = batch_frames(job.code), end or 10**18
     if executor is not None:
         yield from _queued(remote(executor, job, workers, deadline), size, start, limit)

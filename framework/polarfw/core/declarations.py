@@ -3,6 +3,8 @@
 The plugin's classes are searched from its own to its furthest base. For each capability, the first
 class that states it decides, whether in a method marked `@declares` or by a released member. If a
 class before that one replaces a method that the capability stands in for, it has its default.
+
+A *released member* is what the manual calls a plain member, such as `keeps_bounds = True`.
 """
 
 from __future__ import annotations
@@ -37,7 +39,7 @@ def declares(method: Callable[[Any], Capabilities]) -> Declaration:
     """Mark the method that returns the capabilities of a channel, a polarizer or a decoder.
 
     polarfw finds the method by this mark, so it may have any name. It states only the capabilities
-    that it names; the others are inherited.
+    that it names; the others are inherited. Once marked, it cannot be called: read it by `of`.
 
     Example:
         >>> import polarfw
