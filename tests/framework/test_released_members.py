@@ -10,7 +10,7 @@ import polarfw
 from polarfw import Chain, IndexSet, Partition, Role, SchemeCapabilities, param
 from polarfw.coding import Decision, LayeredCode, successive_cancellation
 from polarfw.core.declarations import IgnoredMemberWarning
-from polarfw.sets import Budget
+from polarfw.sets import Budget, CostScale
 from polarfw.testing import check_scheme
 from polarfw_polar import Polar
 from polarfw_wiretap import Wiretap
@@ -72,6 +72,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base", BASES)
 @pytest.mark.parametrize("form", FORMS)
 def test_a_schemes_own_members_may_have_the_names_of_later_methods(base, form):
@@ -125,6 +126,7 @@ class Plain:
         return Decision(successive_cancellation(block, llr))
 
 
+@pytest.mark.slow
 def test_a_channel_and_a_decoder_may_have_any_members():
     def outcome(members):
         channel = attrs.frozen(type("Lossy", (Lossy,), dict(members)))()
@@ -136,6 +138,35 @@ def test_a_channel_and_a_decoder_may_have_any_members():
         return code.sets, code.figures, run.receivers, fitted.sets, scheme.limits().capacity
 
     assert outcome({**INNOCENT, "capabilities": ["soft"], "budget": 3}) == outcome({})
+
+
+def in_whole_bytes(sets):
+    (block,) = sets["x"].blocks
+    good = block.where(Role.MESSAGE).copy()
+    good[np.flatnonzero(good)[: good.sum() % 8]] = False
+    parts = [IndexSet("message", good, Role.MESSAGE), IndexSet("frozen", ~good, Role.PUBLIC)]
+    return {"x": Chain([Partition(block.n, parts)])}
+
+
+@pytest.mark.parametrize("base", [OneWay, Polar])
+def test_a_scaled_design_goes_through_a_schemes_own_design_and_has_true_figures(base):
+    def design(self):
+        return self.build(in_whole_bytes(base.design(self).sets))
+
+    scheme = derived(base, {"design": design})(n=256, fer=0.04, channel="bsc:0.05")
+    codes = [scheme.design_scaled(CostScale(errors=factor)) for factor in (1, 0.3, 0.1)]
+    assert [code.k % 8 for code in codes] == [0, 0, 0]
+    assert codes[0].k < codes[-1].k
+    errors = polarfw.polarize("bsc:0.05", 256).error.upper
+    true = errors[codes[-1].sets["x"].blocks[0].where(Role.MESSAGE)].sum()
+    assert codes[-1].figures.fer["bob"].value == pytest.approx(true)
+
+
+@pytest.mark.slow
+def test_a_fit_needs_no_choose_of_a_scheme_with_its_own_design():
+    members = {"choose": lambda self: 1 / 0, "design": lambda self: self.build(OneWay.choose(self))}
+    fitted = polarfw.fit(derived(OneWay, members)(n=64), "sc", workers=1)
+    assert fitted.sets == usual_results(OneWay)[-1]
 
 
 def stating(**stated):

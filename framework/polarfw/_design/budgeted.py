@@ -136,15 +136,14 @@ class BudgetScheme(LayeredScheme):
         }
 
     def design(self) -> Code:
+        if self._cost_scale is not None:
+            code = self._draft(self._cost_scale)
+            self._check_net_rates(code)
+            return code
         code = self._proved_draft() if self.proved else self._draft()
         self._check_net_rates(code)
         if self._is_shaped and (note := self._uniform_note(code)):
             code.figures = attrs.evolve(code.figures, notes=(*code.figures.notes, note))
-        return code
-
-    def design_scaled(self, scale: CostScale) -> Code:
-        code = self._draft(scale)
-        self._check_net_rates(code)
         return code
 
     @property

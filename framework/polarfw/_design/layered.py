@@ -50,10 +50,15 @@ class LayeredScheme(LawScheme):
         return LayeredCode(self, sets)
 
     def design(self) -> Code:
-        return self.build(self.choose())
+        return self._with_cost_scale(None).build(self.choose())
 
     def design_scaled(self, scale: CostScale) -> Code:
-        return self.build(self._with_cost_scale(scale).choose())
+        # A subclass's own `design` may alter the sets. Nothing else is kept of its code.
+        draft = self._with_cost_scale(scale).design()
+        scheme = draft.scheme
+        if isinstance(scheme, LayeredScheme):
+            scheme = scheme._with_cost_scale(None)
+        return scheme.build(draft.sets)
 
     # On a copy that chooses sets under a cost scale, these give the scaled costs.
 
@@ -77,7 +82,7 @@ class LayeredScheme(LawScheme):
 
     @functools.cached_property
     def _cost_scale(self) -> CostScale | None:
-        """Set only on a copy that chooses sets. No code is built from such a copy."""
+        """Set only on a copy that chooses sets. No code that is kept is built from one."""
         return None
 
     def _with_cost_scale(self, scale: CostScale | None) -> Self:

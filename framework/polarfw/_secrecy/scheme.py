@@ -156,11 +156,9 @@ class SecrecyScheme(BudgetScheme):
         try:
             return super().design()
         except DesignError as error:
+            if self._cost_scale is not None:  # A fit has no use for advice.
+                raise
             raise refusal_with_advice(self, error, self._attempt) from None
-
-    def design_scaled(self, scale: CostScale) -> Code:
-        self._check_rates_and_rule()
-        return super().design_scaled(scale)
 
     def choose(self) -> Sets:
         silent = self._zero_rate_messages() if self._is_part else None

@@ -49,7 +49,7 @@ SECRECY_MEASURES = (LEAKAGE,)
 
 @attrs.frozen
 class Budget:
-    """The most that a frame may spend. `scheme.capabilities().budget` is a scheme's own.
+    """The most that a frame may spend. `SchemeCapabilities.of(scheme).budget` is a scheme's own.
 
     Args:
         fer: The receivers' frame error rates, summed; or None if that is not limited.
