@@ -234,7 +234,7 @@ class DecoderCapabilities(Capabilities):
 
     _kind: ClassVar[str] = "decoder"
     handles: tuple[str, ...] = capability((), _WORDS)
-    keeps_bounds: bool = capability(False, _FLAG)
+    keeps_bounds: bool = capability(False, _FLAG, stands_in_for=("decode",))
     rule: Literal["exact", "minsum"] = capability("exact", _RULE)
     list_sizes: tuple[int, ...] = capability((1,), _LIST_SIZES)
     first_pass: tuple[bool, float | None] | None = capability(

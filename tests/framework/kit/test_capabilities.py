@@ -177,6 +177,17 @@ def test_a_subclass_inherits_what_it_does_not_name():
     assert not DecoderCapabilities.of(subclass(polarfw.decoder("sc"), keeps_bounds=0)).keeps_bounds
 
 
+def test_a_subclass_with_its_own_decode_inherits_no_bound():
+    sc = polarfw.decoder("sc")
+    coarse = subclass(sc, decode=lambda self, block, llr: sc.decode(block, np.sign(llr)))
+    code = polarfw.design("polar", n=64, channel="awgn:esn0=0")
+    kinds = [
+        polarfw.simulate(code, frames=16, decoder=each).summary()["fer"]["bob"]["kind"]
+        for each in (sc, coarse)
+    ]
+    assert kinds == ["bound", "estimate"]
+
+
 @pytest.mark.filterwarnings("ignore:A BOUND IS FALSE")
 @pytest.mark.parametrize("method", ["sample", "llr"])
 @pytest.mark.parametrize("decoder", ["sc", "sc:rule=minsum"])
