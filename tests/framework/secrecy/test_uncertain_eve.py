@@ -293,6 +293,7 @@ def test_a_biased_reading_puts_the_figure_of_a_class_in_doubt():
     assert code.figures_for(reading).leakage["eve"].kind == "estimate"
 
 
+@pytest.mark.slow
 def test_the_commands_name_the_member_that_they_simulate(cli, tmp_path):
     settings = f"wiretap-hashed n=256 bob=bsc:0.001 eve={LIST}"
     assert "eve simulated as bec:0.6" in " ".join(cli(f"run {settings} --frames 5").out.split())
