@@ -28,7 +28,8 @@ def limits_against_set(law: Law, names: Names, uses: int, budget: Budget) -> Lim
         >>> import polarfw
         >>> from polarfw.information import limits_against_set
         >>> scheme = polarfw.scheme("wiretap-hashed", bob="bec:0.1", eve="any:[bec:0.5,bec:0.7]")
-        >>> limits = limits_against_set(scheme.joint_law, "x", 256, SchemeCapabilities.of(scheme).budget)
+        >>> budget = polarfw.SchemeCapabilities.of(scheme).budget
+        >>> limits = limits_against_set(scheme.joint_law, "x", 256, budget)
         >>> round(limits.capacity, 6)
         0.4
     """
