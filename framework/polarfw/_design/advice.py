@@ -13,6 +13,7 @@ from polarfw._base.errors import Changes, DesignError, InputError
 from polarfw._base.wording import exact_power
 from polarfw._design.layered import LayeredScheme
 from polarfw.core.code import Scheme
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 S = TypeVar("S", bound=Scheme)
 
@@ -104,6 +105,8 @@ def _typed(value: object) -> str:
 
 def changed(scheme: S, changes: Changes) -> S:
     """A scheme with other sizes or budgets. A layered one keeps the profiles that it has."""
+    if "n" in changes:
+        changes = {**SchemeCapabilities.of(scheme).unsetting_defaults, **changes}
     if isinstance(scheme, LayeredScheme):
         return scheme.variant(**changes)
     return attrs.evolve(scheme, **changes)  # type: ignore[misc]

@@ -172,6 +172,7 @@ class SecrecyScheme(BudgetScheme):
             k_counts_message_indices=False,
             proves_advantage=self.rule == "hash",
             lengthened=self.lengthened,
+            unsetting_defaults=dict.fromkeys(self._defaulted),
             alternatives=[hashed, chains],
             with_key=with_key,
             heeding_budget=heeding_budget,

@@ -80,6 +80,8 @@ class SchemeCapabilities:
     """The changes, as typed, that make its input uniform."""
     lengthened: Callable[[int], Changes] = attrs.field(default=_length_alone, eq=False, repr=False)
     """The changes that give it another block length."""
+    unsetting_defaults: Changes = attrs.Factory(dict)
+    """The changes that unset what `validate` filled in, which may depend on the block length."""
     alternatives: Sequence[Sequence[Changes]] = ()
     """Other changes that advice may offer. Of each list, it offers the first that works."""
     with_key: Changes = attrs.Factory(dict)
@@ -157,6 +159,7 @@ _FORMS = {
     "lengthened": Form(callable, "a function of n"),
     "alternatives": Form(_is_alternatives, "a list of lists of dicts of parameters"),
     "with_key": _CHANGES,
+    "unsetting_defaults": _CHANGES,
     "heeding_budget": _CHANGES,
 }
 
@@ -175,6 +178,7 @@ def _check(found: SchemeCapabilities, scheme: object) -> None:
         "k_counts_message_indices": ["k"] if found.k_counts_message_indices else [],
         "uniform_input": list(found.uniform_input),
         "with_key": list(found.with_key),
+        "unsetting_defaults": list(found.unsetting_defaults),
         "heeding_budget": list(found.heeding_budget),
         "alternatives": [name for ladder in found.alternatives for each in ladder for name in each],
     }

@@ -63,6 +63,19 @@ def test_a_length_is_chosen_only_for_advantage_and_where_none_is_given(cli):
         assert length(line) == 4096
 
 
+@pytest.mark.slow
+def test_a_default_that_depends_on_the_length_follows_the_chosen_one():
+    scheme = polarfw.scheme(
+        "mac-wiretap",
+        rule="hash",
+        advantage=2**-8,
+        bob="adder:variance=0",
+        eve="adder:variance=400",
+    )
+    code = design_for_file(scheme, 10)
+    assert 2 * code.scheme.split == code.n < scheme.n
+
+
 def test_a_share_under_the_least_advantage_is_refused(cli):
     line = "design wiretap-hashed advantage=2^-512 n=4096 --size 1MB"
     assert "leaves each frame less than" in cli(line).refusal
