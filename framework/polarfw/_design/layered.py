@@ -20,6 +20,7 @@ from polarfw.core.cost_scale import CostScale
 from polarfw.core.limits import NO_BOUNDS_UNDER_STATE, Limits
 from polarfw.core.parties import Names, as_names
 from polarfw.core.profile import Profile
+from polarfw.core.scheme_capabilities import SchemeCapabilities
 
 
 @attrs.frozen(kw_only=True)
@@ -56,7 +57,7 @@ class LayeredScheme(LawScheme):
             "of very long frames at this input law, within fer (0.001 if unset) and any outage"
         )
         notes = [note]
-        if self.capabilities().budget.secrecy:
+        if SchemeCapabilities.of(self).budget.secrecy:
             notes.append(NO_BOUNDS_UNDER_STATE)
         return Limits(self.asymptotic_rates(), notes=notes)
 

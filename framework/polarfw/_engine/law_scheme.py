@@ -108,7 +108,7 @@ class LawScheme(Scheme):
         if not takes_frame_state(self):
             channel = law.outputs[next(iter(states))].channel
             raise FrameState.refusal(channel, f"the scheme {name_of(type(self))}")
-        fer = self.capabilities().budget.fer
+        fer = SchemeCapabilities.of(self).budget.fer
         missed, outages = offered_chance(_USUAL_FER if fer is None else fer), self.outages()
         steady = {
             name: state.at_most(outages[name]) if name in outages else state.at_least(missed)
@@ -128,7 +128,7 @@ class LawScheme(Scheme):
         overheard = [r.hears for r in self.receivers() if r.eavesdrops and r.hears in states]
         if not overheard:
             return {}
-        outage = self.capabilities().budget.secrecy.get(OUTAGE, USUAL_OUTAGE)
+        outage = SchemeCapabilities.of(self).budget.secrecy.get(OUTAGE, USUAL_OUTAGE)
         check_outage(outage)
         return dict.fromkeys(overheard, outage)
 
