@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -44,7 +44,7 @@ class PointLimits:
 
     limits: Limits
     record: Record
-    code_rates: Mapping[str, float] = attrs.Factory(dict)
+    code_rates: dict[str, float] = attrs.Factory(dict)
     """For one message, the rate of the point's code, by its name in a legend."""
 
     def marks(self, axes: Sequence[str]) -> list[Curve]:

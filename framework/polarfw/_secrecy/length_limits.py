@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import attrs
 import numpy as np
@@ -59,7 +60,7 @@ def with_wiretap_bounds(
     if any(ChannelCapabilities.of(channel).frame_state for channel in (bob, *eves)):
         return attrs.evolve(limits, notes=[*limits.notes, NO_BOUNDS_UNDER_STATE])
     fer = 1.0 if budget.fer is None else budget.fer
-    finders = {
+    finders: dict[str, Callable[[], int]] = {
         # A code for a set of channels is a code for each of its members.
         "converse": lambda: min(_converse(bob, eve, uses, fer, budget) for eve in eves),
         "achievable": lambda: _achievable(law, names, uses, fer, budget),
@@ -97,7 +98,7 @@ def _common_axis(bob: Channel, eve: Channel) -> tuple[Channel, Channel] | None:
             return None
         parts.append(offers.axes[0][0])
         labels.append([inputs for _, inputs in offers.axes])
-    return (parts[0], parts[1]) if np.array_equal(*labels) else None
+    return (parts[0], parts[1]) if np.array_equal(labels[0], labels[1]) else None
 
 
 def _tables(bob: Channel, eve: Channel) -> tuple[Floats, Floats]:
