@@ -70,8 +70,8 @@ class SecretKey(polarfw.Scheme):
     )
     fer: float = param(1e-3, "budget for the chance that Bob misses the key", low=0, high=1)
     leakage: float | None = param(
-        None,
-        "budget in bits: the key's length less its entropy for Eve; 0.01 unless advantage is given",
+        0.01,
+        "budget in bits: the key's length less its entropy for Eve; advantage alone replaces it",
         low=0,
     )
     advantage: float | None = param(
