@@ -26,7 +26,7 @@ from polarfw._io.outputs import all_or_none, check_apart, is_stdout
 from polarfw._io.suffixes import check_suffix
 from polarfw._params.parameters import Record
 from polarfw._plots.sets import plot_sets
-from polarfw._transfer.budgets import designed_for_file
+from polarfw._transfer.budgets import design_and_refit
 from polarfw._transfer.planning import TransferPlan, plan_transfer, size_text
 from polarfw.core.code import Code
 
@@ -147,7 +147,7 @@ def _sized_and_fitted(point: Point, size: str | None, fitter: Fitter | None) -> 
     """The point with the code that --size and --fit ask for; with neither, the point itself."""
     if size is not None:
         with progress_bar(f"designing for {size}"):
-            code = designed_for_file(point.scheme, size, fitter, keep_n="n" in point.given)
+            code = design_and_refit(point.scheme, size, fitter, keep_n="n" in point.given)
     elif fitter is not None:
         code = fitter(point.scheme)
     else:

@@ -233,14 +233,16 @@ def threshold_classes(
 def _stronger(one: Profile, other: Profile) -> Profile:
     """Two eavesdroppers of one variable: at each index, the one who learns more of it."""
 
-    def worse() -> Floats:
+    def least_she_learns() -> Floats:
         error = np.minimum(one.error.upper, other.error.upper)
         z = np.minimum(one.bhattacharyya.upper, other.bhattacharyya.upper)
         return np.array([error, z, np.maximum(one.capacity.lower, other.capacity.lower)])
 
-    def better() -> Floats:
+    def most_she_learns() -> Floats:
         error = np.minimum(one.error.lower, other.error.lower)
         z = np.minimum(one.bhattacharyya.lower, other.bhattacharyya.lower)
         return np.array([error, z, np.maximum(one.capacity.upper, other.capacity.upper)])
 
-    return Profile(one.n, weakest([one.kind, other.kind]), worse, better)
+    return Profile(
+        one.n, weakest([one.kind, other.kind]), worse=least_she_learns, better=most_she_learns
+    )

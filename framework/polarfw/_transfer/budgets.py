@@ -1,4 +1,8 @@
-"""Designing a code whose budgets hold for a whole file."""
+"""Designing a code whose budgets hold for a whole file.
+
+Three searches lie one inside another. `at_best_length` chooses `n`, `_fewest_frames` a frame's
+error budget, and `_share_among_frames` a frame's budgets of secrecy.
+"""
 
 from __future__ import annotations
 
@@ -26,10 +30,13 @@ from polarfw.core.scheme_capabilities import SchemeCapabilities
 FRAME_ERRORS = (0.01, 1e-3, 1e-4, 1e-6, 1e-8)
 """The frame error budgets tried. A looser one has more bits in a frame, but needs more parity."""
 LONGEST_TRIAL = 1 << 16
+"""The longest block that advice tries."""
 LONGEST_FADING_FRAME = 1 << 14
 """The longest that is chosen under one state for a frame, where a design rates many states."""
 MOST_ROUNDS = 12
 """How often the number of frames and the budget of each are worked out from one another."""
+SHARE_MARGIN = 1.0001
+"""A frame's share is cut by this factor, since the sum over the frames is rounded up."""
 
 
 class FileDesign(NamedTuple):
@@ -70,13 +77,13 @@ def design_for_file(scheme: Scheme, size: int | str, *, keep_n: bool = False) ->
         >>> code.n, plan_transfer(code, "1kB").advantage["eve"].value <= 2**-64
         (4096, True)
     """
-    return designed_for_file(scheme, size, None, keep_n=keep_n or not has_default_length(scheme))
+    return design_and_refit(scheme, size, None, keep_n=keep_n or not has_default_length(scheme))
 
 
-def designed_for_file(
+def design_and_refit(
     scheme: Scheme, size: int | str, refit: Callable[[Scheme], Code] | None, *, keep_n: bool
 ) -> Code:
-    """`design_for_file`. `refit` then designs again at the budgets found for a frame."""
+    """As `design_for_file`. Any `refit` then designs again at the budgets found for a frame."""
     size, own = file_size(size, "size"), SchemeCapabilities.of(scheme)
     if not own.takes_fer and not own.budget.secrecy:
         raise InputError(f"{scheme.name} has no budget that a file's size could set; drop the size")
@@ -93,7 +100,7 @@ def designed_for_file(
             code = design(scheme)
     except DesignError as error:
         raise _refusal(scheme, size, error, has_tried_lengths=bool(chooses_n)) from None
-    return code if refit is None else _for_file(code.scheme, size, own.budget, refit).code
+    return code if refit is None else _share_among_frames(code.scheme, size, own.budget, refit).code
 
 
 def safer_scheme(
@@ -113,7 +120,7 @@ def safer_scheme(
 
     def attempt(changes: Changes) -> None:
         trial = changed(scheme, {**changes, **Budget(secrecy=secrecy).parameters()})
-        code = _for_file(trial, size, budget).code
+        code = _share_among_frames(trial, size, budget).code
         found.append(SaferScheme(changes, trial, SchemeCapabilities.of(code.scheme).budget))
 
     trials = [{**length, **own.heeding_budget, **key} for key in keys for length in lengths]
@@ -124,19 +131,19 @@ def safer_scheme(
 def _fewest_frames(scheme: Scheme, size: int, budget: Budget) -> Code:
     """Tighten a frame's error budget for as long as the file then needs no more frames."""
     if budget.fer is None or not SchemeCapabilities.of(scheme).takes_fer:
-        return _for_file(scheme, size, budget).code
+        return _share_among_frames(scheme, size, budget).code
     loosest, *tighter = FRAME_ERRORS
     try:
-        best = _for_file(changed(scheme, {"fer": loosest}), size, budget)
+        best = _share_among_frames(changed(scheme, {"fer": loosest}), size, budget)
     except DesignError as error:
         # The user's own fer may be looser still, and so give some bits.
         try:
-            return _for_file(scheme, size, budget).code
+            return _share_among_frames(scheme, size, budget).code
         except DesignError:
             raise error from None
     for fer in (*tighter, budget.fer):
         try:
-            trial = _for_file(changed(scheme, {"fer": fer}), size, budget)
+            trial = _share_among_frames(changed(scheme, {"fer": fer}), size, budget)
         except DesignError:
             break
         if trial.frames > best.frames:
@@ -160,7 +167,7 @@ def _refusal(
     return DesignError(cause, advice=advice, changes=[safer.changes])
 
 
-def _for_file(
+def _share_among_frames(
     scheme: Scheme, size: int, budget: Budget, refit: Callable[[Scheme], Code] | None = None
 ) -> FileDesign:
     """The code whose frames together stay within a file's budget.
@@ -197,7 +204,7 @@ def _for_file(
 def _frame_secrecy(budget: Budget, frames: int) -> Changes:
     """A frame's share of each limit, rounded down to two digits with a little to spare."""
     shares = {
-        measure.name: rounded(share / 1.0001, decimal.ROUND_FLOOR, 2)
+        measure.name: rounded(share / SHARE_MARGIN, decimal.ROUND_FLOOR, 2)
         for measure, share in budget.shared_among(frames).secrecy.items()
     }
     if shares.get(ADVANTAGE.name, 1) < LEAST_ADVANTAGE:
