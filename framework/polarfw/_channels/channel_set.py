@@ -134,7 +134,7 @@ class ChannelSet(Component, SetOfChannels):
     @declares
     def _capabilities(self) -> ChannelCapabilities:
         if any(ChannelCapabilities.of(member).at_rate for member in self.members):
-            return ChannelCapabilities(at_rate=self._at_rate)
+            return ChannelCapabilities(at_rate=self._at_rate, remark=self._remark)
         return ChannelCapabilities(remark=self._remark)
 
     def _remark(self, rate: float) -> str:

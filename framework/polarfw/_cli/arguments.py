@@ -17,13 +17,15 @@ _NAME = r"[A-Za-z_][\w.]*"
 
 
 def join_settings(arguments: Iterable[str]) -> list[str]:
-    """The arguments, with `n = 64`, `n= 64` and `n =64` made one each."""
+    """The arguments, with `n = 64`, `n= 64`, `n =64` and `p1=[0.5, 0.4]` made one each."""
     words: list[str] = []
     for word in arguments:
         last = words[-1] if words else ""
         is_sign = re.fullmatch(_NAME, last) and word.startswith("=") and not os.path.lexists(word)
         is_value = re.fullmatch(f"{_NAME}=", last) and not re.match(rf"--|{_NAME}\s*=", word)
-        if is_sign or is_value:
+        in_list = re.match(f"{_NAME}=", last) and last.count("[") > last.count("]")
+        is_item = in_list and (last.endswith(("[", ",")) or word.startswith(("]", ",")))
+        if is_sign or is_value or (is_item and not word.startswith("--")):
             words[-1] += word
         else:
             words.append(word)

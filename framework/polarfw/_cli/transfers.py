@@ -4,7 +4,7 @@ import decimal
 import json
 import shlex
 
-from polarfw._base.wording import rounded
+from polarfw._base.wording import rounded, shown
 from polarfw._cli.terminal import print_text, warn
 from polarfw._design.advice import as_typed
 from polarfw._io.outputs import is_stdout
@@ -84,6 +84,7 @@ def warn_of_transfer(code: Code, plan: TransferPlan) -> None:
         )
     if plan.leakage:
         _warn_of_leakage(code, plan)
+    _warn_of_advantage(code, plan)
     is_budgeted = code.file_budget is not None and code.file_budget.outage is not None
     for name, figure in plan.outage.items():
         if figure.value > WARNED_OUTAGE and not is_budgeted:
@@ -99,6 +100,17 @@ def _receiver_has_state(code: Code) -> bool:
         return False
     channels = (code.channel_of(party) for party in code.receivers.values() if not party.eavesdrops)
     return any(ChannelCapabilities.of(each).frame_state is not None for each in channels)
+
+
+def _warn_of_advantage(code: Code, plan: TransferPlan) -> None:
+    """Warn where the budget was for one frame, and the file's frames together are over it."""
+    limit = SchemeCapabilities.of(code.scheme).budget.secrecy.get(ADVANTAGE)
+    total = max((figure.value for figure in plan.advantage.values()), default=0)
+    if limit is not None and code.file_budget is None and total > limit:
+        warn(
+            f"the advantage adds up: advantage={shown(limit)} is for one frame, and this file's is "
+            f"up to {ADVANTAGE.text(total)}. Design with --size, for which it is the file's"
+        )
 
 
 def _warn_of_leakage(code: Code, plan: TransferPlan) -> None:

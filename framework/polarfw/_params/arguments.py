@@ -46,6 +46,10 @@ def checked_value(cls: type, name: str, value: object, read_spec: SpecReader) ->
         mend = _number_mend(name, value, kind) or f"give {error}"
         raise InputError(f"{name}={brief(value)} is not valid; {mend}") from None
     except InputError as error:
+        if field.metadata.get("takes_set") and (specs := _listed_specs(value)):
+            raise InputError(
+                f"{name}={brief(specs)} is a list of channels; write any:{brief(specs)}"
+            ) from None
         raise InputError(f"{name}: {error}") from None
     low, high = field.metadata.get("low"), field.metadata.get("high")
     for item in result if isinstance(result, tuple) else (result,):
@@ -54,9 +58,20 @@ def checked_value(cls: type, name: str, value: object, read_spec: SpecReader) ->
         if not isinstance(item, int | float):
             continue
         if (low is not None and item < low) or (high is not None and item > high):
-            span = _range_text(low, high)
-            raise InputError(f"{name}={brief(value)} is out of range; give a value {span}")
+            mend = f"give a value {_range_text(low, high)}"
+            if high == 1 and (power := re.fullmatch(r"(2|10)(?:\^|\*\*)(\d+)", str(value))):
+                mend += f", such as {power[1]}^-{power[2]}"
+            raise InputError(f"{name}={brief(value)} is out of range; {mend}")
     return result
+
+
+def _listed_specs(value: object) -> str | None:
+    """A list that starts with a spec, as text; or None for a table of numbers or anything else."""
+    if isinstance(value, list | tuple) and all(isinstance(item, str) for item in value):
+        value = f"[{','.join(value)}]"
+    if isinstance(value, str) and re.match(r"""\[\s*["']?[A-Za-z][\w-]*:""", value):
+        return value
+    return None
 
 
 def _range_text(low: float | None, high: float | None) -> str:

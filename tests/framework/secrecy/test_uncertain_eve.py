@@ -323,3 +323,20 @@ def test_time_sharing_names_the_members_of_its_parts():
     run = polarfw.simulate(code, frames=5).summary()["run"]
     assert run["simulated"] == {"eve": "bec:0.6 and z:0.6"}
     assert figures(code)[1] <= 0.01
+
+
+@pytest.mark.parametrize("typed", ["[bec:0.8, bec:0.9]", "[ bec:0.8 , bec:0.9 ]"])
+def test_a_list_that_the_shell_splits_at_its_spaces_is_read_whole(cli, typed):
+    printed = cli(f"design wiretap-hashed eve=any:{typed} n=128 bob=bec:0.1").out
+    assert "eve=any:[bec:0.8,bec:0.9]" in printed
+
+
+@pytest.mark.parametrize("eve", ["[bec:0.8,z:0.9]", ["bec:0.8", "z:0.9"]])
+def test_a_bare_list_of_specs_is_shown_as_a_set(eve):
+    with pytest.raises(InputError, match=r"write any:\[bec:0.8,z:0.9\]"):
+        polarfw.scheme("wiretap-hashed", eve=eve)
+
+
+def test_a_design_names_the_simulated_member_of_a_gaussian_list(cli):
+    line = "design wiretap-hashed n=128 bob=bec:0.1 eve=any:[awgn:variance=9,awgn:variance=8]"
+    assert "a simulation uses awgn:variance=8" in " ".join(cli(line).out.split())

@@ -89,3 +89,18 @@ def test_the_outage_adds_over_the_file_too(cli):
     total = record["transfer"]["frames"] * code.figures.outage["eve"].value
     assert 0.005 < total <= record["transfer"]["outage"]["eve"]["value"] <= 0.01
     assert code.file_budget.outage == 0.01
+
+
+@pytest.mark.slow
+def test_a_file_over_the_budget_of_one_frame_is_warned_of_and_the_advice_works(cli):
+    Path("in.bin").write_bytes(bytes(200))
+    design = "design wiretap-hashed n=512 bob=bec:0.1 eve=bec:0.8 advantage=2^-20 --out code.json"
+    cli(design)
+    assert "advantage=2^-20 is for one frame" in cli("encode code.json in.bin --out x.npy").err
+    cli(f"{design} --size 200")
+    assert "adds up" not in cli("encode code.json in.bin --out x.npy").err
+
+
+@pytest.mark.parametrize("typed", ["2^40", "2**40"])
+def test_a_power_without_its_minus_sign_is_shown_with_it(cli, typed):
+    assert "such as 2^-40" in cli(f"design wiretap-hashed advantage={typed}").refusal
