@@ -10,6 +10,8 @@ Read it in this order:
 Those exchange the values of `roles`, `chain`, `profile`, `block`, `parties`, `randomness`,
 `budget`, `cost_scale`, `figures` and `limits`. `inputs` checks what users pass to a code, and
 `specs` reads specs. `later_methods` keeps new methods apart from a released plugin's own members.
+`public_seeds` makes public bits truly random, and `frame_state` describes a channel with one state
+for a frame. `sampler` and `counts` are what a simulation asks of a code, and what it gets.
 `records`, `reports` and `notebooks` write a code's record as a file, as tables and as HTML.
 
 The core builds on parameters and plugin hooks (`_params`), files (`_io`) and errors (`_base`), and
