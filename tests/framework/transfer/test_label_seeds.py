@@ -53,7 +53,8 @@ def test_a_damaged_seed_is_named(cli, sent, change):
 
 
 @pytest.mark.slow
-def test_a_label_of_long_frames_travels_with_its_signal():
+def test_a_label_of_long_frames_travels_with_its_signal(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     scheme = {"n": 256, "blocks": 1024, "bob": "bsc:0", "eve": "bec:0.9"}
     code = polarfw.design("wiretap-hashed", **scheme)
     Path("in.bin").write_bytes(b"a secret")
@@ -90,7 +91,8 @@ def test_a_code_whose_own_methods_take_no_seed_sends_files_but_claims_no_bound(s
         decode_file(code, "x.npy", "out")
 
 
-def test_the_stored_signal_of_format_3_decodes_and_mends():
+def test_the_stored_signal_of_format_3_decodes_and_mends(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     shutil.copytree(Path(__file__).parents[2] / "samples", ".", dirs_exist_ok=True)
     code, y = polarfw.load("code-hashed.json"), np.load("heard-3.npy")
     y[0] = 0
