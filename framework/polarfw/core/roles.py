@@ -114,7 +114,8 @@ class IndexSet:
     def __attrs_post_init__(self) -> None:
         if self.genie and self.role is not Role.DRAWN:
             raise InputError(f"set {self.name!r}: only drawn bits go by genie")
-        if (self.role is Role.COPY) != (self.source is not None and self.offset != 0):
+        is_copy = self.role is Role.COPY
+        if is_copy != (self.source is not None) or (is_copy and self.offset == 0):
             raise InputError(f"set {self.name!r}: a copy, and nothing else, has source and offset")
         if self.mask not in (None, "public", "key"):
             raise unknown("mask", self.mask, ("public", "key"))
