@@ -252,12 +252,30 @@ class SecretKey(polarfw.Scheme):
                 "the leakage rests on your entropy; if that is smoothed by ε, add 2ε to the "
                 "key's distance from uniform"
             )
+        gap = self._gap_to_prior()
+        if gap is not None:
+            notes.append(
+                f"the secrecy at p1={self.p1:g} need not hold at bob_p1={self.prior:g}, since "
+                f"{gap}; its figures are estimates. Give the true p1, and drop bob_p1"
+            )
+        secrecy_kind: Literal["bound", "estimate"] = "bound" if gap is None else "estimate"
         return Figures(
             {"bob": Figure(errors, kind)},
-            {"eve": Figure(leaked, "bound")},
+            {"eve": Figure(leaked, secrecy_kind)},
             tuple(notes),
-            advantage={"eve": Figure(distance, "bound")},
+            advantage={"eve": Figure(distance, secrecy_kind)},
         )
+
+    def _gap_to_prior(self) -> str | None:
+        """Why the secrecy at `p1` is not proved for a source at `bob_p1`; None if it is."""
+        if self.prior == self.p1:
+            return None
+        if abs(self.prior - 0.5) > abs(self.p1 - 0.5) + 1e-15:
+            return "that is the larger bias"
+        laws = self.law_at(0.5).members(self._eve_outputs)
+        if not all(law.source("x", self._eve_outputs).is_symmetric for law in laws):
+            return "more bias can leave an Eve with an asymmetric channel more to guess"
+        return None
 
     @property
     def _eve_outputs(self) -> tuple[str, ...]:

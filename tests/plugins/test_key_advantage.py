@@ -157,3 +157,28 @@ def test_enrolment_reports_the_advantage_and_its_helper_keeps_the_budget(cli, p1
     assert json.loads(Path("h.json").read_text())["parameters"]["advantage"] == 2**-64
     assert cli("key reconstruct first.bin --helper h.json --out again.bin").status == 0
     assert Path("again.bin").read_bytes() == Path("key.bin").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        {"p1": 0.45, "bob_p1": 0.1},
+        {"p1": 0.7, "bob_p1": 0.5, "eve": "z:0.2"},
+        {"p1": 0.7, "bob_p1": 0.5, "eve": "any:[bsc:0.4,z:0.2]"},
+    ],
+)
+def test_secrecy_is_an_estimate_where_p1_does_not_cover_bobs_source(source):
+    code = polarfw.design("secret-key", n=1024, bob="bsc:0", advantage=2**-30, **source)
+    at_bobs = code.on(p1=source["bob_p1"]).figures.advantage["eve"]
+    assert at_bobs.kind == "bound"
+    assert at_bobs.value > 2 * claimed(code)
+    assert code.figures.advantage["eve"].kind == code.figures.leakage["eve"].kind == "estimate"
+    assert "drop bob_p1" in code.figures.notes[-1]
+
+
+@pytest.mark.parametrize("eve", [None, "bsc:0.4", "any:[bec:0.9,bsc:0.4]"])
+def test_an_overstated_bias_is_safe_against_a_symmetric_eve(eve):
+    code = small_key(n=6, p1=0.3, bob_p1=0.7, eve=eve, margin=4)
+    assert code.figures.advantage["eve"].kind == "bound"
+    heard = None if eve is None else "bsc:0.4"
+    assert exact_distance(code, independent_cells(6, 0.7, heard)) <= claimed(code) < 1
