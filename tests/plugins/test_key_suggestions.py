@@ -119,7 +119,7 @@ def test_a_reading_with_less_bias_than_suggested_is_not_warned_of(cli, rng, orde
     np.save("hot.npy", copy_of(cool, 0, 0.08, rng))
     found = cli(f"key measure {order} --json").record
     outcome = cli(f"key enroll {order.split()[0]} {pasted(found)} --helper h --out key")
-    assert (outcome.status, outcome.err, outcome.out.count("bound")) == (0, "", 2)
+    assert (outcome.status, outcome.err, outcome.out.count("bound")) == (0, "", 3)
 
 
 @pytest.mark.slow
