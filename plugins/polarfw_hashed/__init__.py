@@ -146,7 +146,7 @@ class WiretapHashed(polarfw.BudgetScheme):
         if self.fer is None:
             note = f"k sets no error budget, so the figures at this n are for fer={fer:g}"
             limits = attrs.evolve(limits, notes=[*limits.notes, note])
-        return with_wiretap_bounds(limits, law, levels, uses, budget)
+        return with_wiretap_bounds(limits, self.real_law, levels, uses, budget)
 
     def density(self) -> Density:
         """The law of Eve's information density over n uses, none of them a repetition."""

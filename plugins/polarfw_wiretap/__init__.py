@@ -127,7 +127,7 @@ class Wiretap(polarfw.SecrecyScheme):
         budget = self.capabilities().budget
         if law.channel_sets:
             limits = limits_against_set(law, levels, uses, budget)
-            return with_wiretap_bounds(limits, law, levels, uses, budget)
+            return with_wiretap_bounds(limits, self.real_law, levels, uses, budget)
         bits = decodable_bits(law, levels, "bob", uses, self.fer)
         bits -= hiding_bits(law, levels, "eve", uses, budget)
         if self.bob.inputs == (2,):
@@ -135,7 +135,8 @@ class Wiretap(polarfw.SecrecyScheme):
         else:
             best = symbol_secrecy_capacity(self.bob, self.eve)
             limits = polarfw.Limits(self.asymptotic_rates(), best)
-        return with_wiretap_bounds(with_benchmark(limits, uses, bits), law, levels, uses, budget)
+        limits = with_benchmark(limits, uses, bits)
+        return with_wiretap_bounds(limits, self.real_law, levels, uses, budget)
 
     @property
     def _first_channel(self) -> Channel:

@@ -14,7 +14,7 @@ from polarfw._information.achievable import reliable_bits
 from polarfw._information.converse import most_bits_at_advantage, most_bits_at_leakage, ratio_law
 from polarfw._information.law import Law
 from polarfw._secrecy.hash_bound import member_bounds, noise_against
-from polarfw.core.budget import ADVANTAGE, LEAKAGE, Budget
+from polarfw.core.budget import ADVANTAGE, LEAKAGE, OUTAGE, Budget
 from polarfw.core.capabilities import ChannelCapabilities
 from polarfw.core.limits import NO_BOUNDS_UNDER_STATE, Limits
 from polarfw.core.parties import Names
@@ -40,8 +40,8 @@ def with_wiretap_bounds(
 
     Args:
         limits: The limits so far.
-        law: The law of one use, with the outputs `bob` and `eve` of one input. Eve may have a
-            set of channels.
+        law: The law that signals pass, such as a scheme's `real_law`, with the outputs `bob` and
+            `eve`. Eve may have a set of channels.
         names: The variables whose law the achievable code's words have.
         uses: The channel uses of a frame.
         budget: What a frame may spend, in errors and in each measure of secrecy.
@@ -60,9 +60,17 @@ def with_wiretap_bounds(
     if any(ChannelCapabilities.of(channel).frame_state for channel in (bob, *eves)):
         return attrs.evolve(limits, notes=[*limits.notes, NO_BOUNDS_UNDER_STATE])
     fer = 1.0 if budget.fer is None else budget.fer
-    finders: dict[str, Callable[[], int]] = {
+    # With no state for a frame, no code has an outage.
+    budget = Budget(budget.fer, {k: v for k, v in budget.secrecy.items() if k is not OUTAGE})
+
+    def converse() -> int:
+        if law.outputs["bob"].inputs != law.outputs["eve"].inputs:
+            raise _NoBoundError("its proof needs bob and eve to hear the same input")
         # A code for a set of channels is a code for each of its members.
-        "converse": lambda: min(_converse(bob, eve, uses, fer, budget) for eve in eves),
+        return min(_converse(bob, eve, uses, fer, budget) for eve in eves)
+
+    finders: dict[str, Callable[[], int]] = {
+        "converse": converse,
         "achievable": lambda: _achievable(law, names, uses, fer, budget),
     }
     facts, notes = dict(limits.facts), list(limits.notes)

@@ -21,9 +21,10 @@ from polarfw._transfer.frame_lengths import (
     has_default_length,
 )
 from polarfw._transfer.planning import FAILURE, file_size, plan_transfer, size_text
-from polarfw.core.budget import ADVANTAGE, LEAST_ADVANTAGE, Budget, SecrecyMeasure
+from polarfw.core.budget import ADVANTAGE, LEAST_ADVANTAGE, OUTAGE, Budget, SecrecyMeasure
 from polarfw.core.code import Code, Scheme
 from polarfw.core.figures import FileBudget
+from polarfw.core.frame_state import LEAST_CHANCE
 from polarfw.core.profile import SAFETY
 from polarfw.core.scheme_capabilities import SchemeCapabilities
 
@@ -207,11 +208,12 @@ def _frame_secrecy(budget: Budget, frames: int) -> Changes:
         measure.name: rounded(share / SHARE_MARGIN, decimal.ROUND_FLOOR, 2)
         for measure, share in budget.shared_among(frames).secrecy.items()
     }
-    if shares.get(ADVANTAGE.name, 1) < LEAST_ADVANTAGE:
-        raise InputError(
-            f"advantage={ADVANTAGE.text(budget.secrecy[ADVANTAGE])} leaves each frame "
-            f"less than the limit of {ADVANTAGE.text(LEAST_ADVANTAGE)}; give a larger one"
-        )
+    for measure, least in ((ADVANTAGE, LEAST_ADVANTAGE), (OUTAGE, LEAST_CHANCE)):
+        if shares.get(measure.name, 1) < least:
+            raise InputError(
+                f"{measure.name}={measure.text(budget.secrecy[measure])} leaves each frame "
+                f"less than the limit of {measure.text(least)}; give a larger one"
+            )
     return shares
 
 

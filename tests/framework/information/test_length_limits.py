@@ -195,3 +195,38 @@ def test_a_list_has_the_bounds_of_its_worst_member_and_a_class_no_more():
     converse, achievable = against("any:capacity=0.3")
     assert 0 < achievable < min(each[0][1], each[1][1])
     assert achievable < converse <= min(each[0][0], each[1][0])
+
+
+@pytest.mark.parametrize("name", ["wiretap", "wiretap-hashed"])
+def test_an_outage_that_has_no_effect_changes_neither_bound(name):
+    assert bounds(name, n=128, outage=0.2) == bounds(name, n=128)
+
+
+def test_no_converse_is_given_where_bob_and_eve_hear_different_inputs():
+    class Jammed(type(polarfw.scheme("wiretap-hashed"))):
+        def law(self):
+            law = polarfw.Law().draw("x", [0.5, 0.5]).prefix("u", polarfw.channel("bsc:0.4"), "x")
+            return law.observe("bob", self.bob, "x").observe("eve", self.eve, "u")
+
+    # The two channels are the same, so a converse from them alone would be near 0 bits.
+    scheme = Jammed.create({"n": 256, "bob": "bsc:0.01", "eve": "bsc:0.01"})
+    limits = scheme.limits()
+    assert 50 < scheme.design().k < limits.facts["achievable"]["bits"]
+    assert "converse" not in limits.facts
+    assert [note for note in limits.notes if "no converse" in note and "same input" in note]
+
+
+@pytest.mark.parametrize("name", ["wiretap", "wiretap-hashed"])
+def test_no_bound_is_given_under_a_frames_state_that_only_the_law_has(name):
+    class Slow(type(polarfw.scheme(name))):
+        takes_frame_state = True
+
+        def law(self):
+            (layer,) = self.receivers()[0].readings[0].layers
+            eve = polarfw.channel("rayleigh:esn0=-15,coherence=frame")
+            law = polarfw.Law().draw(layer, [0.5, 0.5])
+            return law.observe("bob", self.bob, layer).observe("eve", eve, layer)
+
+    limits = Slow.create({"n": 64}).limits()
+    assert not limits.facts.keys() & {"converse", "achievable"}
+    assert [note for note in limits.notes if "share a state" in note]

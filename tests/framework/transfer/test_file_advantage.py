@@ -104,3 +104,10 @@ def test_a_file_over_the_budget_of_one_frame_is_warned_of_and_the_advice_works(c
 @pytest.mark.parametrize("typed", ["2^40", "2**40"])
 def test_a_power_without_its_minus_sign_is_shown_with_it(cli, typed):
     assert "such as 2^-40" in cli(f"design wiretap-hashed advantage={typed}").refusal
+
+
+def test_an_outage_too_small_to_share_among_frames_is_named_as_it_was_given():
+    eve = "rayleigh:esn0=-25,coherence=frame"
+    scheme = polarfw.scheme("wiretap-hashed", n=256, eve=eve, outage=1e-29)
+    with pytest.raises(polarfw.InputError, match="outage=1e-29 leaves each frame less than"):
+        design_for_file(scheme, "1MB")
