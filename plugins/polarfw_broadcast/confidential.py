@@ -61,5 +61,7 @@ class BcConfidential(polarfw.SecrecyScheme):
 
         limits = laws.swept_limits(self.joint, self.asymptotic_rates(), corners)
         uses = self.n * self.blocks
-        bits = confidential_bits(self.joint_law, uses, self.fer, self.capabilities().budget)
+        bits = confidential_bits(
+            self.joint_law, uses, self.fer, polarfw.SchemeCapabilities.of(self).budget
+        )
         return with_benchmark(limits, uses, bits)

@@ -83,7 +83,7 @@ class WiretapHashed(polarfw.BudgetScheme):
             raise polarfw.InputError(
                 f"k={self.k or 0} does not fit; n={self.n} has room for {room}"
             )
-        if self.capabilities().has_frame_state:
+        if polarfw.SchemeCapabilities.of(self).has_frame_state:
             self.settle_outage()
 
     def parameters(self) -> Record:
@@ -134,11 +134,11 @@ class WiretapHashed(polarfw.BudgetScheme):
         return polarfw.SchemeCapabilities.of(self).budget.secrecy_warnings(figures)
 
     def limits(self) -> polarfw.Limits:
-        if self.capabilities().has_frame_state:
+        if polarfw.SchemeCapabilities.of(self).has_frame_state:
             return self.limits_under_state()
         law, levels, uses = self.joint_law, tuple(self._layers), self.n * self.blocks
         fer = 1e-3 if self.fer is None else self.fer
-        budget = attrs.evolve(self.capabilities().budget, fer=fer)
+        budget = attrs.evolve(polarfw.SchemeCapabilities.of(self).budget, fer=fer)
         if law.channel_sets:
             limits = limits_against_set(law, levels, uses, budget)
         else:
@@ -162,7 +162,11 @@ class WiretapHashed(polarfw.BudgetScheme):
 
         def benchmark(n: int) -> int:
             bits = decodable_bits(law, levels, "bob", n, fer)
-            return max(bits - hiding_bits(law, levels, "eve", n, self.capabilities().budget), 0)
+            return max(
+                bits
+                - hiding_bits(law, levels, "eve", n, polarfw.SchemeCapabilities.of(self).budget),
+                0,
+            )
 
         if len(levels) == 1:
             best: float | None = secrecy_capacity(self.bob, self.eve).capacity
@@ -179,7 +183,7 @@ class WiretapHashed(polarfw.BudgetScheme):
 
     def _with_advice(self, error: DesignError) -> DesignError:
         if self.asymptotic_rates()["w"] <= 1e-9:
-            if self.capabilities().has_frame_state:
+            if polarfw.SchemeCapabilities.of(self).has_frame_state:
                 return DesignError(
                     "at the gains that fer and outage allow for, eve's channel is as good as "
                     "bob's, so no length has a secret bit",

@@ -67,7 +67,9 @@ class IcConfidential(polarfw.SecrecyScheme):
         facts = {"input": {"p1": np.round(best, 2)}, "sum_rate": sum(swept[best])}
         limits = polarfw.Limits(self.asymptotic_rates(), None, facts, ("w1", "w2"), curves)
         uses = self.n * self.blocks
-        bits = confidential_bits(self.joint_law, uses, self.fer, self.capabilities().budget)
+        bits = confidential_bits(
+            self.joint_law, uses, self.fer, polarfw.SchemeCapabilities.of(self).budget
+        )
         return with_benchmark(limits, uses, bits)
 
 

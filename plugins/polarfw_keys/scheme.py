@@ -178,7 +178,7 @@ class SecretKey(polarfw.Scheme):
         most = self.n - counts[-1] - self.check - margin
         if most < (self.bits or 1):
             asked = "any key" if most < 1 else f"a key of {self.bits} bits, and gives {most}"
-            budgets = " or ".join(self.capabilities().budget.parameters())
+            budgets = " or ".join(polarfw.SchemeCapabilities.of(self).budget.parameters())
             raise DesignError(
                 f"at n={self.n} this source is too poor for {asked}: {counts[-1]} bits go to "
                 f"Bob's errors, {self.check} to the tag and {margin} to secrecy",

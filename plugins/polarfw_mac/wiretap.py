@@ -127,7 +127,7 @@ class MacWiretap(polarfw.SecrecyScheme):
         chosen = {"split": scheme.split, "eve_split": scheme.eve_split}
         law, uses = self.joint_law, self.n * self.blocks
         bits = decodable_bits(law, LAYERS, "bob", uses, self.fer)
-        bits -= hiding_bits(law, LAYERS, "eve", uses, self.capabilities().budget)
+        bits -= hiding_bits(law, LAYERS, "eve", uses, polarfw.SchemeCapabilities.of(self).budget)
         notes = missed_target_notes(found.rates, self.rates, FINER_AIM)
         limits = attrs.evolve(found, facts={**found.facts, **chosen}, notes=notes)
         return with_benchmark(limits, uses, bits)

@@ -149,7 +149,7 @@ class TimeSharing(polarfw.Scheme):
 
     def _budgeted(self, pieces: Iterable[tuple[Record, int]]) -> list[polarfw.Scheme]:
         lengths = list(pieces)
-        budgets = self.capabilities().budget.shared_among(len(lengths)).parameters()
+        budgets = polarfw.SchemeCapabilities.of(self).budget.shared_among(len(lengths)).parameters()
         schemes = [_scheme(part, {"n": n, **budgets}) for part, n in lengths]
         for each in schemes:
             if self.advantage is not None and "advantage" not in each.parameters():

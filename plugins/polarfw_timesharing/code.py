@@ -57,7 +57,7 @@ class SharedCode(Code):
             advantage=_summed([each.advantage for each in figures], 1),
         )
         # A part with a budget of its own can take the sum over the budget of the whole.
-        limits = self.scheme.capabilities().budget
+        limits = polarfw.SchemeCapabilities.of(self.scheme).budget
         warnings = limits.secrecy_warnings(Figures(advantage=summed.advantage))
         return attrs.evolve(summed, notes=(*summed.notes, *warnings))
 

@@ -55,7 +55,7 @@ class Wiretap(polarfw.SecrecyScheme):
 
     def validate(self) -> None:
         super().validate()
-        if self.capabilities().has_frame_state:
+        if polarfw.SchemeCapabilities.of(self).has_frame_state:
             if self.rule != "hash" or self.input == "optimal":
                 raise polarfw.InputError(
                     "coherence=frame is proved only for a hash and a uniform input; "
@@ -107,7 +107,7 @@ class Wiretap(polarfw.SecrecyScheme):
     def zero_rate_message(self, message: str) -> str:
         to_bob, to_eve = self._mutual_informations()
         cause = f"eve's channel is as good as bob's ({to_eve:.4f} bits a use to {to_bob:.4f})"
-        if self.capabilities().has_frame_state:
+        if polarfw.SchemeCapabilities.of(self).has_frame_state:
             return (
                 f"{cause} at the gains that fer and outage allow for; raise those, "
                 "or change a channel"
@@ -121,10 +121,10 @@ class Wiretap(polarfw.SecrecyScheme):
         return f"{cause}; give bob a better channel, or eve a worse one"
 
     def limits(self) -> polarfw.Limits:
-        if self.capabilities().has_frame_state:
+        if polarfw.SchemeCapabilities.of(self).has_frame_state:
             return self.limits_under_state()
         law, levels, uses = self.joint_law, tuple(self.layers()), self.n * self.blocks
-        budget = self.capabilities().budget
+        budget = polarfw.SchemeCapabilities.of(self).budget
         if law.channel_sets:
             limits = limits_against_set(law, levels, uses, budget)
             return with_wiretap_bounds(limits, self.real_law, levels, uses, budget)

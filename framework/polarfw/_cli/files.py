@@ -3,6 +3,7 @@
 import contextlib
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import click
@@ -235,6 +236,11 @@ def _senders_seed(
     if given is not None:
         raise InputError("--public-seed and --new-public-seed both give the seed; keep one")
     check_apart(new, *inputs)
+    if Path(new).is_file() and Path(new).stat().st_size and not Path(out).exists():
+        raise InputError(
+            f"{new} may be the seed of another signal, which is lost without it; "
+            "give the new seed another name"
+        )
     seed = code.new_public_seed()
     with all_or_none(out, new):
         yield seed

@@ -71,7 +71,8 @@ def measured_code(result: Result, note: str) -> Code:
 
 
 def _realised_limits(code: Code) -> list[str]:
-    if (rates := later_method(code, Code.realised_limits)()) is None:
+    rates = later_method(code, Code.realised_limits)()
+    if rates is None:
         return []
     limits = ", ".join(f"{name} {rate:.4f}" for name, rate in rates.items())
     return [

@@ -1,7 +1,8 @@
 """What a design may spend: an error rate, and an amount of each measure of secrecy.
 
-A new measure is one more `SecrecyMeasure` in `SECRECY_MEASURES`. A scheme that has a parameter of
-its name then has that budget, in its warnings, in advice, in time sharing and for a whole file.
+A new measure is one more `SecrecyMeasure` in `SECRECY_MEASURES`, with a field of its name in
+`Figures` and `FileBudget`. A scheme that has a parameter of that name then has the budget, in its
+warnings, in advice, in time sharing and for a whole file.
 """
 
 from collections.abc import Callable, Mapping, Sequence

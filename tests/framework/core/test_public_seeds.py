@@ -173,6 +173,7 @@ def test_plain_arrays_take_a_seed_in_a_file(cli, rng):
     for line, words in [
         (f"{decode} --raw --public-seed long.bin", "long.bin has more than"),
         (f"{decode} --public-seed s.bin", "goes with --raw"),
+        ("encode code.json w.npy --out new.npy --raw --new-public-seed s.bin", "another signal"),
         (f"{encode} --raw --new-public-seed w.npy", "also an input"),
         (f"{encode} --raw --new-public-seed x.npy", "two outputs"),
         (f"{encode} --raw --new-public-seed t.bin --public-seed s.bin", "keep one"),

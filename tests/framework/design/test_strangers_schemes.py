@@ -10,6 +10,7 @@ from polarfw._transfer.budgets import safer_scheme
 from polarfw.coding import HashedCode
 from polarfw.core import scheme_capabilities
 from polarfw.core.budget import LEAKAGE, SecrecyMeasure
+from polarfw.core.figures import FileBudget
 from polarfw.files import design_for_file
 from polarfw.sets import CostScale, choose_hashed_sets
 
@@ -179,8 +180,11 @@ def test_a_new_measure_of_secrecy_reaches_a_scheme_that_only_names_it(monkeypatc
         over_frames=lambda each, frames: each * frames,
         for_each_frame=lambda total, frames: total / frames,
         sensible_budgets=lambda n: [1.0],
+        text=lambda value: f"{value:g} half bits",
     )
     monkeypatch.setattr(scheme_capabilities, "SECRECY_MEASURES", (LEAKAGE, doubled))
+    with_field = attrs.make_class("Saved", {"doubled": attrs.field(default=None)}, (FileBudget,))
+    monkeypatch.setattr("polarfw._transfer.budgets.FileBudget", with_field)
 
     @attrs.frozen(kw_only=True)
     class Twice(Secret):

@@ -238,9 +238,11 @@ class EveryFourth(Sampler):
 
 
 def with_sampler(sampler):
-    code = Uncoded()
-    code.make_sampler = lambda decoders: sampler
-    return code
+    class Sampled(Uncoded):
+        def make_sampler(self, decoders):
+            return sampler
+
+    return Sampled()
 
 
 @pytest.mark.parametrize("workers", [1, 2])
