@@ -22,16 +22,16 @@ from polarfw_kernels.origin import source_digest
 from polarfw_kernels.parity import Precoder
 from polarfw_kernels.rank import pivot_columns
 from polarfw_kernels.screen import Screen, shortest_screen
-from polarfw_kernels.successive import NotANumberError, Schedule, genie_margins
+from polarfw_kernels.successive import KernelPlan, NotANumberError, genie_margins
 from polarfw_kernels.tal_vardy import bit_channels
 from polarfw_kernels.uneven import uneven_channels
 
 __all__ = [
     "SEED_WORDS",
     "Action",
+    "KernelPlan",
     "NotANumberError",
     "Precoder",
-    "Schedule",
     "Screen",
     "Tape",
     "UnsupportedError",

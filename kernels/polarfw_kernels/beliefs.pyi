@@ -1,10 +1,10 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from polarfw_kernels.successive import Schedule
+from polarfw_kernels.successive import KernelPlan
 
 def propagate_beliefs(
-    schedule: Schedule,
+    schedule: KernelPlan,
     iterations: int,
     llr: ArrayLike,
     known: ArrayLike | None = None,

@@ -2,16 +2,16 @@
 
 from polarfw_kernels.buffers cimport Rows, Scratch, hold
 from polarfw_kernels.dispatch cimport table_for, kernel_table, sc_job
-from polarfw_kernels.successive cimport Schedule
+from polarfw_kernels.successive cimport KernelPlan
 
 import numpy as np
 
 from polarfw_kernels.successive import NotANumberError
 
 
-def propagate_beliefs(Schedule schedule not None, size_t iterations, llr, known=None, *,
+def propagate_beliefs(KernelPlan schedule not None, size_t iterations, llr, known=None, *,
                       exact=True, systematic=False):
-    """`Schedule.run` by belief propagation, for a schedule with no shaped bits."""
+    """`KernelPlan.run` by belief propagation, for a schedule with no shaped bits."""
     cdef size_t n = schedule.n, frames = len(llr), columns = (<object> n).bit_length()
     cdef const kernel_table* table = table_for(frames, n)
     cdef sc_job job

@@ -3,7 +3,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from polarfw_kernels.successive import Schedule
+from polarfw_kernels.successive import KernelPlan
 
 def to_weights(logs: ArrayLike) -> NDArray[np.float32]: ...
 def log_odds(zero: ArrayLike, one: ArrayLike) -> NDArray[np.float32]: ...
@@ -11,7 +11,7 @@ def base_llrs(
     weights: ArrayLike, known: ArrayLike, slots: int, patterns: ArrayLike
 ) -> NDArray[np.float32]: ...
 def pair_successive(
-    schedule: Schedule,
+    schedule: KernelPlan,
     weights: ArrayLike,
     first: ArrayLike,
     split: int,

@@ -8,7 +8,7 @@ from libc.string cimport memset
 
 from polarfw_kernels.buffers cimport Rows, Scratch, check_length, flat, hold
 from polarfw_kernels.dispatch cimport active, base_job, table_for, kernel_table, pair_job
-from polarfw_kernels.successive cimport Schedule
+from polarfw_kernels.successive cimport KernelPlan
 
 import numpy as np
 
@@ -65,9 +65,9 @@ def base_llrs(weights, known, size_t slots, patterns):
     return out.array.reshape(frames, n // slots)
 
 
-def pair_successive(Schedule schedule not None, weights, first, size_t split, known=None,
+def pair_successive(KernelPlan schedule not None, weights, first, size_t split, known=None,
                     prior=None, dither=None, *, exact=True, margins=False):
-    """`Schedule.run` for user 2 of two, given user 1's first `split` bits.
+    """`KernelPlan.run` for user 2 of two, given user 1's first `split` bits.
 
     `first` is the codeword of those bits followed by zeros. With `margins` every index must be
     known, and the result is as `genie_margins` gives it.

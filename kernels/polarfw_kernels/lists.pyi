@@ -1,11 +1,11 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from polarfw_kernels.successive import Schedule
+from polarfw_kernels.successive import KernelPlan
 
 def list_width(paths: int) -> int: ...
 def list_decode(
-    schedule: Schedule,
+    schedule: KernelPlan,
     paths: int,
     llr: ArrayLike,
     known: ArrayLike | None = None,
@@ -19,7 +19,7 @@ def list_decode(
     shortfalls: NDArray[np.float32] | None = None,
 ) -> NDArray[np.uint8]: ...
 def list_stage(
-    schedule: Schedule,
+    schedule: KernelPlan,
     paths: int,
     metrics: ArrayLike,
     soft: ArrayLike,

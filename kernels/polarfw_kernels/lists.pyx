@@ -7,7 +7,7 @@ from polarfw_kernels.buffers cimport Rows, Scratch, flat, hold
 from polarfw_kernels.dispatch cimport (
     MAX_PATHS, SPARE_ROWS, table_for_list, kernel_table, list_job, stage_job,
 )
-from polarfw_kernels.successive cimport Schedule
+from polarfw_kernels.successive cimport KernelPlan
 
 import numpy as np
 
@@ -21,7 +21,7 @@ def list_width(size_t paths):
     return 1 << int(paths - 1).bit_length()
 
 
-cdef list prepare(list_job* job, const kernel_table* table, Schedule schedule, size_t paths,
+cdef list prepare(list_job* job, const kernel_table* table, KernelPlan schedule, size_t paths,
                   size_t frames, known, prior, dither):
     """Fill in a job, except its LLRs. Returns the buffers it points to, the output first."""
     cdef size_t n = schedule.n, width = max(list_width(paths), table.lanes)
@@ -34,9 +34,9 @@ cdef list prepare(list_job* job, const kernel_table* table, Schedule schedule, s
     return [*held, space]
 
 
-def list_decode(Schedule schedule not None, size_t paths, llr, known=None, prior=None, dither=None,
+def list_decode(KernelPlan schedule not None, size_t paths, llr, known=None, prior=None, dither=None,
                 *, exact=True, systematic=False, checks=None, targets=None, shortfalls=None):
-    """`Schedule.run` with a list of `paths` candidates.
+    """`KernelPlan.run` with a list of `paths` candidates.
 
     `checks` has a uint32 for each bit of the result. The best path whose set bits' checks XOR
     to the frame's entry in `targets` (None for 0) is chosen, or if there is none, the best path.
@@ -70,7 +70,7 @@ def list_decode(Schedule schedule not None, size_t paths, llr, known=None, prior
     return out.array
 
 
-def list_stage(Schedule schedule not None, size_t paths, metrics, soft, known=None, prior=None,
+def list_stage(KernelPlan schedule not None, size_t paths, metrics, soft, known=None, prior=None,
                dither=None, *, exact=True, span=None, first=None, size_t split=0):
     """Carry each frame's paths through one more block. Returns their bits, origins and metrics.
 

@@ -1,12 +1,12 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from polarfw_kernels.successive import Schedule
+from polarfw_kernels.successive import KernelPlan
 
 def shortest_screen(step: float | None = None) -> int: ...
 
 class Screen:
-    def __init__(self, schedule: Schedule, exact: bool, step: float | None = None) -> None: ...
+    def __init__(self, schedule: KernelPlan, exact: bool, step: float | None = None) -> None: ...
     def given(self, llr: ArrayLike, codeword: ArrayLike) -> NDArray[np.bool_]: ...
     def drawn(
         self, seed: ArrayLike, frames: int, mean: float

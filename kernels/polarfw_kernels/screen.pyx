@@ -8,7 +8,7 @@ from polarfw_kernels.dispatch cimport (
     BYTES, DECIDE, EXACT, KNOWN, LAW_BITS, MINSUM, APPROX, UNRESOLVED, SCREEN_CELLS,
     MIN_BYTE_SCREEN, MIN_SCREEN, STREAMS, active, kernel_table, screen_job, step_law,
 )
-from polarfw_kernels.successive cimport MAX_APPROX_LENGTH, Schedule
+from polarfw_kernels.successive cimport MAX_APPROX_LENGTH, KernelPlan
 
 import functools
 import math
@@ -42,12 +42,12 @@ cdef class Screen:
     a quantizer `step`, min-sum in 8 bits.
     """
 
-    cdef Schedule schedule
+    cdef KernelPlan schedule
     cdef const float[::1] error_bounds
     cdef int rule
     cdef float scale
 
-    def __cinit__(self, Schedule schedule not None, bint exact, step=None):
+    def __cinit__(self, KernelPlan schedule not None, bint exact, step=None):
         if schedule.n < shortest_screen(step) or schedule.tree[1] & ~(KNOWN | DECIDE):
             raise ValueError(f"expected {shortest_screen(step)} indices or more, none shaped")
         self.schedule, self.scale = schedule, 1 / (step or 1)

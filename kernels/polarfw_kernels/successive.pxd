@@ -9,7 +9,7 @@ cdef enum:
     MAX_APPROX_LENGTH = 1 << 13
 
 
-cdef class Schedule:
+cdef class KernelPlan:
     cdef const uint8_t[::1] tree, repeats, links
     cdef Precoder precoder
     cdef const int32_t[::1] order

@@ -18,7 +18,7 @@ class NotANumberError(ValueError):
     """An LLR was NaN."""
 
 
-cdef class Schedule:
+cdef class KernelPlan:
     """What to do at each index of a block, prepared once for any number of batches.
 
     With a precoder, the bits that are known and those returned are the ones before it.
@@ -51,7 +51,7 @@ cdef class Schedule:
         self.samples = np.count_nonzero(leaves == SAMPLE)
 
     def __reduce__(self):
-        return Schedule, (np.asarray(self.tree)[self.n:], self.precoder)
+        return KernelPlan, (np.asarray(self.tree)[self.n:], self.precoder)
 
     def run(self, llr=None, known=None, prior=None, dither=None, *, exact=True, systematic=False,
             flips=None):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from polarfw_kernels import NotANumberError, Schedule, propagate_beliefs
+from polarfw_kernels import KernelPlan, NotANumberError, propagate_beliefs
 from reference import twins
 from reference.trials import awkward
 
@@ -10,7 +10,7 @@ def case(rng, frames, n):
     unknown = np.array([index.bit_count() for index in range(n)]) >= np.log2(n) / 2
     u = rng.integers(0, 2, (frames, n), np.uint8)
     llr = np.float32(3 * (1 - 2.0 * twins.transform(u)) + rng.normal(0, 2.4, (frames, n)))
-    return unknown, Schedule(np.where(unknown, 2, 1)), u, llr
+    return unknown, KernelPlan(np.where(unknown, 2, 1)), u, llr
 
 
 def twin(llr, u, unknown, iterations, check):
@@ -43,4 +43,4 @@ def test_the_exact_rule_equals_its_twin_and_is_the_same_everywhere(each_simd, rn
 
 def test_nan_is_refused(simd):
     with pytest.raises(NotANumberError):
-        propagate_beliefs(Schedule([1, 2]), 5, [[1, np.nan]])
+        propagate_beliefs(KernelPlan([1, 2]), 5, [[1, np.nan]])

@@ -3,7 +3,7 @@ import pytest
 from scipy.special import softmax
 
 import polarfw_kernels as kernels
-from polarfw_kernels import Action, Schedule
+from polarfw_kernels import Action, KernelPlan
 from reference import enumeration, twins
 from reference.trials import awkward
 
@@ -46,10 +46,10 @@ def test_joint_decisions_follow_the_joint_margins(simd, rng, n):
         first, actions = twins.transform(first), rng.choice([Action.KNOWN, Action.DECIDE], n)
         decided = actions == Action.DECIDE
         u[:, decided] = kernels.pair_successive(
-            Schedule(actions), weights, awkward(first), split, u[:, ~decided]
+            KernelPlan(actions), weights, awkward(first), split, u[:, ~decided]
         )
         margins = kernels.pair_successive(
-            Schedule([Action.KNOWN] * n), weights, first, split, u, margins=True
+            KernelPlan([Action.KNOWN] * n), weights, first, split, u, margins=True
         )
         assert (margins[:, decided] > -1e-5).all()
 
@@ -58,7 +58,7 @@ def test_instruction_sets_agree_to_the_last_bit(each_simd, rng):
     logs, (first, u) = rng.normal(0, 3, (4, 19, 64)), rng.integers(0, 2, (2, 19, 64), np.uint8)
 
     def results():
-        weights, known = kernels.to_weights(logs), Schedule([Action.KNOWN] * 64)
+        weights, known = kernels.to_weights(logs), KernelPlan([Action.KNOWN] * 64)
         joint = kernels.pair_successive(known, weights, first, 37, u, margins=True)
         return np.hstack([joint, kernels.base_llrs(weights, u, 4, [3, 9, 200, 77])])
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import polarfw_kernels as kernels
-from polarfw_kernels import Action, Schedule
+from polarfw_kernels import Action, KernelPlan
 from reference import enumeration, twins
 from reference.trials import awkward
 
@@ -11,7 +11,7 @@ def case(rng, frames, n, share, spread=3):
     unknown = rng.random(n) < share
     known = rng.integers(0, 2, (frames, n), np.uint8)
     llr = rng.normal(0, spread, (frames, n)).astype(np.float32)
-    return unknown, Schedule(np.where(unknown, Action.DECIDE, Action.KNOWN)), known, llr
+    return unknown, KernelPlan(np.where(unknown, Action.DECIDE, Action.KNOWN)), known, llr
 
 
 @pytest.mark.parametrize("n", [1, 2, 8, 64, 256])
@@ -40,7 +40,7 @@ def test_a_list_of_every_word_is_maximum_likelihood(simd, rng, n, k, exact, syst
         sums = np.bitwise_xor.reduce(shown * checks, axis=2)
         options |= {"checks": checks, "targets": sums[:, -1]}
         costs[sums != sums[:, -1:]] = np.inf
-    schedule = Schedule(np.where(unknown, Action.DECIDE, Action.KNOWN))
+    schedule = KernelPlan(np.where(unknown, Action.DECIDE, Action.KNOWN))
     found = kernels.list_decode(schedule, 1 << k, llr, known[:, ~unknown], **options)
     assert np.array_equal(found, shown[np.arange(11), costs.argmin(axis=1)])
 
@@ -62,7 +62,7 @@ def test_an_exact_list_equals_its_twin_on_odds_and_past_them(each_simd, rng, pat
     unknown[::8] |= np.arange(8) > 4
     known = rng.integers(0, 2, (8, 64), np.uint8)
     llr = scale * (1 - 2.0 * twins.transform(known)) * rng.normal(0.8, 1.6, known.shape)
-    schedule = Schedule(np.where(unknown, Action.DECIDE, Action.KNOWN))
+    schedule = KernelPlan(np.where(unknown, Action.DECIDE, Action.KNOWN))
     expected = [twins.listed(*each, unknown, paths, True) for each in zip(llr, known, strict=True)]
     for found in each_simd(lambda: kernels.list_decode(schedule, paths, llr, known[:, ~unknown])):
         assert np.array_equal(found, np.array(expected)[:, unknown])
@@ -71,7 +71,7 @@ def test_an_exact_list_equals_its_twin_on_odds_and_past_them(each_simd, rng, pat
 @pytest.mark.parametrize("paths", [8, 32])
 def test_an_exact_list_decodes_a_frame_alike_in_any_company(each_simd, rng, paths):
     unknown = np.array([i.bit_count() > 4 for i in range(512)])
-    schedule = Schedule(np.where(unknown, Action.DECIDE, Action.KNOWN))
+    schedule = KernelPlan(np.where(unknown, Action.DECIDE, Action.KNOWN))
     llr = rng.choice([1e-3, 1, 2, 30], (19, 1)) * rng.normal(2, 2.2, (19, 512)).round()
     alone = np.vstack([kernels.list_decode(schedule, paths, row[None]) for row in llr])
     assert alone.any()
@@ -90,17 +90,17 @@ def test_certainties_do_not_hide_the_cost_of_a_repetition(simd, rng, size, exact
     llr, certain = rng.normal(0, 1, sent.shape), rng.random(sent.shape) < 0.15
     costs = ((words[:, None] != sent) & certain).sum(axis=2) * 1e6 + words @ (llr * ~certain).T
     llr[certain] = size * (1 - 2.0 * sent[certain])
-    schedule = Schedule(np.where(unknown, Action.DECIDE, Action.KNOWN))
+    schedule = KernelPlan(np.where(unknown, Action.DECIDE, Action.KNOWN))
     found = kernels.list_decode(schedule, 32, llr, exact=exact)
     assert np.array_equal(found, u[costs.argmin(axis=0)][:, unknown])
 
 
 def test_eight_bit_decoding_keeps_the_sign_of_all_but_zero(simd):
     llr = np.resize(np.float32([-1e-30, 1e-30, -0.0, 0.0, -0.2, 0.2, -9]), (70, 128))
-    found = Schedule([Action.DECIDE] * 128).run_bytes(llr, scale=1, systematic=True)
+    found = KernelPlan([Action.DECIDE] * 128).run_bytes(llr, scale=1, systematic=True)
     assert np.array_equal(found, llr < 0)
     pairs = np.float32([[-0.0, 0], [0, -0.0], [1e-9, -1], [0, -1e-9]])
-    found = Schedule([Action.KNOWN, Action.DECIDE]).run_bytes(pairs, scale=1)
+    found = KernelPlan([Action.KNOWN, Action.DECIDE]).run_bytes(pairs, scale=1)
     assert found.ravel().tolist() == [0, 0, 0, 1]
 
 
@@ -117,7 +117,7 @@ def test_a_full_list_finds_the_likeliest_shaped_word(simd, rng):
     costs = [(twins.transform(u) * llr).sum(axis=1) for u in words]
     best = np.array(words)[np.argmin(costs, axis=0), np.arange(30)]
     given = known[:, actions == Action.KNOWN], prior, dither[:, actions == Action.SAMPLE]
-    found = kernels.list_decode(Schedule(actions), 32, llr + prior, *given)
+    found = kernels.list_decode(KernelPlan(actions), 32, llr + prior, *given)
     assert (found == best[:, actions != Action.KNOWN]).all(axis=1).mean() > 0.9
 
 
@@ -156,7 +156,7 @@ def test_eight_bit_decoding_equals_its_twin_over_several_stripes(simd, rng):
 
 
 def test_eight_bit_decoding_takes_infinities_but_not_nan(simd):
-    schedule, llr = Schedule([Action.DECIDE] * 32), np.full((70, 32), -np.inf, np.float32)
+    schedule, llr = KernelPlan([Action.DECIDE] * 32), np.full((70, 32), -np.inf, np.float32)
     assert schedule.run_bytes(llr, scale=2, systematic=True).all()
     llr[66, 20] = np.nan
     with pytest.raises(kernels.NotANumberError):

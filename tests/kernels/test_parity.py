@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import polarfw_kernels as kernels
-from polarfw_kernels import Action, Precoder, Schedule
+from polarfw_kernels import Action, KernelPlan, Precoder
 from reference import enumeration, twins
 
 
@@ -18,7 +18,7 @@ def random_precoder(rng, n):
 
 
 def planned(unknown, precoder):
-    return Schedule(np.where(unknown, Action.DECIDE, Action.KNOWN), precoder)
+    return KernelPlan(np.where(unknown, Action.DECIDE, Action.KNOWN), precoder)
 
 
 @pytest.mark.parametrize("n", [1, 4, 64, 256])

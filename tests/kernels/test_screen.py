@@ -6,14 +6,14 @@ from scipy.stats import chisquare, kstest, norm
 
 import polarfw
 import polarfw_kernels as kernels
-from polarfw_kernels import Action, Schedule, Screen
+from polarfw_kernels import Action, KernelPlan, Screen
 from reference import twins
 
 
 def good_set(n):
     code = polarfw.design("polar", n=n, k=n // 2, channel="bec:0.4")
     unknown = code.sets["x"].blocks[0].where(polarfw.Role.MESSAGE)
-    return unknown, Schedule(np.where(unknown, Action.DECIDE, Action.KNOWN))
+    return unknown, KernelPlan(np.where(unknown, Action.DECIDE, Action.KNOWN))
 
 
 def sent(rng, frames, n, mean):
@@ -86,7 +86,7 @@ def test_a_frame_is_decoded_alike_in_any_company(simd, rng, n, scale, systematic
     llr[::3] = llr[::3].round()
     llr *= np.float32(scale)
     for unknown in (good_set(n)[0], rng.random(n) < 0.6):
-        schedule = Schedule(np.where(unknown, Action.DECIDE, Action.KNOWN))
+        schedule = KernelPlan(np.where(unknown, Action.DECIDE, Action.KNOWN))
         options = {"exact": exact, "systematic": systematic}
         together = schedule.run(llr, inputs[:, ~unknown], **options)
         for rows in (slice(0, 1), slice(1, 2), slice(5, 21)):

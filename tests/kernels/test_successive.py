@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import polarfw_kernels as kernels
-from polarfw_kernels import Action, Schedule
+from polarfw_kernels import Action, KernelPlan
 from reference import enumeration, twins
 from reference.trials import awkward
 
@@ -30,7 +30,7 @@ def test_minsum_equals_its_twin_bit_for_bit(simd, rng, n, share, ties):
         llr = llr.round() if ties else llr
         expected = twins.successive(llr, actions, known, twins.check_minsum)[0][:, unknown]
         for view in (np.asarray, awkward):
-            found = Schedule(actions).run(view(llr), view(known[:, ~unknown]), exact=False)
+            found = KernelPlan(actions).run(view(llr), view(known[:, ~unknown]), exact=False)
             assert np.array_equal(found, expected)
 
 
@@ -42,7 +42,7 @@ def test_rows_may_start_anywhere_in_a_cache_line(simd, rng):
         moved = room[start : start + llr.size].reshape(llr.shape)
         moved[:] = llr
         assert np.array_equal(
-            Schedule(actions).run(moved, known[:, ~unknown], exact=False), expected
+            KernelPlan(actions).run(moved, known[:, ~unknown], exact=False), expected
         )
 
 
@@ -52,7 +52,7 @@ def test_exact_rule_equals_its_twin(simd, rng, n, share):
     unknown, actions, known = case(rng, 101, n, share)
     llr = rng.normal(0, 4 + n / 2, (101, n)).astype(np.float32)
     u, leaves = twins.successive(llr.astype(np.float64), actions, known)
-    found, sure = Schedule(actions).run(awkward(llr), known[:, ~unknown]), clear(leaves, unknown)
+    found, sure = KernelPlan(actions).run(awkward(llr), known[:, ~unknown]), clear(leaves, unknown)
     assert sure.mean() > 0.3
     assert np.array_equal(found[sure], u[sure][:, unknown])
 
@@ -68,7 +68,7 @@ def test_shaped_bits_equal_their_twin(simd, rng, n):
             llr.astype(float), actions, known, prior=prior.astype(float), dither=dither
         )
         open_ = actions != Action.KNOWN
-        found = Schedule(actions).run(
+        found = KernelPlan(actions).run(
             llr, known[:, ~open_], awkward(prior), awkward(dither[:, actions == Action.SAMPLE])
         )
         sure = clear(leaves, open_)
@@ -80,7 +80,7 @@ def test_sampling_every_bit_gives_the_prior(simd, rng):
     frames, p1 = 40_000, np.array([0.1, 0.3, 0.5, 0.8])
     prior = np.broadcast_to(np.log((1 - p1) / p1), (frames, 4))
     dither = rng.integers(0, 1 << 32, (frames, 4), np.uint32)
-    x = twins.transform(Schedule([Action.SAMPLE] * 4).run(None, None, prior, dither))
+    x = twins.transform(KernelPlan([Action.SAMPLE] * 4).run(None, None, prior, dither))
     expected = np.where(enumeration.words(4), p1, 1 - p1).prod(axis=1) * frames
     seen = np.bincount(enumeration.number(x), minlength=16)
     assert ((seen - expected) ** 2 / expected).sum() < 37.7  # chi-square, 15 degrees, 0.999
@@ -125,7 +125,7 @@ def test_instruction_sets_agree_to_the_last_bit(each_simd, rng):
 def test_the_largest_llrs_decode_at_length_65536(simd, rng, exact, size):
     unknown, actions, u = case(rng, 2, 1 << 16, 0.5)
     llr = np.float32(size) * (1 - 2 * twins.transform(u).astype(np.float32))
-    assert np.array_equal(Schedule(actions).run(llr, u[:, ~unknown], exact=exact), u[:, unknown])
+    assert np.array_equal(KernelPlan(actions).run(llr, u[:, ~unknown], exact=exact), u[:, unknown])
     assert np.isfinite(kernels.genie_margins(llr, u)).all()  # certainties that contradict
 
 
@@ -134,7 +134,7 @@ def test_nan_is_refused(simd, place):
     llr = np.ones((20, 32), np.float32)
     llr[place] = np.nan
     with pytest.raises(kernels.NotANumberError):
-        Schedule([Action.KNOWN] * 32).run(llr)
+        KernelPlan([Action.KNOWN] * 32).run(llr)
 
 
 @pytest.mark.parametrize("n", LENGTHS)
@@ -145,5 +145,5 @@ def test_flipped_decisions_equal_the_twins(simd, rng, n, share):
     flips = (rng.random((37, n)) < share).astype(np.uint8)
     expected = twins.successive(llr, actions, known, twins.check_minsum, flips=flips)[0]
     own = awkward(flips[:, unknown])
-    found = Schedule(actions).run(llr, known[:, ~unknown], exact=False, flips=own)
+    found = KernelPlan(actions).run(llr, known[:, ~unknown], exact=False, flips=own)
     assert np.array_equal(found, expected[:, unknown])

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from polarfw._base.arrays import Array, Bits, Indices, Llrs, Mask, read_only
 from polarfw._base.errors import short_repr
-from polarfw_kernels import Action, Precoder, Schedule, Tape, syndromes
+from polarfw_kernels import Action, KernelPlan, Precoder, Tape, syndromes
 
 
 def _actions(given: ArrayLike) -> Bits:
@@ -78,9 +78,9 @@ class BlockPlan:
         return np.flatnonzero(known).astype(np.int32), np.flatnonzero(~known).astype(np.int32)
 
     @functools.cached_property
-    def schedule(self) -> Schedule:
+    def schedule(self) -> KernelPlan:
         """The plan in the kernels' form."""
-        return Schedule(self.actions, self.precoder)
+        return KernelPlan(self.actions, self.precoder)
 
 
 @attrs.frozen(eq=False)
