@@ -34,8 +34,9 @@ cdef list prepare(list_job* job, const kernel_table* table, KernelPlan schedule,
     return [*held, space]
 
 
-def list_decode(KernelPlan schedule not None, size_t paths, llr, known=None, prior=None, dither=None,
-                *, exact=True, systematic=False, checks=None, targets=None, shortfalls=None):
+def list_decode(KernelPlan schedule not None, size_t paths, llr, known=None, prior=None,
+                dither=None, *, exact=True, systematic=False, checks=None, targets=None,
+                shortfalls=None):
     """`KernelPlan.run` with a list of `paths` candidates.
 
     `checks` has a uint32 for each bit of the result. The best path whose set bits' checks XOR
