@@ -33,6 +33,7 @@ def test_the_secrecy_capacity_is_the_log_of_eves_largest_class(scheme):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_capacities_of_ternary_tables_match_a_grid_of_laws(seed):
     rng, laws = np.random.default_rng(seed), ternary_laws()
     one, other, noise = (rng.dirichlet(np.full(4, 0.4), rows) for rows in (3, 3, 4))
@@ -58,6 +59,7 @@ def test_capacities_of_ternary_tables_match_a_grid_of_laws(seed):
         ("sopc-siso", {}),
     ],
 )
+@pytest.mark.slow
 def test_the_capacity_is_the_rate_where_the_schemes_law_is_the_best(scheme, parameters):
     record = polarfw.limits(scheme, **parameters).summary()
     assert [record["capacity"]] == pytest.approx(list(record["rates"].values()), abs=1e-9)

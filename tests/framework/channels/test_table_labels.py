@@ -96,6 +96,7 @@ def hollow_npy(shape):
     ],
     ids=lambda value: str(value[:20]),
 )
+@pytest.mark.slow
 def test_a_bad_table_is_refused_with_its_cause(table, content, words):
     with pytest.raises(polarfw.InputError, match=words):
         table(content)

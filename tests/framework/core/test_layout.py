@@ -74,6 +74,7 @@ def modules_in(folder):
     return sorted(".".join(path.with_suffix("").parts).removesuffix(".__init__") for path in paths)
 
 
+@pytest.mark.slow
 def test_no_module_changes_the_objects_or_docstrings_of_another_on_import():
     assert output_of(WATCH_IMPORTS, *modules_in("framework"), *modules_in("plugins")) == []
 

@@ -105,6 +105,7 @@ def test_results_go_to_pandas(tmp_path, monkeypatch):
         results.to_pandas()
 
 
+@pytest.mark.slow
 def test_plots_draw_on_the_callers_axes_alone():
     figure, results = Figure(), run_experiment(STUDY)
     curves, region, sets, other = figure.subplots(1, 4)

@@ -109,6 +109,7 @@ def everything(cls):
 
 
 @pytest.mark.parametrize("base", [OneWay, Hidden, Secret])
+@pytest.mark.slow
 def test_innocent_names_change_nothing(base):
     expected = everything(base)
     assert expected["fit"] != expected["design"][0]

@@ -194,6 +194,7 @@ def test_an_encoder_that_writes_into_its_messages_cannot_hide_its_errors():
     assert polarfw.simulate(code, frames=50).errors == 50
 
 
+@pytest.mark.slow
 def test_check_tries_an_own_encoder_and_passes_a_sound_one():
     outcomes = {each.name: each.passed for each in check_plugin(Dim)}
     assert outcomes["encoder"]

@@ -132,6 +132,7 @@ def test_a_search_that_time_cut_short_says_so_and_loses_nothing(monkeypatch, nam
     assert rate(code) >= rate(scheme.design())
 
 
+@pytest.mark.slow
 def test_a_fit_says_why_it_is_smaller_than_the_usual_design():
     scheme = polarfw.scheme("polar", n=64, channel="bsc:0.03", fer=0.1)
     code = polarfw.fit(scheme, "bp:1", workers=1)

@@ -316,6 +316,7 @@ def flawless(sources, kinds):
         ("polarizer", "beta", "erasures_only", False, True),
     ],
 )
+@pytest.mark.slow
 def test_check_refutes_a_false_claim(kind, spec, name, true, false):
     assert failures(declaring(kind, spec, **{name: true})) == {}
     assert f"`{name}`" in failures(declaring(kind, spec, **{name: false}))["shortcuts"]

@@ -313,6 +313,7 @@ class Own(polarfw.Scheme):
     ],
 )
 @pytest.mark.usefixtures("shared_worker")
+@pytest.mark.slow
 def test_the_faults_of_a_code_written_by_hand(fault, eve, check, words):
     found = failures(Own(fault=fault, eve=eve))
     assert list(found) == [check] * bool(check)

@@ -124,6 +124,7 @@ def test_a_slip_is_named(cli, line, words):
 
 
 @pytest.mark.parametrize("n", [2, 128, 2**14, 2**15, 2**24])
+@pytest.mark.slow
 def test_the_suggested_number_of_blocks_is_the_largest_allowed(n):
     with pytest.raises(polarfw.InputError) as refusal:
         polarfw.scheme("wiretap", n=n, blocks="1e7")

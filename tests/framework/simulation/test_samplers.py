@@ -165,6 +165,7 @@ def test_a_decoder_that_is_used_is_credited_in_every_run(touch, wrap):
     ],
 )
 @pytest.mark.parametrize("decoder", ["sc", "scl:2"])
+@pytest.mark.slow
 def test_the_built_in_codes_credit_their_decoder(scheme, settings, decoder):
     code = polarfw.design(scheme, **settings)
     assert [credited(code, decoder, frames=2), credited(code, decoder, frames=2)] == [decoder] * 2

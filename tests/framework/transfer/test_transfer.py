@@ -28,6 +28,7 @@ def leftovers():
     return [path.name for path in Path().iterdir() if re.search("new|part|damaged", path.name)]
 
 
+@pytest.mark.slow
 def test_a_megabyte_comes_back_for_bob_and_not_for_eve(cli, rng):
     cli("design wiretap --out code.json")
     assert "made up for" in through(cli, data := rng.bytes(1 << 20)).out
@@ -222,6 +223,7 @@ def test_the_budgets_of_a_size_hold_for_the_file_as_sent(cli, scheme):
         "wiretap n=1024 rule=paper",
     ],
 )
+@pytest.mark.slow
 def test_the_advice_on_leakage_works_when_pasted(cli, scheme):
     cli(f"design {scheme} --out code.json")
     Path("in.bin").write_bytes(bytes(20_000))
